@@ -1,0 +1,190 @@
+package edf
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/holter-ica/holter/internal/limits"
+	"github.com/holter-ica/holter/internal/text"
+)
+
+// slot is where a signal's bytes lie within a data record.
+type slot struct{ offset, bytes int64 }
+
+// headerParser reads fields and keeps the first error, so that parsing reads as a list.
+type headerParser struct {
+	raw  []byte
+	warn func(string)
+	err  error
+}
+
+func (p *headerParser) text(offset, size int) string {
+	field := bytes.TrimSpace(bytes.ReplaceAll(p.raw[offset:offset+size], []byte{0}, []byte{' '}))
+	decoded, guessed := text.Field(field)
+	if guessed {
+		p.warn("the header holds text that is not ASCII; reading it as Latin-1")
+	} else if decoded != text.ASCII(decoded) {
+		p.warn("the header holds text that is not ASCII; reading it as UTF-8")
+	}
+	return decoded
+}
+
+func (p *headerParser) number(name string, offset, size int) float64 {
+	field := p.text(offset, size)
+	if strings.Contains(field, ",") {
+		p.warn("the header has a comma in a number; reading it as a decimal point")
+	}
+	value, err := strconv.ParseFloat(strings.Replace(field, ",", ".", 1), 64)
+	const largest = 1e30 // keeps products of fields finite
+	if err != nil || !(math.Abs(value) <= largest) {
+		p.fail(offset, name, fmt.Sprintf("%q is not a number; the header is damaged, so export the file again", field))
+		return 0
+	}
+	return value
+}
+
+func (p *headerParser) whole(name string, offset, size int, lowest, highest int64) int64 {
+	value := p.number(name, offset, size)
+	if value != math.Trunc(value) || value < float64(lowest) || value > float64(highest) {
+		p.fail(offset, name, fmt.Sprintf("%g is not a whole number from %d to %d; the header is damaged, so export the file again", value, lowest, highest))
+		return lowest
+	}
+	return int64(value)
+}
+
+func (p *headerParser) fail(offset int, name, reason string) {
+	if p.err == nil {
+		p.err = &FormatError{int64(offset), name, reason}
+	}
+}
+
+// maxFieldValue is the largest whole number that 8 characters hold.
+const maxFieldValue = 99_999_999
+
+func (r *Reader) readHeader(size int64) error {
+	p := &headerParser{warn: r.warn}
+	if err := r.readHeaderBytes(p, blockBytes, size); err != nil {
+		return err
+	}
+	h := &r.header
+	h.BDF = string(p.raw[:len(bdfMagic)]) == bdfMagic
+	if !h.BDF && strings.Trim(string(p.raw[:len(edfMagic)]), " \x00") != "0" {
+		return &FormatError{0, "version", "the file does not begin as EDF or BDF does; check that it is the right file"}
+	}
+	count := int(p.whole("number of signals", offsetSignalCount, 4, 1, limits.MaxSignals))
+	if p.err != nil {
+		return p.err
+	}
+	r.dataOffset = int64(blockBytes * (count + 1))
+	if err := r.readHeaderBytes(p, r.dataOffset, size); err != nil {
+		return err
+	}
+	h.Patient, h.Recording = p.text(offsetPatient, identityBytes), p.text(offsetRecording, identityBytes)
+	h.parseStart(p.text(offsetDate, numberBytes), p.text(offsetTime, numberBytes), r.warn)
+	dialect := strings.ToUpper(p.text(offsetReserved, reservedBytes))
+	h.Plus = strings.HasPrefix(dialect, "EDF+") || strings.HasPrefix(dialect, "BDF+")
+	h.Discontinuous = h.Plus && strings.HasPrefix(dialect[len("EDF+"):], "D")
+	seconds := p.number("record duration", offsetRecordDuration, numberBytes)
+	if seconds < 0 || seconds > limits.MaxSeconds {
+		p.fail(offsetRecordDuration, "record duration", fmt.Sprintf("%g s is outside 0 s to %d days; export the file again", seconds, limits.MaxDays))
+		seconds = 0
+	}
+	h.RecordDuration = time.Duration(math.Round(seconds * float64(time.Second)))
+	for i := range count {
+		r.parseSignal(p, i, count)
+	}
+	h.Records = p.whole("number of records", offsetRecords, numberBytes, -1, maxFieldValue)
+	if p.err != nil {
+		return p.err
+	}
+	return r.fitLength(p.text(offsetHeaderBytes, numberBytes), size)
+}
+
+func (r *Reader) readHeaderBytes(p *headerParser, want, size int64) error {
+	if size < want {
+		return &FormatError{size, "header", fmt.Sprintf("the file is truncated: it has %d bytes and its header needs %d; copy it again", size, want)}
+	}
+	p.raw = make([]byte, want)
+	_, err := io.ReadFull(io.NewSectionReader(r.file, 0, want), p.raw)
+	return err
+}
+
+func (r *Reader) parseSignal(p *headerParser, index, count int) {
+	var offsets [signalFields]int
+	start := blockBytes
+	for field, size := range signalFieldBytes {
+		offsets[field], start = start+index*size, start+count*size
+	}
+	textOf := func(field signalField) string { return p.text(offsets[field], signalFieldBytes[field]) }
+	name := func(field string) string { return fmt.Sprintf("%s of signal %d", field, index+1) }
+
+	h := &r.header
+	s := Signal{Label: textOf(fieldLabel), Transducer: textOf(fieldTransducer), Unit: textOf(fieldUnit), Prefiltering: textOf(fieldPrefiltering)}
+	s.SamplesPerRecord = int(p.whole(name("samples per record"), offsets[fieldSamples], numberBytes, 0, maxFieldValue))
+	place := slot{r.recordBytes, int64(s.SamplesPerRecord) * int64(h.sampleBytes())}
+	r.recordBytes += place.bytes
+	if strings.EqualFold(s.Label, "EDF Annotations") || strings.EqualFold(s.Label, "BDF Annotations") {
+		if place.bytes > maxAnnotationBytes {
+			p.fail(offsets[fieldSamples], name("samples per record"), fmt.Sprintf("%d bytes of annotations per record is above the limit of %d; export the file again", place.bytes, maxAnnotationBytes))
+		} else if place.bytes > 0 {
+			r.annotationSlots = append(r.annotationSlots, place)
+		}
+		return
+	}
+	s.PhysicalMin = p.number(name("physical minimum"), offsets[fieldPhysicalMin], numberBytes)
+	s.PhysicalMax = p.number(name("physical maximum"), offsets[fieldPhysicalMax], numberBytes)
+	s.DigitalMin = int(p.whole(name("digital minimum"), offsets[fieldDigitalMin], numberBytes, -maxFieldValue, maxFieldValue))
+	s.DigitalMax = int(p.whole(name("digital maximum"), offsets[fieldDigitalMax], numberBytes, -maxFieldValue, maxFieldValue))
+	if s.DigitalMin == s.DigitalMax || s.PhysicalMin == s.PhysicalMax {
+		r.warn(fmt.Sprintf("signal %q has an empty range; it is read as stored, with no unit", s.Label))
+		s.DigitalMin, s.DigitalMax = -1<<(8*h.sampleBytes()-1), 1<<(8*h.sampleBytes()-1)-1
+		s.PhysicalMin, s.PhysicalMax, s.Unit = float64(s.DigitalMin), float64(s.DigitalMax), ""
+	}
+	h.Signals, r.slots = append(h.Signals, s), append(r.slots, place)
+	if rateHz := h.RateHz(len(h.Signals) - 1); rateHz > limits.MaxSignalRateHz {
+		p.fail(offsets[fieldSamples], name("samples per record"), fmt.Sprintf("it makes a rate of %g Hz and the limit is %d Hz; export the file again", rateHz, limits.MaxSignalRateHz))
+	}
+}
+
+// fitLength settles the number of records where the header and the file's size disagree.
+func (r *Reader) fitLength(declaredHeaderBytes string, size int64) error {
+	h, data := &r.header, size-r.dataOffset
+	if r.recordBytes == 0 {
+		return &FormatError{blockBytes, "samples per record", "every signal has 0 samples, so the file holds nothing; export it again"}
+	}
+	if declared, _ := strconv.ParseInt(declaredHeaderBytes, 10, 64); declared != r.dataOffset {
+		if data%r.recordBytes != 0 {
+			return &FormatError{offsetHeaderBytes, "header size", fmt.Sprintf("%q disagrees with the %d bytes that the signals need, and the file's size does not settle it; export the file again", declaredHeaderBytes, r.dataOffset)}
+		}
+		r.warn(fmt.Sprintf("the header gives its size as %q; using %d bytes, which the file's size confirms", declaredHeaderBytes, r.dataOffset))
+	}
+	present := data / r.recordBytes
+	if err := checkDuration(float64(h.Records) * h.RecordDuration.Seconds()); err != nil {
+		return err
+	}
+	switch {
+	case present == 0:
+		return &FormatError{r.dataOffset, "data", fmt.Sprintf("the file is truncated: it has %d bytes of data and one record needs %d; copy it again", data, r.recordBytes)}
+	case h.Records <= 0:
+		r.warn(fmt.Sprintf("the header gives %d as the number of records, as in a recording that was never closed; reading the %d in the file", h.Records, present))
+		h.Records = present
+	case present < h.Records:
+		r.warn(fmt.Sprintf("the file is truncated: it holds %d of the %d records that the header declares", present, h.Records))
+		h.Records = present
+	case present > h.Records:
+		r.warn(fmt.Sprintf("the file holds %d records; reading the %d that the header declares", present, h.Records))
+	}
+	return checkDuration(float64(h.Records) * h.RecordDuration.Seconds())
+}
+
+func checkDuration(seconds float64) error {
+	if seconds > limits.MaxSeconds {
+		return &FormatError{offsetRecords, "length", fmt.Sprintf("the recording lasts %.4g days and the limit is %d; check the header, or split the recording", seconds/86400, limits.MaxDays)}
+	}
+	return nil
+}

@@ -1,0 +1,91 @@
+// Package text turns the bytes that devices and editors write into UTF-8, and back into the ASCII
+// that strict headers demand.
+package text
+
+import (
+	"bytes"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	utf16 "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/unicode/norm"
+)
+
+// shiftJISMu is how Japanese recorders spell the micro sign.
+var shiftJISMu = []byte{0x83, 0xCA}
+
+// Field decodes a short piece of text: UTF-8 where it is valid, else Windows-1252, which includes
+// Latin-1. It reports whether the encoding had to be guessed.
+func Field(raw []byte) (s string, guessed bool) {
+	if utf8.Valid(raw) {
+		return string(raw), false
+	}
+	var decoded strings.Builder
+	for _, b := range bytes.ReplaceAll(raw, shiftJISMu, []byte{0xB5}) {
+		decoded.WriteRune(charmap.Windows1252.DecodeByte(b))
+	}
+	return decoded.String(), true
+}
+
+// Lines decodes a text file, however an editor saved it, and splits it at LF, CRLF or CR.
+func Lines(raw []byte) []string {
+	if order, ok := utf16Order(raw); ok {
+		if decoded, err := utf16.UTF16(order, utf16.UseBOM).NewDecoder().Bytes(raw); err == nil {
+			raw = decoded
+		}
+	}
+	const endOfFileMarks = "\x00\x1a" // padding, and the Ctrl-Z of DOS
+	raw = bytes.TrimRight(raw, endOfFileMarks)
+	raw = bytes.ReplaceAll(raw, []byte("\r\n"), []byte("\n"))
+	raw = bytes.ReplaceAll(raw, []byte("\r"), []byte("\n"))
+	var lines []string
+	for line := range bytes.SplitSeq(raw, []byte("\n")) {
+		decoded, _ := Field(bytes.ReplaceAll(line, []byte("\uFEFF"), nil))
+		lines = append(lines, decoded)
+	}
+	return lines
+}
+
+// utf16Order recognises UTF-16 by its byte-order mark, or by two leading ASCII characters.
+func utf16Order(raw []byte) (utf16.Endianness, bool) {
+	if len(raw) < 4 {
+		return utf16.LittleEndian, false
+	}
+	switch {
+	case raw[0] == 0xFF && raw[1] == 0xFE, raw[0] != 0 && raw[1] == 0 && raw[2] != 0 && raw[3] == 0:
+		return utf16.LittleEndian, true
+	case raw[0] == 0xFE && raw[1] == 0xFF, raw[0] == 0 && raw[1] != 0 && raw[2] == 0 && raw[3] != 0:
+		return utf16.BigEndian, true
+	}
+	return utf16.LittleEndian, false
+}
+
+// ASCII returns s in printable ASCII on one line. Accents are dropped, the micro sign becomes u,
+// and anything else outside the range becomes an underscore.
+func ASCII(s string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r >= ' ' && r <= '~':
+			return r
+		case r == 'µ' || r == 'μ':
+			return 'u'
+		case unicode.Is(unicode.Mn, r):
+			return -1
+		case unicode.IsSpace(r):
+			return ' '
+		}
+		return '_'
+	}, norm.NFD.String(s))
+}
+
+// Printable replaces control characters, so that text from a file cannot steer a terminal.
+func Printable(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return '\uFFFD'
+		}
+		return r
+	}, s)
+}
