@@ -1,0 +1,134 @@
+package ica
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+// maxSweeps ends the search on Gaussian data, where no rotation is better than another.
+const maxSweeps = 50
+
+// cumulants holds the n(n+1)/2 symmetric fourth-order cumulant matrices of n white signals. It
+// keeps one entry of all the matrices side by side, so that a rotation is a few vector operations.
+type cumulants struct {
+	n, pairs int
+	values   []float64
+	spare    []float64
+}
+
+// pair numbers the unordered pairs of signals.
+func pair(i, j int) int {
+	low, high := min(i, j), max(i, j)
+	return high*(high+1)/2 + low
+}
+
+// entry returns element (i, j) of every matrix.
+func (c *cumulants) entry(i, j int) []float64 { return c.values[pair(i, j)*c.pairs:][:c.pairs] }
+
+func (c *cumulants) estimate(scratch *vec.Arena, white [][]float32) {
+	c.n = len(white)
+	c.pairs = c.n * (c.n + 1) / 2
+	c.values, c.spare = vec.Resize(c.values, c.pairs*c.pairs), vec.Resize(c.spare, c.pairs)
+	clear(c.values)
+
+	// Pieces of this length keep all the products in cache, and the float32 sums accurate.
+	const piece = 1024
+	total := len(white[0])
+	products := scratch.Rows(c.pairs, min(piece, total))
+	for from := 0; from < total; from += piece {
+		size := min(piece, total-from)
+		for j := range c.n {
+			for i := range j + 1 {
+				vec.Mul(products[pair(i, j)][:size], white[i][from:], white[j][from:])
+			}
+		}
+		c.eachQuadruple(func(i, j, k, l int) {
+			c.entry(i, j)[pair(k, l)] += float64(vec.Dot(products[pair(i, j)][:size], products[pair(k, l)]))
+		})
+	}
+	// A cumulant does not depend on the order of its indices, so each moment fills up to six places.
+	c.eachQuadruple(func(i, j, k, l int) {
+		cumulant := c.entry(i, j)[pair(k, l)]/float64(total) - delta(i, j)*delta(k, l) - delta(i, k)*delta(j, l) - delta(i, l)*delta(j, k)
+		for _, p := range [...][4]int{{i, j, k, l}, {k, l, i, j}, {i, k, j, l}, {j, l, i, k}, {i, l, j, k}, {j, k, i, l}} {
+			weight := math.Sqrt2 // matrix (k, l) also stands for (l, k)
+			if p[2] == p[3] {
+				weight = 1
+			}
+			c.entry(p[0], p[1])[pair(p[2], p[3])] = weight * cumulant
+		}
+	})
+}
+
+func (c *cumulants) eachQuadruple(visit func(i, j, k, l int)) {
+	for l := range c.n {
+		for k := range l + 1 {
+			for j := range k + 1 {
+				for i := range j + 1 {
+					visit(i, j, k, l)
+				}
+			}
+		}
+	}
+}
+
+func delta(i, j int) float64 {
+	if i == j {
+		return 1
+	}
+	return 0
+}
+
+// diagonalise makes all the matrices as diagonal as one rotation can, by Givens rotations. The
+// rows of the result are the components' directions.
+func (c *cumulants) diagonalise(smallestAngle float64) (rotation *mat.Dense, sweeps int, converged bool) {
+	rotation = mat.NewDense(c.n, c.n, nil)
+	for i := range c.n {
+		rotation.Set(i, i, 1)
+	}
+	for !converged && sweeps < maxSweeps {
+		sweeps, converged = sweeps+1, true
+		for q := range c.n {
+			for p := range q {
+				if angle := c.bestAngle(p, q); math.Abs(angle) > smallestAngle {
+					sin, cos := math.Sincos(angle)
+					c.rotate(p, q, cos, sin)
+					turn(rotation.RawRowView(p), rotation.RawRowView(q), cos, sin)
+					converged = false
+				}
+			}
+		}
+	}
+	return rotation, sweeps, converged
+}
+
+// bestAngle maximises the sum over matrices of the squared difference between the two diagonal entries.
+func (c *cumulants) bestAngle(p, q int) float64 {
+	difference, off := floats.SubTo(c.spare, c.entry(p, p), c.entry(q, q)), c.entry(p, q)
+	return math.Atan2(4*floats.Dot(difference, off), floats.Dot(difference, difference)-4*floats.Dot(off, off)) / 4
+}
+
+func (c *cumulants) rotate(p, q int, cos, sin float64) {
+	for r := range c.n {
+		if r != p && r != q {
+			turn(c.entry(p, r), c.entry(q, r), cos, sin)
+		}
+	}
+	pp, qq, pq := c.entry(p, p), c.entry(q, q), c.entry(p, q)
+	cos2, sin2 := cos*cos-sin*sin, 2*sin*cos
+	for m := range pp {
+		middle, half := (pp[m]+qq[m])/2, (pp[m]-qq[m])/2
+		turned := cos2*half + sin2*pq[m]
+		pp[m], qq[m], pq[m] = middle+turned, middle-turned, cos2*pq[m]-sin2*half
+	}
+}
+
+func turn(a, b []float64, cos, sin float64) {
+	b = b[:len(a)]
+	for i := range a {
+		a[i], b[i] = cos*a[i]+sin*b[i], cos*b[i]-sin*a[i]
+	}
+}

@@ -1,0 +1,98 @@
+// Package filter has the linear filters and resamplers that the pipeline is built from.
+package filter
+
+import (
+	"math"
+	"slices"
+
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+// section is a biquad with its leading denominator coefficient scaled to 1.
+type section struct{ b0, b1, b2, a1, a2 float64 }
+
+// IIR is a cascade of biquads. It holds scratch space, and is not safe for concurrent use.
+type IIR struct {
+	sections []section
+	padded   []float64
+}
+
+// Lowpass designs a Butterworth filter of even order, with its corner below half the rate.
+func Lowpass(order int, cornerHz, rateHz float64) *IIR {
+	return butterworth(order, cornerHz, rateHz, func(k float64) (b0, b1 float64) { return k * k, 2 * k * k })
+}
+
+// Highpass designs a Butterworth filter of even order, with its corner below half the rate.
+func Highpass(order int, cornerHz, rateHz float64) *IIR {
+	return butterworth(order, cornerHz, rateHz, func(float64) (b0, b1 float64) { return 1, -2 })
+}
+
+func butterworth(order int, cornerHz, rateHz float64, numerator func(k float64) (b0, b1 float64)) *IIR {
+	if order%2 != 0 || !(cornerHz > 0 && cornerHz < rateHz/2) {
+		panic("filter: odd order, or corner outside the band")
+	}
+	k := math.Tan(math.Pi * cornerHz / rateHz) // the bilinear transform's warped corner
+	b0, b1 := numerator(k)
+	f := new(IIR)
+	for pair := range order / 2 {
+		damping := 2 * math.Sin(math.Pi*float64(2*pair+1)/float64(2*order))
+		a0 := 1 + damping*k + k*k
+		f.sections = append(f.sections, section{b0 / a0, b1 / a0, b0 / a0, 2 * (k*k - 1) / a0, (1 - damping*k + k*k) / a0})
+	}
+	return f
+}
+
+// Then returns the cascade of f and g.
+func (f *IIR) Then(g *IIR) *IIR { return &IIR{sections: slices.Concat(f.sections, g.sections)} }
+
+// ZeroPhase filters x forward and backward into dst, which may be x. The ends are extended by
+// mirror samples of their reflection, as SciPy's sosfiltfilt does with padtype "even".
+func (f *IIR) ZeroPhase(dst, x []float32, mirror int) {
+	if len(x) == 0 {
+		return
+	}
+	f.padded = vec.Resize(f.padded, len(x)+2*mirror)
+	for i, value := range x {
+		f.padded[mirror+i] = float64(value)
+	}
+	for i := range mirror {
+		f.padded[i] = float64(x[Reflect(i-mirror, len(x))])
+		f.padded[mirror+len(x)+i] = float64(x[Reflect(len(x)+i, len(x))])
+	}
+	for range 2 {
+		for _, s := range f.sections {
+			s.run(f.padded)
+		}
+		slices.Reverse(f.padded)
+	}
+	for i := range x {
+		dst[i] = float32(f.padded[mirror+i])
+	}
+}
+
+// run filters x in place, starting as if x[0] had always been the input.
+func (s section) run(x []float64) {
+	steady := x[0] * (s.b0 + s.b1 + s.b2) / (1 + s.a1 + s.a2)
+	z2 := s.b2*x[0] - s.a2*steady
+	z1 := s.b1*x[0] - s.a1*steady + z2
+	// A state that decays through a flat stretch would turn denormal, and slow the loop a hundredfold.
+	const floor = 1e-30
+	for i, in := range x {
+		out := s.b0*in + z1
+		z1 = s.b1*in + z2 - s.a1*out
+		z2 = s.b2*in + floor - s.a2*out
+		x[i] = out
+	}
+}
+
+// Reflect maps any index into 0..n-1 by mirroring at the first and last sample.
+func Reflect(i, n int) int {
+	if n == 1 {
+		return 0
+	}
+	period := 2 * (n - 1)
+	if i %= period; i < 0 {
+		i += period
+	}
+	return min(i, period-i)
+}

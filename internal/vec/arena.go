@@ -1,0 +1,82 @@
+package vec
+
+// Arena hands out scratch vectors from storage that it reuses, so that steady work allocates
+// nothing. The zero value is ready. It is not safe for concurrent use.
+type Arena struct {
+	values stack[float32]
+	rows   stack[[]float32]
+}
+
+// Mark is a state of an Arena to return to.
+type Mark struct{ values, rows position }
+
+// Mark notes what is in use now. `defer a.Release(a.Mark())` frees a function's scratch.
+func (a *Arena) Mark() Mark { return Mark{a.values.top, a.rows.top} }
+
+// Release frees everything handed out since the mark.
+func (a *Arena) Release(m Mark) { a.values.top, a.rows.top = m.values, m.rows }
+
+// Vector returns n values of arbitrary content.
+func (a *Arena) Vector(n int) []float32 { return a.values.take(n) }
+
+// Zeros returns n zeros.
+func (a *Arena) Zeros(n int) []float32 {
+	x := a.Vector(n)
+	clear(x)
+	return x
+}
+
+// List returns room for count vectors, all nil.
+func (a *Arena) List(count int) [][]float32 {
+	list := a.rows.take(count)
+	clear(list)
+	return list
+}
+
+// Rows returns count vectors of n values of arbitrary content.
+func (a *Arena) Rows(count, n int) [][]float32 {
+	rows := a.List(count)
+	for i := range rows {
+		rows[i] = a.Vector(n)
+	}
+	return rows
+}
+
+// ZeroRows returns count vectors of n zeros.
+func (a *Arena) ZeroRows(count, n int) [][]float32 {
+	rows := a.List(count)
+	for i := range rows {
+		rows[i] = a.Zeros(n)
+	}
+	return rows
+}
+
+// Slices returns x[i][from:to] for each row of x.
+func (a *Arena) Slices(x [][]float32, from, to int) [][]float32 {
+	rows := a.List(len(x))
+	for i := range rows {
+		rows[i] = x[i][from:to]
+	}
+	return rows
+}
+
+type position struct{ slab, used int }
+
+type stack[T float32 | []float32] struct {
+	slabs [][]T
+	top   position
+}
+
+func (s *stack[T]) take(n int) []T {
+	// Slabs hold many requests each, so that little is lost at their ends.
+	const requestsPerSlab, smallest, largest = 8, 1 << 10, 1 << 19
+	for ; ; s.top = (position{slab: s.top.slab + 1}) {
+		if s.top.slab == len(s.slabs) {
+			s.slabs = append(s.slabs, make([]T, max(n, min(max(requestsPerSlab*n, smallest), largest))))
+		}
+		if slab, from := s.slabs[s.top.slab], s.top.used; from+n <= len(slab) {
+			s.top.used += n
+			return slab[from : from+n : from+n]
+		}
+	}
+}

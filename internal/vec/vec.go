@@ -1,0 +1,106 @@
+// Package vec is the one door to vector arithmetic on samples. The kernels behind it pick AVX or
+// NEON where the processor has them, and plain Go elsewhere.
+//
+// Functions work on as many elements as their shortest argument has. A destination may be one of
+// the inputs, but may not overlap one at an offset.
+package vec
+
+import (
+	"slices"
+
+	"github.com/tphakala/simd/f32"
+)
+
+// Add sets dst = a + b.
+func Add(dst, a, b []float32) { f32.Add(dst, a, b) }
+
+// Sub sets dst = a - b.
+func Sub(dst, a, b []float32) { f32.Sub(dst, a, b) }
+
+// Mul sets dst = a * b.
+func Mul(dst, a, b []float32) { f32.Mul(dst, a, b) }
+
+// Div sets dst = a / b.
+func Div(dst, a, b []float32) { f32.Div(dst, a, b) }
+
+// MulAdd sets dst += a * b.
+func MulAdd(dst, a, b []float32) { f32.FMA(dst, a, b, dst) }
+
+// Scale sets dst = k * x.
+func Scale(dst []float32, k float32, x []float32) { f32.Scale(dst, x, k) }
+
+// AddScaled sets dst += k * x.
+func AddScaled(dst []float32, k float32, x []float32) { f32.AddScaled(dst, k, x) }
+
+// Affine sets dst = k * x + offset.
+func Affine(dst []float32, k float32, x []float32, offset float32) { f32.Affine(dst, x, k, offset) }
+
+// Abs sets dst = |x|.
+func Abs(dst, x []float32) { f32.Abs(dst, x) }
+
+// Sqrt sets dst to the square root of x.
+func Sqrt(dst, x []float32) { f32.Sqrt(dst, x) }
+
+// Exp sets dst = e^x.
+func Exp(dst, x []float32) { f32.Exp(dst, x) }
+
+// Log sets dst to the natural logarithm of x.
+func Log(dst, x []float32) { f32.Log(dst, x) }
+
+// Clamp sets dst to x, held between low and high.
+func Clamp(dst, x []float32, low, high float32) { f32.Clamp(dst, x, low, high) }
+
+// Correlate sets dst[i] to the dot product of kernel with x[i:].
+func Correlate(dst, x, kernel []float32) {
+	Scale(dst, kernel[0], x[:len(dst)])
+	for k := 1; k < len(kernel); k++ {
+		AddScaled(dst, kernel[k], x[k:k+len(dst)])
+	}
+}
+
+// Dot returns the sum of a * b.
+func Dot(a, b []float32) float32 { return f32.DotProduct(a, b) }
+
+// Sum returns the sum of x.
+func Sum(x []float32) float32 { return f32.Sum(x) }
+
+// Mean returns the mean of x, or 0 if x is empty.
+func Mean(x []float32) float32 { return Sum(x) / float32(max(1, len(x))) }
+
+// Power returns the mean square of x, or 0 if x is empty.
+func Power(x []float32) float32 { return Dot(x, x) / float32(max(1, len(x))) }
+
+// Max returns the largest element of x, which may not be empty.
+func Max(x []float32) float32 { return f32.Max(x) }
+
+// Min returns the smallest element of x, which may not be empty.
+func Min(x []float32) float32 { return f32.Min(x) }
+
+// Fill sets every element of dst to value.
+func Fill(dst []float32, value float32) {
+	if len(dst) == 0 {
+		return
+	}
+	dst[0] = value
+	for filled := 1; filled < len(dst); filled *= 2 {
+		copy(dst[filled:], dst[:filled])
+	}
+}
+
+// Resize returns s with length n, in the same storage if that is large enough. Old contents are not cleared.
+func Resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
+// ResizeRows does what Resize does for each of count rows.
+func ResizeRows(rows [][]float32, count, n int) [][]float32 {
+	rows = slices.Grow(rows[:cap(rows)], max(0, count-cap(rows)))[:count]
+	for i := range rows {
+		rows[i] = Resize(rows[i], n)
+	}
+	return rows
+}
+
+// Interleave sets dst[i*len(rows)+r] = rows[r][i].
+func Interleave(dst []float32, rows [][]float32) { f32.InterleaveN(dst, rows) }
+
+// Deinterleave undoes Interleave.
+func Deinterleave(rows [][]float32, x []float32) { f32.DeinterleaveN(rows, x) }

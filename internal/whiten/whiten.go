@@ -1,0 +1,73 @@
+// Package whiten decorrelates channels by their principal components, for the whitening gate and for JADE.
+package whiten
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+// rankTolerance is the smallest eigenvalue that counts, against the largest. Rounding leaves a
+// derived lead about 1e-6 of its power, and float32 sums are no more exact than that.
+const rankTolerance = 1e-5
+
+// Result describes a whitening. Its vectors live in the arena that Fit was given.
+type Result struct {
+	// Mean has a value per channel.
+	Mean []float32
+	// Standardised has the channels that are not constant, at mean 0 and variance 1.
+	Standardised [][]float32
+	// White has uncorrelated rows of variance 1, strongest first: as many as the channels' rank.
+	White [][]float32
+	// Forward maps centred channels to White, and Backward maps White back. Both are rank by channels.
+	Forward, Backward [][]float32
+}
+
+// Fit whitens the channels. It reports false if none varies, or if a sample is not finite.
+func Fit(scratch *vec.Arena, channels [][]float32) (Result, bool) {
+	if len(channels) == 0 {
+		return Result{}, false
+	}
+	count, n := len(channels), len(channels[0])
+	w := Result{Mean: scratch.Vector(count), Standardised: scratch.List(count)[:0]}
+	unit, deviation := scratch.Rows(count, n), scratch.Vector(count)
+	for i, x := range channels {
+		if len(x) != n {
+			panic("whiten: channels differ in length")
+		}
+		if w.Mean[i], deviation[i] = vec.Standardise(unit[i], x); !(deviation[i] <= math.MaxFloat32) {
+			return Result{}, false
+		}
+		if deviation[i] > 0 {
+			w.Standardised = append(w.Standardised, unit[i])
+		}
+	}
+	correlation := mat.NewSymDense(count, nil)
+	for i := range count {
+		for j := range i + 1 {
+			correlation.SetSym(i, j, float64(vec.Dot(unit[i], unit[j]))/float64(n))
+		}
+	}
+	var eigen mat.EigenSym
+	if len(w.Standardised) == 0 || !eigen.Factorize(correlation, true) {
+		return Result{}, false
+	}
+	values, vectors := eigen.RawValues(), eigen.RawQ()
+	rank := 0
+	for rank < count && values[count-1-rank] > rankTolerance*values[count-1] {
+		rank++
+	}
+	w.White, w.Forward, w.Backward = scratch.ZeroRows(rank, n), scratch.ZeroRows(rank, count), scratch.ZeroRows(rank, count)
+	for k := range rank {
+		size := float32(math.Sqrt(values[count-1-k]))
+		for i := range count {
+			if weight := float32(vectors.At(i, count-1-k)); deviation[i] > 0 {
+				vec.AddScaled(w.White[k], weight/size, unit[i])
+				w.Forward[k][i], w.Backward[k][i] = weight/size/deviation[i], weight*size*deviation[i]
+			}
+		}
+	}
+	return w, true
+}
