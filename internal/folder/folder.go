@@ -1,0 +1,172 @@
+// Package folder makes a recording's results appear whole or not at all.
+//
+// Work goes into a hidden draft beside the final folder, which takes its place by a rename. A lock
+// keeps two runs from sharing a draft, and the system frees it however a run ends.
+package folder
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+)
+
+// markName is the file by which holter knows a folder as its own.
+const markName = ".holter"
+
+// mark is the content of that file.
+type mark struct {
+	// Fingerprint stands for the input, the settings and the version that made the results.
+	Fingerprint string `json:"fingerprint"`
+	// Files has the size of each file that holter wrote.
+	Files map[string]int64 `json:"files"`
+}
+
+func readMark(dir string) (m mark, ok bool) {
+	raw, err := os.ReadFile(filepath.Join(dir, markName))
+	return m, err == nil && json.Unmarshal(raw, &m) == nil
+}
+
+// IsResult reports whether holter wrote a folder.
+func IsResult(dir string) bool {
+	_, ok := readMark(dir)
+	return ok
+}
+
+// IsCurrent reports whether a folder holds complete results with the given fingerprint.
+func IsCurrent(dir, fingerprint string) bool {
+	m, ok := readMark(dir)
+	for name, size := range m.Files {
+		info, err := os.Stat(filepath.Join(dir, name))
+		ok = ok && err == nil && info.Size() == size
+	}
+	return ok && m.Fingerprint == fingerprint
+}
+
+// Draft is a folder of results in the making.
+type Draft struct {
+	final, draft, old string
+	lock              *lock
+	files             []*os.File
+}
+
+// Begin waits until no other run works on dir, and clears what an interrupted one left.
+func Begin(ctx context.Context, dir string) (*Draft, error) {
+	parent, name := filepath.Split(filepath.Clean(dir))
+	hidden := func(suffix string) string { return filepath.Join(parent, "."+name+".holter-"+suffix) }
+	d := &Draft{final: dir, draft: hidden("draft"), old: hidden("old")}
+	err := os.MkdirAll(filepath.Dir(d.draft), 0o777)
+	if err == nil {
+		d.lock, err = acquire(ctx, hidden("lock"))
+	}
+	if err != nil {
+		return nil, Explain(err)
+	}
+	if err = d.prepare(); err != nil {
+		return nil, errors.Join(Explain(err), d.lock.release())
+	}
+	return d, nil
+}
+
+func (d *Draft) prepare() error {
+	if err := errors.Join(os.RemoveAll(d.draft), d.clearOld()); err != nil {
+		return err
+	}
+	if entries, err := os.ReadDir(d.final); !errors.Is(err, fs.ErrNotExist) && (err != nil || len(entries) > 0) && !IsResult(d.final) {
+		return fmt.Errorf("%s exists and holter did not write it; move it away, or choose another folder with --out", d.final)
+	}
+	return os.Mkdir(d.draft, 0o777)
+}
+
+// Create opens a file of the results. The draft closes it.
+func (d *Draft) Create(name string) (*os.File, error) {
+	file, err := os.Create(filepath.Join(d.draft, name))
+	if err == nil {
+		d.files = append(d.files, file)
+	}
+	return file, err
+}
+
+// Drop removes a file that was only needed along the way.
+func (d *Draft) Drop(file *os.File) error {
+	d.files = slices.DeleteFunc(d.files, func(f *os.File) bool { return f == file })
+	return errors.Join(file.Close(), os.Remove(file.Name()))
+}
+
+// Publish puts the draft in place of any earlier results.
+func (d *Draft) Publish(fingerprint string) error {
+	m := mark{fingerprint, map[string]int64{}}
+	for _, file := range d.files {
+		info, err := file.Stat()
+		if err != nil {
+			return err
+		}
+		m.Files[info.Name()] = info.Size()
+	}
+	file, err := d.Create(markName)
+	if err == nil {
+		err = json.NewEncoder(file).Encode(m)
+	}
+	for _, file := range d.files {
+		err = errors.Join(err, file.Sync(), file.Close())
+	}
+	if d.files = nil; err != nil {
+		return err
+	}
+	if err := os.Rename(d.final, d.old); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return errors.Join(os.Rename(d.draft, d.final), d.clearOld())
+}
+
+// clearOld finishes a replacement. If the new results never arrived, the old ones return. Otherwise
+// holter's old files go, and any that the user put among them move to the new folder.
+func (d *Draft) clearOld() error {
+	entries, err := os.ReadDir(d.old)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if _, missing := os.Lstat(d.final); err == nil && missing != nil {
+		return os.Rename(d.old, d.final)
+	}
+	m, _ := readMark(d.old)
+	for _, entry := range entries {
+		if _, ours := m.Files[entry.Name()]; ours || entry.Name() == markName || err != nil {
+			continue
+		}
+		target := filepath.Join(d.final, entry.Name())
+		for _, missing := os.Lstat(target); missing == nil; _, missing = os.Lstat(target) {
+			target += ".kept"
+		}
+		err = os.Rename(filepath.Join(d.old, entry.Name()), target)
+	}
+	for name := range m.Files {
+		if failure := os.Remove(filepath.Join(d.old, filepath.Base(name))); err == nil && !errors.Is(failure, fs.ErrNotExist) {
+			err = failure
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return os.RemoveAll(d.old)
+}
+
+// Close discards whatever was not published, and frees the lock.
+func (d *Draft) Close() error {
+	for _, file := range d.files {
+		file.Close() // the content is being thrown away
+	}
+	return errors.Join(os.RemoveAll(d.draft), d.lock.release())
+}
+
+// Explain gives the system's errors on writing a remedy.
+func Explain(err error) error {
+	if system, ok := errors.AsType[*fs.PathError](err); ok {
+		return fmt.Errorf("cannot write %s: %w; free some space, check the permissions, or choose another place", system.Path, system.Err)
+	}
+	return err
+}

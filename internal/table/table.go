@@ -1,0 +1,220 @@
+// Package table writes Parquet files column by column, in bounded memory.
+package table
+
+import (
+	"io"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/compress/zstd"
+
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+// Type is the type of a column.
+type Type int
+
+// The nullable types store NaN as null.
+const (
+	Text Type = iota
+	Int32
+	Int64
+	// Timestamp holds microseconds, and has no zone.
+	Timestamp
+	Float64
+	NullableInt32
+	NullableFloat32
+	NullableFloat64
+	// Float32List is a list of float32.
+	Float32List
+)
+
+// Column names a column and its type.
+type Column struct {
+	Name string
+	Type Type
+}
+
+func (t Type) node() parquet.Node {
+	delta := func(n parquet.Node) parquet.Node { return parquet.Encoded(n, &parquet.DeltaBinaryPacked) }
+	switch t {
+	case Text:
+		return parquet.Encoded(parquet.String(), &parquet.RLEDictionary)
+	case Int32:
+		return delta(parquet.Int(32))
+	case Int64:
+		return delta(parquet.Int(64))
+	case Timestamp:
+		return delta(parquet.TimestampAdjusted(parquet.Microsecond, false))
+	case Float64:
+		return parquet.Leaf(parquet.DoubleType)
+	case NullableInt32:
+		return parquet.Optional(delta(parquet.Int(32)))
+	case NullableFloat32:
+		return parquet.Optional(parquet.Leaf(parquet.FloatType))
+	case NullableFloat64:
+		return parquet.Optional(parquet.Leaf(parquet.DoubleType))
+	}
+	return parquet.List(parquet.Leaf(parquet.FloatType))
+}
+
+// ordered is a group that keeps its columns in the given order. parquet.Group sorts them by name.
+type ordered struct {
+	parquet.Group
+	columns []Column
+}
+
+func (o ordered) Fields() []parquet.Field {
+	fields := o.Group.Fields()
+	position := func(f parquet.Field) int {
+		return slices.IndexFunc(o.columns, func(c Column) bool { return c.Name == f.Name() })
+	}
+	slices.SortFunc(fields, func(a, b parquet.Field) int { return position(a) - position(b) })
+	return fields
+}
+
+const (
+	// groupValues bounds a row group, which is held in memory, compressed, until it is written.
+	groupValues = 1 << 24
+	// sparseGroupValues does the same for columns that compress poorly.
+	sparseGroupValues = 1 << 20
+	// batchValues fit the processor's cache.
+	batchValues = 1024
+)
+
+var codec = &zstd.Codec{Level: zstd.SpeedFastest}
+
+// Writer writes one file. Values are added to each column in turn, and EndRows is called whenever
+// all columns have the same length. The first error sticks, and EndRows and Close return it.
+type Writer struct {
+	writer  *parquet.Writer
+	columns []*parquet.ColumnWriter
+	pending [][]parquet.Value
+	// inGroup counts the values of the open row group, and groupLimit is where it ends.
+	inGroup, groupLimit int
+	err                 error
+}
+
+// NewWriter starts a file with the given key-value metadata.
+func NewWriter(out io.Writer, columns []Column, metadata map[string]string) *Writer {
+	root, limit := ordered{parquet.Group{}, columns}, groupValues
+	for _, c := range columns {
+		if root.Group[c.Name] = c.Type.node(); c.Type >= NullableFloat32 {
+			limit = sparseGroupValues
+		}
+	}
+	options := []parquet.WriterOption{parquet.NewSchema("holter", root), parquet.Compression(codec)}
+	for _, key := range slices.Sorted(maps.Keys(metadata)) {
+		options = append(options, parquet.KeyValueMetadata(key, metadata[key]))
+	}
+	w := &Writer{writer: parquet.NewWriter(out, options...), pending: make([][]parquet.Value, len(columns)), groupLimit: limit}
+	w.columns = w.writer.ColumnWriters()
+	return w
+}
+
+func (w *Writer) add(column int, value parquet.Value) {
+	if w.pending[column] = append(w.pending[column], value); len(w.pending[column]) >= batchValues {
+		w.drain(column)
+	}
+}
+
+func (w *Writer) drain(column int) {
+	if values := w.pending[column]; len(values) > 0 && w.err == nil {
+		_, w.err = w.columns[column].WriteRowValues(values)
+		w.inGroup += len(values)
+	}
+	w.pending[column] = w.pending[column][:0]
+}
+
+// Text adds to a Text column.
+func (w *Writer) Text(column int, s string) { w.add(column, parquet.ByteArrayValue([]byte(s))) }
+
+// Int32 adds to an Int32 column.
+func (w *Writer) Int32(column, n int) { w.add(column, parquet.Int32Value(int32(n))) }
+
+// Int64 adds to an Int64 or a Timestamp column.
+func (w *Writer) Int64(column int, n int64) { w.add(column, parquet.Int64Value(n)) }
+
+// Float64 adds to a Float64 column.
+func (w *Writer) Float64(column int, x float64) { w.add(column, parquet.DoubleValue(x)) }
+
+// NullableFloat32 adds to a column of that type. An infinite value is stored as null too.
+func (w *Writer) NullableFloat32(column int, x float32) {
+	w.addNullable(column, parquet.FloatValue(x), float64(x))
+}
+
+// NullableFloat64 adds to a column of that type.
+func (w *Writer) NullableFloat64(column int, x float64) { w.addNullable(column, parquet.DoubleValue(x), x) }
+
+func (w *Writer) addNullable(column int, value parquet.Value, x float64) {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		w.add(column, parquet.NullValue())
+	} else {
+		w.add(column, value.Level(0, 1, column))
+	}
+}
+
+// Float32List adds one list, which may not be empty, to a column of that type.
+func (w *Writer) Float32List(column int, list []float32) {
+	for i, x := range list {
+		w.pending[column] = append(w.pending[column], parquet.FloatValue(x).Level(min(i, 1), 1, column))
+	}
+	w.drain(column)
+}
+
+// batch returns room for up to n values of a column, to be filled and then drained.
+func (w *Writer) batch(column, n int) []parquet.Value {
+	w.drain(column)
+	w.pending[column] = vec.Resize(w.pending[column], min(n, batchValues))
+	return w.pending[column]
+}
+
+// Int64s adds many values to an Int64 or a Timestamp column.
+func (w *Writer) Int64s(column int, values []int64) {
+	for part := range slices.Chunk(values, batchValues) {
+		batch := w.batch(column, len(part))
+		for i, n := range part {
+			batch[i] = parquet.Int64Value(n)
+		}
+	}
+}
+
+// Rounded adds many values, each rounded to a whole number, to a NullableInt32 column.
+func (w *Writer) Rounded(column int, values []float32) {
+	for part := range slices.Chunk(values, batchValues) {
+		batch := w.batch(column, len(part))
+		for i, x := range part {
+			if vec.IsNaN(x) {
+				batch[i] = parquet.NullValue()
+			} else {
+				batch[i] = parquet.Int32Value(int32(math.RoundToEven(max(-math.MaxInt32, min(float64(x), math.MaxInt32))))).Level(0, 1, column)
+			}
+		}
+	}
+}
+
+// EndRows marks a point where all columns have the same length, at which a row group may end.
+func (w *Writer) EndRows() error {
+	if w.inGroup >= w.groupLimit {
+		for column := range w.columns {
+			w.drain(column)
+		}
+		if w.inGroup = 0; w.err == nil {
+			w.err = w.writer.Flush()
+		}
+	}
+	return w.err
+}
+
+// Close writes the rest, and the file's footer. It does not close the underlying writer.
+func (w *Writer) Close() error {
+	for column := range w.columns {
+		w.drain(column)
+	}
+	if w.err != nil {
+		return w.err
+	}
+	return w.writer.Close()
+}
