@@ -86,3 +86,20 @@ func besselI0(x float64) float64 {
 	}
 	return sum
 }
+
+// FIRHighpass is a linear-phase high-pass with no delay. It is safe for concurrent use.
+type FIRHighpass struct{ lowpass *Resampler }
+
+// NewFIRHighpass returns a filter that halves amplitudes at the corner, with an edge about 20 Hz wide.
+func NewFIRHighpass(cornerHz, rateHz float64) FIRHighpass {
+	const reachS = 0.06
+	return FIRHighpass{NewResampler(min(cornerHz/rateHz, 0.5), int(math.Ceil(reachS*rateHz)))}
+}
+
+// Apply filters x into dst, which may be x.
+func (f FIRHighpass) Apply(scratch *vec.Arena, dst, x []float32) {
+	defer scratch.Release(scratch.Mark())
+	pad, slow := f.lowpass.Reach()+1, scratch.Vector(len(x))
+	f.lowpass.Shift(slow, Mirror(scratch, x, pad), float64(pad))
+	vec.Sub(dst, x, slow)
+}

@@ -104,3 +104,12 @@ func Interleave(dst []float32, rows [][]float32) { f32.InterleaveN(dst, rows) }
 
 // Deinterleave undoes Interleave.
 func Deinterleave(rows [][]float32, x []float32) { f32.DeinterleaveN(rows, x) }
+
+// Least sets dst to the smaller of a and b.
+func Least(dst, a, b []float32) {
+	for i := range dst {
+		if dst[i] = a[i]; b[i] < a[i] {
+			dst[i] = b[i]
+		}
+	}
+}
