@@ -1,0 +1,86 @@
+package result
+
+// Summary describes a whole run. It is what summary.json holds.
+type Summary struct {
+	// Version is holter's, and SchemaVersion that of the output files' layout.
+	Version       string   `json:"version"`
+	SchemaVersion int      `json:"schema_version"`
+	Settings      Settings `json:"settings"`
+	Input         Input    `json:"input"`
+	Warnings      []string `json:"warnings"`
+	Totals        Totals   `json:"totals"`
+	// Events are in order of their start.
+	Events []Event `json:"events"`
+}
+
+// Settings are the options of a run, with the defaults filled in.
+type Settings struct {
+	Method string `json:"method"`
+	// Parameters has the method's own settings, by the name of their flag.
+	Parameters map[string]string `json:"parameters,omitempty"`
+	Guard      bool              `json:"guard"`
+	Formats    []string          `json:"formats,omitempty"`
+	Leads      []string          `json:"leads"`
+	FromS      float64           `json:"from_s"`
+	ToS        float64           `json:"to_s"`
+	// Rest is nil where the reference was found among nearby quiet windows.
+	Rest  *Span  `json:"rest"`
+	Mains string `json:"mains"`
+	// HighpassHz is 0 for none.
+	HighpassHz  float64 `json:"highpass_hz"`
+	KeepPatient bool    `json:"keep_patient"`
+}
+
+// Span is a stretch of time, in seconds from the recording's start.
+type Span struct {
+	StartS float64 `json:"start_s"`
+	EndS   float64 `json:"end_s"`
+}
+
+// Input describes a recording.
+type Input struct {
+	Name   string `json:"name"`
+	Path   string `json:"path"`
+	Format string `json:"format"`
+	// Start is the recorder's clock, with no zone, as in 2026-03-01T08:30:00. Where StartKnown is
+	// false its date is 1970-01-01.
+	Start      string `json:"start"`
+	StartKnown bool   `json:"start_known"`
+	// DurationS includes the gaps.
+	DurationS float64  `json:"duration_s"`
+	Signals   []Signal `json:"signals"`
+	Gaps      []Span   `json:"gaps"`
+	// RateHz and Leads describe the cleaned leads.
+	RateHz float64  `json:"rate_hz"`
+	Leads  []string `json:"leads"`
+	// Patient is set only on request.
+	Patient string `json:"patient,omitempty"`
+}
+
+// Signal describes one channel of a recording.
+type Signal struct {
+	Label   string  `json:"label"`
+	Unit    string  `json:"unit"`
+	RateHz  float64 `json:"rate_hz"`
+	Samples int64   `json:"samples"`
+	// Lead is the signal's name in the outputs, or empty if it is not treated as ECG.
+	Lead string `json:"lead"`
+}
+
+// Totals adds up a run. The maps count lead-windows: the rows of windows.parquet.
+type Totals struct {
+	// AnalysedS leaves out the gaps. ReadableS is the part in which some lead is not unreadable.
+	AnalysedS float64         `json:"analysed_s"`
+	ReadableS float64         `json:"readable_s"`
+	Windows   int64           `json:"windows"`
+	Routes    map[Route]int   `json:"routes"`
+	Reasons   map[Reason]int  `json:"reasons"`
+	Qualities map[Quality]int `json:"qualities"`
+	Beats     int             `json:"beats"`
+	Labels    map[Label]int   `json:"labels"`
+	// CorrBefore and CorrAfter are means over the scored beats, and nil if there are none.
+	CorrBefore *float64 `json:"corr_before"`
+	CorrAfter  *float64 `json:"corr_after"`
+	// MainsHz lists the mains frequencies whose hum was removed.
+	MainsHz []float64 `json:"mains_hz"`
+}

@@ -1,0 +1,94 @@
+package beats
+
+import (
+	"github.com/holter-ica/holter/internal/track"
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+// The weights that turn what is seen at a peak into log odds. They come from a logistic regression
+// on the doubtful peaks of MIT-BIH records with and without added noise, rounded.
+const (
+	// shapeWeight is below 1 because the bands and leads are not independent, as a match takes them to be.
+	shapeWeight = 0.38
+	// worstShapeOdds bounds what the known shapes can say against a beat: it may have a new one.
+	worstShapeOdds = -15.0
+	// A heartbeat shows in every lead, and a jolt of one electrode does not. These weigh the log of
+	// the contrast in the lead that has least, in the middle and in the slow band.
+	middleContrastWeight = 0.6
+	slowContrastWeight   = 1.3
+	// flankWeight is on the log of the power just before and after, against the noise. A beat is short.
+	flankWeight = -1.3
+	// noiseWeight is on the log of the noise, and strengthWeight on that of the peak's height.
+	noiseWeight    = -0.3
+	strengthWeight = 1.4
+	baseOdds       = 0.8
+	// highestContrast keeps the P and T waves of a very clean recording from counting as beats.
+	highestContrast = 40.0
+	// A contrast is against the noise, plus the P and T waves that a clean lead has in each band.
+	middleWaves = 0.01
+	slowWaves   = 0.03
+	// couplingGain tells how far leads that share their noise count as one.
+	couplingGain = 1.5
+	// oneLeadShare discounts a contrast that no other lead can bear out.
+	oneLeadShare = 0.5
+)
+
+// The core of a peak and its flanks reach this many samples to each side.
+const (
+	coreReach  = 14
+	flankReach = 40
+)
+
+// corePower returns the power of each channel around a sample. It is valid until the next call.
+func (m *matcher) corePower(at int) []float32 {
+	for c, x := range m.channels {
+		m.core[c] = vec.Power(track.Clip(x, at-coreReach, at+coreReach))
+	}
+	return m.core
+}
+
+// beatOdds returns the log odds that the peak visited last is a beat. shapeOdds is its best match.
+func (m *matcher) beatOdds(at int, strength, shapeOdds float32) float32 {
+	defer m.scratch.Release(m.scratch.Mark())
+	const middle, slow = 1, 2
+	// Powers are floored at this share of a usual QRS complex, and leads below it show too little to vote.
+	const faintShare, votingShare = 0.003, 0.01
+	var largest, flank, noise, usual float32
+	for lead := range m.Leads {
+		largest = max(largest, vec.Sum(m.usual[lead*bands:][:bands]))
+	}
+	middles, slows := m.scratch.Vector(len(m.Leads))[:0], m.scratch.Vector(len(m.Leads))[:0]
+	for lead := range m.Leads {
+		first := lead * bands
+		qrs := vec.Sum(m.usual[first:][:bands])
+		if m.noise[first] == unusablePower || qrs < votingShare*largest {
+			continue
+		}
+		power := func(band, from, to int) float32 { return vec.Power(track.Clip(m.channels[first+band], at+from, at+to)) }
+		middles = append(middles, power(middle, -coreReach, coreReach)/(m.noise[first+middle]+middleWaves*qrs))
+		slows = append(slows, power(slow, -coreReach, coreReach)/(m.noise[first+slow]+slowWaves*qrs))
+		weight := 1 / (m.noise[first+middle] + 10*faintShare*qrs)
+		flank += weight * (power(middle, -flankReach, -coreReach) + power(middle, coreReach, flankReach)) / 2
+		noise, usual = noise+weight*m.noise[first+middle], usual+weight*qrs
+	}
+	odds := baseOdds + shapeWeight*max(shapeOdds, worstShapeOdds) + strengthWeight*vec.Ln(strength)
+	if usual == 0 {
+		return odds
+	}
+	// In the lead that shows little of the QRS complex, a P wave would look like a large beat.
+	if own := m.corePower(at); isLikeP(own) {
+		const pWaveShare, beatShare, pWaveOdds = 0.03, 0.08, -8
+		odds += pWaveOdds * vec.Ramp(vec.Sum(own)/vec.Sum(m.usual), beatShare, pWaveShare)
+	}
+	coupling := m.coupling[max(0, min(at/Slot, len(m.coupling)-1))] * couplingGain * vec.Ramp(noise/usual, 0.005, 0.02)
+	least := func(contrasts []float32) float32 {
+		const lowShare = 0.2 // among many leads, some lie across any beat's direction
+		contrast := vec.Ln(min(vec.Quantile(contrasts, lowShare), highestContrast) + 0.1)
+		if len(contrasts) == 1 {
+			return oneLeadShare * contrast
+		}
+		return contrast - (1-oneLeadShare)*coupling*max(0, contrast)
+	}
+	flank, noise = flank/usual+faintShare, noise/usual+faintShare
+	return odds + middleContrastWeight*least(middles) + slowContrastWeight*least(slows) + flankWeight*vec.Ln(flank/noise) + noiseWeight*vec.Ln(noise)
+}

@@ -1,0 +1,90 @@
+// Package rhythm says what a stretch with no beats is: a pause, an oscillation, or nothing readable.
+// It also finds the events of a recording.
+package rhythm
+
+import (
+	"github.com/holter-ica/holter/internal/beats"
+
+	"github.com/holter-ica/holter/internal/filter"
+	"github.com/holter-ica/holter/internal/track"
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+// Step is the number of track samples that an Activity describes.
+const Step = track.Rate / 2
+
+// StepS is Step in seconds.
+const StepS = float64(Step) / track.Rate
+
+// Activity describes the signal over one step, whether or not it holds beats.
+type Activity struct {
+	// Oscillating is set where a wave of 2.5 to 10 Hz makes up most of the signal.
+	Oscillating bool
+	// Wavy is set where that may be so.
+	Wavy bool
+	// Quiet has a bit per lead, set where the lead is live and a QRS complex would stand out in it.
+	// Live has a bit for each lead that is usable and is known to show the heart.
+	Quiet, Live uint32
+	// Roughness is the mean square of the steps between the recorder's samples, before any hum is
+	// removed. The caller sets it.
+	Roughness float32
+}
+
+// quietShare, of the QRS amplitude, is an RMS that P waves stay below and no QRS complex can hide in.
+const quietShare = 0.06
+
+// Describe fills dst for the track from its first sample on. found has its beats, and qrsUV the
+// usual peak-to-peak QRS amplitude of each lead, or nil if no beat is known.
+func Describe(scratch *vec.Arena, dst []Activity, t track.Track, found []beats.Beat, qrsUV []float32) {
+	defer scratch.Release(scratch.Mark())
+	clear(dst)
+	// wide is 1-32 Hz and middle 2.5-10 Hz, with soft edges.
+	wide, middle, slower := scratch.Rows(len(t.Leads), t.Len()), scratch.Rows(len(t.Leads), t.Len()), scratch.Vector(t.Len())
+	for lead, x := range t.Leads {
+		filter.Halfband(scratch, wide[lead], x, 1)
+		filter.Halfband(scratch, middle[lead], wide[lead], 2)
+		filter.Halfband(scratch, middle[lead], middle[lead], 3)
+		copy(slower, middle[lead])
+		for _, spacing := range [...]int{6, 12, 16} {
+			filter.Halfband(scratch, slower, slower, spacing)
+		}
+		vec.Sub(middle[lead], middle[lead], slower)
+		filter.Halfband(scratch, slower, slower, 32)
+		vec.Sub(wide[lead], wide[lead], slower)
+		if qrsUV != nil && qrsUV[lead] > 0.2*vec.Max(qrsUV) {
+			markQuiet(dst, t, lead, wide[lead], max(quietShare*qrsUV[lead], 35))
+		}
+	}
+	for i := range dst {
+		from, to := i*Step+Step/2-oscillationReach, i*Step+Step/2+oscillationReach
+		order := orderOf(found, float64(t.First+int64(from)), float64(t.First+int64(to)))
+		if order.isPlain() {
+			continue
+		}
+		var leads, oscillating, wavy int
+		for lead := range t.Leads {
+			if t.UsableShare(lead, from, to) < 0.5 {
+				continue
+			}
+			w := measureWave(scratch, track.Clip(wide[lead], from, to), track.Clip(middle[lead], from, to))
+			if leads++; w.isOscillation() {
+				oscillating++
+			}
+			if w.isWavy() {
+				wavy++
+			}
+		}
+		dst[i].Oscillating, dst[i].Wavy = leads > 0 && 2*oscillating > leads-min(1, leads/3), leads > 0 && 2*wavy >= leads
+	}
+}
+
+func markQuiet(dst []Activity, t track.Track, lead int, wide []float32, limitUV float32) {
+	for i := range dst {
+		if start := i * Step; t.UsableShare(lead, start, start+Step) > 0.5 {
+			dst[i].Live |= 1 << lead
+			if vec.Power(track.Clip(wide, start-Step/2, start+3*Step/2)) < limitUV*limitUV {
+				dst[i].Quiet |= 1 << lead
+			}
+		}
+	}
+}
