@@ -1,0 +1,252 @@
+package denoise
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/holter-ica/holter/internal/filter"
+	"github.com/holter-ica/holter/internal/track"
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+// Profile is what the residual looks like when the recording is at its quietest. Each band has
+// covariances between the leads, as packed lower triangles.
+type Profile struct {
+	// between is the residual's covariance away from the beats, and during its covariance weighted
+	// by the beats' power. beat is the model's.
+	between, during, beat [bandCount][]float32
+	// Unrest is the power of the residual against that of the model. It is 0 for an empty profile.
+	Unrest float32
+}
+
+// Level has the power of one lead in one window, by band.
+type Level struct {
+	residual, beat [bandCount]float32
+}
+
+// inBand weighs the bands by their share of the 0.67-40 Hz in which an ECG is read.
+var inBand = [bandCount]float32{0.6, 1, 1, 1, 1, 1, 0.6, 0.1}
+
+// overlap makes up for the power that neighbouring bands share.
+const overlap = 1.35
+
+func inBandSum(powers [bandCount]float32) float32 { return overlap * vec.Dot(powers[:], inBand[:]) }
+
+// ResidualPower is the power of what the model does not explain, in µV².
+func (l Level) ResidualPower() float32 { return inBandSum(l.residual) }
+
+// BeatPower is the power of the model, in µV².
+func (l Level) BeatPower() float32 { return inBandSum(l.beat) }
+
+// Survey measures the windows that begin at sample from of the residual and the model. It fills
+// levels, by window and then by lead, and p from the quietest windows. trust is 0 in the cells
+// where the residual may be the heart's.
+func Survey(scratch *vec.Arena, levels []Level, p *Profile, residual, model, usable [][]float32, trust []float32, from int) {
+	defer scratch.Release(scratch.Mark())
+	leads, cells := len(residual), len(trust)
+	r, m := decompose(scratch, residual), decompose(scratch, model)
+	windows := len(levels) / leads
+	window := func(x []float32, w int) []float32 {
+		return track.Cells(x, from+w*track.Window, from+(w+1)*track.Window)
+	}
+	lasting := scratch.Vector(cells)
+	power, weight, calm := scratch.Vector(cells), scratch.Vector(cells), scratch.Vector(cells)
+	for j := range bandCount {
+		awayFromBeats(calm, envelope(scratch, m[j], j), trust)
+		for lead := range leads {
+			vec.Mul(weight, calm, usable[lead])
+			product(power, r[j], lead, r[j], lead)
+			background(scratch, lasting, power, j)
+			vec.Scale(lasting, outlierRatio, lasting)
+			filter.Triangle(scratch, power, power, max(4, periodCells(j)))
+			vec.Least(power, power, lasting)
+			for w := range windows {
+				levels[w*leads+lead].residual[j] = vec.Dot(window(power, w), window(weight, w)) / (vec.Sum(window(weight, w)) + 1)
+			}
+			product(power, m[j], lead, m[j], lead)
+			for w := range windows {
+				levels[w*leads+lead].beat[j] = vec.Mean(window(power, w))
+			}
+		}
+	}
+
+	quiet := scratch.Zeros(cells)
+	p.Unrest = 0
+	chosen := quietestWindows(levels, leads, func(w int) bool { return vec.Mean(window(trust, w)) > 0.5 })
+	for _, w := range chosen {
+		copy(window(quiet, w), window(trust, w))
+		p.Unrest += Unrest(levels[w*leads:][:leads]) / float32(len(chosen))
+	}
+	if len(chosen) > 0 {
+		p.measure(scratch, r, m, quiet)
+	}
+}
+
+// Unrest is the mean over a window's leads of the residual's power against the model's.
+func Unrest(leads []Level) float32 {
+	var total, unrest float32
+	for _, l := range leads {
+		total += l.BeatPower()
+	}
+	for _, l := range leads {
+		// A lead with hardly any ECG must not decide alone.
+		unrest += l.ResidualPower() / (l.BeatPower() + 0.1*total/float32(len(leads)) + 1e-6)
+	}
+	return unrest/float32(len(leads)) + 1e-6
+}
+
+func quietestWindows(levels []Level, leads int, eligible func(w int) bool) []int {
+	const most, withinFactor = 4, 2.5
+	var chosen []int
+	for w := range len(levels) / leads {
+		if eligible(w) {
+			chosen = append(chosen, w)
+		}
+	}
+	unrest := func(w int) float32 { return Unrest(levels[w*leads:][:leads]) }
+	slices.SortStableFunc(chosen, func(a, b int) int { return cmp.Compare(unrest(a), unrest(b)) })
+	for k, w := range chosen {
+		if k == most || unrest(w) > withinFactor*unrest(chosen[0]) {
+			return chosen[:k]
+		}
+	}
+	return chosen
+}
+
+// envelope returns, in scratch, the power of the model in a band, smoothed over about a wave and scaled to a mean of 1.
+func envelope(scratch *vec.Arena, model band, j int) []float32 {
+	power := model.power(scratch)
+	filter.Triangle(scratch, power, power, max(2, min(periodCells(j), 8)))
+	var active float32
+	for _, p := range power {
+		if p > 0 {
+			active++
+		}
+	}
+	vec.Scale(power, active/(vec.Sum(power)+1e-9), power)
+	return power
+}
+
+// awayFromBeats sets dst to trust, lowered where the beats are strong: there the residual is mostly their own variation.
+func awayFromBeats(dst, envelope, trust []float32) {
+	vec.Mul(dst, envelope, envelope)
+	vec.Affine(dst, 1, dst, 1)
+	vec.Div(dst, trust, dst)
+}
+
+func (p *Profile) measure(scratch *vec.Arena, r, m [bandCount]band, quiet []float32) {
+	leads, cells := len(r[0][0]), len(quiet)
+	between, during, power := scratch.Vector(cells), scratch.Vector(cells), scratch.Vector(cells)
+	for j := range bandCount {
+		strength := envelope(scratch, m[j], j)
+		awayFromBeats(between, strength, quiet)
+		vec.Mul(during, strength, quiet)
+		// Dividing by the envelope's square gives the covariance per unit of envelope.
+		betweenSum, duringSquares, quietSum := vec.Sum(between)+1e-9, vec.Dot(during, strength)+1e-9, vec.Sum(quiet)
+		p.between[j], p.during[j], p.beat[j] = vec.Resize(p.between[j], entries(leads)), vec.Resize(p.during[j], entries(leads)), vec.Resize(p.beat[j], entries(leads))
+		for a := range leads {
+			for b := range a + 1 {
+				product(power, r[j], a, r[j], b)
+				p.between[j][at(a, b)] = vec.Dot(power, between) / betweenSum
+				p.during[j][at(a, b)] = vec.Dot(power, during) / duringSquares
+				product(power, m[j], a, m[j], b)
+				p.beat[j][at(a, b)] = vec.Dot(power, quiet) / quietSum
+			}
+		}
+	}
+}
+
+// Blend sets p to the weighted mean of itself and another profile. share is the other's weight.
+func (p *Profile) Blend(other *Profile, share float32) {
+	if p.Unrest == 0 {
+		share = 1
+	}
+	p.Unrest += share * (other.Unrest - p.Unrest)
+	for j := range bandCount {
+		for _, pair := range [...][2]*[]float32{{&p.between[j], &other.between[j]}, {&p.during[j], &other.during[j]}, {&p.beat[j], &other.beat[j]}} {
+			if share == 1 {
+				*pair[0] = append((*pair[0])[:0], *pair[1]...)
+				continue
+			}
+			vec.Scale(*pair[0], 1-share, *pair[0])
+			vec.AddScaled(*pair[0], share, *pair[1])
+		}
+	}
+}
+
+const (
+	// At rest a band's residual is the heart's up to floorCap of the beats' power in that band, plus
+	// floorCapWide of their whole power, plus floorUV squared.
+	floorCap     = 0.01
+	floorCapWide = 0.002
+	floorUV      = 6.0
+	// duringCap, of the beats' power, is the most by which breathing changes them.
+	duringCap = 0.03
+	// atrialUV is the RMS of coarse flutter waves.
+	atrialUV = 100.0
+	// These give the power of motion and of muscle noise in the atria's bands, from that in their own.
+	motionSlope = 0.5
+	muscleSlope = 2.0
+	// outlierRatio caps single events, so that one odd beat does not make a window noisy.
+	outlierRatio = 2.0
+	// fastWeight discounts hiss, which hides little of the ECG for its power.
+	fastWeight = 0.15
+	// gateFloor is how far a clean window may exceed the quietest ones.
+	gateFloor = 2.0
+)
+
+// floorShare is the share of a lead's quiet residual in a band that may be the heart's. A recording
+// that is never quiet would otherwise have its noise taken for granted.
+func (p *Profile) floorShare(j, lead int) float32 {
+	d := at(lead, lead)
+	var beat [bandCount]float32
+	for k := range beat {
+		beat[k] = p.beat[k][d]
+	}
+	allowed := floorCap*beat[j] + floorCapWide*inBandSum(beat) + floorUV*floorUV
+	// Flutter, fibrillation and dissociated P waves fill 2-16 Hz and little else. Motion shows in
+	// slower bands too, and muscle noise in faster ones.
+	if j >= 2 && j <= 4 {
+		atrial := p.between[j][d] - motionSlope*(p.between[5][d]+p.between[6][d]) - muscleSlope*p.between[0][d]
+		allowed += max(0, min(atrial, atrialUV*atrialUV))
+	}
+	return min(1, allowed/(p.between[j][d]+1e-9))
+}
+
+// Excess is the power of a lead's residual beyond what the heart is known to leave, in µV².
+func (p *Profile) Excess(l Level, lead int) float32 {
+	if p.Unrest == 0 {
+		return l.ResidualPower()
+	}
+	var excess [bandCount]float32
+	for j := range excess {
+		excess[j] = max(0, l.residual[j]-gateFloor*p.floorShare(j, lead)*p.between[j][at(lead, lead)])
+	}
+	excess[0], excess[1] = fastWeight*excess[0], fastWeight*excess[1]
+	return inBandSum(excess)
+}
+
+const (
+	// A window is restless at restlessRatio times the unrest of the profile.
+	restlessRatio = 2.0
+	// grownShare, of the beats' power, is more than ST and T changes add to their slow waves.
+	grownShare = 0.15
+)
+
+// HasGrown reports whether the beats of a restless window have far more in their slow waves than at
+// rest, for the size of their QRS complexes. Steps that keep time with the heart do that: averaging
+// cannot remove them, and leaves little residual to show for it.
+func (p *Profile) HasGrown(leads []Level) bool {
+	if p.Unrest == 0 || Unrest(leads) < restlessRatio*p.Unrest {
+		return false
+	}
+	var now, rest [bandCount]float32
+	for lead, l := range leads {
+		for j := range now {
+			now[j], rest[j] = now[j]+l.beat[j], rest[j]+p.beat[j][at(lead, lead)]
+		}
+	}
+	const firstSlow = fastBands
+	scale := vec.Sum(now[:firstSlow-1]) / (vec.Sum(rest[:firstSlow-1]) + 1e-9)
+	return vec.Sum(now[firstSlow:])-scale*vec.Sum(rest[firstSlow:]) > grownShare*scale*vec.Sum(rest[:])
+}
