@@ -146,7 +146,9 @@ func (w *Writer) NullableFloat32(column int, x float32) {
 }
 
 // NullableFloat64 adds to a column of that type.
-func (w *Writer) NullableFloat64(column int, x float64) { w.addNullable(column, parquet.DoubleValue(x), x) }
+func (w *Writer) NullableFloat64(column int, x float64) {
+	w.addNullable(column, parquet.DoubleValue(x), x)
+}
 
 func (w *Writer) addNullable(column int, value parquet.Value, x float64) {
 	if math.IsNaN(x) || math.IsInf(x, 0) {

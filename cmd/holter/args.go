@@ -1,0 +1,114 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/holter-ica/holter/internal/limits"
+)
+
+// flagsFirst moves a command's flags before its arguments, since the parser stops at the first argument.
+func flagsFirst(app *cli.App, args []string) []string {
+	if len(args) < 2 || app.Command(args[1]) == nil {
+		return args
+	}
+	takesValue := map[string]bool{}
+	for _, flag := range app.Command(args[1]).Flags {
+		for _, name := range flag.Names() {
+			takesValue[name] = flag.(cli.DocGenerationFlag).TakesValue()
+		}
+	}
+	flags := slices.Clone(args[:2])
+	var operands []string
+	for rest := args[2:]; len(rest) > 0; rest = rest[1:] {
+		switch arg := rest[0]; {
+		case arg == "--":
+			return slices.Concat(flags, []string{"--"}, operands, rest[1:])
+		case arg == "--help" || arg == "-h":
+			return append(flags[:2], arg)
+		case arg == "-" || !strings.HasPrefix(arg, "-"):
+			operands = append(operands, arg)
+		case !takesValue[strings.TrimLeft(arg, "-")]:
+			flags = append(flags, arg)
+		case len(rest) == 1:
+			return append(flags, arg) // the parser reports the missing value
+		default:
+			flags, rest = append(flags, arg, rest[1]), rest[1:]
+		}
+	}
+	return slices.Concat(flags, []string{"--"}, operands)
+}
+
+// parseTime reads seconds, M:SS or H:MM:SS.
+func parseTime(flag, value string) (time.Duration, error) {
+	parts := strings.Split(strings.TrimSpace(value), ":")
+	var seconds float64
+	for i, part := range parts {
+		number, err := strconv.ParseFloat(part, 64)
+		if seconds = seconds*60 + number; err != nil || !(number >= 0) || (i > 0 && number >= 60) || len(parts) > 3 || seconds > 100*limits.MaxSeconds {
+			return 0, usageError(fmt.Sprintf("--%s is %q and must be seconds or H:MM:SS from the recording's start", flag, value))
+		}
+	}
+	return time.Duration(math.Round(seconds * float64(time.Second))), nil
+}
+
+// parseRange reads two times joined by a hyphen.
+func parseRange(flag, value string) (from, to time.Duration, err error) {
+	first, second, ok := strings.Cut(value, "-")
+	if ok {
+		if from, err = parseTime(flag, first); err == nil {
+			to, err = parseTime(flag, second)
+		}
+	}
+	if !ok || err != nil || to <= from {
+		return 0, 0, usageError(fmt.Sprintf("--%s is %q and must be FROM-TO, as in 0-30 or 0:05:00-0:06:00", flag, value))
+	}
+	return from, to, nil
+}
+
+func spanFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "leads", Usage: "signals to use, as a `LIST` of labels, lead names or numbers from 1"},
+		&cli.StringFlag{Name: "from", Usage: "begin at this `TIME`"},
+		&cli.StringFlag{Name: "to", Usage: "end at this `TIME`"},
+	}
+}
+
+// parseSpan reads --from and --to. A to of 0 means the end.
+func parseSpan(c *cli.Context) (from, to time.Duration, err error) {
+	if c.IsSet("from") {
+		from, err = parseTime("from", c.String("from"))
+	}
+	if c.IsSet("to") && err == nil {
+		if to, err = parseTime("to", c.String("to")); err == nil && to <= from {
+			err = usageError("--to must come after --from")
+		}
+	}
+	return from, to, err
+}
+
+// list splits a flag's value at its commas.
+func list(value string) []string {
+	var items []string
+	for item := range strings.SplitSeq(value, ",") {
+		if item = strings.TrimSpace(item); item != "" {
+			items = append(items, item)
+		}
+	}
+	return items
+}
+
+// clock prints a duration as H:MM:SS, with a fraction only below a minute.
+func clock(seconds float64) string {
+	if seconds < 60 {
+		return strconv.FormatFloat(math.Round(seconds*100)/100, 'f', -1, 64) + " s"
+	}
+	whole := int(math.Round(seconds))
+	return fmt.Sprintf("%d:%02d:%02d", whole/3600, whole/60%60, whole%60)
+}

@@ -1,0 +1,106 @@
+// Holter removes motion artifacts from Holter and exercise ECGs. Run it with no arguments for its commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/holter-ica/holter/holter"
+	"github.com/holter-ica/holter/internal/text"
+	"github.com/holter-ica/holter/internal/version"
+)
+
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitUsage       = 2
+	exitSomeFailed  = 3
+	exitInterrupted = 130
+)
+
+// exitError ends the program with a code. Its message is empty if the cause has been printed.
+type exitError struct {
+	code    int
+	message string
+}
+
+func (e exitError) Error() string { return e.message }
+
+func usageError(message string) error { return exitError{exitUsage, message} }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
+	os.Exit(run(ctx, os.Args, os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	app := newApp(stdout, stderr)
+	err := app.RunContext(ctx, flagsFirst(app, args))
+	if err == nil {
+		return exitDone
+	}
+	code := exitFailed
+	if exit, ok := errors.AsType[exitError](err); ok {
+		code = exit.code
+	} else if _, fromParser := errors.AsType[cli.ExitCoder](err); fromParser || errors.Is(err, holter.ErrOptions) {
+		code = exitUsage
+	}
+	if ctx.Err() != nil {
+		code, err = exitInterrupted, errors.New("interrupted; nothing half-written is left")
+	}
+	if err.Error() != "" {
+		printProblem(stderr, err.Error())
+	}
+	return code
+}
+
+func printProblem(stderr io.Writer, message string) {
+	for line := range strings.Lines(message) {
+		fmt.Fprintln(stderr, "holter:", text.Printable(strings.TrimSuffix(line, "\n")))
+	}
+}
+
+// warner returns a printer of warnings about a file.
+func warner(c *cli.Context, path string) func(string) {
+	return func(message string) { printProblem(c.App.ErrWriter, "warning: "+path+": "+message) }
+}
+
+func newApp(stdout, stderr io.Writer) *cli.App {
+	app := &cli.App{
+		Name:    "holter",
+		Usage:   "remove motion artifacts from Holter and exercise ECGs",
+		Version: version.Release,
+		Description: "Exit codes: 0 done, 1 failed, 2 wrong usage, 3 some inputs failed, 130 interrupted.\n" +
+			"A time is seconds or H:MM:SS from the recording's start.",
+		Commands:                  []*cli.Command{cleanCommand(), infoCommand(), simulateCommand()},
+		Writer:                    stdout,
+		ErrWriter:                 stderr,
+		DisableSliceFlagSeparator: true,
+		ExitErrHandler:            func(*cli.Context, error) {}, // run sets the exit code
+		OnUsageError:              flagError,
+		Action: func(c *cli.Context) error {
+			if c.Args().Present() {
+				return usageError(fmt.Sprintf("there is no command %q; see `holter --help`", c.Args().First()))
+			}
+			return cli.ShowAppHelp(c)
+		},
+	}
+	for _, command := range app.Commands {
+		// Without the help subcommand, a recording may be called "help" or "h".
+		command.OnUsageError, command.HideHelpCommand = flagError, true
+	}
+	return app
+}
+
+func flagError(c *cli.Context, err error, _ bool) error {
+	return usageError(fmt.Sprintf("%v; see `%s --help`", err, c.Command.HelpName))
+}

@@ -1,0 +1,127 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/holter-ica/holter/internal/export"
+	"github.com/holter-ica/holter/internal/folder"
+	"github.com/holter-ica/holter/internal/simulate"
+	"github.com/holter-ica/holter/internal/source"
+)
+
+func simulateCommand() *cli.Command {
+	return &cli.Command{
+		Name:        "simulate",
+		Usage:       "write a synthetic recording with a known truth",
+		ArgsUsage:   "OUT",
+		Description: "OUT ends in .edf, .bdf or .hea. A PROFILE is one value, or TIME=VALUE points joined by straight lines: 0=60,5:00=150.",
+		Flags: []cli.Flag{
+			&cli.StringFlag{Name: "duration", Value: "2:00", Usage: "the recording's length, as a `TIME`"},
+			&cli.Float64Flag{Name: "rate", Value: 250, Usage: "sampling rate in `HZ`"},
+			&cli.StringFlag{Name: "leads", Value: "I,II,V2", Usage: "a `LIST` of standard leads, or 12 for all"},
+			&cli.StringFlag{Name: "heart-rate", Value: "70", Usage: "`PROFILE` in beats a minute"},
+			&cli.StringFlag{Name: "st", Value: "0", Usage: "`PROFILE` of the ST shift in mV, as seen in V5"},
+			&cli.Float64Flag{Name: "ectopic", Value: 0.04, Usage: "`SHARE` of premature ventricular beats"},
+			&cli.StringFlag{Name: "motion", Usage: "when electrodes move, as a `LIST` of FROM-TO", DefaultText: "the middle half"},
+			&cli.IntFlag{Name: "electrodes", Value: 2, Usage: "`N` electrodes move; 0 for none"},
+			&cli.Float64Flag{Name: "snr", Value: 3, Usage: "signal-to-noise ratio during motion, in `DB`"},
+			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the same `N` gives the same recording"},
+			&cli.StringFlag{Name: "truth", Usage: "also write the noise-free leads and their beats to `FILE`"},
+		},
+		Action: runSimulate,
+	}
+}
+
+func runSimulate(c *cli.Context) error {
+	if c.NArg() != 1 {
+		return usageError("name one file to write, as in `holter simulate walk.edf`")
+	}
+	outputs := []string{c.Args().First()}
+	if c.IsSet("truth") {
+		if outputs = append(outputs, c.String("truth")); filepath.Clean(outputs[0]) == filepath.Clean(outputs[1]) {
+			return usageError("--truth needs a name of its own")
+		}
+	}
+	for _, path := range outputs {
+		if err := export.CheckPath(path); err != nil {
+			return usageError(err.Error())
+		}
+	}
+	config, err := simulationConfig(c)
+	if err != nil {
+		return err
+	}
+	simulation, err := simulate.New(config)
+	if err != nil {
+		return usageError(err.Error())
+	}
+	defer simulation.Close()
+	var files folder.Files
+	defer files.Discard()
+	for i, path := range outputs {
+		recording := simulation.Recording(i > 0)
+		job := export.Job{Recording: recording, Span: source.Span{EndS: recording.DurationS}, Warn: warner(c, path)}
+		for position := range recording.Signals {
+			job.Signals = append(job.Signals, position)
+		}
+		if err := job.ToFiles(c.Context, &files, path); err != nil {
+			return err
+		}
+	}
+	paths, err := files.Publish()
+	if err == nil {
+		fmt.Fprintln(c.App.Writer, "wrote", strings.Join(paths, ", "))
+	}
+	return err
+}
+
+func simulationConfig(c *cli.Context) (config simulate.Config, err error) {
+	config = simulate.Config{
+		RateHz: c.Float64("rate"), Leads: list(c.String("leads")), EctopicShare: c.Float64("ectopic"),
+		Moving: c.Int("electrodes"), SNRdB: c.Float64("snr"), Seed: c.Uint64("seed"),
+	}
+	if c.String("leads") == "12" {
+		config.Leads = simulate.LeadNames
+	}
+	duration, err := parseTime("duration", c.String("duration"))
+	if err != nil {
+		return config, err
+	}
+	if config.DurationS = duration.Seconds(); !c.IsSet("motion") {
+		config.Motion = []source.Span{{StartS: config.DurationS / 4, EndS: 3 * config.DurationS / 4}}
+	}
+	for _, item := range list(c.String("motion")) {
+		from, to, err := parseRange("motion", item)
+		if err != nil {
+			return config, err
+		}
+		config.Motion = append(config.Motion, source.Span{StartS: from.Seconds(), EndS: to.Seconds()})
+	}
+	if config.HeartRate, err = parseProfile("heart-rate", c.String("heart-rate"), 1); err != nil {
+		return config, err
+	}
+	const microvoltsPerMV = 1000
+	config.STShiftUV, err = parseProfile("st", c.String("st"), microvoltsPerMV)
+	return config, err
+}
+
+func parseProfile(flag, text string, scale float64) (profile simulate.Profile, err error) {
+	for _, item := range list(text) {
+		when, value, timed := strings.Cut(item, "=")
+		if !timed {
+			when, value = "0", item
+		}
+		at, timeErr := parseTime(flag, when)
+		number, err := strconv.ParseFloat(value, 64)
+		if timeErr != nil || err != nil || (len(profile) > 0 && at.Seconds() <= profile[len(profile)-1].AtS) {
+			return nil, usageError(fmt.Sprintf("--%s is %q and must be a number, or TIME=VALUE points in order of time", flag, text))
+		}
+		profile = append(profile, simulate.Point{AtS: at.Seconds(), Value: number * scale})
+	}
+	return profile, nil
+}

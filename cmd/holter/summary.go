@@ -1,0 +1,42 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/text"
+)
+
+func printSummary(out io.Writer, s result.Summary, dir string) {
+	t := s.Totals
+	line := func(name, value string) { fmt.Fprintf(out, "  %-9s %s\n", name, text.Printable(value)) }
+	fmt.Fprintf(out, "%s\n", text.Printable(s.Input.Name))
+	line("analysed", fmt.Sprintf("%s of %s at %g Hz; %.1f %% readable", clock(t.AnalysedS), strings.Join(s.Input.Leads, ", "), s.Input.RateHz, 100*t.ReadableS/max(t.AnalysedS, 1e-9)))
+	line("routes", counts(t.Routes, result.RouteNone, result.RouteICA, result.RouteSWT)+" (5 s windows of each lead)")
+	line("grades", counts(t.Qualities, result.Good, result.Restored, result.Poor, result.Unreadable))
+	line("beats", fmt.Sprintf("%d (%s)", t.Beats, counts(t.Labels, result.Normal, result.Supraventricular, result.Ventricular, result.Unknown)))
+	if t.CorrBefore != nil {
+		line("score", fmt.Sprintf("%.3f before, %.3f after (correlation with the ensemble average)", *t.CorrBefore, *t.CorrAfter))
+	}
+	events := map[result.EventKind]int{}
+	var kinds []result.EventKind
+	for _, e := range s.Events {
+		if events[e.Kind]++; events[e.Kind] == 1 {
+			kinds = append(kinds, e.Kind)
+		}
+	}
+	if len(kinds) > 0 {
+		line("events", counts(events, kinds...))
+	}
+	line("files", dir)
+}
+
+func counts[Key ~string](values map[Key]int, keys ...Key) string {
+	parts := make([]string, len(keys))
+	for i, key := range keys {
+		parts[i] = fmt.Sprintf("%d %s", values[key], key)
+	}
+	return strings.Join(parts, ", ")
+}

@@ -1,0 +1,147 @@
+package holter
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/holter-ica/holter/gate"
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/flow"
+	"github.com/holter-ica/holter/internal/pipeline"
+	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/version"
+)
+
+// Clean runs the pipeline and hands the results to emit, about a minute at a time and in order. It
+// stops at the first error of emit, which may be nil.
+func (r *Recording) Clean(ctx context.Context, opt Options, emit func(result.Chunk) error) (result.Summary, error) {
+	j, err := r.plan(opt)
+	if err != nil {
+		return result.Summary{}, err
+	}
+	return j.run(ctx, emit)
+}
+
+func process(ctx context.Context, config pipeline.Config, cores int) (*pipeline.Pipeline, error) {
+	p := pipeline.New(config)
+	return p, flow.Run(ctx, p.Blocks(), cores, []pipeline.Stage{
+		p.Read(),
+		p.Condition(),
+		p.Propose(), p.Learn(), p.Confirm(), p.Label(), // beats
+		p.Fit(), p.Gate(),
+		p.Clean(), // ICA or SWT, under the guard
+		p.Score(),
+		p.Deliver(),
+	})
+}
+
+// job is a run whose options have been checked against the recording.
+type job struct {
+	*Recording
+	options Options
+	config  pipeline.Config
+	summary result.Summary
+}
+
+func (r *Recording) plan(opt Options) (*job, error) {
+	settings, err := opt.settings()
+	if err != nil {
+		return nil, err
+	}
+	leads, err := r.source.Leads(opt.Leads)
+	if err != nil {
+		return nil, err
+	}
+	reader, positions := r.source.NewLeadReader(leads), make([]int, len(leads))
+	for i, lead := range leads {
+		positions[i] = lead.Signal
+	}
+	input := r.describe(positions)
+	if opt.KeepPatient {
+		input.Patient = cmp.Or(r.source.Patient, r.source.Notes)
+	}
+	lengthS := float64(reader.Samples) / reader.RateHz
+	settings.Leads, settings.ToS = input.Leads, min(cmp.Or(settings.ToS, lengthS), lengthS)
+	const shortestS = 1
+	switch {
+	case lengthS < shortestS:
+		return nil, fmt.Errorf("%s: it lasts %.3g s, too short to hold a heartbeat; check that it was copied whole", input.Path, lengthS)
+	case pipeline.SampleAt(settings.FromS, reader.RateHz) >= pipeline.SampleAt(settings.ToS, reader.RateHz):
+		return nil, fmt.Errorf("%s: it lasts %g s and has no sample from %g s on; give an earlier --from", input.Path, lengthS, settings.FromS)
+	case settings.Rest != nil && settings.Rest.StartS+result.WindowS > lengthS:
+		return nil, fmt.Errorf("%s: it lasts %g s, so the rest at %g s lies outside it; give an earlier --rest", input.Path, lengthS, settings.Rest.StartS)
+	}
+	j := &job{Recording: r, options: opt}
+	j.summary = result.Summary{Version: version.Release, SchemaVersion: version.Schema, Settings: settings, Input: input}
+	j.config = pipeline.Config{
+		Source: reader, Leads: len(leads), RateHz: reader.RateHz, Samples: reader.Samples, Gaps: input.Gaps,
+		Span: result.Span{StartS: settings.FromS, EndS: settings.ToS}, HighpassHz: settings.HighpassHz,
+		MainsHz: mainsHz[Mains(settings.Mains)], ForceMains: Mains(settings.Mains) != MainsAuto, Rules: gate.Published(),
+	}
+	opt.method().configure(&j.config)
+	return j, nil
+}
+
+func (j *job) cores() int {
+	return min(cmp.Or(j.options.Jobs, runtime.GOMAXPROCS(0)), runtime.NumCPU()*4)
+}
+
+func (j *job) run(ctx context.Context, emit func(result.Chunk) error) (result.Summary, error) {
+	config, summary := j.config, j.summary
+	if rest := summary.Settings.Rest; rest != nil {
+		var err error
+		if config.RestNegentropy, err = j.measureRest(ctx, *rest); err != nil {
+			return summary, err
+		}
+	}
+	config.Emit = func(chunk result.Chunk) error {
+		if emit != nil {
+			if err := emit(chunk); err != nil {
+				return err
+			}
+		}
+		if j.options.Progress != nil {
+			doneS := float64(chunk.FirstSample+int64(len(chunk.LeadsUV[0]))) / config.RateHz
+			since := func(s float64) time.Duration { return time.Duration((s - config.Span.StartS) * float64(time.Second)) }
+			j.options.Progress(since(min(doneS, config.Span.EndS)), since(config.Span.EndS))
+		}
+		return nil
+	}
+	p, err := process(ctx, config, j.cores())
+	if err != nil {
+		return summary, err
+	}
+	summary.Totals, summary.Events = p.Finish()
+	summary.Warnings = append(append([]string{}, j.Warnings()...), p.Warnings()...)
+	return summary, nil
+}
+
+// measureRest returns each lead's median negentropy over the windows of a stretch.
+func (j *job) measureRest(ctx context.Context, rest result.Span) ([]float32, error) {
+	const longestS = 3600 // bounds memory; an hour of rest is ample
+	config, values := j.config, make([][]float32, j.config.Leads)
+	config.Span = result.Span{StartS: rest.StartS, EndS: min(rest.EndS, rest.StartS+longestS)}
+	config.Emit = func(chunk result.Chunk) error {
+		for _, w := range chunk.Windows {
+			centreS := (float64(w.Index) + 0.5) * result.WindowS
+			if centreS >= rest.StartS && centreS <= rest.EndS && !vec.IsNaN(w.Negentropy) {
+				values[w.Lead] = append(values[w.Lead], w.Negentropy)
+			}
+		}
+		return nil
+	}
+	if _, err := process(ctx, config, j.cores()); err != nil {
+		return nil, err
+	}
+	medians := make([]float32, len(values))
+	for lead := range values {
+		medians[lead] = vec.Median(values[lead])
+	}
+	if vec.Max(medians) == 0 {
+		return nil, fmt.Errorf("%s: no lead has a signal between %g s and %g s; give another --rest", j.source.Path, rest.StartS, rest.EndS)
+	}
+	return medians, nil
+}

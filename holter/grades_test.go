@@ -1,0 +1,131 @@
+package holter
+
+import (
+	"encoding/csv"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"strconv"
+	"testing"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/simulate"
+	"github.com/holter-ica/holter/internal/stress"
+	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+func isTrusted(q result.Quality) bool { return q == result.Good || q == result.Restored }
+
+// windowSNR returns each row's true signal-to-noise ratio after cleaning, in dB.
+func windowSNR(truth stress.Record, o outcome) func(result.Window) float64 {
+	want, got := inBand(truth.Leads, truth.RateHz), inBand(o.leads, truth.RateHz)
+	for k := range got {
+		vec.Sub(got[k], got[k], want[k])
+	}
+	return func(w result.Window) float64 {
+		from, to := truth.At(float64(w.Index*result.WindowS)), min(truth.Len(), truth.At(float64((w.Index+1)*result.WindowS)))
+		return 10 * math.Log10(float64(vec.Power(want[w.Lead][from:to])/vec.Power(got[w.Lead][from:to])))
+	}
+}
+
+func inBurst(atS float64) bool { return atS >= 60 && math.Mod(atS, 60) < 30 }
+
+func TestGradesAreTrueUnderMotion(t *testing.T) {
+	t.Parallel()
+	var noisy, restored, trusted, wrong float64
+	noise := motionNoise(t)
+	for seed, r := range arrhythmiaRecords(t, 300, 900) {
+		o := cleanRecord(t, r.MixEach(noise, r.Mask(inBurst), 0, seed), Options{})
+		snr := windowSNR(r, o)
+		for _, w := range o.windows {
+			if inBurst(float64(w.Index * result.WindowS)) {
+				noisy, restored = noisy+1, restored+count(w.Quality == result.Restored)
+				trusted, wrong = trusted+count(isTrusted(w.Quality)), wrong+count(isTrusted(w.Quality) && snr(w) < 6)
+			}
+		}
+	}
+	atMost(t, "good or restored and below 6 dB, %", 100*wrong/trusted, 5)
+	atLeast(t, "noisy and restored, %", 100*restored/noisy, 60)
+}
+
+func TestGradesAgreeWithTheWearableSetsAuthor(t *testing.T) {
+	t.Parallel()
+	file := testenv.Must(os.Open(testenv.Data(t, "motion/grades.tsv")))
+	defer file.Close()
+	table := csv.NewReader(file)
+	table.Comma = '\t'
+	runs, all, distrusted := map[string]outcome{}, map[string]float64{}, map[string]float64{}
+	for _, row := range testenv.Must(table.ReadAll())[1:] {
+		name, grade := row[0], row[3]
+		if _, ok := runs[name]; !ok {
+			runs[name] = cleanRecord(t, load(t, "motion/"+name, 0, 0), Options{})
+		}
+		o := runs[name]
+		for sample := testenv.Must(strconv.Atoi(row[1])); sample < testenv.Must(strconv.Atoi(row[2])); sample++ {
+			if window := int(float64(sample) / o.Input.RateHz / result.WindowS); window < len(o.windows) {
+				all[grade], distrusted[grade] = all[grade]+1, distrusted[grade]+count(!isTrusted(o.windows[window].Quality))
+			}
+		}
+	}
+	atLeast(t, "time graded 4 that is poor or unreadable, %", 100*distrusted["4"]/all["4"], 90)
+	atMost(t, "time graded 1 that is poor or unreadable, %", 100*distrusted["1"]/all["1"], 5)
+	t.Logf("grade 2: %.1f %%, grade 3: %.1f %%", 100*distrusted["2"]/all["2"], 100*distrusted["3"]/all["3"])
+}
+
+func TestPureNoiseIsUnreadable(t *testing.T) {
+	t.Parallel()
+	for _, kind := range []string{"em", "ma", "bw"} {
+		o := cleanRecord(t, load(t, "nstdb/"+kind, 0, 900), Options{})
+		atMost(t, kind+": beats", float64(len(o.beats)), 0)
+		atMost(t, kind+": readable seconds", o.Totals.ReadableS, 0)
+		atMost(t, kind+": pauses", float64(len(o.events(result.Pause))), 0)
+	}
+}
+
+func TestLooseElectrodesAreUnreadableAndNoPause(t *testing.T) {
+	t.Parallel()
+	noise := motionNoise(t)
+	for seed, name := range []string{"101", "112", "115", "122"} {
+		r := load(t, "mitdb/"+name, 400, 600)
+		mixed := r.MixEach(noise, r.Mask(during(70, 130)), 0, seed)
+		replace(&mixed, 80, 120, func(k int, atS float64) float64 {
+			return float64(mixed.Leads[k][r.At(atS)] - r.Leads[k][r.At(atS)] + r.Leads[k][r.At(80)])
+		})
+		o := cleanRecord(t, mixed, Options{})
+		o.wantQuality(t, 85, 115, result.Unreadable)
+		for _, w := range o.between(85, 115) {
+			if w.Beats > 0 {
+				t.Errorf("%s: window %d has %d beats", name, w.Index, w.Beats)
+			}
+		}
+		atMost(t, name+": pauses", float64(len(o.events(result.Pause))), 0)
+	}
+}
+
+func TestStepsNearTheHeartRateAreNotLearntOrAreGradedDown(t *testing.T) {
+	for _, stepsPerBeat := range []float64{1, 1.003, 1.01, 1.03, 0.95} {
+		t.Run(fmt.Sprint(stepsPerBeat), func(t *testing.T) {
+			given, truth := simulated(func(c *simulate.Config) {
+				c.DurationS, c.HeartRate, c.Moving, c.EctopicShare = 360, simulate.Profile{{Value: 160}}, 0, 0
+			})
+			random, steps := rand.New(rand.NewPCG(9, 10)), vec.ResizeRows(nil, 3, truth.Len())
+			for k, x := range steps {
+				stride := stress.Record{RateHz: truth.RateHz, Leads: [][]float32{x}}
+				for atS := 0.1; atS < 359; atS += 60 / 160.0 / stepsPerBeat {
+					at, size := truth.At(atS+0.006*random.NormFloat64()), 1+0.1*random.NormFloat64()
+					addWave(stride, at, 0.035, size*[]float64{1, -0.7, 0.5}[k])
+					addWave(stride, at+truth.At(0.12), 0.05, -0.6*size)
+				}
+			}
+			o := cleanRecord(t, given.Mix(steps, truth.Mask(during(90, 330)), 0, true), Options{})
+			var wrong float64
+			rows, snr := o.between(90, 330), windowSNR(truth, o)
+			for _, w := range rows {
+				wrong += count(isTrusted(w.Quality) && snr(w) < 6)
+			}
+			atMost(t, "trusted and below 6 dB, %", 100*wrong/float64(len(rows)), 5)
+		})
+	}
+}

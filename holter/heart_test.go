@@ -1,0 +1,294 @@
+package holter
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/filter"
+	"github.com/holter-ica/holter/internal/simulate"
+	"github.com/holter-ica/holter/internal/stress"
+	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+// These tests hold the first promise: never remove what the heart did, and never draw what it didn't.
+
+func count(condition bool) float64 {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+func isOneOf(symbol, set string) bool { return len(symbol) == 1 && strings.Contains(set, symbol) }
+
+func records(t testing.TB, pattern string, fromS, toS float64) (all []stress.Record) {
+	for _, path := range testenv.Glob(t, pattern) {
+		all = append(all, testenv.Must(stress.Load(path, fromS, toS)))
+	}
+	return all
+}
+
+func arrhythmiaRecords(t testing.TB, fromS, toS float64) []stress.Record {
+	return records(t, "mitdb/*.hea", fromS, toS)
+}
+
+// fibrillation returns the spans that a record's annotators marked as flutter or fibrillation.
+func fibrillation(r stress.Record) (spans [][2]int) {
+	for _, m := range r.Marks {
+		if m.Symbol == "[" {
+			spans = append(spans, [2]int{m.Sample, r.Len()})
+		} else if m.Symbol == "]" && len(spans) > 0 {
+			spans[len(spans)-1][1] = m.Sample
+		}
+	}
+	return spans
+}
+
+// scoredByEC57 leaves out the first five minutes, and fibrillation.
+func scoredByEC57(r stress.Record) func(sample int) bool {
+	spans := fibrillation(r)
+	return func(sample int) bool {
+		return sample >= r.At(300) && !slices.ContainsFunc(spans, func(s [2]int) bool { return sample >= s[0] && sample < s[1] })
+	}
+}
+
+func inBand(leads [][]float32, rateHz float64) (band [][]float32) {
+	for _, x := range leads {
+		band = append(band, stress.InBand(x, rateHz))
+	}
+	return band
+}
+
+// ventricularLost counts the ventricular beats in the mask, and those of which less than half is left.
+func ventricularLost(truth stress.Record, cleaned [][]float32, mask []float32) (lost, all float64) {
+	want, got := inBand(truth.Leads, truth.RateHz), inBand(cleaned, truth.RateHz)
+	for _, m := range truth.Marks {
+		if m.Symbol == "V" && mask[m.Sample] == 1 {
+			lost, all = lost+count(stress.ShareKept(want, got, m.Sample-truth.At(0.1), m.Sample+truth.At(0.1)) < 0.5), all+1
+		}
+	}
+	return lost, all
+}
+
+func TestSimulatedMotionIsRemovedAndTheRestLeftAlone(t *testing.T) {
+	for _, leads := range [][]string{{"II"}, {"I", "II", "V2"}, simulate.LeadNames} {
+		t.Run(fmt.Sprint(len(leads), " leads"), func(t *testing.T) {
+			given, truth := simulated(func(c *simulate.Config) { c.Leads = leads })
+			o, mask := cleanRecord(t, given, Options{}), truth.Mask(during(45, 140))
+			atLeast(t, "gain, dB", stress.GainDB(truth, given, o.leads, mask, true), 11)
+			lost, all := ventricularLost(truth, o.leads, mask)
+			atMost(t, "share of ventricular beats lost", lost/all, 0)
+			o.wantQuality(t, 0, 40, result.Good)
+			o.wantQuality(t, 150, 200, result.Good)
+			calm := truth.Mask(during(5, 40))
+			atMost(t, "change in the calm part, uV RMS", math.Sqrt(stress.ErrorPower(given.Leads[0], o.leads[0], calm, 250)/float64(vec.Sum(calm))), 2)
+			if len(leads) == 12 {
+				derived := make([]float32, truth.Len())
+				vec.Sub(derived, o.leads[1], o.leads[0])
+				testenv.Near(t, "III against II - I", o.leads[2], derived, 4)
+			}
+		})
+	}
+}
+
+func level(x []float32, r stress.Record, at int, offsetS float64) float64 {
+	return float64(vec.Mean(x[at+r.At(offsetS-0.01) : at+r.At(offsetS+0.01)]))
+}
+
+func TestSTEpisodeInsideMotionIsKept(t *testing.T) {
+	given, truth := simulated(func(c *simulate.Config) {
+		c.Leads, c.EctopicShare = []string{"V5", "II"}, 0
+		c.STShiftUV = simulate.Profile{{AtS: 60}, {AtS: 70, Value: -200}, {AtS: 110, Value: -200}, {AtS: 120}}
+	})
+	o := cleanRecord(t, given, Options{})
+	dip := func(x []float32) (uv float64) {
+		var sums, counts [2]float64
+		for _, m := range truth.Marks[1 : len(truth.Marks)-1] {
+			if atS := float64(m.Sample) / 250; atS < 40 || (atS > 70 && atS < 110) {
+				k := int(count(atS > 70))
+				sums[k], counts[k] = sums[k]+level(x, truth, m.Sample, 0.1)-level(x, truth, m.Sample, -0.07), counts[k]+1
+			}
+		}
+		return sums[1]/counts[1] - sums[0]/counts[0]
+	}
+	atLeast(t, "share of the depth kept", dip(o.leads[0])/dip(truth.Leads[0]), 0.7)
+}
+
+func TestAlternansInACleanStretchIsKept(t *testing.T) {
+	for _, r := range append([]stress.Record{synthetic{250, 105, 120, 250, 4, 3}.record()}, realOrNone(t, "mitdb/115", 400, 520)...) {
+		plainRun, marks := cleanRecord(t, r, Options{}), r.Beats()
+		alternating := r.Clone()
+		for i, m := range marks {
+			addWave(alternating, m.Sample+r.At(0.25), 0.05, 50*float64(i%2))
+		}
+		o := cleanRecord(t, alternating, Options{})
+		var sum float64
+		for i := 2; i < len(marks)-2; i++ {
+			sum += float64(i%2*2-1) * (level(o.leads[0], r, marks[i].Sample, 0.25) - level(plainRun.leads[0], r, marks[i].Sample, 0.25))
+		}
+		atLeast(t, "alternans kept of 50 uV", 2*sum/float64(len(marks)-4), 47.5)
+	}
+}
+
+// realOrNone lets a test run on its synthetic case alone where there are no recordings.
+func realOrNone(t *testing.T, name string, fromS, toS float64) (found []stress.Record) {
+	t.Run("load "+name, func(t *testing.T) { found = append(found, load(t, name, fromS, toS)) })
+	return found
+}
+
+func TestArrestsArePauses(t *testing.T) {
+	for _, r := range slices.Concat([]stress.Record{synthetic{250, 60, 200, 250, 4, 1}.record()}, realOrNone(t, "mitdb/115", 400, 600), realOrNone(t, "mitdb/101", 500, 700)) {
+		for _, lengthS := range []float64{3, 8, 30, 90} {
+			for _, withP := range []bool{false, true} {
+				t.Run(fmt.Sprintf("%s %g s, P waves %v", r.Name, lengthS, withP), func(t *testing.T) {
+					marks, random := r.Beats(), rand.New(rand.NewPCG(7, 8))
+					last := marks[50].Sample
+					next := marks[slices.IndexFunc(marks, func(m stress.Mark) bool { return m.Sample >= last+r.At(lengthS) })].Sample
+					fromS, toS, arrested := float64(last)/r.RateHz+0.55, float64(next)/r.RateHz-0.3, r.Clone()
+					replace(&arrested, fromS, toS, func(k int, atS float64) float64 {
+						a, b := float64(r.Leads[k][r.At(fromS)]), float64(r.Leads[k][r.At(toS)])
+						return a + (b-a)*(atS-fromS)/(toS-fromS) + 6*random.NormFloat64()
+					})
+					for atS := fromS + 0.3; withP && atS < toS-0.2; atS += 0.8 {
+						addWave(arrested, r.At(atS), 0.022, 150)
+					}
+					o := cleanRecord(t, arrested, Options{})
+					pauses := o.events(result.Pause)
+					if len(pauses) != 1 || math.Abs(pauses[0].StartS-float64(last)/r.RateHz) > 0.05 || math.Abs(pauses[0].EndS-float64(next)/r.RateHz) > 0.05 {
+						t.Fatalf("pauses %v, want one from %.2f s to %.2f s", pauses, float64(last)/r.RateHz, float64(next)/r.RateHz)
+					}
+					atLeast(t, "readable share", o.Totals.ReadableS/o.Totals.AnalysedS, 1)
+					if withP {
+						atLeast(t, "share of the P waves kept", stress.ShareKept(inBand(arrested.Leads, r.RateHz), inBand(o.leads, r.RateHz), r.At(fromS), r.At(toS)), 0.9)
+					}
+				})
+			}
+		}
+	}
+}
+
+func TestPacingSpikesSurviveInMotion(t *testing.T) {
+	given, truth := simulated(func(c *simulate.Config) { c.RateHz = 1000 })
+	var spikes []int
+	for at := 700; at < truth.Len()-10; at += 937 { // not locked to the beats, so the model cannot hold them
+		spikes = append(spikes, at)
+		for _, x := range given.Leads {
+			x[at], x[at+1] = x[at]+2000, x[at+1]+2000
+		}
+	}
+	o, least := cleanRecord(t, given, Options{}), math.Inf(1)
+	for _, at := range spikes {
+		for _, x := range o.leads {
+			least = min(least, float64(x[at]-(x[at-2]+x[at+2])/2)/2000)
+		}
+	}
+	atLeast(t, "least share of a spike kept", least, 0.9)
+}
+
+func TestRealPacingSpikesSurviveInMotion(t *testing.T) {
+	t.Parallel()
+	r := load(t, "mitdb/107", 0, 240)
+	o := cleanRecord(t, r.MixEach(motionNoise(t), r.Mask(during(60, 180)), 6, 1), Options{})
+	sharp := func(leads [][]float32) [][]float32 {
+		band := vec.ResizeRows(nil, len(leads), r.Len())
+		for k, x := range leads {
+			filter.Highpass(4, 40, r.RateHz).ZeroPhase(band[k], x, 100)
+		}
+		return band
+	}
+	want, got := sharp(r.Leads), sharp(o.leads)
+	var kept []float32
+	for _, m := range r.Marks {
+		if m.Symbol == "/" && during(60, 180)(float64(m.Sample)/r.RateHz) {
+			kept = append(kept, float32(stress.ShareKept(want, got, m.Sample-r.At(0.06), m.Sample+r.At(0.03))))
+		}
+	}
+	atLeast(t, "mean share of a spike kept above 40 Hz", float64(vec.Mean(kept)), 0.9)
+}
+
+func TestFibrillationIsReportedAndLeftAlone(t *testing.T) {
+	t.Parallel()
+	var episodes, reported, windows, flattened float64
+	for _, r := range records(t, "cudb/*.hea", 0, 0) {
+		o := cleanRecord(t, r, Options{})
+		want, got := inBand(r.Leads, r.RateHz), inBand(o.leads, r.RateHz)
+		for _, span := range fibrillation(r) {
+			episodes++
+			reported += count(slices.ContainsFunc(o.events(result.Oscillation), func(e result.Event) bool { return r.At(e.StartS) < span[1] && r.At(e.EndS) > span[0] }))
+			for at := span[0]; at+r.At(5) <= span[1]; at += r.At(5) {
+				windows, flattened = windows+1, flattened+count(stress.ShareKept(want, got, at, at+r.At(5)) < 0.7)
+			}
+		}
+	}
+	atLeast(t, "episodes reported, %", 100*reported/episodes, 95)
+	atMost(t, "windows flattened, %", 100*flattened/windows, 1)
+}
+
+func TestVentricularTachycardiaSurvivesInABurst(t *testing.T) {
+	t.Parallel()
+	noise := motionNoise(t)
+	for _, c := range []struct {
+		name       string
+		fromS, toS float64
+	}{{"mitdb/205", 297, 301.5}, {"mitdb/205", 303.5, 306}, {"mitdb/205", 1459.5, 1464}, {"mitdb/223", 580, 612}, {"mitdb/223", 1046, 1090}, {"cudb/cu02", 197.5, 205.5}, {"cudb/cu02", 497, 506}} {
+		r := load(t, c.name, c.fromS-120, c.toS+60)
+		lengthS := c.toS - c.fromS
+		o := cleanRecord(t, r.MixEach(noise, r.Mask(during(110, 130+lengthS)), 6, 2), Options{})
+		kept := stress.ShareKept(inBand(r.Leads, r.RateHz), inBand(o.leads, r.RateHz), r.At(120), r.At(120+lengthS))
+		atLeast(t, fmt.Sprintf("share kept of %s at %g s", c.name, c.fromS), kept, 0.8)
+	}
+}
+
+// pWaveUV is the peak-to-peak size of the mean of a lead from 250 to 80 ms before the given beats.
+func pWaveUV(x []float32, r stress.Record, beats []stress.Mark) float64 {
+	mean := make([]float32, r.At(0.17))
+	for _, m := range beats {
+		vec.AddScaled(mean, 1/float32(len(beats)), x[m.Sample-r.At(0.25):])
+	}
+	return float64(vec.Max(mean) - vec.Min(mean))
+}
+
+func TestAtrialFibrillationKeepsItsIntervalsAndGainsNoPWaves(t *testing.T) {
+	t.Parallel()
+	noise, tested := motionNoise(t), 0.0
+	for seed, r := range records(t, "cpsc2021/*.hea", 0, 600) {
+		// The noise covers the fibrillation only, so the clean beats nearby are the sinus ones.
+		fibrillating, mask := false, make([]float32, r.Len())
+		var beats []stress.Mark
+		for i, m := range r.Marks[:len(r.Marks)-1] {
+			if m.Symbol == "+" {
+				fibrillating = strings.HasPrefix(m.Text, "(AF")
+			}
+			if fibrillating {
+				vec.Fill(mask[m.Sample:r.Marks[i+1].Sample], 1)
+			}
+			if fibrillating && m.IsBeat && m.Sample > r.At(1) {
+				beats = append(beats, m)
+			}
+		}
+		if len(beats) < 30 {
+			continue
+		}
+		tested++
+		calm, given := cleanRecord(t, r, Options{}), r.MixEach(noise, mask, 6, seed)
+		o := cleanRecord(t, given, Options{})
+		var same float64
+		for _, m := range beats {
+			isNear := func(b result.Beat) bool { return math.Abs(float64(int(b.Sample)-m.Sample)) < stress.MatchS*r.RateHz }
+			a, b := slices.IndexFunc(calm.beats, isNear), slices.IndexFunc(o.beats, isNear)
+			same += count(a >= 0 && b >= 0 && math.Abs(float64(calm.beats[a].RRMs-o.beats[b].RRMs)) <= 15)
+		}
+		atLeast(t, r.Name+": intervals within 15 ms, %", 100*same/float64(len(beats)), 95)
+		for k := range r.Leads {
+			before := max(pWaveUV(r.Leads[k], r, beats), pWaveUV(given.Leads[k], r, beats))
+			atMost(t, r.Name+": growth of the mean P wave, uV", pWaveUV(o.leads[k], r, beats)-before, 15)
+		}
+	}
+	atLeast(t, "records with fibrillation", tested, 3)
+}

@@ -1,0 +1,33 @@
+package holter
+
+import (
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/pipeline"
+	"github.com/holter-ica/holter/wavelet"
+)
+
+// Method is a way to remove artifacts. The types of this package are the only ones.
+type Method interface {
+	// describe records the method in the settings, or says which of its parameters is wrong.
+	describe(*result.Settings) error
+	configure(*pipeline.Config)
+}
+
+// Auto is the default method. It runs the gates, JADE and the SWT on what the heartbeats do not
+// explain, and keeps its hands off whatever may be the heart's.
+type Auto struct {
+	// NoGuard runs that route on the signal itself, as it was published, with Strasser's method where
+	// a gate refuses ICA. It erases some ventricular beats.
+	NoGuard bool
+}
+
+func (m Auto) describe(s *result.Settings) error {
+	s.Method, s.Guard = "auto", !m.NoGuard
+	return nil
+}
+
+func (m Auto) configure(c *pipeline.Config) {
+	if c.Method = (pipeline.Guarded{}); m.NoGuard {
+		c.Method = pipeline.Gated{Fallback: wavelet.Strasser{}}
+	}
+}

@@ -1,0 +1,130 @@
+package holter
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/condition"
+	"github.com/holter-ica/holter/internal/output"
+)
+
+// Options control a run. The zero value is the default of the holter command.
+type Options struct {
+	// Method is the way to clean. nil means Auto{}.
+	Method Method
+	// Leads picks signals by label, by lead name or by number from 1. Empty means those that look like ECG.
+	Leads []string
+	// From and To bound the part to clean, from the recording's start. A To of 0 means the end.
+	From, To time.Duration
+	// RestFrom and RestTo name a stretch at rest, as the noise gate's reference. If RestTo is 0, the
+	// reference comes from quiet windows nearby.
+	RestFrom, RestTo time.Duration
+	Mains            Mains
+	// HighpassHz is the corner of the high-pass. 0 means 0.14 Hz, and HighpassOff means none.
+	HighpassHz float64
+	// Formats lists how Save writes the cleaned leads. Empty means Parquet.
+	Formats []Format
+	// KeepPatient carries the fields that identify the patient into the outputs.
+	KeepPatient bool
+	// Jobs is the number of cores to use. 0 means all.
+	Jobs int
+	// Progress, if not nil, is called with how much of the recording is done, never concurrently.
+	Progress func(done, total time.Duration)
+}
+
+// HighpassOff leaves the baseline as it was recorded.
+const HighpassOff = -1
+
+// Mains says which hum to remove.
+type Mains string
+
+// MainsAuto, which the empty value means too, removes 50 or 60 Hz only where it finds them.
+const (
+	MainsAuto Mains = "auto"
+	Mains50   Mains = "50"
+	Mains60   Mains = "60"
+	MainsOff  Mains = "off"
+)
+
+var mainsHz = map[Mains][]float64{MainsAuto: {50, 60}, Mains50: {50}, Mains60: {60}, MainsOff: nil}
+
+// Format is a file format for the cleaned leads.
+type Format string
+
+// The formats that Save can write.
+const (
+	Parquet Format = output.Parquet
+	EDF     Format = output.EDF
+	WFDB    Format = output.WFDB
+)
+
+// ErrOptions is wrapped by the errors for options that are wrong whatever the recording.
+var ErrOptions = errors.New("wrong option")
+
+// The high-pass settles within a block above the first, and leaves the ECG's band in part below the second.
+const (
+	lowestHighpassHz  = 0.04
+	highestHighpassHz = 5
+)
+
+// Check reports the first option that is wrong whatever the recording.
+func (o Options) Check() error {
+	_, err := o.settings()
+	return err
+}
+
+// settings fills in the defaults. The leads and the end of the span depend on the recording.
+func (o Options) settings() (result.Settings, error) {
+	s := result.Settings{FromS: o.From.Seconds(), ToS: o.To.Seconds(), Mains: string(o.Mains), HighpassHz: o.HighpassHz, KeepPatient: o.KeepPatient}
+	wrong := func(problem string) (result.Settings, error) { return s, fmt.Errorf("%w: %s", ErrOptions, problem) }
+	if err := o.method().describe(&s); err != nil {
+		return wrong(err.Error())
+	}
+	if s.Mains == "" {
+		s.Mains = string(MainsAuto)
+	}
+	if _, ok := mainsHz[Mains(s.Mains)]; !ok {
+		return wrong(fmt.Sprintf("--mains is %q and must be auto, 50, 60 or off", s.Mains))
+	}
+	switch hz := o.HighpassHz; {
+	case hz == 0:
+		s.HighpassHz = condition.DefaultHighpassHz
+	case hz == HighpassOff:
+		s.HighpassHz = 0
+	case hz < lowestHighpassHz || hz > highestHighpassHz || math.IsNaN(hz):
+		return wrong(fmt.Sprintf("--highpass is %g and must be off, or %g to %d Hz", hz, lowestHighpassHz, highestHighpassHz))
+	}
+	if o.From < 0 || (o.To != 0 && o.To <= o.From) {
+		return wrong("--from may not be negative, and --to must come after it")
+	}
+	if o.RestFrom != 0 || o.RestTo != 0 {
+		if s.Rest = (&result.Span{StartS: o.RestFrom.Seconds(), EndS: o.RestTo.Seconds()}); s.Rest.StartS < 0 || s.Rest.EndS-s.Rest.StartS < result.WindowS {
+			return wrong(fmt.Sprintf("--rest must last at least %d s, as in --rest 0-30", result.WindowS))
+		}
+	}
+	if o.Jobs < 0 {
+		return wrong("--jobs may not be negative")
+	}
+	for _, format := range o.Formats {
+		if !slices.Contains([]Format{Parquet, EDF, WFDB}, format) {
+			return wrong(fmt.Sprintf("--format has %q and takes parquet, edf and wfdb", format))
+		}
+		s.Formats = append(s.Formats, string(format))
+	}
+	if slices.Sort(s.Formats); len(s.Formats) == 0 {
+		s.Formats = []string{output.Parquet}
+	}
+	s.Formats = slices.Compact(s.Formats)
+	return s, nil
+}
+
+func (o Options) method() Method {
+	if o.Method == nil {
+		return Auto{}
+	}
+	return o.Method
+}

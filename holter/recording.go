@@ -1,0 +1,90 @@
+// Package holter removes motion artifacts from multi-lead ECG recordings, finds their beats, and
+// grades every lead in every 5 s window.
+//
+// CleanFile does the whole job of the holter command for one file. To get the results in memory,
+// Open a file or wrap samples with FromSamples, and call Clean. Memory does not grow with the length
+// of a recording, and the results do not depend on Options.Jobs.
+//
+// This is research software and not a medical device: it measures, and never diagnoses.
+package holter
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/source"
+	"github.com/holter-ica/holter/internal/table"
+)
+
+// Recording is an open ECG recording. It is not safe for concurrent use.
+type Recording struct {
+	source *source.Recording
+}
+
+// Open opens an EDF, BDF, ISHNE or WFDB recording, whose format is known by its content. A WFDB
+// record may be named by its header, by a signal file or by its bare name.
+func Open(path string) (*Recording, error) {
+	r, err := source.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	return &Recording{r}, nil
+}
+
+// FromSamples wraps leads of equal length, in microvolts, with NaN for invalid samples. names has
+// one name per lead. The samples are not copied, and are never changed.
+func FromSamples(leadsUV [][]float32, names []string, rateHz float64) (*Recording, error) {
+	if len(leadsUV) == 0 || len(leadsUV[0]) == 0 || len(names) != len(leadsUV) {
+		return nil, errors.New("holter: FromSamples needs at least one lead with samples, and a name for each lead")
+	}
+	if !(rateHz > 0) || math.IsInf(rateHz, 0) {
+		return nil, fmt.Errorf("holter: a rate of %g Hz is not possible", rateHz)
+	}
+	n := len(leadsUV[0])
+	r := &source.Recording{Path: "samples", Name: "samples", Format: "memory", Start: time.Unix(0, 0).UTC(), DurationS: float64(n) / rateHz}
+	for lead, x := range leadsUV {
+		if len(x) != n {
+			return nil, fmt.Errorf("holter: lead %q has %d samples and the first has %d", names[lead], len(x), n)
+		}
+		r.Signals = append(r.Signals, source.Signal{Label: names[lead], Unit: "uV", Transducer: "ECG", RateHz: rateHz, Samples: int64(n), Step: 1})
+	}
+	r.Backend = source.Generated{Read: func(dst []float64, lead int, start int64) error {
+		for i, value := range leadsUV[lead][start:][:len(dst)] {
+			dst[i] = float64(value)
+		}
+		return nil
+	}}
+	return &Recording{r}, nil
+}
+
+// Close releases the recording's files.
+func (r *Recording) Close() error { return r.source.Close() }
+
+// Info describes the recording, and tells which of its signals look like ECG.
+func (r *Recording) Info() result.Input { return r.describe(r.source.ECGSignals()) }
+
+// Warnings lists what had to be assumed or repaired to read the recording so far.
+func (r *Recording) Warnings() []string { return r.source.Warnings() }
+
+func (r *Recording) describe(leads []int) result.Input {
+	s := r.source
+	info := result.Input{
+		Name: s.Name, Path: s.Path, Format: s.Format, Start: s.Start.Format(table.StartLayout), StartKnown: s.HasDate,
+		DurationS: s.DurationS, Signals: []result.Signal{}, Gaps: []result.Span{}, Leads: []string{},
+	}
+	for _, signal := range s.Signals {
+		info.Signals = append(info.Signals, result.Signal{Label: signal.Label, Unit: signal.Unit, RateHz: signal.RateHz, Samples: signal.Samples})
+	}
+	for _, gap := range s.Gaps {
+		info.Gaps = append(info.Gaps, result.Span(gap))
+	}
+	names := s.LeadNames()
+	for _, i := range leads {
+		info.Signals[i].Lead = names[i]
+		info.Leads, info.RateHz = append(info.Leads, names[i]), max(info.RateHz, s.Signals[i].RateHz)
+	}
+	return info
+}

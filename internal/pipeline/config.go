@@ -1,0 +1,118 @@
+// Package pipeline has the stages that take a recording from samples to graded, cleaned leads.
+//
+// The recording is cut into blocks of one minute on a grid that starts with it. Each stage works on
+// one block and may look at those around it, so memory does not depend on the recording's length,
+// nor results on the number of workers.
+package pipeline
+
+import (
+	"math"
+
+	"github.com/holter-ica/holter/internal/filter"
+
+	"github.com/holter-ica/holter/gate"
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/beats"
+	"github.com/holter-ica/holter/internal/condition"
+	"github.com/holter-ica/holter/internal/flow"
+	"github.com/holter-ica/holter/internal/rhythm"
+	"github.com/holter-ica/holter/internal/track"
+)
+
+// Source provides the leads in microvolts, NaN where invalid or in a gap.
+type Source interface {
+	Read(dst [][]float32, start int64) error
+}
+
+// Config describes a run.
+type Config struct {
+	Source  Source
+	Leads   int
+	RateHz  float64
+	Samples int64
+	Gaps    []result.Span
+
+	// Span is the part of the recording whose results are wanted.
+	Span result.Span
+	// HighpassHz is 0 for none.
+	HighpassHz float64
+	// MainsHz lists the frequencies to look for. With ForceMains they are removed even if not found.
+	MainsHz    []float64
+	ForceMains bool
+	Rules      gate.Rules
+	// RestNegentropy has a value per lead, or is nil to find it among quiet windows nearby.
+	RestNegentropy []float32
+	Method         Method
+	Without        Ablation
+	// Emit receives the results in order.
+	Emit func(result.Chunk) error
+}
+
+// Ablation switches parts of the guarded method off, to measure what each earns.
+type Ablation struct{ ICA, SWT, SecondSearch, Guard bool }
+
+const (
+	blockWindows = 12
+	blockS       = blockWindows * result.WindowS
+	blockTrack   = blockS * track.Rate
+	// contextBlocks are worked on before and after the wanted span, so that its edges are treated
+	// like the middle of a whole run.
+	contextBlocks = 2
+)
+
+// Pipeline holds one run. Its exported methods are the stages.
+type Pipeline struct {
+	Config
+	converter  track.Converter
+	mains      *condition.MainsFilter
+	hissFilter filter.FIRHighpass
+	firstBlock int
+	blocks     int
+	spare      spareRows
+
+	// What follows belongs to the stages that run in order, each part to one of them.
+	library  beats.Library
+	learnt   int
+	labeller beats.Labeller
+	tracker  rhythm.Tracker
+	memory   restMemory
+	tally    tally
+}
+
+// Stage is a step of the pipeline.
+type Stage = flow.Stage[Block, Worker]
+
+type around = flow.Around[Block]
+
+// New prepares a run.
+func New(c Config) *Pipeline {
+	p := &Pipeline{Config: c, converter: track.NewConverter(c.RateHz), mains: condition.NewMainsFilter(c.RateHz, c.MainsHz, c.ForceMains)}
+	p.hissFilter = filter.NewFIRHighpass(hissFromHz, c.RateHz)
+	last := int(float64(c.Samples-1) / c.RateHz / blockS)
+	p.firstBlock = max(0, int(c.Span.StartS/blockS)-contextBlocks)
+	p.blocks = min(last, int(c.Span.EndS/blockS)+contextBlocks) - p.firstBlock + 1
+	p.tally = newTally()
+	return p
+}
+
+// Blocks is the number of blocks that the stages must take.
+func (p *Pipeline) Blocks() int { return p.blocks }
+
+// sampleAt returns the first sample at or after a time, or the recording's length.
+func (p *Pipeline) sampleAt(seconds float64) int64 {
+	return min(p.Samples, SampleAt(seconds, p.RateHz))
+}
+
+// SampleAt returns the first sample at or after a time.
+func SampleAt(seconds, rateHz float64) int64 {
+	const slack = 1e-4 // rounding must not push a sample that falls on the time past it
+	return max(0, int64(math.Ceil(seconds*rateHz-slack)))
+}
+
+// samples converts a duration to a number of the recording's samples.
+func (p *Pipeline) samples(seconds float64) int64 { return int64(math.Round(seconds * p.RateHz)) }
+
+// sampleOf converts a position in the track to the recording's nearest sample.
+func (p *Pipeline) sampleOf(position float64) int64 {
+	return int64(math.Round(position / track.Rate * p.RateHz))
+}

@@ -1,0 +1,183 @@
+package pipeline
+
+import (
+	"slices"
+
+	"github.com/holter-ica/holter/gate"
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/denoise"
+	"github.com/holter-ica/holter/internal/filter"
+	"github.com/holter-ica/holter/internal/model"
+	"github.com/holter-ica/holter/internal/track"
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+// Guarded runs the ICA and SWT routes on what the heartbeats do not explain. A clean window loses
+// its wander and nothing else.
+type Guarded struct{}
+
+func (Guarded) clean(p *Pipeline, w *Worker, blocks around, covered extent) {
+	scratch, b := &w.scratch, blocks.Own()
+	inner := reachable(blocks, b.span.widen(filterMarginS*track.Rate), spanOf)
+	if slices.ContainsFunc(b.verdicts, func(v gate.Verdict) bool { return v != gate.Clean }) {
+		p.removeNoise(w, blocks, inner, covered)
+	}
+	wander := gather(scratch, blocks, inner, track.Cell, spanOf, func(b *Block) [][]float32 { return b.wander })
+	usable := gather(scratch, blocks, inner, track.Cell, spanOf, func(b *Block) [][]float32 { return b.usable })
+	slow := scratch.Vector(covered.len())
+	for lead, artifact := range b.artifact {
+		if p.HighpassHz > 0 {
+			p.converter.UpCells(slow, covered.start, wander[lead], inner.start)
+			vec.Add(artifact, artifact, slow)
+		}
+		p.silence(scratch, artifact, covered, usable[lead], inner.start)
+	}
+}
+
+// removeNoise fills the block's artifact in its noisy windows. inner is the span of the track to work on.
+func (p *Pipeline) removeNoise(w *Worker, blocks around, inner, covered extent) {
+	scratch, b := &w.scratch, blocks.Own()
+	defer scratch.Release(scratch.Mark())
+	in, basis := p.residualOf(w, blocks, inner)
+	if len(basis.Leads) == 0 {
+		return
+	}
+	own := int(b.span.start - inner.start)
+	routeOf := func(verdict gate.Verdict) result.Route {
+		if verdict == gate.Noisy && len(basis.Leads) > 1 && !p.Without.ICA {
+			return result.RouteICA
+		}
+		return result.RouteSWT
+	}
+	for window, verdict := range b.verdicts {
+		if routeOf(verdict) == result.RouteICA {
+			in.ICAWindows = append(in.ICAWindows, own+window*track.Window)
+		}
+	}
+	out := denoise.Artifact(scratch, in)
+
+	treatments, gains := make([]treatment, b.numWindows*len(basis.Leads)), scratch.Vector(b.numWindows)
+	mask, spread := scratch.Vector(inner.len()/track.Cell), scratch.Vector(inner.len())
+	for k, lead := range basis.Leads {
+		for window, verdict := range b.verdicts {
+			from, to := own+window*track.Window, own+(window+1)*track.Window
+			t := treatment{route: result.RouteNone}
+			if gains[window] = b.removalGain(window, lead, vec.Power(track.Clip(out.Artifact[k], from, to))); gains[window] > 0 {
+				t.route = routeOf(verdict)
+				t.modelShare = gains[window] * vec.Ramp(vec.Mean(track.Cells(out.BorrowedPower[k], from, to)), 0, vec.Mean(track.Cells(out.ModelPower[k], from, to))+1e-6)
+				t.expectedError = vec.Mean(track.Cells(out.ErrorPower[k], from, to)) / (b.measures[window*p.Leads+lead].BeatPower() + 1e-6)
+			}
+			treatments[window*len(basis.Leads)+k] = t
+		}
+		windowMask(mask, own/track.Cell, func(window int) float32 {
+			if window >= 0 && window < b.numWindows {
+				return gains[window]
+			}
+			if verdict, exists := verdictAt(blocks, window); verdict == gate.Clean && exists {
+				return 0
+			}
+			return gains[max(0, min(window, b.numWindows-1))]
+		})
+		vec.Mul(mask, mask, in.Guard.Marching)
+		filter.Spread(spread, mask, track.Cell)
+		vec.Mul(out.Artifact[k], out.Artifact[k], spread)
+	}
+	for lead, artifact := range b.artifact {
+		basis.Derive(spread, lead, out.Artifact)
+		for window := range b.numWindows {
+			t := &b.treatments[window*p.Leads+lead]
+			*t = combine(treatments[window*len(basis.Leads):][:len(basis.Leads)], basis.Weights[lead])
+			if t.route != result.RouteNone {
+				part := p.windowWithSeams(b, window)
+				p.converter.Up(part.of(artifact, covered), part.start, spread, inner.start)
+			}
+		}
+	}
+	if !p.Without.SWT {
+		p.removeHiss(w, blocks, covered, basis, in.Guard.Marching, inner.start)
+	}
+}
+
+const (
+	// negligibleShare is the noise, against the beats' power, below which a lead is left alone
+	// although another is noisy.
+	negligibleShare = 0.002
+	// overDiastole is how much more power an artifact may have than the residual between the beats.
+	// More than that is locked to the beats, and so is a change in the heart.
+	overDiastole = 5.0
+)
+
+// removalGain is the share of a lead's estimated artifact to remove in a window.
+func (b *Block) removalGain(window, lead int, artifactPower float32) float32 {
+	i := window*len(b.leads) + lead
+	between := b.measures[i].diastolePower
+	if b.verdicts[window] == gate.Clean || !b.noisy[i] && min(artifactPower, between) < negligibleShare*b.referencePower(window, lead) {
+		return 0
+	}
+	return min(1, overDiastole*between/(artifactPower+1e-9))
+}
+
+// residualOf builds the thorough beat model of a span, and returns the independent leads less that model.
+func (p *Pipeline) residualOf(w *Worker, blocks around, inner extent) (denoise.Input, track.Basis) {
+	scratch, b := &w.scratch, blocks.Own()
+	t, covered := gatherTrackOver(scratch, blocks, inner.widen(model.ReachS*track.Rate))
+	from, to := int(inner.start-covered.start), int(inner.end-covered.start)
+	basis := track.FindBasis(scratch, scratch.Slices(t.Leads, from, to))
+	if len(basis.Leads) == 0 {
+		return denoise.Input{}, basis
+	}
+	t.Leads, t.Usable = basis.Pick(scratch, t.Leads), basis.Pick(scratch, t.Usable)
+	wander := basis.Pick(scratch, gather(scratch, blocks, covered, track.Cell, spanOf, func(b *Block) [][]float32 { return b.wander }))
+	noise := basis.Pick(scratch, gather(scratch, blocks, covered, track.Cell, spanOf, func(b *Block) [][]float32 { return b.noise }))
+	spread := scratch.Vector(t.Len())
+	for k, x := range t.Leads {
+		filter.Spread(spread, wander[k], track.Cell)
+		vec.Sub(x, x, spread)
+	}
+	all := w.gatherBeats(blocks, covered)
+	searchNoise := basis.Pick(scratch, searchNoiseOver(scratch, blocks, covered))
+	m := w.builder.Build(scratch, model.Input{Track: t, Beats: all, Noise: noise, SearchNoise: searchNoise, Thorough: true}, from, to)
+	in := denoise.Input{
+		First: inner.start, Residual: scratch.Slices(t.Leads, from, to), Model: m.Leads,
+		Usable: scratch.Slices(t.Usable, from/track.Cell, to/track.Cell), ModelError: m.Error,
+		WithoutSWT: p.Without.SWT, WithoutGuard: p.Without.Guard,
+		Leads: basis.Leads, Profile: &b.heart, Beats: all,
+		Guard: p.guardOf(scratch, blocks, inner, all, m.Support),
+	}
+	for k, r := range in.Residual {
+		vec.Sub(r, r, m.Leads[k])
+	}
+	return in, basis
+}
+
+// windowMask sets a row of cells to each window's gain, counting windows from the one that begins at
+// cell first. It fades inside the window with the higher gain, so that a gain of 0 means untouched.
+func windowMask(mask []float32, first int, gainOf func(window int) float32) {
+	const fadeCells = 4
+	clear(mask)
+	for window := -1; window <= blockWindows; window++ {
+		start, gain := first+window*track.WindowCells, gainOf(window)
+		vec.Fill(track.Clip(mask, start, start+track.WindowCells), gain)
+		for k := range fadeCells {
+			blend := func(cell, neighbour int) {
+				if other := gainOf(neighbour); cell >= 0 && cell < len(mask) && other < gain {
+					mask[cell] = other + (gain-other)*float32(k)/fadeCells
+				}
+			}
+			blend(start+k, max(-1, window-1))
+			blend(start+track.WindowCells-1-k, min(blockWindows, window+1))
+		}
+	}
+}
+
+// combine gives a lead the treatment of the independent leads that it is made of: the worst of each figure.
+func combine(parts []treatment, weights []float32) treatment {
+	const traceWeight = 0.02 // a fit gives tiny weights to leads that play no part
+	sum := treatment{route: result.RouteNone}
+	for k, part := range parts {
+		if part.route != result.RouteNone && vec.Magnitude(weights[k]) > traceWeight {
+			sum = treatment{part.route, max(sum.modelShare, part.modelShare), max(sum.expectedError, part.expectedError)}
+		}
+	}
+	return sum
+}

@@ -1,0 +1,98 @@
+package pipeline
+
+import (
+	"slices"
+
+	"github.com/holter-ica/holter/internal/beats"
+	"github.com/holter-ica/holter/internal/rhythm"
+	"github.com/holter-ica/holter/internal/track"
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+// Propose runs the first beat search.
+func (p *Pipeline) Propose() Stage {
+	return Stage{Reach: 1, Run: func(w *Worker, blocks around) error {
+		defer w.scratch.Release(w.scratch.Mark())
+		const marginS = 2
+		b := blocks.Own()
+		p.giveRows(b.raw)
+		// A short last block borrows from the one before, to have as many beats to learn from.
+		want := extent{b.span.start - int64(blockTrack-b.span.len())/beats.Slot*beats.Slot, b.span.end}
+		t, covered := gatherTrackOver(&w.scratch, blocks, want.widen(marginS*track.Rate))
+		w.searcher.Propose(&w.scratch, &b.proposal, t, int(b.span.start-covered.start), int(b.span.end-covered.start))
+		return nil
+	}}
+}
+
+// Learn gives each block the beat shapes seen up to two blocks after it.
+func (p *Pipeline) Learn() Stage {
+	const ahead = 2
+	return Stage{Reach: ahead, InOrder: true, Run: func(w *Worker, blocks around) error {
+		for ; p.learnt <= blocks.Index+ahead && p.learnt < p.blocks; p.learnt++ {
+			p.library.Learn(&w.scratch, &blocks.At(p.learnt-blocks.Index).proposal)
+		}
+		b := blocks.Own()
+		b.classes = p.library.Classes(b.classes[:0])
+		return nil
+	}}
+}
+
+// borderSlack, in samples of the track, is how far beyond its borders a block keeps the beats that
+// it finds. Two blocks may place one beat on opposite sides of their border.
+const borderSlack = 8
+
+// Confirm runs the second beat search, and describes the signal between the beats.
+func (p *Pipeline) Confirm() Stage {
+	return Stage{Reach: 1, Run: func(w *Worker, blocks around) error {
+		defer w.scratch.Release(w.scratch.Mark())
+		const marginS = 6 // enough beats for the rhythm at the border to be known
+		b := blocks.Own()
+		t, covered := gatherTrack(&w.scratch, blocks, marginS)
+		noise := gather(&w.scratch, blocks, covered, beats.Slot, spanOf, func(b *Block) [][]float32 { return b.proposal.Noise })
+		w.searcher.EnergyOnly = p.Without.SecondSearch
+		w.searcher.Confirm(&w.scratch, &b.found, t, noise, b.classes)
+		activity := make([]rhythm.Activity, (covered.len()+rhythm.Step-1)/rhythm.Step)
+		rhythm.Describe(&w.scratch, activity, t, b.found.Beats, beats.Amplitudes(&w.scratch, b.classes))
+		first := int(b.span.start-covered.start) / rhythm.Step
+		b.activity = append(b.activity[:0], activity[first:][:(b.span.len()+rhythm.Step-1)/rhythm.Step]...)
+		for i, roughness := range b.roughness {
+			b.activity[i].Roughness = roughness
+		}
+
+		b.found.Beats = slices.DeleteFunc(b.found.Beats, func(beat beats.Beat) bool {
+			sample := p.sampleOf(beat.R())
+			return !b.span.widen(borderSlack).holds(beat.Anchor) || sample < 0 || sample >= p.Samples ||
+				activity[max(0, min(int(t.Index(beat.Anchor))/rhythm.Step, len(activity)-1))].Oscillating && !beat.IsClear()
+		})
+		b.found.Suspects = slices.DeleteFunc(b.found.Suspects, func(s beats.Suspect) bool { return !b.span.holds(s.Anchor) })
+		return nil
+	}}
+}
+
+// Label joins the blocks' beats into one series, measures its intervals, and labels the beats.
+func (p *Pipeline) Label() Stage {
+	return Stage{Reach: 1, InOrder: true, Run: func(w *Worker, blocks around) error {
+		defer w.scratch.Release(w.scratch.Mark())
+		b := blocks.Own()
+		b.beats = p.tracker.Advance(b.beats[:0], p.stretchOf(&w.scratch, b))
+		p.markSpikes(b)
+		w.beats = append(w.beats[:0], b.beats...)
+		if next := blocks.At(1); next != nil {
+			w.beats = p.tracker.Peek(w.beats, p.stretchOf(&w.scratch, next))
+		}
+		for i := 1; i < len(w.beats); i++ {
+			w.beats[i-1].NextRR = w.beats[i].RR
+		}
+		p.labeller.Label(&w.scratch, w.beats, len(b.beats), b.classes)
+		copy(b.beats, w.beats)
+		return nil
+	}}
+}
+
+func (p *Pipeline) stretchOf(scratch *vec.Arena, b *Block) rhythm.Stretch {
+	usable := scratch.Zeros(len(b.usable[0]))
+	for _, lead := range b.usable {
+		vec.Add(usable, usable, lead)
+	}
+	return rhythm.Stretch{First: b.span.start, Beats: b.found.Beats, Activity: b.activity, Usable: usable}
+}

@@ -1,0 +1,117 @@
+package pipeline
+
+import (
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/beats"
+	"github.com/holter-ica/holter/internal/filter"
+	"github.com/holter-ica/holter/internal/track"
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+// This file has what happens above the track's band, at the recorder's own rate.
+
+// markSpikes notes which beats begin with a pacing spike.
+func (p *Pipeline) markSpikes(b *Block) {
+	const (
+		// lowestRateHz is the rate below which a spike is as blunt as an R wave.
+		lowestRateHz = 200
+		stepS        = 0.006
+		// spikeShare is a bend within stepS, against a lead's amplitude, that no wide complex begins with.
+		spikeShare = 0.35
+		// clearBelow is the noise above which muscle bends the signal as sharply.
+		clearBelow = 0.2
+		// withinS reaches from the start of qrsOf to 30 ms into the complex.
+		withinS = 0.08
+	)
+	if p.RateHz < lowestRateHz {
+		return
+	}
+	step := int(max(1, p.samples(stepS)))
+	for i := range b.beats {
+		beat := &b.beats[i]
+		qrs := p.qrsOf(*beat)
+		for _, lead := range b.conditioned {
+			x := qrs.of(lead, b.samples)
+			if len(x) == 0 || beat.Noise > clearBelow {
+				continue
+			}
+			sizeUV := max(vec.Max(x)-vec.Min(x), beat.AmplitudeUV/2)
+			for k := 2 * step; k < min(len(x), int(p.samples(withinS))); k++ {
+				if vec.Magnitude(x[k]-2*x[k-step]+x[k-2*step]) > spikeShare*sizeUV {
+					beat.Spike = 1
+				}
+			}
+		}
+	}
+}
+
+const (
+	hissFromHz = 50
+	// quietHissUV is the hiss that is not worth removing.
+	quietHissUV = 8
+	// spikeOverHiss is the power, against that of the hiss, above which a sample may be a pacing spike.
+	spikeOverHiss = 12
+)
+
+// removeHiss adds to the artifact the muscle noise above the track's band, in the windows that were
+// cleaned. It spares the QRS complexes and whatever stands out, such as a pacing spike.
+func (p *Pipeline) removeHiss(w *Worker, blocks around, covered extent, basis track.Basis, marching []float32, first int64) {
+	const slotS, reach = 1.0 / 16, 8
+	if p.RateHz < 2.5*hissFromHz {
+		return
+	}
+	scratch, b := &w.scratch, blocks.Own()
+	defer scratch.Release(scratch.Mark())
+	leads, held := p.gatherConditioned(scratch, blocks, 1)
+	allowed := scratch.Vector(held.len())
+	p.converter.UpCells(allowed, held.start, marching, first)
+	for _, beat := range w.gatherBeats(blocks, b.span.widen(track.Rate)) {
+		clear(p.qrsOf(beat).of(allowed, held))
+	}
+	size := int(p.samples(slotS))
+	slots := (held.len() + size - 1) / size
+	power, level, means, medians := scratch.Vector(held.len()), scratch.Vector(held.len()), scratch.Vector(slots), scratch.Vector(slots)
+	hisses := basis.Pick(scratch, leads)
+	for k, hiss := range hisses {
+		p.hissFilter.Apply(scratch, hiss, hiss)
+		vec.Mul(power, hiss, hiss)
+		filter.Means(means, power, size)
+		if vec.Mean(means) < quietHissUV*quietHissUV/4 {
+			clear(hiss)
+			continue
+		}
+		filter.RunningQuantile(scratch, medians, means, reach, 0.5)
+		filter.Spread(level, medians, size)
+		filter.Triangle(scratch, power, power, 2)
+		for i := range hiss {
+			hiss[i] *= allowed[i] * vec.Ramp(level[i], quietHissUV*quietHissUV/4, quietHissUV*quietHissUV) * vec.Ramp(power[i], spikeOverHiss*level[i]+1, spikeOverHiss/2*level[i])
+		}
+		for window := range b.numWindows {
+			if b.treatments[window*p.Leads+basis.Leads[k]].route == result.RouteNone {
+				clear(p.windowWithSeams(b, window).of(hiss, held))
+			}
+		}
+	}
+	for lead, artifact := range b.artifact {
+		basis.Derive(power, lead, hisses)
+		vec.Add(artifact, artifact, covered.of(power, held))
+	}
+}
+
+// qrsOf returns a beat's QRS complex, from where a pacing spike would precede it.
+func (p *Pipeline) qrsOf(b beats.Beat) extent {
+	const before, after = 6, 3 // samples of the track
+	return extent{p.sampleOf(b.Anchor + float64(b.Onset) - before), p.sampleOf(b.Anchor + float64(b.End) + after)}
+}
+
+// windowWithSeams extends a block's first and last window over its cross-fades.
+func (p *Pipeline) windowWithSeams(b *Block, window int) extent {
+	part, covered := p.window(b, window), p.artifactExtent(b)
+	if window == 0 {
+		part.start = covered.start
+	}
+	if window == b.numWindows-1 {
+		part.end = covered.end
+	}
+	return part
+}

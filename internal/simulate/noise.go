@@ -1,0 +1,49 @@
+package simulate
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// addMotion adds one electrode's motion artifact, times gain. Each second has its own random
+// numbers, so any part of the recording can be made without the rest.
+func (c Config) addMotion(dst []float64, first int64, electrode int, gain float64) {
+	const reachS = 3
+	firstS, lastS := int64(float64(first)/c.RateHz)-reachS, int64(float64(first+int64(len(dst)))/c.RateHz)+reachS
+	for second := max(0, firstS); second <= lastS; second++ {
+		random := rand.New(rand.NewPCG(c.Seed+uint64(electrode+1)<<32, uint64(second)))
+		// Skin that stretches makes slow swells, and gel that slips makes a jolt which then decays.
+		const swells, joltChance = 7, 0.7
+		for range swells {
+			widthS := 0.015 * math.Pow(30, random.Float64())
+			atS, size := float64(second)+random.Float64(), gain*random.NormFloat64()*math.Sqrt(widthS)
+			if size *= c.motionAt(atS); size != 0 {
+				c.addShape(dst, first, atS, -4*widthS, 4*widthS, func(t float64) float64 { return size * math.Exp(-t*t/(2*widthS*widthS)) })
+			}
+		}
+		atS, riseS, decayS := float64(second)+random.Float64(), 0.02+0.05*random.Float64(), 0.05+0.25*random.Float64()
+		if size := gain * random.NormFloat64() * c.motionAt(atS); random.Float64() < joltChance && size != 0 {
+			c.addShape(dst, first, atS, 0, 8*decayS, func(t float64) float64 { return size * smoothStep(t/riseS) * math.Exp(-t/decayS) })
+		}
+	}
+}
+
+func (c Config) motionAt(atS float64) float64 {
+	for _, span := range c.Motion {
+		if atS >= span.StartS && atS < span.EndS {
+			return 1
+		}
+	}
+	return 0
+}
+
+// addHiss adds one electrode's share of amplifier noise, times gain.
+func (c Config) addHiss(dst []float64, first int64, electrode int, gain float64) {
+	const hissUV = 3
+	var source rand.PCG
+	for i := range dst {
+		source.Seed(c.Seed^uint64(electrode+1)<<40, uint64(first+int64(i))*0x9E3779B97F4A7C15)
+		bits := source.Uint64() // the sum of two uniform numbers, scaled to variance 1
+		dst[i] += gain * hissUV * math.Sqrt(6) * (float64(bits>>32)/(1<<32) + float64(uint32(bits))/(1<<32) - 1)
+	}
+}
