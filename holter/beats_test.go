@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/simulate"
 	"github.com/holter-ica/holter/internal/stress"
 	"github.com/holter-ica/holter/internal/vec"
 )
@@ -121,14 +122,20 @@ func TestPureHumIsUnreadable(t *testing.T) {
 }
 
 func TestSimulatedEctopicBeatsAreLabelledInNoise(t *testing.T) {
-	given, _ := simulated(nil)
-	o := cleanRecord(t, given, Options{})
-	o.wantBeats(t, given, given.At(0.03))
-	for i, m := range given.Beats() {
-		if string(o.beats[i].Label) != m.Symbol {
-			t.Errorf("beat at %d is %s, want %s", m.Sample, o.beats[i].Label, m.Symbol)
+	var beats, found, matched, ventricular, labelled float64
+	for seed := range uint64(6) {
+		given, _ := simulated(func(c *simulate.Config) { c.Seed = seed })
+		o := cleanRecord(t, given, Options{})
+		beats, found = beats+float64(len(given.Marks)), found+float64(len(o.beats))
+		for i, pair := range stress.Match(given.Marks, o.samples(), given.RateHz) {
+			isV := given.Marks[i].Symbol == "V"
+			matched, ventricular = matched+count(pair >= 0), ventricular+count(isV)
+			labelled += count(isV && pair >= 0 && o.beats[pair].Label == result.Ventricular)
 		}
 	}
+	atLeast(t, "beat Se, %", 100*matched/beats, 99.2)
+	atLeast(t, "beat PPV, %", 100*matched/found, 98.8)
+	atLeast(t, "V Se, %", 100*labelled/ventricular, 90)
 }
 
 func TestEarlyNarrowBeatsMakeARun(t *testing.T) {

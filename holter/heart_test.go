@@ -102,22 +102,27 @@ func level(x []float32, r stress.Record, at int, offsetS float64) float64 {
 }
 
 func TestSTEpisodeInsideMotionIsKept(t *testing.T) {
-	given, truth := simulated(func(c *simulate.Config) {
-		c.Leads, c.EctopicShare = []string{"V5", "II"}, 0
-		c.STShiftUV = simulate.Profile{{AtS: 60}, {AtS: 70, Value: -200}, {AtS: 110, Value: -200}, {AtS: 120}}
-	})
-	o := cleanRecord(t, given, Options{})
-	dip := func(x []float32) (uv float64) {
-		var sums, counts [2]float64
-		for _, m := range truth.Marks[1 : len(truth.Marks)-1] {
-			if atS := float64(m.Sample) / 250; atS < 40 || (atS > 70 && atS < 110) {
-				k := int(count(atS > 70))
-				sums[k], counts[k] = sums[k]+level(x, truth, m.Sample, 0.1)-level(x, truth, m.Sample, -0.07), counts[k]+1
+	for _, leads := range [][]string{{"V5", "II"}, {"V5", "II", "V2"}} {
+		var got, want float64
+		for seed := range uint64(8) {
+			given, truth := simulated(func(c *simulate.Config) {
+				c.Leads, c.EctopicShare, c.Seed = leads, 0, seed
+				c.STShiftUV = simulate.Profile{{AtS: 60}, {AtS: 70, Value: -200}, {AtS: 110, Value: -200}, {AtS: 120}}
+			})
+			dip := func(x []float32) (uv float64) {
+				var sums, counts [2]float64
+				for _, m := range truth.Marks[1 : len(truth.Marks)-1] {
+					if atS := float64(m.Sample) / 250; atS < 40 || (atS > 70 && atS < 110) {
+						k := int(count(atS > 70))
+						sums[k], counts[k] = sums[k]+level(x, truth, m.Sample, 0.1)-level(x, truth, m.Sample, -0.07), counts[k]+1
+					}
+				}
+				return sums[1]/counts[1] - sums[0]/counts[0]
 			}
+			got, want = got+dip(cleanRecord(t, given, Options{}).leads[0]), want+dip(truth.Leads[0])
 		}
-		return sums[1]/counts[1] - sums[0]/counts[0]
+		atLeast(t, fmt.Sprint(leads, ": share of the depth kept"), got/want, 0.7)
 	}
-	atLeast(t, "share of the depth kept", dip(o.leads[0])/dip(truth.Leads[0]), 0.7)
 }
 
 func TestAlternansInACleanStretchIsKept(t *testing.T) {
@@ -245,11 +250,15 @@ func TestVentricularTachycardiaSurvivesInABurst(t *testing.T) {
 	}
 }
 
-// pWaveUV is the peak-to-peak size of the mean of a lead from 250 to 80 ms before the given beats.
+// pWaveUV is the size of the hump in the mean of a lead from 250 to 80 ms before the given beats.
 func pWaveUV(x []float32, r stress.Record, beats []stress.Mark) float64 {
 	mean := make([]float32, r.At(0.17))
 	for _, m := range beats {
 		vec.AddScaled(mean, 1/float32(len(beats)), x[m.Sample-r.At(0.25):])
+	}
+	slope := (mean[len(mean)-1] - mean[0]) / float32(len(mean)-1)
+	for i := range mean {
+		mean[i] -= slope * float32(i)
 	}
 	return float64(vec.Max(mean) - vec.Min(mean))
 }

@@ -38,6 +38,8 @@ const (
 	countMemory    = 0.8
 	// mergeMisfit is the misfit below which two means are one class.
 	mergeMisfit = 0.15
+	// kinMisfit is that below which two classes have the same waves.
+	kinMisfit = 0.7
 	// smallestQRSUV is below the QRS complexes of a low-voltage ECG, and above amplifier noise.
 	smallestQRSUV = 80.0
 )
@@ -60,8 +62,11 @@ func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 		home, fit := l.nearest(scratch, g.shape)
 		if fit.misfit > mergeMisfit {
 			l.lastID++
-			home, fit.at = len(l.classes), waveBefore
-			l.classes = append(l.classes, Class{ID: l.lastID, shape: newShape(len(g.wave))})
+			fresh := Class{ID: l.lastID, shape: newShape(len(g.wave)), Outline: Outline{Peak: vec.NaN()}}
+			if fit.misfit < kinMisfit {
+				fresh.Peak = l.classes[home].Peak + float32(fit.at-waveBefore)
+			}
+			home, fit.at, l.classes = len(l.classes), waveBefore, append(l.classes, fresh)
 		}
 		// Searches in other stretches still read the old shape.
 		c := &l.classes[home]
@@ -74,7 +79,7 @@ func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 			c.absorb(scratch, lead, wave, fit.at, g.weight[lead])
 		}
 		c.refresh(scratch)
-		c.count, c.Outline = c.count+float32(len(g.anchors)), c.outline(scratch)
+		c.count, c.Outline = c.count+float32(len(g.anchors)), c.outlineNear(scratch, c.Peak)
 	}
 	slices.SortStableFunc(l.classes, func(a, b Class) int { return cmp.Compare(b.rank(), a.rank()) })
 	l.classes = l.classes[:min(len(l.classes), maxClasses)]
@@ -129,6 +134,8 @@ func (g group) followsTheRhythm() bool {
 	switch {
 	case count >= 6 && g.likeness > alike && g.clarity > clearBesideHeart/2:
 		return true
+	case 2*g.partial > count:
+		return false
 	case count >= 2 && g.likeness > alike && g.clarity > clearBesideHeart && g.calm > clearBesideHeart:
 		return true
 	}

@@ -42,6 +42,8 @@ type group struct {
 	share, marching float32
 	// calm is the mean of a usual QRS complex's power against the noise around the members.
 	calm float32
+	// partial counts the members that some clean lead does not show.
+	partial int
 }
 
 const (
@@ -139,8 +141,29 @@ func (g *group) admit(m *matcher, fit match) {
 		g.refresh(m.scratch)
 	}
 	g.clarity += vec.Ln(m.clarity(g.power) + 1e-3)
+	if m.isMissingSomewhere(g.power) {
+		g.partial++
+	}
 	g.calm += vec.Ln(m.clarity(m.usual) + 1e-3)
 	g.likeness += fit.likeness
+}
+
+// isMissingSomewhere reports whether a clean lead shows nothing of a complex at the sample visited
+// last. A heartbeat reaches every lead, and a jolt only those that share its electrode.
+func (m *matcher) isMissingSomewhere(power []float32) bool {
+	// These are shares of a lead's usual QRS complex above 8 Hz, where a T wave has next to nothing.
+	const missingShare = 0.01
+	const votingShare = 0.03 // of all leads' mean
+	var clean, missing int
+	for first := 0; first < len(power); first += bands {
+		sharp := func(x []float32) float32 { return x[first] + x[first+1] }
+		if limit := missingShare * sharp(m.usual); sharp(m.noise) < limit && sharp(m.usual) > votingShare*bands*vec.Mean(m.usual) {
+			if clean++; sharp(power) < limit {
+				missing++
+			}
+		}
+	}
+	return 3*missing > clean
 }
 
 // absorbInto averages the beat at a sample into a shape, each lead by its noise there.

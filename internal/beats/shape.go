@@ -97,9 +97,13 @@ type Outline struct {
 
 // outline finds the R peak: the largest deflection, of either sign, in the first lead that shows
 // the complex well. It bounds the complex where the slope of all leads together dies down.
-func (s shape) outline(scratch *vec.Arena) Outline {
+func (s shape) outline(scratch *vec.Arena) Outline { return s.outlineNear(scratch, vec.NaN()) }
+
+// outlineNear keeps the peak where a like shape has it, while the deflection there is nearly the
+// largest. A mark that hopped between the R and the S wave would pass for a change of rhythm.
+func (s shape) outlineNear(scratch *vec.Arena, peak float32) Outline {
 	defer scratch.Release(scratch.Mark())
-	const reach = 11 // the anchor is the centre of the complex's energy, and the peak is near it
+	const reach = 14 // the anchor is the centre of the complex's energy, and the peak is near it
 	sizes, heights := scratch.Rows(len(s.wave), 2*reach+1), scratch.Vector(len(s.wave))
 	slope := scratch.Zeros(waveLength - 2)
 	var o Outline
@@ -116,6 +120,14 @@ func (s shape) outline(scratch *vec.Arena) Outline {
 	const showsWell = 0.5
 	size := sizes[max(0, slices.IndexFunc(heights, func(h float32) bool { return h >= showsWell*vec.Max(heights) }))]
 	top := max(0, slices.Index(size, vec.Max(size)))
+	if !vec.IsNaN(peak) {
+		const slack, nearlyLargest = 2, 0.65
+		if near := track.Clip(size, int(peak)+reach-slack, int(peak)+reach+slack+1); len(near) > 0 {
+			if at := slices.Index(size, vec.Max(near)); at > 0 && at < len(size)-1 && size[at] >= max(size[at-1], size[at+1], nearlyLargest*size[top]) {
+				top = at
+			}
+		}
+	}
 	o.Peak = float32(top - reach)
 	if top > 0 && top < len(size)-1 {
 		o.Peak += vertex(size[top-1], size[top], size[top+1])

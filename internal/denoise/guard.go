@@ -1,10 +1,9 @@
 package denoise
 
 import (
-	"cmp"
-
 	"github.com/holter-ica/holter/internal/beats"
 	"github.com/holter-ica/holter/internal/filter"
+	"github.com/holter-ica/holter/internal/model"
 	"github.com/holter-ica/holter/internal/track"
 	"github.com/holter-ica/holter/internal/vec"
 )
@@ -24,8 +23,6 @@ const (
 	// A beat is guarded by up to doubtGain once its odds fall below doubtOdds.
 	doubtGain = 0.5
 	doubtOdds = 2.0
-	// qtFactor is the QT interval at 60 bpm, in seconds, for Bazett's formula.
-	qtFactor = 0.45
 	// roomRatio is the interval, against the usual, that could hide a beat.
 	roomRatio = 1.65
 )
@@ -52,7 +49,7 @@ func NewGuard(scratch *vec.Arena, first int64, cells int, all []beats.Beat, supp
 		if height := max(alone*alone, doubtGain*vec.Ramp(b.Odds, doubtOdds, doubtOdds-4)); height > 0.003 {
 			raiseOverBeat(g.Lone, at, height)
 		}
-		clear(track.Cells(g.Diastole, at+int(b.Onset)-2, at+int(qtFactor*vec.Root(track.Rate*cmp.Or(b.RR, track.Rate)))))
+		clear(track.Cells(g.Diastole, at+int(b.Onset)-2, at+int(model.QT(b))))
 		vec.Fill(track.Cells(g.Marching, at-track.Samples(0.35), at+track.Samples(0.6)), 1)
 		if b.NextRR > 0 && b.NextRR <= beats.LongestRR {
 			vec.Fill(track.Cells(g.Marching, at, at+int(b.NextRR)), 1)

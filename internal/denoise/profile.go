@@ -229,24 +229,33 @@ func (p *Profile) Excess(l Level, lead int) float32 {
 const (
 	// A window is restless at restlessRatio times the unrest of the profile.
 	restlessRatio = 2.0
-	// grownShare, of the beats' power, is more than ST and T changes add to their slow waves.
-	grownShare = 0.15
+	// shiftShare, of the beats' power, is more than ST and T changes do to their slow waves.
+	shiftShare = 0.15
 )
 
-// HasGrown reports whether the beats of a restless window have far more in their slow waves than at
+// HasShifted reports whether the beats of a restless window have slow waves far from those at
 // rest, for the size of their QRS complexes. Steps that keep time with the heart do that: averaging
 // cannot remove them, and leaves little residual to show for it.
-func (p *Profile) HasGrown(leads []Level) bool {
+func (p *Profile) HasShifted(leads []Level) bool {
 	if p.Unrest == 0 || Unrest(leads) < restlessRatio*p.Unrest {
 		return false
 	}
-	var now, rest [bandCount]float32
+	const firstSlow = fastBands
+	var sharpNow, sharpAtRest, atRest, change float32
 	for lead, l := range leads {
-		for j := range now {
-			now[j], rest[j] = now[j]+l.beat[j], rest[j]+p.beat[j][at(lead, lead)]
+		for j, now := range l.beat {
+			if atRest += p.beat[j][at(lead, lead)]; j < firstSlow-1 {
+				sharpNow, sharpAtRest = sharpNow+now, sharpAtRest+p.beat[j][at(lead, lead)]
+			}
 		}
 	}
-	const firstSlow = fastBands
-	scale := vec.Sum(now[:firstSlow-1]) / (vec.Sum(rest[:firstSlow-1]) + 1e-9)
-	return vec.Sum(now[firstSlow:])-scale*vec.Sum(rest[firstSlow:]) > grownShare*scale*vec.Sum(rest[:])
+	scale := sharpNow / (sharpAtRest + 1e-9)
+	for lead, l := range leads {
+		var growth float32
+		for j := firstSlow; j < bandCount; j++ {
+			growth += l.beat[j] - scale*p.beat[j][at(lead, lead)]
+		}
+		change += vec.Magnitude(growth)
+	}
+	return change > shiftShare*scale*atRest
 }

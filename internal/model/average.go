@@ -11,9 +11,8 @@ import (
 type rhythm struct {
 	// logRR is the log of the interval before the beat, or NaN.
 	logRR float32
-	// irregularity is the usual change in the log of the interval nearby. It tells atrial
-	// fibrillation from sinus rhythm, whose P waves it must not be given.
-	irregularity float32
+	// irregular is 0 in sinus rhythm, and 1 where the intervals change as in atrial fibrillation.
+	irregular float32
 }
 
 func rhythmAt(all []beats.Beat, i int) rhythm {
@@ -29,7 +28,7 @@ func rhythmAt(all []beats.Beat, i int) rhythm {
 			changes = append(changes, vec.Magnitude(b.NextRR-b.RR)/(b.NextRR+b.RR)*2)
 		}
 	}
-	r.irregularity = vec.Quantile(changes, 0.4)
+	r.irregular = vec.Ramp(vec.Quantile(changes, 0.4), irregularLow, irregularHigh)
 	return r
 }
 
@@ -42,6 +41,8 @@ const (
 	irregularLow  = 0.03
 	irregularHigh = 0.08
 	irregularCut  = 0.999
+	// settingStrangeness keeps a clean sinus beat from lending its P wave to a noisy stretch of fibrillation.
+	settingStrangeness = 2.0
 	// quickEnough, on each side, averages noise down far enough to measure it.
 	quickEnough = 6.0
 	// driftS is the time over which beats drift apart by as much as clean neighbours differ.
@@ -51,10 +52,8 @@ const (
 	shortSpanS = 13.0
 	// changeFactor is the power, against its own noise, that a change must have to be followed.
 	changeFactor = 3.0
-	// evenShare is the least noise, against the beat's own, that a near neighbour is taken to have.
-	evenShare = 0.5
-	// stFactor is the square of the standard errors by which the ST level must change to be followed.
-	stFactor = 4.0
+	// changeWidth, in samples, smooths a change: the heart makes none that is both sharp and slow to come.
+	changeWidth = 8
 	// lightest, against the heaviest neighbour, is a weight that is not worth adding up.
 	lightest = 0.02
 )
@@ -69,7 +68,7 @@ func (r rhythm) likeness(other rhythm) float32 {
 		bell := 1 / (1 + change*change)
 		weight = rrFloor + (1-rrFloor)*bell*bell
 	}
-	apart := vec.Ramp(r.irregularity, irregularLow, irregularHigh) - vec.Ramp(other.irregularity, irregularLow, irregularHigh)
+	apart := r.irregular - other.irregular
 	return weight * (1 - irregularCut*vec.Ramp(vec.Magnitude(apart), 0.2, 0.7))
 }
 
@@ -78,7 +77,9 @@ type neighbour struct {
 	index    int
 	apartS   float32
 	likeness float32
-	weight   float32
+	// strangeness is the power, in tolerances, by which its P and T waves may differ however clean it is.
+	strangeness float32
+	weight      float32
 	// lean is how far its QRS complex departs from the usual in the direction of the predicted beat's.
 	lean float32
 }
@@ -103,8 +104,9 @@ func (b *Builder) findNeighbours(i int) (support float32) {
 				if alike < 0.01 {
 					continue
 				}
-				likeness := alike * b.rows[i].likeness(b.rows[j].rhythm)
-				b.neighbours, found, support = append(b.neighbours, neighbour{index: j, apartS: apartS, likeness: likeness}), found+alike, support+alike
+				setting := b.rows[i].likeness(b.rows[j].rhythm)
+				strangeness := settingStrangeness * (1/setting - 1)
+				b.neighbours, found, support = append(b.neighbours, neighbour{index: j, apartS: apartS, likeness: alike * setting, strangeness: strangeness}), found+alike, support+alike
 			}
 		}
 	}
@@ -115,7 +117,7 @@ func (b *Builder) findNeighbours(i int) (support float32) {
 // It multiplies the weights of the neighbour's row, which already fall with its noise.
 func (b *Builder) longWeight(n neighbour, lead int) float32 {
 	noise, drift, far := b.rows[n.index].noise[lead], n.apartS/driftS, n.apartS/longSpanS
-	return n.likeness * noise / (noise + b.tolerance[lead]*drift*drift) / ((1 + far*far) * (1 + far*far))
+	return n.likeness * noise / (noise + b.tolerance[lead]*(drift*drift+n.strangeness)) / ((1 + far*far) * (1 + far*far))
 }
 
 // average sets mean to one lead's prediction of beat i, and returns the expected power of its noise.
@@ -131,53 +133,36 @@ func (b *Builder) average(mean []float32, i, lead int) float32 {
 	}
 	trend := b.scratch.Vector(rowLength)
 	b.regress(trend, mean, weights, i, lead)
-	defer vec.Add(mean, mean, trend)
+	vec.Add(mean, mean, trend)
+	return longError + b.followChange(mean, i, lead)
+}
 
-	// Where the nearest beats agree on a change that their noise cannot explain, follow them.
-	for k := range b.neighbours {
-		n := &b.neighbours[k]
-		near := max(0, 1-n.apartS*n.apartS/(4*shortSpanS*shortSpanS))
-		// A clean beat from before the noise began must not outvote those that are nearer.
+// shortWeight lets only the nearest beats count.
+func shortWeight(n neighbour) float32 {
+	near := max(0, 1-n.apartS*n.apartS/(4*shortSpanS*shortSpanS))
+	return n.likeness * near * near * near
+}
+
+// followChange moves the mean toward the nearest beats, where they agree on a change that their
+// noise cannot explain. It returns the power of the noise that this lets in.
+func (b *Builder) followChange(mean []float32, i, lead int) float32 {
+	defer b.scratch.Release(b.scratch.Mark())
+	for k, n := range b.neighbours {
 		noise := b.rows[n.index].noise[lead]
-		n.weight = n.likeness * near * near * near * noise / max(noise, evenShare*b.rows[i].noise[lead])
+		b.neighbours[k].weight = shortWeight(n) * noise / (noise + b.tolerance[lead]*n.strangeness)
 	}
-	change := b.scratch.Vector(rowLength)
-	shortError := b.weightedMean(change, weights, lead)
+	change, mask := b.scratch.Vector(rowLength), b.rows[i].mask
+	shortError := b.weightedMean(change, b.scratch.Vector(rowLength), lead)
 	if shortError == 0 {
-		return longError
+		return 0
 	}
-	mask := b.rows[i].mask
 	vec.Sub(change, change, mean)
-	vec.Sub(change, change, trend)
-	stChange := stLevel(change)
 	vec.Affine(change, 1, change, -vec.Dot(change, mask)/vec.Sum(mask))
 	vec.Mul(change, change, mask)
-	filter.Triangle(b.scratch, change, change, 8)
-	power := vec.Dot(change, change) / vec.Sum(mask)
-	// The ST level has a test of its own. It asks one question, and so sees through more noise.
-	share := max(significant(power, changeFactor*shortError), significant(stChange*stChange, stFactor*b.stVariance(lead)))
+	filter.Triangle(b.scratch, change, change, changeWidth)
+	share := significant(vec.Dot(change, change)/vec.Sum(mask), changeFactor*shortError)
 	vec.AddScaled(mean, share, change)
-	return longError + share*share*shortError
-}
-
-// stLevel is the mean of a row from 80 to 140 ms after its anchor, less that from 100 to 70 ms before.
-func stLevel(row []float32) float32 {
-	return vec.Mean(row[rowBefore+10:rowBefore+18]) - vec.Mean(row[rowBefore-13:rowBefore-9])
-}
-
-// stVariance is the variance of the neighbours' weighted mean ST level, from their scatter.
-func (b *Builder) stVariance(lead int) float32 {
-	var total, sum, squaredWeights, scatter float32
-	for _, n := range b.neighbours {
-		share := n.weight / b.rows[n.index].noise[lead]
-		total, sum = total+share, sum+share*b.rows[n.index].st[lead]
-	}
-	for _, n := range b.neighbours {
-		share, off := n.weight/b.rows[n.index].noise[lead]/total, b.rows[n.index].st[lead]-sum/total
-		squaredWeights, scatter = squaredWeights+share*share, scatter+share*share*off*off
-	}
-	const fewest = 5 // beats whose scatter can be believed
-	return scatter / max(1e-6, 1-fewest*squaredWeights)
+	return share * share * shortError
 }
 
 // weightedMean averages the neighbours' rows, and returns the expected power of the mean's noise.

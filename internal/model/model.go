@@ -5,6 +5,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/holter-ica/holter/internal/beats"
@@ -52,6 +53,7 @@ type Builder struct {
 	scratch    *vec.Arena
 	rows       []row
 	neighbours []neighbour
+	witnesses  []pWitness
 	// ownLean is the lean of the beat being predicted.
 	ownLean float32
 	// tolerance has, per lead, the power by which even clean neighbouring beats differ.
@@ -93,6 +95,9 @@ func (b *Builder) Build(scratch *vec.Arena, in Input, from, to int) Model {
 		if start := in.Index(beat.Anchor) - rowBefore; start+rowLength > float64(from) && start < float64(to) {
 			b.predict(m, i, start-float64(from))
 		}
+	}
+	if in.Thorough {
+		b.shrinkPWaves(m, from)
 	}
 	return m
 }
@@ -137,6 +142,12 @@ func Extent(beat beats.Beat) (before, after float32) {
 		after = min(border(beat.NextRR), rowLength-rowBefore-fadeSamples)
 	}
 	return before, after
+}
+
+// QT returns how many samples after its anchor a beat's T wave has ended, by Bazett's formula.
+func QT(beat beats.Beat) float32 {
+	const at60S = 0.45
+	return at60S * vec.Root(track.Rate*cmp.Or(beat.RR, track.Rate))
 }
 
 func (b *Builder) cut(i int) row {
@@ -187,8 +198,10 @@ func (b *Builder) predict(m Model, i int, start float64) {
 	if len(b.neighbours) == 0 {
 		return
 	}
+	var stUnrest float32
 	if b.Thorough {
 		b.measureLeans(i)
+		stUnrest = b.stUnrest(i)
 	}
 	pad := 2 * track.Interpolator.Reach()
 	padded, placed := b.scratch.Zeros(rowLength+2*pad+1), b.scratch.Vector(rowLength)
@@ -197,6 +210,9 @@ func (b *Builder) predict(m Model, i int, start float64) {
 	before, after := Extent(b.Beats[i])
 	for lead := range b.Leads {
 		errorPower := b.average(mean, i, lead)
+		if b.Thorough {
+			b.followST(mean, i, lead, stUnrest)
+		}
 		vec.Mul(mean, mean, b.rows[i].mask)
 		track.Interpolator.Shift(placed, padded, float64(pad+first)-start)
 		dst := track.Clip(m.Leads[lead], first, first+rowLength)

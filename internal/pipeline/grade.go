@@ -64,7 +64,7 @@ func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
 		for lead := range leads {
 			levels[lead] = b.measures[window*leads+lead].Level
 		}
-		v.inStep = b.heart.HasGrown(levels[:leads])
+		v.inStep = b.heart.HasShifted(levels[:leads])
 	}
 	return v
 }

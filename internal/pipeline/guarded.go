@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"math"
 	"slices"
 
 	"github.com/holter-ica/holter/gate"
@@ -104,7 +105,7 @@ const (
 	negligibleShare = 0.002
 	// overDiastole is how much more power an artifact may have than the residual between the beats.
 	// More than that is locked to the beats, and so is a change in the heart.
-	overDiastole = 5.0
+	overDiastole = 8.0
 )
 
 // removalGain is the share of a lead's estimated artifact to remove in a window.
@@ -113,6 +114,12 @@ func (b *Block) removalGain(window, lead int, artifactPower float32) float32 {
 	between := b.measures[i].diastolePower
 	if b.verdicts[window] == gate.Clean || !b.noisy[i] && min(artifactPower, between) < negligibleShare*b.referencePower(window, lead) {
 		return 0
+	}
+	// Jolts near the heart rate can fall on the beats for a whole window, but drift off them in the next.
+	for _, other := range [...]int{i - len(b.leads), i + len(b.leads)} {
+		if other >= 0 && other < len(b.measures) && b.noisy[other] && !math.IsInf(float64(b.measures[other].diastolePower), 0) {
+			between = max(between, b.measures[other].diastolePower)
+		}
 	}
 	return min(1, overDiastole*between/(artifactPower+1e-9))
 }

@@ -75,7 +75,7 @@ func (p *Pipeline) Label() Stage {
 		defer w.scratch.Release(w.scratch.Mark())
 		b := blocks.Own()
 		b.beats = p.tracker.Advance(b.beats[:0], p.stretchOf(&w.scratch, b))
-		p.markSpikes(b)
+		p.markSpikes(&w.scratch, b)
 		w.beats = append(w.beats[:0], b.beats...)
 		if next := blocks.At(1); next != nil {
 			w.beats = p.tracker.Peek(w.beats, p.stretchOf(&w.scratch, next))

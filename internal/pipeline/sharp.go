@@ -10,15 +10,18 @@ import (
 
 // This file has what happens above the track's band, at the recorder's own rate.
 
-// markSpikes notes which beats begin with a pacing spike.
-func (p *Pipeline) markSpikes(b *Block) {
+// markSpikes notes which beats begin with a pacing spike. The heart's own complexes gather speed, and a spike starts at full speed.
+func (p *Pipeline) markSpikes(scratch *vec.Arena, b *Block) {
 	const (
 		// lowestRateHz is the rate below which a spike is as blunt as an R wave.
 		lowestRateHz = 200
 		stepS        = 0.006
-		// spikeShare is a bend within stepS, against a lead's amplitude, that no wide complex begins with.
-		spikeShare = 0.35
-		// clearBelow is the noise above which muscle bends the signal as sharply.
+		// A spike moves by spikeShare of the beat's amplitude within stepS, and abrupt times as fast
+		// as anything in the calmS before.
+		spikeShare = 0.14
+		abrupt     = 7.0
+		calmS      = 0.03
+		// clearBelow is the noise above which muscle moves the signal as sharply.
 		clearBelow = 0.2
 		// withinS reaches from the start of qrsOf to 30 ms into the complex.
 		withinS = 0.08
@@ -26,18 +29,20 @@ func (p *Pipeline) markSpikes(b *Block) {
 	if p.RateHz < lowestRateHz {
 		return
 	}
-	step := int(max(1, p.samples(stepS)))
+	defer scratch.Release(scratch.Mark())
+	step, calm := int(max(1, p.samples(stepS))), int(p.samples(calmS))
+	moves := scratch.Vector(calm + int(p.samples(withinS+calmS)))
 	for i := range b.beats {
 		beat := &b.beats[i]
-		qrs := p.qrsOf(*beat)
-		for _, lead := range b.conditioned {
-			x := qrs.of(lead, b.samples)
-			if len(x) == 0 || beat.Noise > clearBelow {
-				continue
-			}
-			sizeUV := max(vec.Max(x)-vec.Min(x), beat.AmplitudeUV/2)
-			for k := 2 * step; k < min(len(x), int(p.samples(withinS))); k++ {
-				if vec.Magnitude(x[k]-2*x[k-step]+x[k-2*step]) > spikeShare*sizeUV {
+		first := int(p.qrsOf(*beat).start-b.samples.start) - 2*calm
+		if beat.Noise > clearBelow || first < 0 || first+step+len(moves) > b.samples.len() {
+			continue
+		}
+		for _, x := range b.conditioned {
+			vec.Sub(moves, x[first+step:], x[first:])
+			vec.Abs(moves, moves)
+			for k := calm; k < len(moves) && beat.Spike == 0; k++ {
+				if moves[k] > spikeShare*beat.AmplitudeUV && moves[k] > abrupt*vec.Max(moves[k-calm:k-step]) {
 					beat.Spike = 1
 				}
 			}

@@ -3,6 +3,8 @@
 package rhythm
 
 import (
+	"slices"
+
 	"github.com/holter-ica/holter/internal/beats"
 
 	"github.com/holter-ica/holter/internal/filter"
@@ -25,13 +27,24 @@ type Activity struct {
 	// Quiet has a bit per lead, set where the lead is live and a QRS complex would stand out in it.
 	// Live has a bit for each lead that is usable and is known to show the heart.
 	Quiet, Live uint32
+	// jolted has a bit for each lead whose baseline has just been thrown far off.
+	jolted uint32
 	// Roughness is the mean square of the steps between the recorder's samples, before any hum is
 	// removed. The caller sets it.
 	Roughness float32
 }
 
-// quietShare, of the QRS amplitude, is an RMS that P waves stay below and no QRS complex can hide in.
-const quietShare = 0.06
+const (
+	// quietShare, of the QRS amplitude, is an RMS that P waves stay below and no QRS complex can hide
+	// in. quietUV is the same for a low-voltage lead.
+	quietShare = 0.06
+	quietUV    = 35
+	// showingShare, of the largest QRS amplitude, is the least that a lead needs to vouch for a pause.
+	showingShare = 0.2
+	// joltShare, of the QRS amplitude, is a throw of the baseline that can block an amplifier for joltS.
+	joltShare = 0.3
+	joltS     = 4
+)
 
 // Describe fills dst for the track from its first sample on. found has its beats, and qrsUV the
 // usual peak-to-peak QRS amplitude of each lead, or nil if no beat is known.
@@ -51,9 +64,13 @@ func Describe(scratch *vec.Arena, dst []Activity, t track.Track, found []beats.B
 		vec.Sub(middle[lead], middle[lead], slower)
 		filter.Halfband(scratch, slower, slower, 32)
 		vec.Sub(wide[lead], wide[lead], slower)
-		if qrsUV != nil && qrsUV[lead] > 0.2*vec.Max(qrsUV) {
-			markQuiet(dst, t, lead, wide[lead], max(quietShare*qrsUV[lead], 35))
+		if qrsUV != nil && qrsUV[lead] > showingShare*vec.Max(qrsUV) {
+			markQuiet(dst, t, lead, wide[lead], max(quietShare*qrsUV[lead], quietUV))
+			markJolted(dst, lead, slower, joltShare*qrsUV[lead])
 		}
+	}
+	if qrsUV != nil {
+		doubtJolted(dst, wide, max(quietShare*vec.Max(qrsUV), quietUV))
 	}
 	for i := range dst {
 		from, to := i*Step+Step/2-oscillationReach, i*Step+Step/2+oscillationReach
@@ -82,9 +99,33 @@ func markQuiet(dst []Activity, t track.Track, lead int, wide []float32, limitUV 
 	for i := range dst {
 		if start := i * Step; t.UsableShare(lead, start, start+Step) > 0.5 {
 			dst[i].Live |= 1 << lead
-			if vec.Power(track.Clip(wide, start-Step/2, start+3*Step/2)) < limitUV*limitUV {
+			if isQuiet(wide, i, limitUV) {
 				dst[i].Quiet |= 1 << lead
 			}
 		}
 	}
+}
+
+func markJolted(dst []Activity, lead int, baseline []float32, limitUV float32) {
+	for i := range dst {
+		if dst[i].Quiet&(1<<lead) != 0 {
+			if past := track.Clip(baseline, i*Step-joltS*track.Rate, (i+1)*Step); max(vec.Max(past), -vec.Min(past)) > limitUV {
+				dst[i].jolted |= 1 << lead
+			}
+		}
+	}
+}
+
+// doubtJolted takes a jolted lead's word for a pause only if the others are quiet too. A blocked
+// amplifier draws a smooth line whatever the heart does.
+func doubtJolted(dst []Activity, wide [][]float32, limitUV float32) {
+	for i := range dst {
+		if dst[i].jolted != 0 && slices.ContainsFunc(wide, func(x []float32) bool { return !isQuiet(x, i, limitUV) }) {
+			dst[i].Quiet &^= dst[i].jolted
+		}
+	}
+}
+
+func isQuiet(wide []float32, step int, limitUV float32) bool {
+	return vec.Power(track.Clip(wide, step*Step-Step/2, step*Step+3*Step/2)) < limitUV*limitUV
 }

@@ -107,6 +107,6 @@ func (w wave) isWavy() bool {
 
 // isSlowWave reports the coarse fibrillation of a failing heart. It is as slow as motion, but has none of its jolts.
 func (w wave) isSlowWave() bool {
-	const leastUV, periodic, smooth = 100, 0.6, 0.025
+	const leastUV, periodic, smooth = 100, 0.35, 0.025
 	return w.sizeUV > leastUV && w.slowTrough < -periodic && w.kurtosis < oscKurt && w.sharpness < smooth
 }
