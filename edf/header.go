@@ -89,6 +89,9 @@ func (r *Reader) readHeader(size int64) error {
 	dialect := strings.ToUpper(p.text(offsetReserved, reservedBytes))
 	h.Plus = strings.HasPrefix(dialect, "EDF+") || strings.HasPrefix(dialect, "BDF+")
 	h.Discontinuous = h.Plus && strings.HasPrefix(dialect[len("EDF+"):], "D")
+	if h.Plus && !strings.HasPrefix(strings.ToLower(h.Recording), "startdate") {
+		r.warn("the recording field lacks the Startdate that " + h.family() + "+ asks for; taking the date from the header's two-digit year")
+	}
 	seconds := p.number("record duration", offsetRecordDuration, numberBytes)
 	if seconds < 0 || seconds > limits.MaxSeconds {
 		p.fail(offsetRecordDuration, "record duration", fmt.Sprintf("%g s is outside 0 s to %d days; export the file again", seconds, limits.MaxDays))

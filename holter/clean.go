@@ -61,7 +61,7 @@ func (r *Recording) plan(opt Options) (*job, error) {
 	}
 	input := r.describe(positions)
 	if opt.KeepPatient {
-		input.Patient = cmp.Or(r.source.Patient, r.source.Notes)
+		input.Patient = r.source.Identity()
 	}
 	lengthS := float64(reader.Samples) / reader.RateHz
 	settings.Leads, settings.ToS = input.Leads, min(cmp.Or(settings.ToS, lengthS), lengthS)

@@ -80,6 +80,10 @@ func spanFlags() []cli.Flag {
 	}
 }
 
+func keepPatientFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "keep-patient", Usage: "carry the patient's name and id into the outputs", DisableDefaultText: true}
+}
+
 // parseSpan reads --from and --to. A to of 0 means the end.
 func parseSpan(c *cli.Context) (from, to time.Duration, err error) {
 	if c.IsSet("from") {

@@ -34,7 +34,7 @@ func cleanFlags() []cli.Flag {
 		&cli.StringFlag{Name: "rest", Usage: "a stretch at rest, `FROM-TO`, as the noise gate's reference", DefaultText: "quiet windows nearby"},
 		&cli.StringFlag{Name: "mains", Value: "auto", Usage: "hum to remove, in `HZ`: auto, 50, 60 or off"},
 		&cli.StringFlag{Name: "highpass", Value: "0.14", Usage: "corner of the high-pass in `HZ`, or off"},
-		&cli.BoolFlag{Name: "keep-patient", Usage: "carry the patient's name and id into the outputs", DisableDefaultText: true},
+		keepPatientFlag(),
 		&cli.IntFlag{Name: "jobs", Usage: "use `N` cores", DefaultText: "all"},
 		&cli.BoolFlag{Name: "json", Usage: "print a line of JSON per recording", DisableDefaultText: true},
 	)

@@ -19,7 +19,7 @@ func simulateCommand() *cli.Command {
 		Name:        "simulate",
 		Usage:       "write a synthetic recording with a known truth",
 		ArgsUsage:   "OUT",
-		Description: "OUT ends in .edf, .bdf or .hea. A PROFILE is one value, or TIME=VALUE points joined by straight lines: 0=60,5:00=150.",
+		Description: "OUT ends in .edf, .bdf, .hea, .parquet or .csv. A PROFILE is one value, or TIME=VALUE points joined by straight lines: 0=60,5:00=150.",
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "duration", Value: "2:00", Usage: "the recording's length, as a `TIME`"},
 			&cli.Float64Flag{Name: "rate", Value: 250, Usage: "sampling rate in `HZ`"},
@@ -73,11 +73,7 @@ func runSimulate(c *cli.Context) error {
 			return err
 		}
 	}
-	paths, err := files.Publish()
-	if err == nil {
-		fmt.Fprintln(c.App.Writer, "wrote", strings.Join(paths, ", "))
-	}
-	return err
+	return publish(c, &files)
 }
 
 func simulationConfig(c *cli.Context) (config simulate.Config, err error) {

@@ -18,8 +18,8 @@ func (p *Pipeline) markSpikes(scratch *vec.Arena, b *Block) {
 		stepS        = 0.006
 		// A spike moves by spikeShare of the beat's amplitude within stepS, and abrupt times as fast
 		// as anything in the calmS before.
-		spikeShare = 0.11
-		abrupt     = 7.5
+		spikeShare = 0.1
+		abrupt     = 7.0
 		calmS      = 0.03
 		// clearBelow is the noise above which muscle moves the signal as sharply.
 		clearBelow = 0.2

@@ -145,6 +145,23 @@ func (r *Recording) CheckWaveform() error {
 	return nil
 }
 
+// Waveforms returns the positions of the wanted signals, or with none wanted of all that have samples.
+func (r *Recording) Waveforms(wanted []string) ([]int, error) {
+	if err := r.CheckWaveform(); err != nil {
+		return nil, err
+	}
+	chosen, err := r.Select(wanted)
+	for i, s := range r.Signals {
+		switch isEmpty := s.Samples == 0 || s.RateHz == 0; {
+		case isEmpty && slices.Contains(chosen, i):
+			return nil, fmt.Errorf("%s: signal %q has no samples; leave it out of --leads", r.Path, s.Label)
+		case !isEmpty && len(wanted) == 0:
+			chosen = append(chosen, i)
+		}
+	}
+	return chosen, err
+}
+
 // Leads returns the wanted signals, or with none wanted those that look like ECG.
 func (r *Recording) Leads(wanted []string) ([]Lead, error) {
 	if err := r.CheckWaveform(); err != nil {

@@ -2,6 +2,7 @@
 package source
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -94,6 +95,9 @@ func (r *Recording) warn(message string) {
 		r.warnings = append(r.warnings, message)
 	}
 }
+
+// Identity returns the text that describes the patient. WFDB has it among its comments.
+func (r *Recording) Identity() string { return cmp.Or(r.Patient, r.Notes) }
 
 // Close releases the recording's files.
 func (r *Recording) Close() error { return r.Backend.Close() }

@@ -89,3 +89,18 @@ func Printable(s string) string {
 		return r
 	}, s)
 }
+
+// Cell returns s so that a spreadsheet shows it as text: an apostrophe goes before whatever would
+// begin a formula. Where the list separator is a semicolon or a tab, a cell begins after those too.
+func Cell(s string) string {
+	var cell strings.Builder
+	atStart := true
+	for _, r := range s {
+		if atStart && strings.ContainsRune("=+-@＝＋－＠", r) {
+			cell.WriteByte('\'')
+		}
+		atStart = strings.ContainsRune(";\t\r\n", r) || atStart && (unicode.IsSpace(r) || r == '"')
+		cell.WriteRune(r)
+	}
+	return cell.String()
+}

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/holter-ica/holter/internal/export"
+	"github.com/holter-ica/holter/internal/folder"
+	"github.com/holter-ica/holter/internal/source"
+	"github.com/holter-ica/holter/internal/text"
+)
+
+func convertCommand() *cli.Command {
+	return &cli.Command{
+		Name:        "convert",
+		Usage:       "change a recording's format without cleaning it",
+		ArgsUsage:   "IN OUT",
+		Description: "OUT ends in .edf, .bdf, .hea, .parquet or .csv. Without --leads it gets every signal, ECG or not.",
+		Flags:       append(spanFlags(), keepPatientFlag()),
+		Action:      convert,
+	}
+}
+
+func convert(c *cli.Context) error {
+	if c.NArg() != 2 {
+		return usageError("name a recording and a file to write, as in `holter convert day.ecg day.edf`")
+	}
+	input, output := c.Args().Get(0), c.Args().Get(1)
+	if err := export.CheckPath(output); err != nil {
+		return usageError(err.Error())
+	}
+	from, to, err := parseSpan(c)
+	if err != nil {
+		return err
+	}
+	recording, err := source.Open(input)
+	if err != nil {
+		return err
+	}
+	defer recording.Close()
+	job := export.Job{
+		Recording: recording, Span: source.Span{StartS: from.Seconds(), EndS: recording.DurationS},
+		KeepPatient: c.Bool("keep-patient"), Warn: warner(c, output),
+	}
+	if to > 0 {
+		job.Span.EndS = min(to.Seconds(), recording.DurationS)
+	}
+	if job.Signals, err = recording.Waveforms(list(c.String("leads"))); err != nil {
+		return err
+	}
+	files := folder.Files{Protected: recording.Files}
+	defer files.Discard()
+	if err := job.ToFiles(c.Context, &files, output); err != nil {
+		return err
+	}
+	for _, warning := range recording.Warnings() {
+		warner(c, recording.Path)(warning)
+	}
+	return publish(c, &files)
+}
+
+func publish(c *cli.Context, files *folder.Files) error {
+	paths, err := files.Publish()
+	if err == nil {
+		fmt.Fprintln(c.App.Writer, "wrote", text.Printable(strings.Join(paths, ", ")))
+	}
+	return err
+}
