@@ -154,7 +154,7 @@ func TestBeatsAndLabelsOnMITBIH(t *testing.T) {
 	var beats, found, matched, ventricular, called, both, early, calledEarly, bothEarly float64
 	for _, r := range arrhythmiaRecords(t, 0, 0) {
 		o := cleanRecord(t, r, Options{})
-		scored := scoredByEC57(r)
+		scored := r.ScoredByEC57()
 		reference, truthOf := r.Beats(), map[int]string{}
 		for i, pair := range stress.Match(reference, o.samples(), r.RateHz) {
 			if m := reference[i]; scored(m.Sample) {

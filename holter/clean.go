@@ -91,6 +91,7 @@ func (j *job) cores() int {
 
 func (j *job) run(ctx context.Context, emit func(result.Chunk) error) (result.Summary, error) {
 	config, summary := j.config, j.summary
+	config.Without = pipeline.AblationOf(ctx)
 	if rest := summary.Settings.Rest; rest != nil {
 		var err error
 		if config.RestNegentropy, err = j.measureRest(ctx, *rest); err != nil {

@@ -20,7 +20,7 @@ func isTrusted(q result.Quality) bool { return q == result.Good || q == result.R
 
 // windowSNR returns each row's true signal-to-noise ratio after cleaning, in dB.
 func windowSNR(truth stress.Record, o outcome) func(result.Window) float64 {
-	want, got := inBand(truth.Leads, truth.RateHz), inBand(o.leads, truth.RateHz)
+	want, got := stress.InBandAll(truth.Leads, truth.RateHz), stress.InBandAll(o.leads, truth.RateHz)
 	for k := range got {
 		vec.Sub(got[k], got[k], want[k])
 	}

@@ -38,51 +38,13 @@ func arrhythmiaRecords(t testing.TB, fromS, toS float64) []stress.Record {
 	return records(t, "mitdb/*.hea", fromS, toS)
 }
 
-// fibrillation returns the spans that a record's annotators marked as flutter or fibrillation.
-func fibrillation(r stress.Record) (spans [][2]int) {
-	for _, m := range r.Marks {
-		if m.Symbol == "[" {
-			spans = append(spans, [2]int{m.Sample, r.Len()})
-		} else if m.Symbol == "]" && len(spans) > 0 {
-			spans[len(spans)-1][1] = m.Sample
-		}
-	}
-	return spans
-}
-
-// scoredByEC57 leaves out the first five minutes, and fibrillation.
-func scoredByEC57(r stress.Record) func(sample int) bool {
-	spans := fibrillation(r)
-	return func(sample int) bool {
-		return sample >= r.At(300) && !slices.ContainsFunc(spans, func(s [2]int) bool { return sample >= s[0] && sample < s[1] })
-	}
-}
-
-func inBand(leads [][]float32, rateHz float64) (band [][]float32) {
-	for _, x := range leads {
-		band = append(band, stress.InBand(x, rateHz))
-	}
-	return band
-}
-
-// ventricularLost counts the ventricular beats in the mask, and those of which less than half is left.
-func ventricularLost(truth stress.Record, cleaned [][]float32, mask []float32) (lost, all float64) {
-	want, got := inBand(truth.Leads, truth.RateHz), inBand(cleaned, truth.RateHz)
-	for _, m := range truth.Marks {
-		if m.Symbol == "V" && mask[m.Sample] == 1 {
-			lost, all = lost+count(stress.ShareKept(want, got, m.Sample-truth.At(0.1), m.Sample+truth.At(0.1)) < 0.5), all+1
-		}
-	}
-	return lost, all
-}
-
 func TestSimulatedMotionIsRemovedAndTheRestLeftAlone(t *testing.T) {
 	for _, leads := range [][]string{{"II"}, {"I", "II", "V2"}, simulate.LeadNames} {
 		t.Run(fmt.Sprint(len(leads), " leads"), func(t *testing.T) {
 			given, truth := simulated(func(c *simulate.Config) { c.Leads = leads })
 			o, mask := cleanRecord(t, given, Options{}), truth.Mask(during(45, 140))
 			atLeast(t, "gain, dB", stress.GainDB(truth, given, o.leads, mask, true), 11)
-			lost, all := ventricularLost(truth, o.leads, mask)
+			lost, all := stress.VentricularLost(truth, o.leads, mask)
 			atMost(t, "share of ventricular beats lost", lost/all, 0)
 			o.wantQuality(t, 0, 40, result.Good)
 			o.wantQuality(t, 150, 200, result.Good)
@@ -170,7 +132,7 @@ func TestArrestsArePauses(t *testing.T) {
 					}
 					atLeast(t, "readable share", o.Totals.ReadableS/o.Totals.AnalysedS, 1)
 					if withP {
-						atLeast(t, "share of the P waves kept", stress.ShareKept(inBand(arrested.Leads, r.RateHz), inBand(o.leads, r.RateHz), r.At(fromS), r.At(toS)), 0.9)
+						atLeast(t, "share of the P waves kept", stress.ShareKept(stress.InBandAll(arrested.Leads, r.RateHz), stress.InBandAll(o.leads, r.RateHz), r.At(fromS), r.At(toS)), 0.9)
 					}
 				})
 			}
@@ -222,8 +184,8 @@ func TestFibrillationIsReportedAndLeftAlone(t *testing.T) {
 	var episodes, reported, windows, flattened float64
 	for _, r := range records(t, "cudb/*.hea", 0, 0) {
 		o := cleanRecord(t, r, Options{})
-		want, got := inBand(r.Leads, r.RateHz), inBand(o.leads, r.RateHz)
-		for _, span := range fibrillation(r) {
+		want, got := stress.InBandAll(r.Leads, r.RateHz), stress.InBandAll(o.leads, r.RateHz)
+		for _, span := range r.Fibrillation() {
 			episodes++
 			reported += count(slices.ContainsFunc(o.events(result.Oscillation), func(e result.Event) bool { return r.At(e.StartS) < span[1] && r.At(e.EndS) > span[0] }))
 			for at := span[0]; at+r.At(5) <= span[1]; at += r.At(5) {
@@ -245,7 +207,7 @@ func TestVentricularTachycardiaSurvivesInABurst(t *testing.T) {
 		r := load(t, c.name, c.fromS-120, c.toS+60)
 		lengthS := c.toS - c.fromS
 		o := cleanRecord(t, r.MixEach(noise, r.Mask(during(110, 130+lengthS)), 6, 2), Options{})
-		kept := stress.ShareKept(inBand(r.Leads, r.RateHz), inBand(o.leads, r.RateHz), r.At(120), r.At(120+lengthS))
+		kept := stress.ShareKept(stress.InBandAll(r.Leads, r.RateHz), stress.InBandAll(o.leads, r.RateHz), r.At(120), r.At(120+lengthS))
 		atLeast(t, fmt.Sprintf("share kept of %s at %g s", c.name, c.fromS), kept, 0.8)
 	}
 }

@@ -145,23 +145,8 @@ func simulated(change func(*simulate.Config)) (given, truth stress.Record) {
 	if change != nil {
 		change(&c)
 	}
-	s := testenv.Must(simulate.New(c))
-	defer s.Close()
-	read := func(isTruth bool) stress.Record {
-		r, x := stress.Record{RateHz: c.RateHz, Names: c.Leads}, make([]float64, s.Samples())
-		for k := range c.Leads {
-			s.Read(x, k, 0, isTruth)
-			r.Leads = append(r.Leads, make([]float32, len(x)))
-			for i, value := range x {
-				r.Leads[k][i] = float32(value)
-			}
-		}
-		for b := range s.Beats() {
-			r.Marks = append(r.Marks, stress.Mark{Sample: r.At(b.AtS), Symbol: map[bool]string{false: "N", true: "V"}[b.Ventricular], IsBeat: true})
-		}
-		return r
-	}
-	return read(false), read(true)
+	given, truth, err := stress.Simulate(c)
+	return testenv.Must(given, err), truth
 }
 
 func during(fromS, toS float64) func(float64) bool {

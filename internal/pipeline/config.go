@@ -6,6 +6,7 @@
 package pipeline
 
 import (
+	"context"
 	"math"
 
 	"github.com/holter-ica/holter/internal/filter"
@@ -49,7 +50,21 @@ type Config struct {
 }
 
 // Ablation switches parts of the guarded method off, to measure what each earns.
+// It travels in a context, since the library's options must not offer it.
 type Ablation struct{ ICA, SWT, SecondSearch, Guard bool }
+
+type ablationKey struct{}
+
+// Attach returns a context that carries the ablation.
+func (a Ablation) Attach(ctx context.Context) context.Context {
+	return context.WithValue(ctx, ablationKey{}, a)
+}
+
+// AblationOf returns the ablation that a context carries, or none.
+func AblationOf(ctx context.Context) Ablation {
+	a, _ := ctx.Value(ablationKey{}).(Ablation)
+	return a
+}
 
 const (
 	blockWindows = 12

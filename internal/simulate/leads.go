@@ -13,8 +13,8 @@ var electrodeAxes = [electrodes]vector{
 	{-0.5, 0.1, -0.9}, {0.05, 0.15, -1.4}, {0.75, 0.15, -1.2}, {1.2, 0.15, -0.6}, {1.1, 0.15, -0.1}, {0.85, 0.1, 0.25},
 }
 
-// electrodeWeights tells how much of each electrode's potential reaches a lead.
-func electrodeWeights(lead int) (w [electrodes]float64) {
+// ElectrodeWeights tells how much of each electrode's potential reaches a lead of LeadNames.
+func ElectrodeWeights(lead int) (w [electrodes]float64) {
 	limbs := [...][3]float64{{-1, 1, 0}, {-1, 0, 1}, {0, -1, 1}, {1, -0.5, -0.5}, {-0.5, 1, -0.5}, {-0.5, -0.5, 1}}
 	if lead < len(limbs) {
 		copy(w[:], limbs[lead][:])
@@ -25,7 +25,7 @@ func electrodeWeights(lead int) (w [electrodes]float64) {
 }
 
 func leadAxis(lead int) (axis vector) {
-	for e, weight := range electrodeWeights(lead) {
+	for e, weight := range ElectrodeWeights(lead) {
 		for k := range axis {
 			axis[k] += weight * electrodeAxes[e][k]
 		}

@@ -106,7 +106,7 @@ func New(c Config) (*Simulation, error) {
 			return nil, fmt.Errorf("--leads has %q and takes %s", name, strings.Join(LeadNames, ", "))
 		}
 		s.leads = append(s.leads, lead)
-		for e, weight := range electrodeWeights(lead) {
+		for e, weight := range ElectrodeWeights(lead) {
 			if weight != 0 && !slices.Contains(used, e) {
 				used = append(used, e)
 			}
@@ -141,7 +141,7 @@ func (s *Simulation) calibrate() {
 		s.addHeart(x, lead, 0)
 		heart, x = heart+power(x), make([]float64, int(trialS*s.RateHz))
 		for _, e := range s.moving {
-			trial.addMotion(x, 0, e, electrodeWeights(lead)[e])
+			trial.addMotion(x, 0, e, ElectrodeWeights(lead)[e])
 		}
 		motion += power(x)
 	}
@@ -182,7 +182,7 @@ func (s *Simulation) Samples() int64 { return int64(math.Round(s.DurationS * s.R
 func (s *Simulation) Read(dst []float64, position int, first int64, truth bool) {
 	clear(dst)
 	s.addHeart(dst, s.leads[position], first)
-	for e, weight := range electrodeWeights(s.leads[position]) {
+	for e, weight := range ElectrodeWeights(s.leads[position]) {
 		if weight == 0 || truth {
 			continue
 		}

@@ -4,10 +4,10 @@ package stress
 
 import (
 	"math"
-	"path/filepath"
 	"slices"
 
 	"github.com/holter-ica/holter/internal/filter"
+	"github.com/holter-ica/holter/internal/simulate"
 	"github.com/holter-ica/holter/internal/source"
 	"github.com/holter-ica/holter/internal/vec"
 )
@@ -96,77 +96,53 @@ func InBand(x []float32, rateHz float64) []float32 {
 	return y
 }
 
-// Noise is the first half of a record of the MIT-BIH Noise Stress Test Database.
-type Noise struct{ Record }
-
-// LoadNoise reads "em", "ma" or "bw" from a folder in PhysioNet's layout.
-func LoadNoise(dataDir, kind string) (Noise, error) {
-	const halfS = 900
-	r, err := Load(filepath.Join(dataDir, "nstdb", kind), 0, halfS)
-	return Noise{r}, err
+// InBandAll is InBand for every lead.
+func InBandAll(leads [][]float32, rateHz float64) (band [][]float32) {
+	for _, x := range leads {
+		band = append(band, InBand(x, rateHz))
+	}
+	return band
 }
 
-// Take returns n samples of one channel at another rate. Each seed starts elsewhere.
-func (noise Noise) Take(channel, n int, rateHz float64, seed int) []float32 {
-	x, y, step := noise.Leads[channel%len(noise.Leads)], make([]float32, n), noise.RateHz/rateHz
-	const goldenShare = 0.618 // spreads successive seeds evenly
-	start := math.Mod(float64(seed)*goldenShare, 1) * max(0, float64(len(x))-float64(n)*step)
-	filter.NewResampler(min(0.5, 0.5/step), 16).Resample(y, x, start, step)
-	vec.Affine(y, 1, y, -vec.Mean(y))
-	return y
-}
-
-// Mask returns 1 for the samples at whose time on is true, and 0 for the others.
-func (r Record) Mask(on func(atS float64) bool) []float32 {
-	mask := make([]float32, r.Len())
-	for i := range mask {
-		if on(float64(i) / r.RateHz) {
-			mask[i] = 1
+// Pick returns the named leads, or false if one is missing.
+func (r Record) Pick(names []string) (Record, bool) {
+	picked := r
+	picked.Names, picked.Leads = names, nil
+	for _, name := range names {
+		lead := slices.Index(r.Names, name)
+		if lead < 0 {
+			return picked, false
 		}
+		picked.Leads = append(picked.Leads, r.Leads[lead])
 	}
-	return mask
+	return picked, true
 }
 
-func maskedPower(x, mask []float32) (sum float64) {
-	for i, value := range x {
-		sum += float64(mask[i] * value * value)
+// Simulate returns a synthetic recording and its truth.
+func Simulate(c simulate.Config) (given, truth Record, err error) {
+	s, err := simulate.New(c)
+	if err != nil {
+		return given, truth, err
 	}
-	return sum
-}
-
-// Mix returns the record with noise added where the mask is 1. The signal-to-noise ratio holds
-// there and in band: for each lead by itself, or with together set over all of them.
-func (r Record) Mix(noise [][]float32, mask []float32, snrDB float64, together bool) Record {
-	var scratch vec.Arena
-	fade := make([]float32, len(mask))
-	filter.Triangle(&scratch, fade, mask, 1<<int(math.Log2(r.RateHz/2)))
-	signal, added := make([]float64, len(r.Leads)), make([]float64, len(r.Leads))
-	for k, x := range r.Leads {
-		if together {
-			signal[0], added[0] = signal[0]+maskedPower(InBand(x, r.RateHz), mask), added[0]+maskedPower(InBand(noise[k], r.RateHz), mask)
-		} else {
-			signal[k], added[k] = maskedPower(InBand(x, r.RateHz), mask), maskedPower(InBand(noise[k], r.RateHz), mask)
+	defer s.Close()
+	read := func(isTruth bool) Record {
+		r := Record{Name: "simulated", RateHz: c.RateHz, Names: c.Leads, Leads: vec.ResizeRows(nil, len(c.Leads), int(s.Samples()))}
+		x := make([]float64, s.Samples())
+		for k, lead := range r.Leads {
+			s.Read(x, k, 0, isTruth)
+			for i, value := range x {
+				lead[i] = float32(value)
+			}
 		}
-	}
-	mixed := r.Clone()
-	for k, x := range mixed.Leads {
-		ratio := signal[k] / added[k]
-		if together {
-			ratio = signal[0] / added[0]
+		for b := range s.Beats() {
+			if m := (Mark{Sample: r.At(b.AtS), Symbol: "N", IsBeat: true}); m.Sample < r.Len() {
+				if b.Ventricular {
+					m.Symbol = "V"
+				}
+				r.Marks = append(r.Marks, m)
+			}
 		}
-		gain := float32(math.Sqrt(ratio / math.Pow(10, snrDB/10)))
-		for i := range x {
-			x[i] += gain * fade[i] * noise[k][i]
-		}
+		return r
 	}
-	return mixed
-}
-
-// MixEach adds a channel of the noise to each lead.
-func (r Record) MixEach(noise Noise, mask []float32, snrDB float64, seed int) Record {
-	channels := make([][]float32, len(r.Leads))
-	for k := range channels {
-		channels[k] = noise.Take(k, r.Len(), r.RateHz, seed)
-	}
-	return r.Mix(channels, mask, snrDB, false)
+	return read(false), read(true), nil
 }
