@@ -109,9 +109,10 @@ func (s *scene) noiseAt(dst []float32, at int) {
 // slotPowers returns the mean square of each slot of x, in scratch.
 func slotPowers(scratch *vec.Arena, x []float32) []float32 {
 	powers := scratch.Vector((len(x) + Slot - 1) / Slot)
-	for i := range powers {
-		powers[i] = vec.Power(track.Clip(x, i*Slot, (i+1)*Slot))
-	}
+	defer scratch.Release(scratch.Mark())
+	squares := scratch.Vector(len(x))
+	vec.Mul(squares, x, x)
+	filter.Means(powers, squares, Slot)
 	return powers
 }
 
@@ -143,11 +144,12 @@ func (s *scene) measureCoupling() {
 	const slow, width = bands - 1, 16
 	s.coupling = s.scratch.Zeros(s.slots())
 	defer s.scratch.Release(s.scratch.Mark())
+	samples := s.scratch.Vector(s.Len())
 	local := func(a, b int) []float32 {
 		products := s.scratch.Vector(s.slots())
-		for i := range products {
-			products[i] = vec.Dot(track.Clip(s.channels[a*bands+slow], i*Slot, (i+1)*Slot), s.channels[b*bands+slow][i*Slot:])
-		}
+		vec.Mul(samples, s.channels[a*bands+slow], s.channels[b*bands+slow])
+		filter.Means(products, samples, Slot)
+		vec.Scale(products, Slot, products)
 		filter.Triangle(s.scratch, products, products, width)
 		return products
 	}

@@ -66,7 +66,9 @@ func (s *session) strasser() (Table, error) {
 		if err != nil {
 			return table, err
 		}
-		synthetic.add(r, patches(random, r.Len(), r.RateHz, float64(vec.Max(r.Leads[0]))))
+		const rWaveUV = 1000
+		vec.Scale(r.Leads[0], rWaveUV/vec.Max(r.Leads[0]), r.Leads[0])
+		synthetic.add(r, patches(random, r.Len(), r.RateHz, rWaveUV))
 	}
 	synthetic.report(&table, "synthetic ECG, patches", 13400, 2500)
 	if len(s.annotated()) == 0 {

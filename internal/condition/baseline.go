@@ -25,6 +25,9 @@ func Baseline(scratch *vec.Arena, dst, x []float32, first int64, cornerHz, rateH
 	defer scratch.Release(scratch.Mark())
 	const oversampling = 150 // means at this multiple of the corner alias less than 1 %
 	size := max(1, min(int(rateHz/(oversampling*cornerHz)), len(x)/4))
+	if size > 4 {
+		size -= size % 4 // these means are the fastest
+	}
 	// Whole runs on the recording's own grid; the few samples outside them take the nearest value.
 	head := (size - int(first%int64(size))) % size
 	means := scratch.Vector((len(x) - head) / size)

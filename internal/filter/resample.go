@@ -8,7 +8,7 @@ import (
 
 // phases is how finely a Resampler places its output between two inputs. The timing error then
 // stays below 0.3 % of a wave at a quarter of the input rate.
-const phases = 256
+const phases = 1 << vec.PhaseBits
 
 // Resampler reads a band-limited signal at any position, with a Kaiser-windowed sinc. It is safe
 // for concurrent use.
@@ -43,16 +43,22 @@ func (r *Resampler) Reach() int { return r.taps / 2 }
 
 // Resample sets dst[i] to x at position first + i*step. Beyond its ends x keeps its last value.
 func (r *Resampler) Resample(dst, x []float32, first, step float64) {
-	for i := range dst {
-		from, kernel := r.locate(first + float64(i)*step)
-		if from >= 0 && from+r.taps <= len(x) {
-			dst[i] = vec.Dot(kernel, x[from:from+r.taps])
+	// Fixed point holds positions this far from the start of a piece.
+	const one, longest = 1 << vec.FractionBits, 1 << 20
+	for i := 0; i < len(dst); {
+		position := first + float64(i)*step
+		from, kernel := r.locate(position)
+		if inside := int(float64(min(len(x)-r.taps-from, longest)-1) / step); from >= 0 && inside > 0 {
+			n := min(inside, len(dst)-i)
+			vec.Polyphase(dst[i:i+n], x[from:], r.kernels, r.taps, int64((position-math.Floor(position))*one), int64(step*one))
+			i += n
 			continue
 		}
 		dst[i] = 0
 		for k, weight := range kernel {
 			dst[i] += weight * x[max(0, min(from+k, len(x)-1))]
 		}
+		i++
 	}
 }
 

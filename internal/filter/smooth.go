@@ -1,8 +1,6 @@
 package filter
 
 import (
-	"slices"
-
 	"github.com/holter-ica/holter/internal/vec"
 )
 
@@ -28,12 +26,8 @@ func Mirror(scratch *vec.Arena, x []float32, pad int) []float32 {
 // by 24 dB an octave toward low frequencies, against 12 dB for Haar.
 func Halfband(scratch *vec.Arena, dst, x []float32, spacing int) {
 	defer scratch.Release(scratch.Mark())
-	n, padded := len(x), Mirror(scratch, x, 3*spacing)
-	vec.Scale(dst, 0.5, x)
-	vec.AddScaled(dst, 9.0/32, padded[2*spacing:][:n])
-	vec.AddScaled(dst, 9.0/32, padded[4*spacing:][:n])
-	vec.AddScaled(dst, -1.0/32, padded[:n])
-	vec.AddScaled(dst, -1.0/32, padded[6*spacing:][:n])
+	s := int32(spacing)
+	vec.Combine(dst[:len(x)], Mirror(scratch, x, 3*spacing), []int32{3 * s, 2 * s, 4 * s, 0, 6 * s}, []float32{0.5, 9.0 / 32, 9.0 / 32, -1.0 / 32, -1.0 / 32})
 }
 
 // Triangle smooths x into dst, which may be x, with weights that fall to zero at width samples
@@ -43,26 +37,44 @@ func Triangle(scratch *vec.Arena, dst, x []float32, width int) {
 	defer scratch.Release(scratch.Mark())
 	current := Mirror(scratch, x, width-1)
 	other := scratch.Vector(len(current))
-	for spacing := 1; spacing < width; spacing *= 2 {
-		for range 2 {
-			other = other[:len(current)-spacing]
-			vec.Add(other, current, current[spacing:])
-			current, other = other, current
-		}
+	if width == 1 {
+		copy(dst, x)
 	}
-	vec.Scale(dst, 1/float32(width*width), current)
+	// A pass widens the triangle four times, or twice if that is all that is left.
+	for spacing := 1; spacing < width; spacing *= 4 {
+		s := int32(spacing)
+		offsets, weights := []int32{0, s, 2 * s, 3 * s, 4 * s, 5 * s, 6 * s}, []float32{1. / 16, 2. / 16, 3. / 16, 4. / 16, 3. / 16, 2. / 16, 1. / 16}
+		if 2*spacing == width {
+			offsets, weights = offsets[:3], []float32{0.25, 0.5, 0.25}
+		}
+		if other = other[:len(current)-int(offsets[len(offsets)-1])]; 4*spacing >= width {
+			other = dst[:len(x)]
+		}
+		vec.Combine(other, current, offsets, weights)
+		current, other = other, current
+	}
 }
 
 // Means sets dst[i] to the mean of the i-th run of size samples of x. The last run may be short.
 func Means(dst, x []float32, size int) {
-	const shortRun = 16 // below this, calling a kernel costs more than it saves
-	for i := range dst {
-		run := x[i*size : min((i+1)*size, len(x))]
-		if size >= shortRun {
-			dst[i] = vec.Mean(run)
-			continue
+	whole := min(len(dst), len(x)/size)
+	switch {
+	case size == 4:
+		vec.Quarter(dst[:whole], x)
+	case size%4 == 0 && size <= 64:
+		// Pieces of means of four fit on the stack, and are averaged in turn.
+		var room [1024]float32
+		for done, step := 0, len(room)/(size/4); done < whole; done += step {
+			n := min(step, whole-done)
+			vec.Quarter(room[:n*size/4], x[done*size:])
+			Means(dst[done:][:n], room[:n*size/4], size/4)
 		}
+	default:
+		whole = 0
+	}
+	for i := whole; i < len(dst); i++ {
 		var sum float32
+		run := x[i*size : min((i+1)*size, len(x))]
 		for _, value := range run {
 			sum += value
 		}
@@ -76,39 +88,25 @@ func Spread(dst, means []float32, size int) {
 	vec.Fill(dst[:head], means[0])
 	dst = dst[head:]
 	offset := float32(1-size%2) / 2 // an even run's centre lies between two samples
-	for i := 0; i+1 < len(means) && len(dst) > 0; i++ {
-		run, slope := dst[:min(size, len(dst))], (means[i+1]-means[i])/float32(size)
-		start := means[i] + offset*slope
-		for k := range run {
-			run[k] = start + float32(k)*slope
-		}
-		dst = dst[len(run):]
-	}
-	vec.Fill(dst, means[len(means)-1])
+	between := min(len(dst), (len(means)-1)*size)
+	vec.Ramps(dst[:between], means, size, offset)
+	vec.Fill(dst[between:], means[len(means)-1])
 }
 
-// RunningQuantile sets dst[i] to a quantile of x within reach samples of i. dst may not be x.
+// RunningQuantile sets dst[i] to a quantile of x within reach samples of i. dst may be x.
 func RunningQuantile(scratch *vec.Arena, dst, x []float32, reach int, share float64) {
 	defer scratch.Release(scratch.Mark())
-	padded := Mirror(scratch, x, reach)
-	sorted := scratch.Vector(2*reach + 1)
-	copy(sorted, padded)
-	slices.Sort(sorted)
-	rank := int(share*float64(2*reach) + 0.5)
-	dst[0] = sorted[rank]
-	for i := 1; i < len(x); i++ {
-		leaving, entering := padded[i-1], padded[i+2*reach]
-		at := 0
-		for at < len(sorted)-1 && sorted[at] < leaving {
-			at++
-		}
-		for ; at+1 < len(sorted) && sorted[at+1] < entering; at++ {
-			sorted[at] = sorted[at+1]
-		}
-		for ; at > 0 && sorted[at-1] > entering; at-- {
-			sorted[at] = sorted[at-1]
-		}
-		sorted[at] = entering
-		dst[i] = sorted[rank]
+	// The signal is cut into as many parts as can be ranked at once.
+	part, padded := (len(x)+vec.Lanes-1)/vec.Lanes, Mirror(scratch, x, reach+vec.Lanes)
+	parts, lanes, ranked := scratch.List(vec.Lanes), scratch.Vector((part+2*reach)*vec.Lanes), scratch.Vector(part*vec.Lanes)
+	for lane := range parts {
+		parts[lane] = padded[vec.Lanes+lane*part:][:part+2*reach]
 	}
+	vec.Interleave(lanes, parts)
+	vec.SlideRank(scratch, ranked, lanes, 2*reach+1, int(share*float64(2*reach)+0.5))
+	for lane := range parts {
+		parts[lane] = padded[lane*part:][:part]
+	}
+	vec.Deinterleave(parts, ranked)
+	copy(dst[:len(x)], padded)
 }

@@ -1,6 +1,8 @@
 package model
 
 import (
+	"slices"
+
 	"github.com/holter-ica/holter/internal/track"
 	"github.com/holter-ica/holter/internal/vec"
 )
@@ -36,13 +38,21 @@ func (b *Builder) shrinkPWaves(m Model, from int) {
 			b.witnesses = append(b.witnesses, b.witness(m, i, start, from))
 		}
 	}
+	nearby := b.witnesses
 	for _, own := range b.witnesses {
+		for own.start-nearby[0].start > pSpanS*track.Rate {
+			nearby = nearby[1:]
+		}
+		witnesses := nearby
+		if end := slices.IndexFunc(nearby, func(w pWitness) bool { return w.start-own.start > pSpanS*track.Rate }); end >= 0 {
+			witnesses = nearby[:end]
+		}
 		weightOf := func(w pWitness) float32 {
 			apartS := vec.Magnitude(float32(w.start-own.start)) / track.Rate
-			return vec.Ramp(apartS, pSpanS, 0) * b.rows[own.beat].likeness(b.rows[w.beat].rhythm)
+			return vec.Ramp(apartS, pSpanS, 0) * b.rhythms[own.beat].likeness(b.rhythms[w.beat])
 		}
 		missing, size := float32(0), float32(1e-20)
-		for _, w := range b.witnesses {
+		for _, w := range witnesses {
 			weight := weightOf(w)
 			missing, size = missing+weight*w.missing, size+weight*w.size
 		}
@@ -50,7 +60,7 @@ func (b *Builder) shrinkPWaves(m Model, from int) {
 			continue
 		}
 		var variance float32
-		for _, w := range b.witnesses {
+		for _, w := range witnesses {
 			// A beat is no surer than its noise allows, which counts where there are few.
 			weight, off := weightOf(w), w.missing-missing/size*w.size
 			variance += weight * weight * max(off*off, w.size)
@@ -71,7 +81,7 @@ func (b *Builder) witness(m Model, i, start, from int) pWitness {
 		aboveChord(wave, predicted)
 		vec.Sub(lacking, predicted, b.Leads[lead][from+start:])
 		aboveChord(lacking, lacking)
-		precision := 1 / b.rows[i].noise[lead]
+		precision := 1 / b.noise[lead][i]
 		w.missing, w.size = w.missing+precision*vec.Dot(lacking, wave), w.size+precision*vec.Dot(wave, wave)
 	}
 	return w

@@ -1,50 +1,11 @@
 package model
 
 import (
-	"github.com/holter-ica/holter/internal/beats"
 	"github.com/holter-ica/holter/internal/filter"
-	"github.com/holter-ica/holter/internal/track"
 	"github.com/holter-ica/holter/internal/vec"
 )
 
-// rhythm is a beat's setting. P and T waves depend on it, though the QRS complex does not show it.
-type rhythm struct {
-	// logRR is the log of the interval before the beat, or NaN.
-	logRR float32
-	// irregular is 0 in sinus rhythm, and 1 where the intervals change as in atrial fibrillation.
-	irregular float32
-}
-
-func rhythmAt(all []beats.Beat, i int) rhythm {
-	const reach = 6
-	r := rhythm{logRR: vec.NaN()}
-	if all[i].RR > 0 {
-		r.logRR = vec.Ln(all[i].RR)
-	}
-	var room [2*reach + 1]float32
-	changes := room[:0]
-	for _, b := range all[max(0, i-reach):min(len(all), i+reach+1)] {
-		if b.RR > 0 && b.NextRR > 0 {
-			changes = append(changes, vec.Magnitude(b.NextRR-b.RR)/(b.NextRR+b.RR)*2)
-		}
-	}
-	r.irregular = vec.Ramp(vec.Quantile(changes, 0.4), irregularLow, irregularHigh)
-	return r
-}
-
 const (
-	// A neighbour counts a quarter where the log of its interval differs by rrWidth, and never less than rrFloor.
-	rrWidth = 0.2
-	rrFloor = 0.002
-	// Sinus rhythm is less irregular than irregularLow, and atrial fibrillation more than irregularHigh.
-	// A beat of the one loses irregularCut of its weight as a witness for the other.
-	irregularLow  = 0.03
-	irregularHigh = 0.08
-	irregularCut  = 0.999
-	// settingStrangeness keeps a clean sinus beat from lending its P wave to a noisy stretch of fibrillation.
-	settingStrangeness = 2.0
-	// quickEnough, on each side, averages noise down far enough to measure it.
-	quickEnough = 6.0
 	// driftS is the time over which beats drift apart by as much as clean neighbours differ.
 	driftS = 20.0
 	// The long mean reaches far for low noise, and the short one follows an ST episode of half a minute.
@@ -54,105 +15,58 @@ const (
 	changeFactor = 3.0
 	// changeWidth, in samples, smooths a change: the heart makes none that is both sharp and slow to come.
 	changeWidth = 8
-	// lightest, against the heaviest neighbour, is a weight that is not worth adding up.
+	// lightest, against the heaviest neighbour, is a share that is not worth adding up.
 	lightest = 0.02
 )
 
-// ReachS is how far from a beat its neighbours may lie.
-const ReachS = 50
-
-// likeness is the weight, up to 1, of a beat in one setting as a witness for a beat in another.
-func (r rhythm) likeness(other rhythm) float32 {
-	weight := float32(0.5)
-	if change := (r.logRR - other.logRR) / rrWidth; !vec.IsNaN(change) {
-		bell := 1 / (1 + change*change)
-		weight = rrFloor + (1-rrFloor)*bell*bell
+// weighDistance sets, in scratch, the neighbours' vectors that depend on how far off they are.
+func (b *Builder) weighDistance() {
+	n, count := &b.near, len(b.near.apartS)
+	n.long, n.short, n.drift = b.scratch.Vector(count), b.scratch.Vector(count), b.scratch.Vector(count)
+	squares := b.scratch.Vector(count)
+	vec.Mul(squares, n.apartS, n.apartS)
+	vec.Scale(n.drift, 1/(driftS*driftS), squares)
+	vec.Add(n.drift, n.drift, n.strangeness)
+	vec.Affine(n.long, 1/(longSpanS*longSpanS), squares, 1)
+	vec.Mul(n.long, n.long, n.long)
+	vec.Div(n.long, n.likeness, n.long)
+	if !b.Thorough {
+		return
 	}
-	apart := r.irregular - other.irregular
-	return weight * (1 - irregularCut*vec.Ramp(vec.Magnitude(apart), 0.2, 0.7))
+	vec.Affine(squares, -1/(4*shortSpanS*shortSpanS), squares, 1)
+	vec.Clamp(squares, squares, 0, 1)
+	vec.Mul(n.short, squares, squares)
+	vec.Mul(n.short, n.short, squares)
+	vec.Mul(n.short, n.short, n.likeness)
 }
 
-// neighbour is another beat of the same class.
-type neighbour struct {
-	index    int
-	apartS   float32
-	likeness float32
-	// strangeness is the power, in tolerances, by which its P and T waves may differ however clean it is.
-	strangeness float32
-	weight      float32
-	// lean is how far its QRS complex departs from the usual in the direction of the predicted beat's.
-	lean float32
+// shares returns, in scratch, each neighbour's part in a mean of one lead. A clean one counts from
+// far off, and a noisy one only for what it is worth.
+func (b *Builder) shares(lead int, weights, strangeness []float32) []float32 {
+	shares := append(b.scratch.Vector(len(weights))[:0], b.near.of(b.noise[lead])...)
+	vec.AddScaled(shares, b.tolerance[lead], strangeness)
+	vec.Div(shares, weights, shares)
+	return shares
 }
 
-// findNeighbours lists the beats that may stand for beat i, and returns the sum of their likeness.
-func (b *Builder) findNeighbours(i int) (support float32) {
-	b.neighbours = b.neighbours[:0]
-	own := b.Beats[i]
-	if own.Class == 0 {
-		return 0
-	}
-	for _, direction := range [...]int{-1, 1} {
-		var found float32
-		for j := i + direction; j >= 0 && j < len(b.Beats); j += direction {
-			other := &b.Beats[j]
-			apartS := vec.Magnitude(float32(other.Anchor-own.Anchor)) / track.Rate
-			if apartS > ReachS || (!b.Thorough && found >= quickEnough) {
-				break
-			}
-			if other.Class == own.Class {
-				alike := b.rows[i].resemblance(&b.rows[j].outline)
-				if alike < 0.01 {
-					continue
-				}
-				setting := b.rows[i].likeness(b.rows[j].rhythm)
-				strangeness := settingStrangeness * (1/setting - 1)
-				b.neighbours, found, support = append(b.neighbours, neighbour{index: j, apartS: apartS, likeness: alike * setting, strangeness: strangeness}), found+alike, support+alike
-			}
-		}
-	}
-	return support
-}
-
-// longWeight lets a clean neighbour count from far off, and a noisy one only for what it is worth.
-// It multiplies the weights of the neighbour's row, which already fall with its noise.
-func (b *Builder) longWeight(n neighbour, lead int) float32 {
-	noise, drift, far := b.rows[n.index].noise[lead], n.apartS/driftS, n.apartS/longSpanS
-	return n.likeness * noise / (noise + b.tolerance[lead]*(drift*drift+n.strangeness)) / ((1 + far*far) * (1 + far*far))
-}
-
-// average sets mean to one lead's prediction of beat i, and returns the expected power of its noise.
-func (b *Builder) average(mean []float32, i, lead int) float32 {
+// average sets mean to one lead's prediction of the beat, and returns the expected power of its noise.
+func (b *Builder) average(mean []float32, lead int) float32 {
 	defer b.scratch.Release(b.scratch.Mark())
-	for k, n := range b.neighbours {
-		b.neighbours[k].weight = b.longWeight(n, lead)
-	}
-	weights := b.scratch.Vector(rowLength)
-	longError := b.weightedMean(mean, weights, lead)
+	shares, weights := b.shares(lead, b.near.long, b.near.drift), b.scratch.Vector(rowLength)
+	longError := b.weightedMean(mean, weights, shares, lead)
 	if !b.Thorough {
 		return longError
 	}
-	trend := b.scratch.Vector(rowLength)
-	b.regress(trend, mean, weights, i, lead)
-	vec.Add(mean, mean, trend)
-	return longError + b.followChange(mean, i, lead)
-}
-
-// shortWeight lets only the nearest beats count.
-func shortWeight(n neighbour) float32 {
-	near := max(0, 1-n.apartS*n.apartS/(4*shortSpanS*shortSpanS))
-	return n.likeness * near * near * near
+	b.followLean(mean, weights, shares, lead)
+	return longError + b.followChange(mean, lead)
 }
 
 // followChange moves the mean toward the nearest beats, where they agree on a change that their
 // noise cannot explain. It returns the power of the noise that this lets in.
-func (b *Builder) followChange(mean []float32, i, lead int) float32 {
+func (b *Builder) followChange(mean []float32, lead int) float32 {
 	defer b.scratch.Release(b.scratch.Mark())
-	for k, n := range b.neighbours {
-		noise := b.rows[n.index].noise[lead]
-		b.neighbours[k].weight = shortWeight(n) * noise / (noise + b.tolerance[lead]*n.strangeness)
-	}
-	change, mask := b.scratch.Vector(rowLength), b.rows[i].mask
-	shortError := b.weightedMean(change, b.scratch.Vector(rowLength), lead)
+	change, mask := b.scratch.Vector(rowLength), b.masks[b.near.own]
+	shortError := b.weightedMean(change, b.scratch.Vector(rowLength), b.shares(lead, b.near.short, b.near.strangeness), lead)
 	if shortError == 0 {
 		return 0
 	}
@@ -165,28 +79,38 @@ func (b *Builder) followChange(mean []float32, i, lead int) float32 {
 	return share * share * shortError
 }
 
-// weightedMean averages the neighbours' rows, and returns the expected power of the mean's noise.
-func (b *Builder) weightedMean(mean, weights []float32, lead int) float32 {
+// weightedMean averages the neighbours' rows, sets weights to the sums that it divided by, and returns
+// the expected power of the mean's noise. It scales the shares, and zeroes those that it leaves out.
+func (b *Builder) weightedMean(mean, weights, shares []float32, lead int) float32 {
 	defer b.scratch.Release(b.scratch.Mark())
-	var heaviest, total, spread float32
-	for _, n := range b.neighbours {
-		heaviest = max(heaviest, n.weight/b.rows[n.index].noise[lead])
-	}
-	sums := b.scratch.Zeros(2 * rowLength)
-	for k := range b.neighbours {
-		n := &b.neighbours[k]
-		r := &b.rows[n.index]
-		n.weight /= heaviest + 1e-30
-		if share := n.weight / r.noise[lead]; share > lightest {
-			vec.AddScaled(sums, n.weight, r.weighted[lead])
-			total, spread = total+share, spread+share*n.weight
-		} else {
-			n.weight = 0
-		}
-	}
+	// A row's weights come to 1 over its noise.
+	factors, sums := b.scratch.Vector(len(shares)), b.scratch.Vector(2*rowLength)
+	vec.Scale(shares, 1/(vec.Max(shares)+1e-30), shares)
+	const steep = 1 << 30 // a step at lightest, once clamped
+	vec.Affine(factors, steep, shares, -steep*lightest)
+	vec.Clamp(factors, factors, 0, 1)
+	vec.Mul(shares, shares, factors)
+	vec.Mul(factors, shares, b.near.of(b.noise[lead]))
+	b.sumRows(sums, b.weighted[lead], factors)
+
 	// Where few neighbours reach, the mean fades to the baseline.
 	const faded = 0.01
+	total := vec.Sum(shares)
 	vec.Affine(weights, 1/(1+faded), sums[rowLength:], faded/(1+faded)*total+1e-20)
 	vec.Div(mean, sums[:rowLength], weights)
-	return spread / (total*total + 1e-20)
+	return vec.Dot(shares, factors) / (total*total + 1e-20)
+}
+
+// sumRows sets dst to the sum of the neighbours' rows of a matrix over all beats, each times its factor.
+func (b *Builder) sumRows(dst, matrix, factors []float32) {
+	defer b.scratch.Release(b.scratch.Mark())
+	b.offsets = vec.Resize(b.offsets, len(factors))
+	offsets, used, count := b.offsets, b.scratch.Vector(len(factors)), 0
+	for k, factor := range factors {
+		if factor != 0 {
+			offsets[count], used[count] = int32((b.near.first+k)*len(dst)), factor
+			count++
+		}
+	}
+	vec.Combine(dst, matrix, offsets[:count], used)
 }

@@ -50,30 +50,28 @@ const (
 // Builder holds the storage that building reuses. The zero value is ready. It is not safe for concurrent use.
 type Builder struct {
 	Input
-	scratch    *vec.Arena
-	rows       []row
-	neighbours []neighbour
-	witnesses  []pWitness
-	// ownLean is the lean of the beat being predicted.
-	ownLean float32
+	scratch   *vec.Arena
+	near      neighbours
+	witnesses []pWitness
+	offsets   []int32
 	// tolerance has, per lead, the power by which even clean neighbouring beats differ.
 	tolerance []float32
-	// sharp has the leads' 4-32 Hz.
+	// sharp has the leads' 8-32 Hz.
 	sharp [][]float32
-}
 
-// row is one beat, cut out and aligned.
-type row struct {
-	// mask is 1 over the part of the row that belongs to this beat.
-	mask []float32
-	// weighted has, per lead, the samples times their weights, and then the weights.
+	// The rest describes the beats. One is cut out when it is first needed, and has no mask until then.
+	atS     []float32
+	rhythms []rhythm
+	// masks are 1 over the part of each beat's row that belongs to it.
+	masks [][]float32
+	// weighted has a matrix per lead. A beat's row holds its samples times their weights, and then the weights.
 	weighted [][]float32
-	// noise is, per lead, the noise power that the weights come to on average.
-	noise []float32
-	// st is, per lead, the ST level against the PQ level.
-	st []float32
-	outline
-	rhythm
+	// noise is, per lead, the noise power that the weights come to on average, and st the ST level.
+	noise, st [][]float32
+	outlines  []outlines
+	// sampleOffsets has the start of each sample's beats in an outline.
+	sampleOffsets [outlineLength]int32
+	maskRoom      []float32
 }
 
 // Build predicts the samples of the input from one to another, which are multiples of a cell.
@@ -87,10 +85,7 @@ func (b *Builder) Build(scratch *vec.Arena, in Input, from, to int) Model {
 	}
 	b.measureTolerance()
 	b.sharpen()
-	b.rows = vec.Resize(b.rows, len(in.Beats))
-	for i := range b.rows {
-		b.rows[i] = b.cut(i)
-	}
+	b.makeRoom()
 	for i, beat := range in.Beats {
 		if start := in.Index(beat.Anchor) - rowBefore; start+rowLength > float64(from) && start < float64(to) {
 			b.predict(m, i, start-float64(from))
@@ -100,6 +95,23 @@ func (b *Builder) Build(scratch *vec.Arena, in Input, from, to int) Model {
 		b.shrinkPWaves(m, from)
 	}
 	return m
+}
+
+func (b *Builder) makeRoom() {
+	scratch, leads, count := b.scratch, len(b.Leads), len(b.Beats)
+	b.atS, b.masks, b.maskRoom = scratch.Vector(count), scratch.List(count), scratch.Vector(count*rowLength)
+	b.weighted, b.noise, b.st = scratch.Rows(leads, count*2*rowLength), scratch.Rows(leads, count), scratch.ZeroRows(leads, count)
+	b.rhythms, b.outlines = vec.Resize(b.rhythms, count), vec.Resize(b.outlines, leads)
+	for i := range b.Beats {
+		b.atS[i] = float32(b.Index(b.Beats[i].Anchor) / track.Rate)
+	}
+	for lead := range b.outlines {
+		vec.Fill(b.noise[lead], 1)
+		b.outlines[lead] = outlines{scratch.Vector(count * outlineLength), scratch.Zeros(count * outlineLength), scratch.Zeros(count), scratch.Zeros(count)}
+	}
+	for k := range b.sampleOffsets {
+		b.sampleOffsets[k] = int32(k * count)
+	}
 }
 
 func (b *Builder) guessNoise() {
@@ -150,37 +162,42 @@ func QT(beat beats.Beat) float32 {
 	return at60S * vec.Root(track.Rate*cmp.Or(beat.RR, track.Rate))
 }
 
-func (b *Builder) cut(i int) row {
-	beat, leads := b.Beats[i], len(b.Leads)
-	r := row{mask: b.scratch.Vector(rowLength), weighted: b.scratch.Rows(leads, 2*rowLength), noise: b.scratch.Vector(leads), st: b.scratch.Vector(leads), rhythm: rhythmAt(b.Beats, i)}
-	r.outline = b.outlineOf(beat)
+func (b *Builder) cut(i int) {
+	if b.masks[i] == nil {
+		b.masks[i], b.rhythms[i] = b.maskRoom[i*rowLength:][:rowLength], rhythmAt(b.Beats, i)
+		b.cutOutline(i)
+		b.cutRows(i)
+	}
+}
+
+func (b *Builder) cutRows(i int) {
+	beat, mask := b.Beats[i], b.masks[i]
 	defer b.scratch.Release(b.scratch.Mark())
 	before, after := Extent(beat)
 	falling := b.scratch.Vector(rowLength)
-	vec.Affine(r.mask, 1.0/fadeSamples, counting[:], (before-rowBefore)/fadeSamples+0.5)
+	vec.Affine(mask, 1.0/fadeSamples, counting[:], (before-rowBefore)/fadeSamples+0.5)
 	vec.Affine(falling, -1.0/fadeSamples, counting[:], (after+rowBefore)/fadeSamples+0.5)
-	vec.Clamp(r.mask, r.mask, 0, 1)
+	vec.Clamp(mask, mask, 0, 1)
 	vec.Clamp(falling, falling, 0, 1)
-	vec.Mul(r.mask, r.mask, falling)
+	vec.Mul(mask, mask, falling)
 
 	start := b.Index(beat.Anchor) - rowBefore
 	firstCell := int(math.Round(start / track.Cell))
 	cells := b.scratch.Vector(rowLength / track.Cell)
 	for lead, x := range b.Leads {
-		samples, weights := r.weighted[lead][:rowLength], r.weighted[lead][rowLength:]
-		for k := range cells {
-			if cells[k] = 0; firstCell+k >= 0 && firstCell+k < len(b.Noise[lead]) {
-				cells[k] = b.Usable[lead][firstCell+k] / (b.Noise[lead][firstCell+k] + b.tolerance[lead])
-			}
-		}
+		samples, weights := b.weighted[lead][2*i*rowLength:][:rowLength], b.weighted[lead][(2*i+1)*rowLength:][:rowLength]
+		clear(cells)
+		noise := track.Clip(b.Noise[lead], firstCell, firstCell+len(cells))
+		inside := track.Clip(cells, -firstCell, len(cells))[:len(noise)]
+		vec.Affine(inside, 1, noise, b.tolerance[lead])
+		vec.Div(inside, track.Clip(b.Usable[lead], firstCell, firstCell+len(cells)), inside)
 		filter.Spread(weights, cells, track.Cell)
-		vec.Mul(weights, weights, r.mask)
+		vec.Mul(weights, weights, mask)
 		track.Interpolator.Shift(samples, x, start)
-		r.st[lead] = stLevel(samples)
+		b.st[lead][i] = stLevel(samples)
 		vec.Mul(samples, samples, weights)
-		r.noise[lead] = vec.Sum(r.mask) / (vec.Sum(weights) + 1e-20)
+		b.noise[lead][i] = vec.Sum(mask) / (vec.Sum(weights) + 1e-20)
 	}
-	return r
 }
 
 // counting holds 0, 1, 2...
@@ -194,14 +211,13 @@ var counting = func() (c [rowLength]float32) {
 // predict adds beat i's prediction to the model, in which its row begins at a position.
 func (b *Builder) predict(m Model, i int, start float64) {
 	defer b.scratch.Release(b.scratch.Mark())
-	m.Support[i] = b.findNeighbours(i)
-	if len(b.neighbours) == 0 {
+	if m.Support[i] = b.findNeighbours(i); m.Support[i] == 0 {
 		return
 	}
 	var stUnrest float32
 	if b.Thorough {
-		b.measureLeans(i)
-		stUnrest = b.stUnrest(i)
+		b.measureLeans()
+		stUnrest = b.stUnrest()
 	}
 	pad := 2 * track.Interpolator.Reach()
 	padded, placed := b.scratch.Zeros(rowLength+2*pad+1), b.scratch.Vector(rowLength)
@@ -209,11 +225,11 @@ func (b *Builder) predict(m Model, i int, start float64) {
 	first := int(math.Ceil(start))
 	before, after := Extent(b.Beats[i])
 	for lead := range b.Leads {
-		errorPower := b.average(mean, i, lead)
+		errorPower := b.average(mean, lead)
 		if b.Thorough {
-			b.followST(mean, i, lead, stUnrest)
+			b.followST(mean, lead, stUnrest)
 		}
-		vec.Mul(mean, mean, b.rows[i].mask)
+		vec.Mul(mean, mean, b.masks[i])
 		track.Interpolator.Shift(placed, padded, float64(pad+first)-start)
 		dst := track.Clip(m.Leads[lead], first, first+rowLength)
 		vec.Add(dst, dst, placed[min(max(0, -first), rowLength):])

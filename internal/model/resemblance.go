@@ -7,13 +7,16 @@ import (
 	"github.com/holter-ica/holter/internal/vec"
 )
 
-// outline is a QRS complex without its slow content, where motion is strongest. Within a class,
-// breathing, posture and fusion still change it, and the rest of the beat changes with it.
-type outline struct {
-	// wave has a row per lead. power is each row's mean square, and noise the part of that which is noise.
-	wave                [][]float32
-	power, noiseOfPower []float32
+// outlines has one lead's QRS complexes without their slow content, where motion is strongest.
+// Within a class, breathing, posture and fusion still change them, and the rest of the beat changes with them.
+type outlines struct {
+	// byBeat has each beat's samples side by side, and bySample each sample's beats.
+	byBeat, bySample []float32
+	// power is each beat's mean square, and noise the part of that which is noise.
+	power, noise []float32
 }
+
+func (o *outlines) wave(beat int) []float32 { return o.byBeat[beat*outlineLength:][:outlineLength] }
 
 const (
 	outlineBefore = 12
@@ -44,35 +47,63 @@ func (b *Builder) sharpen() {
 	}
 }
 
-func (b *Builder) outlineOf(beat beats.Beat) outline {
-	leads := len(b.Leads)
-	o := outline{b.scratch.Rows(leads, outlineLength), b.scratch.Vector(leads), b.scratch.Vector(leads)}
-	at := b.Index(beat.Anchor)
+func (b *Builder) cutOutline(i int) {
+	at := b.Index(b.Beats[i].Anchor)
 	for lead, x := range b.sharp {
-		track.Interpolator.Shift(o.wave[lead], x, at-outlineBefore)
-		o.power[lead] = vec.Power(o.wave[lead])
-		noise := b.SearchNoise[lead]
-		o.noiseOfPower[lead] = noise[max(0, min(int(at)/beats.Slot, len(noise)-1))]
+		o, noise := &b.outlines[lead], b.SearchNoise[lead]
+		track.Interpolator.Shift(o.wave(i), x, at-outlineBefore)
+		for k, value := range o.wave(i) {
+			o.bySample[int(b.sampleOffsets[k])+i] = value
+		}
+		o.power[i], o.noise[i] = vec.Power(o.wave(i)), noise[max(0, min(int(at)/beats.Slot, len(noise)-1))]
 		if b.UsableShare(lead, int(at)-outlineBefore, int(at)+outlineBefore) < 1 {
-			o.noiseOfPower[lead] = 1e12
+			o.noise[i] = 1e12 // takes away the lead's vote
 		}
 	}
-	return o
 }
 
-// resemblance is near 1 for complexes that differ by no more than noise explains, and near 0 for others.
-func (o *outline) resemblance(other *outline) float32 {
-	var difference, noise, size float32
-	for lead, wave := range o.wave {
-		cross := vec.Dot(wave, other.wave[lead]) / outlineLength
-		both, expected := o.power[lead]+other.power[lead], o.noiseOfPower[lead]+other.noiseOfPower[lead]
-		if expected > 1e11 {
-			continue
-		}
-		weight := 1 / (expected + outlineTolerance*both + 1)
-		weight *= weight * max(cross, 0.1*both)
-		difference, noise, size = difference+weight*(both-2*cross), noise+weight*expected, size+weight*both/2
+// project sets dst to the dot product of each neighbour's outline with a wave.
+func (b *Builder) project(dst []float32, lead int, wave []float32) {
+	vec.Combine(dst, b.outlines[lead].bySample[b.near.first:], b.sampleOffsets[:], wave)
+}
+
+// resemblance returns, in scratch, a value near 1 for the neighbours whose complex differs from the
+// predicted beat's by no more than noise explains, and near 0 for others.
+func (b *Builder) resemblance() []float32 {
+	n, count := &b.near, len(b.near.apartS)
+	excess := b.scratch.Zeros(count)
+	defer b.scratch.Release(b.scratch.Mark())
+	allowed, work := b.scratch.Zeros(count), b.scratch.Rows(5, count)
+	cross, both, noise, weight, term := work[0], work[1], work[2], work[3], work[4]
+	for lead := range b.outlines {
+		o := &b.outlines[lead]
+		b.project(cross, lead, o.wave(n.own))
+		vec.Scale(cross, 1.0/outlineLength, cross)
+		vec.Affine(both, 1, n.of(o.power), o.power[n.own])
+		vec.Affine(noise, 1, n.of(o.noise), o.noise[n.own])
+
+		// A lead counts by what the two complexes share, over the square of what blurs it.
+		const leastShared = 0.1
+		vec.Scale(weight, leastShared, both)
+		vec.Most(weight, weight, cross)
+		vec.Affine(term, outlineTolerance, both, 1)
+		vec.Add(term, term, noise)
+		vec.Mul(term, term, term)
+		vec.Div(weight, weight, term)
+
+		vec.Sub(term, both, noise)
+		vec.AddScaled(term, -2, cross)
+		vec.MulAdd(excess, weight, term)
+		vec.Scale(term, alikeWidth/2, both)
+		vec.AddScaled(term, alikeNoise, noise)
+		vec.MulAdd(allowed, weight, term)
 	}
-	apart := max(0, difference-noise) / (alikeWidth*size + alikeNoise*noise + 1e-20)
-	return 1 / (1 + apart*apart*(1+apart*apart))
+	for k := range excess {
+		if apart := excess[k] / (allowed[k] + 1e-20); apart > 0 {
+			excess[k] = 1 / (1 + apart*apart*(1+apart*apart))
+		} else {
+			excess[k] = 1
+		}
+	}
+	return excess
 }

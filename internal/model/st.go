@@ -41,44 +41,43 @@ func stLevel(row []float32) float32 { return vec.Mean(row[rowBefore+10:rowBefore
 // pqLevel is the mean of a row from 100 to 70 ms before its anchor.
 func pqLevel(row []float32) float32 { return vec.Mean(row[rowBefore-13 : rowBefore-9]) }
 
-// weighEvenly sets the neighbours' weights so that a clean beat does not outvote those that are nearer.
-func (b *Builder) weighEvenly(i, lead int, byDistance func(neighbour) float32) {
-	for k, n := range b.neighbours {
-		noise := b.rows[n.index].noise[lead]
-		b.neighbours[k].weight = byDistance(n) * noise / max(noise, evenShare*b.rows[i].noise[lead])
-	}
+// evenShares returns, in scratch, shares for the short mean in which a clean beat does not outvote those that are nearer.
+func (b *Builder) evenShares(lead int) []float32 {
+	shares := b.scratch.Vector(len(b.near.short))
+	vec.Clamp(shares, b.near.of(b.noise[lead]), evenShare*b.noise[lead][b.near.own], math.MaxFloat32)
+	vec.Div(shares, b.near.short, shares)
+	return shares
 }
 
-// meanST returns the neighbours' weighted mean ST level, and its variance from their scatter.
-func (b *Builder) meanST(lead int) (level, variance float32) {
-	total := float32(1e-30)
-	var sum, squaredWeights, scatter float32
-	for _, n := range b.neighbours {
-		share := n.weight / b.rows[n.index].noise[lead]
-		total, sum = total+share, sum+share*b.rows[n.index].st[lead]
-	}
-	for _, n := range b.neighbours {
-		share, off := n.weight/b.rows[n.index].noise[lead]/total, b.rows[n.index].st[lead]-sum/total
-		squaredWeights, scatter = squaredWeights+share*share, scatter+share*share*off*off
-	}
+// meanST returns the neighbours' mean ST level, and its variance from their scatter.
+func (b *Builder) meanST(lead int, shares []float32) (level, variance float32) {
+	defer b.scratch.Release(b.scratch.Mark())
+	weights, off := b.scratch.Vector(len(shares)), b.scratch.Vector(len(shares))
+	vec.Scale(weights, 1/(vec.Sum(shares)+1e-30), shares)
 	const fewest = 5 // beats whose scatter can be believed
-	if squaredWeights == 0 || fewest*squaredWeights >= 1 {
+	squares := vec.Dot(weights, weights)
+	if squares < 1e-6 || fewest*squares >= 1 {
 		return 0, float32(math.Inf(1))
 	}
-	return sum / total, scatter / (1 - fewest*squaredWeights)
+	level = vec.Dot(weights, b.near.of(b.st[lead]))
+	vec.Affine(off, 1, b.near.of(b.st[lead]), -level)
+	vec.Mul(off, off, weights)
+	return level, vec.Dot(off, off) / (1 - fewest*squares)
 }
 
-// stUnrest returns the power of the change in the ST level around beat i, as all leads together show
+// stUnrest returns the power of the change in the ST level around the beat, as all leads together show
 // it. A change of the heart's reaches the clean leads too, and they count most.
-func (b *Builder) stUnrest(i int) float32 {
+func (b *Builder) stUnrest() float32 {
+	defer b.scratch.Release(b.scratch.Mark())
+	distant, shares := b.scratch.Vector(len(b.near.apartS)), b.scratch.Vector(len(b.near.apartS))
+	vec.Affine(distant, 1/shortSpanS, b.near.apartS, -1)
+	vec.Clamp(distant, distant, 0, 1)
+	vec.Mul(distant, distant, b.near.likeness)
 	var sum, weights float32
 	for lead := range b.Leads {
-		b.weighEvenly(i, lead, shortWeight)
-		near, variance := b.meanST(lead)
-		for k, n := range b.neighbours {
-			b.neighbours[k].weight = n.likeness * vec.Ramp(n.apartS, shortSpanS, 2*shortSpanS)
-		}
-		far, farVariance := b.meanST(lead)
+		near, variance := b.meanST(lead, b.evenShares(lead))
+		vec.Div(shares, distant, b.near.of(b.noise[lead]))
+		far, farVariance := b.meanST(lead, shares)
 		if variance += farVariance + steadyUV*steadyUV; !math.IsInf(float64(variance), 0) {
 			weight := 1 / (variance * variance)
 			sum, weights = sum+weight*((near-far)*(near-far)-pooledFactor*variance), weights+weight
@@ -88,25 +87,25 @@ func (b *Builder) stUnrest(i int) float32 {
 }
 
 // followST moves the ST segment of one lead's mean toward that of the nearest beats.
-func (b *Builder) followST(mean []float32, i, lead int, unrest float32) {
+func (b *Builder) followST(mean []float32, lead int, unrest float32) {
 	defer b.scratch.Release(b.scratch.Mark())
-	b.weighEvenly(i, lead, shortWeight)
-	level, variance := b.meanST(lead)
+	shares, beat := b.evenShares(lead), b.Beats[b.near.own]
+	level, variance := b.meanST(lead, shares)
 	off, share := level-stLevel(mean), pooledGain*unrest/(pooledGain*unrest+variance+1e-9)
 	if share == 0 && off*off <= stFactor*variance {
 		return
 	}
 	change := b.scratch.Vector(rowLength)
-	b.weightedMean(change, b.scratch.Vector(rowLength), lead)
+	b.weightedMean(change, b.scratch.Vector(rowLength), shares, lead)
 	vec.Sub(change, change, mean)
 	vec.Affine(change, 1, change, -pqLevel(change))
 	filter.Triangle(b.scratch, change, change, changeWidth/2)
 
 	// Jolts that keep time with the heart agree from beat to beat too, but do not spare the diastole.
 	const qrsHalf = 6
-	before, after := Extent(b.Beats[i])
+	before, after := Extent(beat)
 	early := track.Clip(change, rowBefore-int(before), rowBefore-qrsHalf)
-	late := track.Clip(change, rowBefore+int(QT(b.Beats[i])), rowBefore+int(after))
+	late := track.Clip(change, rowBefore+int(QT(beat)), rowBefore+int(after))
 	diastole := (vec.Dot(early, early) + vec.Dot(late, late)) / float32(max(1, len(early)+len(late)))
 	vec.Mul(change, change, stZone[:])
 	vec.AddScaled(mean, max(share, significant(off*off, max(stFactor*variance, diastoleFactor*diastole))), change)

@@ -17,63 +17,46 @@ const (
 	leanDoubt = 2.0
 )
 
-// measureLeans projects the neighbours' outlines on the way in which beat i's departs from their mean.
-// The unit is the deviation of beat i's noise.
-func (b *Builder) measureLeans(i int) {
+// measureLeans projects the neighbours' outlines, in scratch, on the way in which the predicted beat's
+// departs from their mean. The unit is the deviation of that beat's noise.
+func (b *Builder) measureLeans() {
+	n := &b.near
+	n.lean = b.scratch.Zeros(len(n.apartS))
 	defer b.scratch.Release(b.scratch.Mark())
-	own := &b.rows[i].outline
-	for k := range b.neighbours {
-		b.neighbours[k].lean = 0
-	}
-	b.ownLean = 0
-	usual, departure := b.scratch.Vector(outlineLength), b.scratch.Vector(outlineLength)
-	for lead, wave := range own.wave {
-		clear(usual)
-		var total float32
-		for _, n := range b.neighbours {
-			weight := b.longWeight(n, lead) / b.rows[n.index].noise[lead]
-			vec.AddScaled(usual, weight, b.rows[n.index].wave[lead])
-			total += weight
-		}
-		vec.Scale(usual, 1/(total+1e-30), usual)
-		vec.Sub(departure, wave, usual)
-		precision := leanFreedom / (own.noiseOfPower[lead] + leanFloor*own.power[lead] + 1)
-		b.ownLean += precision * vec.Dot(departure, departure)
-		centre := vec.Dot(usual, departure)
-		for k := range b.neighbours {
-			n := &b.neighbours[k]
-			n.lean += precision * (vec.Dot(b.rows[n.index].wave[lead], departure) - centre)
-		}
+	usual, departure, projections := b.scratch.Vector(outlineLength), b.scratch.Vector(outlineLength), b.scratch.Vector(len(n.lean))
+	for lead := range b.outlines {
+		o, shares := &b.outlines[lead], b.shares(lead, n.long, n.drift)
+		b.sumRows(usual, o.byBeat, shares)
+		vec.Scale(usual, 1/(vec.Sum(shares)+1e-30), usual)
+		vec.Sub(departure, o.wave(n.own), usual)
+		precision := leanFreedom / (o.noise[n.own] + leanFloor*o.power[n.own] + 1)
+		n.ownLean += precision * vec.Dot(departure, departure)
+		b.project(projections, lead, departure)
+		vec.Affine(projections, precision, projections, -precision*vec.Dot(usual, departure))
+		vec.Add(n.lean, n.lean, projections)
 	}
 }
 
-// regress sets trend to what beat i's lean adds to the mean of one lead. weights has the sums that
-// the mean was divided by.
-func (b *Builder) regress(trend, mean, weights []float32, i, lead int) {
+// followLean adds to the mean of one lead what the beat's lean does to it. weights and shares are as
+// weightedMean left them.
+func (b *Builder) followLean(mean, weights, shares []float32, lead int) {
 	defer b.scratch.Release(b.scratch.Mark())
-	var total, usual, squares float32
-	for _, n := range b.neighbours {
-		share := n.weight / b.rows[n.index].noise[lead]
-		total, usual, squares = total+share, usual+share*n.lean, squares+share*n.lean*n.lean
-	}
-	if clear(trend); total == 0 {
+	n, total := &b.near, vec.Sum(shares)
+	if total == 0 {
 		return
 	}
-	usual /= total
-	slope := (b.ownLean - usual) / (max(0, squares/total-usual*usual) + b.ownLean + 1e-9)
-	sums := b.scratch.Zeros(2 * rowLength)
-	var noise float32
-	for _, n := range b.neighbours {
-		if weight := n.weight * slope * (n.lean - usual); weight != 0 {
-			vec.AddScaled(sums, weight, b.rows[n.index].weighted[lead])
-			noise += (weight / total) * (weight / total) / b.rows[n.index].noise[lead]
-		}
-	}
+	usual, off, pulls := vec.Dot(shares, n.lean)/total, b.scratch.Vector(len(shares)), b.scratch.Vector(len(shares))
+	vec.Affine(off, 1, n.lean, -usual)
+	vec.Mul(pulls, off, shares)
+	vec.Scale(pulls, (n.ownLean-usual)/(vec.Dot(pulls, off)/total+n.ownLean+1e-9), pulls)
+	factors, sums, trend, mask := off, b.scratch.Vector(2*rowLength), b.scratch.Vector(rowLength), b.masks[n.own]
+	vec.Mul(factors, pulls, n.of(b.noise[lead]))
+	b.sumRows(sums, b.weighted[lead], factors)
 	vec.Mul(trend, mean, sums[rowLength:])
 	vec.Sub(trend, sums[:rowLength], trend)
 	vec.Div(trend, trend, weights)
-	vec.Mul(trend, trend, b.rows[i].mask)
-	vec.Scale(trend, significant(vec.Dot(trend, trend)/vec.Sum(b.rows[i].mask), leanDoubt*noise), trend)
+	vec.Mul(trend, trend, mask)
+	vec.AddScaled(mean, significant(vec.Dot(trend, trend)/vec.Sum(mask), leanDoubt*vec.Dot(pulls, factors)/(total*total)), trend)
 }
 
 // significant is the share of a correction to keep, given its power and the power that noise alone would give it.

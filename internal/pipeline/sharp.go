@@ -16,10 +16,9 @@ func (p *Pipeline) markSpikes(scratch *vec.Arena, b *Block) {
 		// lowestRateHz is the rate below which a spike is as blunt as an R wave.
 		lowestRateHz = 200
 		stepS        = 0.006
-		// A spike moves by spikeShare of the beat's amplitude within stepS, and abrupt times as fast
-		// as anything in the calmS before.
+		// A spike moves by spikeShare of the beat's amplitude within stepS. It follows calmS of calm, and is over in briefS.
 		spikeShare = 0.1
-		abrupt     = 7.0
+		briefS     = 0.009
 		calmS      = 0.03
 		// clearBelow is the noise above which muscle moves the signal as sharply.
 		clearBelow = 0.2
@@ -40,14 +39,23 @@ func (p *Pipeline) markSpikes(scratch *vec.Arena, b *Block) {
 		}
 		for _, x := range b.conditioned {
 			vec.Sub(moves, x[first+step:], x[first:])
-			vec.Abs(moves, moves)
-			for k := calm; k < len(moves) && beat.Spike == 0; k++ {
-				if moves[k] > spikeShare*beat.AmplitudeUV && moves[k] > abrupt*vec.Max(moves[k-calm:k-step]) {
-					beat.Spike = 1
-				}
+			if hasSpike(moves, spikeShare*beat.AmplitudeUV, step, calm, int(p.samples(briefS))) {
+				beat.Spike = 1
 			}
 		}
 	}
+}
+
+// hasSpike looks for a move that is large, far faster than those of the calm before it, and soon over.
+func hasSpike(moves []float32, leastUV float32, step, calm, brief int) bool {
+	const abrupt, overShare = 6, 0.25
+	for k := calm; k+brief < len(moves); k++ {
+		size, before := vec.Magnitude(moves[k]), moves[k-calm:k-step]
+		if size > leastUV && size > abrupt*max(vec.Max(before), -vec.Min(before)) && moves[k+brief]/moves[k] < overShare {
+			return true
+		}
+	}
+	return false
 }
 
 const (

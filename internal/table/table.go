@@ -183,12 +183,24 @@ func (w *Writer) Int64s(column int, values []int64) {
 	}
 }
 
+// nearZero holds the values of most samples ready made, which is several times faster than making each.
+var nearZero = func() (values [1 << 13]parquet.Value) {
+	for i := range values {
+		values[i] = parquet.Int32Value(int32(i-len(values)/2)).Level(0, 1, 0)
+	}
+	return values
+}()
+
 // Rounded adds many values, each rounded to a whole number, to a NullableInt32 column.
 func (w *Writer) Rounded(column int, values []float32) {
-	for part := range slices.Chunk(values, batchValues) {
-		batch := w.batch(column, len(part))
-		for i, x := range part {
-			if vec.IsNaN(x) {
+	// Added to a small float32, this leaves the nearest whole number in the low bits.
+	const shift = 3 << 22
+	for from := 0; from < len(values); from += batchValues {
+		batch := w.batch(column, len(values)-from)
+		for i, x := range values[from:][:len(batch)] {
+			if at := math.Float32bits(x+shift) - math.Float32bits(shift) + uint32(len(nearZero)/2); at < uint32(len(nearZero)) {
+				batch[i] = nearZero[at]
+			} else if vec.IsNaN(x) {
 				batch[i] = parquet.NullValue()
 			} else {
 				batch[i] = parquet.Int32Value(int32(math.RoundToEven(max(-math.MaxInt32, min(float64(x), math.MaxInt32))))).Level(0, 1, column)

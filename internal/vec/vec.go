@@ -50,14 +50,6 @@ func Log(dst, x []float32) { f32.Log(dst, x) }
 // Clamp sets dst to x, held between low and high.
 func Clamp(dst, x []float32, low, high float32) { f32.Clamp(dst, x, low, high) }
 
-// Correlate sets dst[i] to the dot product of kernel with x[i:].
-func Correlate(dst, x, kernel []float32) {
-	Scale(dst, kernel[0], x[:len(dst)])
-	for k := 1; k < len(kernel); k++ {
-		AddScaled(dst, kernel[k], x[k:k+len(dst)])
-	}
-}
-
 // Dot returns the sum of a * b.
 func Dot(a, b []float32) float32 { return f32.DotProduct(a, b) }
 
@@ -104,12 +96,3 @@ func Interleave(dst []float32, rows [][]float32) { f32.InterleaveN(dst, rows) }
 
 // Deinterleave undoes Interleave.
 func Deinterleave(rows [][]float32, x []float32) { f32.DeinterleaveN(rows, x) }
-
-// Least sets dst to the smaller of a and b.
-func Least(dst, a, b []float32) {
-	for i := range dst {
-		if dst[i] = a[i]; b[i] < a[i] {
-			dst[i] = b[i]
-		}
-	}
-}

@@ -1,0 +1,102 @@
+//go:build !purego
+
+package vec
+
+import "golang.org/x/sys/cpu"
+
+var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+//go:noescape
+func combine64(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
+
+//go:noescape
+func combine24(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
+
+//go:noescape
+func polyphase(dst *float32, n int, x, kernels *float32, taps int, position, step int64)
+
+//go:noescape
+func quarter8(dst, x *float32, blocks int)
+
+//go:noescape
+func ramps(dst, knots *float32, runs, size int, places *[8]float32, perSample float32)
+
+//go:noescape
+func least8(dst, a, b *float32, blocks int)
+
+//go:noescape
+func most8(dst, a, b *float32, blocks int)
+
+//go:noescape
+func slideRank(dst, x, sorted *float32, steps, width, rank int)
+
+// combineVector ends with a block that overlaps the one before, and so needs no loop for the rest.
+func combineVector(dst, x []float32, offsets []int32, weights []float32) bool {
+	const wide, narrow = 64, 24
+	n, count := len(dst), len(offsets)
+	if !hasVectors || n < narrow || count == 0 {
+		return false
+	}
+	done := n / wide * wide
+	if done > 0 {
+		combine64(&dst[0], &x[0], n/wide, &offsets[0], &weights[0], count)
+		if n-done > narrow {
+			combine64(&dst[n-wide], &x[n-wide], 1, &offsets[0], &weights[0], count)
+			return true
+		}
+	}
+	for ; done < n; done += narrow {
+		at := min(done, n-narrow)
+		combine24(&dst[at], &x[at], 1, &offsets[0], &weights[0], count)
+	}
+	return true
+}
+
+func polyphaseVector(dst, x, kernels []float32, taps int, position, step int64) bool {
+	if hasVectors {
+		polyphase(&dst[0], len(dst), &x[0], &kernels[0], taps, position, step)
+	}
+	return hasVectors
+}
+
+func slideRankVector(dst, x, sorted []float32, width, rank int) bool {
+	if hasVectors && len(dst) > 0 {
+		slideRank(&dst[0], &x[0], &sorted[0], len(dst)/Lanes, width, rank)
+	}
+	return hasVectors
+}
+
+func quarterVector(dst, x []float32) (done int) {
+	if !hasVectors || len(dst) < 8 {
+		return 0
+	}
+	quarter8(&dst[0], &x[0], len(dst)/8)
+	return len(dst) &^ 7
+}
+
+// rampsVector writes each run in whole vectors, and the next run overwrites what sticks out.
+func rampsVector(dst, knots []float32, size int, offset float32) (doneRuns int) {
+	runs := (len(dst) - 7) / size
+	if !hasVectors || runs < 1 {
+		return 0
+	}
+	places := [8]float32{offset, offset + 1, offset + 2, offset + 3, offset + 4, offset + 5, offset + 6, offset + 7}
+	ramps(&dst[0], &knots[0], runs, size, &places, 1/float32(size))
+	return runs
+}
+
+func leastVector(dst, a, b []float32) (done int) {
+	if !hasVectors || len(dst) < 8 {
+		return 0
+	}
+	least8(&dst[0], &a[0], &b[0], len(dst)/8)
+	return len(dst) &^ 7
+}
+
+func mostVector(dst, a, b []float32) (done int) {
+	if !hasVectors || len(dst) < 8 {
+		return 0
+	}
+	most8(&dst[0], &a[0], &b[0], len(dst)/8)
+	return len(dst) &^ 7
+}

@@ -1,0 +1,281 @@
+//go:build !purego
+
+#include "go_asm.h"
+#include "textflag.h"
+
+// func combine64(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
+TEXT ·combine64(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ x+8(FP), SI
+	MOVQ blocks+16(FP), CX
+	MOVQ offsets+24(FP), R8
+	MOVQ weights+32(FP), R9
+	MOVQ count+40(FP), R10
+
+block:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	XORQ AX, AX
+
+row:
+	MOVLQSX (R8)(AX*4), BX
+	LEAQ (SI)(BX*4), BX
+	VBROADCASTSS (R9)(AX*4), Y8
+	VFMADD231PS 0(BX), Y8, Y0
+	VFMADD231PS 32(BX), Y8, Y1
+	VFMADD231PS 64(BX), Y8, Y2
+	VFMADD231PS 96(BX), Y8, Y3
+	VFMADD231PS 128(BX), Y8, Y4
+	VFMADD231PS 160(BX), Y8, Y5
+	VFMADD231PS 192(BX), Y8, Y6
+	VFMADD231PS 224(BX), Y8, Y7
+	INCQ AX
+	CMPQ AX, R10
+	JLT row
+	VMOVUPS Y0, 0(DI)
+	VMOVUPS Y1, 32(DI)
+	VMOVUPS Y2, 64(DI)
+	VMOVUPS Y3, 96(DI)
+	VMOVUPS Y4, 128(DI)
+	VMOVUPS Y5, 160(DI)
+	VMOVUPS Y6, 192(DI)
+	VMOVUPS Y7, 224(DI)
+	ADDQ $256, DI
+	ADDQ $256, SI
+	DECQ CX
+	JNZ block
+	VZEROUPPER
+	RET
+
+// func combine24(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
+TEXT ·combine24(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ x+8(FP), SI
+	MOVQ blocks+16(FP), CX
+	MOVQ offsets+24(FP), R8
+	MOVQ weights+32(FP), R9
+	MOVQ count+40(FP), R10
+
+block:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	XORQ AX, AX
+
+row:
+	MOVLQSX (R8)(AX*4), BX
+	LEAQ (SI)(BX*4), BX
+	VBROADCASTSS (R9)(AX*4), Y8
+	VFMADD231PS 0(BX), Y8, Y0
+	VFMADD231PS 32(BX), Y8, Y1
+	VFMADD231PS 64(BX), Y8, Y2
+	INCQ AX
+	CMPQ AX, R10
+	JLT row
+	VMOVUPS Y0, 0(DI)
+	VMOVUPS Y1, 32(DI)
+	VMOVUPS Y2, 64(DI)
+	ADDQ $96, DI
+	ADDQ $96, SI
+	DECQ CX
+	JNZ block
+	VZEROUPPER
+	RET
+
+// func least8(dst, a, b *float32, blocks int)
+TEXT ·least8(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), BX
+	MOVQ blocks+24(FP), CX
+	XORQ AX, AX
+
+block:
+	VMOVUPS (SI)(AX*1), Y0
+	VMINPS (BX)(AX*1), Y0, Y0
+	VMOVUPS Y0, (DI)(AX*1)
+	ADDQ $32, AX
+	DECQ CX
+	JNZ block
+	VZEROUPPER
+	RET
+
+// func most8(dst, a, b *float32, blocks int)
+TEXT ·most8(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), BX
+	MOVQ blocks+24(FP), CX
+	XORQ AX, AX
+
+block:
+	VMOVUPS (SI)(AX*1), Y0
+	VMAXPS (BX)(AX*1), Y0, Y0
+	VMOVUPS Y0, (DI)(AX*1)
+	ADDQ $32, AX
+	DECQ CX
+	JNZ block
+	VZEROUPPER
+	RET
+
+// func polyphase(dst *float32, n int, x, kernels *float32, taps int, position, step int64)
+TEXT ·polyphase(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), DI
+	MOVQ n+8(FP), CX
+	MOVQ x+16(FP), SI
+	MOVQ kernels+24(FP), R8
+	MOVQ taps+32(FP), R9
+	MOVQ position+40(FP), R10
+	MOVQ step+48(FP), R11
+	SHLQ $2, R9
+
+sample:
+	MOVQ R10, BX
+	SHRQ $const_FractionBits, BX
+	LEAQ (SI)(BX*4), BX
+
+	// Round the fraction to a phase.
+	MOVQ R10, DX
+	SHLQ $(64-const_FractionBits), DX
+	SHRQ $(63-const_PhaseBits), DX
+	INCQ DX
+	SHRQ $1, DX
+	IMULQ R9, DX
+	ADDQ R8, DX
+	VXORPS Y0, Y0, Y0
+	XORQ AX, AX
+
+tap:
+	VMOVUPS (BX)(AX*1), Y1
+	VFMADD231PS (DX)(AX*1), Y1, Y0
+	ADDQ $32, AX
+	CMPQ AX, R9
+	JLT tap
+	VEXTRACTF128 $1, Y0, X1
+	VADDPS X1, X0, X0
+	VMOVHLPS X0, X0, X1
+	VADDPS X1, X0, X0
+	VMOVSHDUP X0, X1
+	VADDSS X1, X0, X0
+	VMOVSS X0, (DI)
+	ADDQ $4, DI
+	ADDQ R11, R10
+	DECQ CX
+	JNZ sample
+	VZEROUPPER
+	RET
+
+// func quarter8(dst, x *float32, blocks int)
+TEXT ·quarter8(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), DI
+	MOVQ x+8(FP), SI
+	MOVQ blocks+16(FP), CX
+	MOVL $0x3E800000, AX // 0.25
+	VMOVD AX, X2
+	VBROADCASTSS X2, Y2
+	MOVQ $0x0703060205010400, AX // the sums come out in the order 0 2 4 6 1 3 5 7
+	VMOVQ AX, X3
+	VPMOVZXBD X3, Y3
+
+block:
+	VMOVUPS (SI), Y0
+	VMOVUPS 64(SI), Y1
+	VHADDPS 32(SI), Y0, Y0
+	VHADDPS 96(SI), Y1, Y1
+	VHADDPS Y1, Y0, Y0
+	VPERMPS Y0, Y3, Y0
+	VMULPS Y2, Y0, Y0
+	VMOVUPS Y0, (DI)
+	ADDQ $128, SI
+	ADDQ $32, DI
+	DECQ CX
+	JNZ block
+	VZEROUPPER
+	RET
+
+// func ramps(dst, knots *float32, runs, size int, places *[8]float32, perSample float32)
+TEXT ·ramps(SB), NOSPLIT, $0-44
+	MOVQ dst+0(FP), DI
+	MOVQ knots+8(FP), SI
+	MOVQ runs+16(FP), CX
+	MOVQ size+24(FP), R8
+	MOVQ places+32(FP), AX
+	VMOVUPS (AX), Y4
+	VBROADCASTSS perSample+40(FP), Y5
+	MOVL $0x41000000, AX // 8
+	VMOVD AX, X6
+	VBROADCASTSS X6, Y6
+
+run:
+	VBROADCASTSS (SI), Y0
+	VBROADCASTSS 4(SI), Y1
+	VSUBPS Y0, Y1, Y1
+	VMULPS Y5, Y1, Y1
+	VMOVAPS Y4, Y2
+	XORQ AX, AX
+
+piece:
+	VMOVAPS Y0, Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS Y3, (DI)(AX*4)
+	VADDPS Y6, Y2, Y2
+	ADDQ $8, AX
+	CMPQ AX, R8
+	JLT piece
+	LEAQ (DI)(R8*4), DI
+	ADDQ $4, SI
+	DECQ CX
+	JNZ run
+	VZEROUPPER
+	RET
+
+// func slideRank(dst, x, sorted *float32, steps, width, rank int)
+//
+// Without the value that leaves, rank k holds r[k] = s[k] if that is smaller, and else s[k+1].
+// With the value e that enters, it holds max(r[k-1], min(r[k], e)).
+TEXT ·slideRank(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ x+8(FP), SI
+	MOVQ sorted+16(FP), BX
+	MOVQ steps+24(FP), CX
+	MOVQ width+32(FP), R8
+	MOVQ rank+40(FP), R9
+	SHLQ $5, R8
+	SHLQ $5, R9
+	MOVL $0xFF800000, AX // minus infinity
+	VMOVD AX, X6
+	VBROADCASTSS X6, Y6
+
+step:
+	VMOVUPS (SI), Y0 // leaving
+	VMOVUPS (SI)(R8*1), Y1 // entering
+	VMOVAPS Y6, Y2 // r[k-1]
+	VMOVUPS (BX), Y3 // s[k]
+	XORQ AX, AX
+
+place:
+	VMOVUPS 32(BX)(AX*1), Y4
+	VCMPPS $1, Y0, Y3, Y5
+	VBLENDVPS Y5, Y3, Y4, Y5
+	VMINPS Y1, Y5, Y7
+	VMAXPS Y2, Y7, Y7
+	VMOVUPS Y7, (BX)(AX*1)
+	VMOVAPS Y5, Y2
+	VMOVAPS Y4, Y3
+	ADDQ $32, AX
+	CMPQ AX, R8
+	JLT place
+	VMOVUPS (BX)(R9*1), Y7
+	VMOVUPS Y7, (DI)
+	ADDQ $32, SI
+	ADDQ $32, DI
+	DECQ CX
+	JNZ step
+	VZEROUPPER
+	RET
