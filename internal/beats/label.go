@@ -39,8 +39,8 @@ const (
 // Label labels the first count beats. The others follow them, and are context.
 func (l *Labeller) Label(scratch *vec.Arena, all []Beat, count int, classes []Class) {
 	defer scratch.Release(scratch.Mark())
-	earliness := scratch.Vector(len(all))
-	for i := range all {
+	earliness := scratch.Vector(count)
+	for i := range earliness {
 		earliness[i] = earlinessOf(all, i)
 	}
 	l.observe(all[:count], earliness, classes)

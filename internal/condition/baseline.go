@@ -3,6 +3,8 @@
 package condition
 
 import (
+	"math/bits"
+
 	"github.com/holter-ica/holter/internal/filter"
 	"github.com/holter-ica/holter/internal/vec"
 )
@@ -23,10 +25,10 @@ func SettleS(cornerHz float64) float64 { return 2.1 / cornerHz }
 // low-pass can work on means of many samples, which is far cheaper.
 func Baseline(scratch *vec.Arena, dst, x []float32, first int64, cornerHz, rateHz float64) {
 	defer scratch.Release(scratch.Mark())
-	const oversampling = 150 // means at this multiple of the corner alias less than 1 %
+	const oversampling = 100 // means at this multiple of the corner alias less than 1 %
 	size := max(1, min(int(rateHz/(oversampling*cornerHz)), len(x)/4))
 	if size > 4 {
-		size -= size % 4 // these means are the fastest
+		size = 1 << min(6, bits.Len(uint(size))-1) // these means are the fastest
 	}
 	// Whole runs on the recording's own grid; the few samples outside them take the nearest value.
 	head := (size - int(first%int64(size))) % size

@@ -38,6 +38,19 @@ type humLine struct {
 // tone is a sinusoid under a Hann window, scaled so that dot products give its amplitude.
 type tone struct{ cos, sin []float32 }
 
+func (t tone) measure(frame []float32) (cos, sin, power float32) {
+	cos, sin = vec.Dot(frame, t.cos), vec.Dot(frame, t.sin)
+	return cos, sin, cos*cos + sin*sin
+}
+
+func (l humLine) backgroundPower(frame []float32) (mean float32) {
+	for _, side := range l.background {
+		_, _, power := side.measure(frame)
+		mean += power / float32(len(l.background))
+	}
+	return mean
+}
+
 // NewMainsFilter returns a filter for the given mains frequencies. With always set, it subtracts
 // the fundamentals whether or not it finds them.
 func NewMainsFilter(rateHz float64, mainsHz []float64, always bool) *MainsFilter {
@@ -95,33 +108,26 @@ func (f *MainsFilter) removeLine(scratch *vec.Arena, x []float32, offset int, li
 	size, frames := 2*f.hop, (len(x)+offset+f.hop-1)/f.hop+1
 	start := func(frame int) int { return (frame-1)*f.hop - offset }
 	inside := func(frame int) int { return max(0, min(start(frame), len(x)-size)) }
-	measure := func(t tone) (cos, sin, power []float32) {
-		cos, sin, power = scratch.Vector(frames), scratch.Vector(frames), scratch.Vector(frames)
-		for k := range frames {
-			piece := x[inside(k):][:size]
-			cos[k], sin[k] = vec.Dot(piece, t.cos), vec.Dot(piece, t.sin)
-			power[k] = cos[k]*cos[k] + sin[k]*sin[k]
-		}
-		return cos, sin, power
-	}
 	votes := scratch.Vector(2*humVoteFrames + 1)
 	usual := func(power []float32, k int) float32 {
 		return vec.Median(append(votes[:0], power[max(0, k-humVoteFrames):min(frames, k+humVoteFrames+1)]...))
 	}
 
-	cos, sin, power := measure(line.tone)
-	var background []float32
-	present, removed := scratch.Zeros(frames), false
+	cos, sin, power := scratch.Vector(frames), scratch.Vector(frames), scratch.Vector(frames)
+	for k := range frames {
+		cos[k], sin[k], power[k] = line.tone.measure(x[inside(k):][:size])
+	}
+	// The background is measured only where it is needed, and is negative until then.
+	background, present, removed := scratch.Vector(frames), scratch.Zeros(frames), false
+	vec.Fill(background, -1)
 	for k := range frames {
 		if !always {
 			if power[k] < faintestHumUV*faintestHumUV || usual(power, k) < faintestHumUV*faintestHumUV {
 				continue
 			}
-			if background == nil {
-				background = scratch.Zeros(frames)
-				for _, side := range line.background {
-					_, _, sidePower := measure(side)
-					vec.AddScaled(background, 1/float32(len(line.background)), sidePower)
+			for j := max(0, k-humVoteFrames); j < min(frames, k+humVoteFrames+1); j++ {
+				if background[j] < 0 {
+					background[j] = line.backgroundPower(x[inside(j):][:size])
 				}
 			}
 			if usual(power, k) < humOverBackground*usual(background, k) {

@@ -54,7 +54,7 @@ func NewGuard(scratch *vec.Arena, first int64, cells int, all []beats.Beat, supp
 		if b.NextRR > 0 && b.NextRR <= beats.LongestRR {
 			vec.Fill(track.Cells(g.Marching, at, at+int(b.NextRR)), 1)
 		}
-		if b.NextRR > roomRatio*usualRR(all, i) {
+		if hasRoomAfter(all, i) {
 			vec.Fill(track.Cells(g.Room, at+track.Samples(0.25), at+int(b.NextRR)-track.Samples(0.25)), 1)
 		}
 	}
@@ -97,16 +97,19 @@ func raiseOverBeat(row []float32, at int, height float32) {
 	}
 }
 
-func usualRR(all []beats.Beat, i int) float32 {
+// hasRoomAfter reports whether the interval after a beat is long enough to hide another.
+func hasRoomAfter(all []beats.Beat, i int) bool {
 	const reach = 7
-	var room [2*reach + 1]float32
-	intervals := room[:0]
-	for _, b := range all[max(0, i-reach):min(len(all), i+reach+1)] {
-		if b.NextRR > 0 {
-			intervals = append(intervals, b.NextRR)
+	var intervals, short int
+	around := all[max(0, i-reach):min(len(all), i+reach+1)]
+	for k := range around {
+		if rr := around[k].NextRR; rr > 0 {
+			if intervals++; roomRatio*rr < all[i].NextRR {
+				short++
+			}
 		}
 	}
-	return vec.Quantile(intervals, 0.5)
+	return 2*short > intervals // the median is that short
 }
 
 // Trust returns, in scratch, the weight of each cell as evidence of noise.

@@ -30,7 +30,12 @@ var inBand = [bandCount]float32{0.6, 1, 1, 1, 1, 1, 0.6, 0.1}
 // overlap makes up for the power that neighbouring bands share.
 const overlap = 1.35
 
-func inBandSum(powers [bandCount]float32) float32 { return overlap * vec.Dot(powers[:], inBand[:]) }
+func inBandSum(powers [bandCount]float32) (sum float32) {
+	for j, power := range powers {
+		sum += overlap * inBand[j] * power
+	}
+	return sum
+}
 
 // ResidualPower is the power of what the model does not explain, in µV².
 func (l Level) ResidualPower() float32 { return inBandSum(l.residual) }

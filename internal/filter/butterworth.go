@@ -4,6 +4,7 @@ package filter
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/holter-ica/holter/internal/vec"
 )
@@ -11,10 +12,9 @@ import (
 // section is a biquad with its leading denominator coefficient scaled to 1.
 type section struct{ b0, b1, b2, a1, a2 float64 }
 
-// IIR is a cascade of biquads. It holds scratch space, and is not safe for concurrent use.
+// IIR is a cascade of biquads. It is safe for concurrent use.
 type IIR struct {
 	sections []section
-	padded   []float64
 }
 
 // Lowpass designs a Butterworth filter of even order, with its corner below half the rate.
@@ -45,28 +45,33 @@ func butterworth(order int, cornerHz, rateHz float64, numerator func(k float64) 
 // Then returns the cascade of f and g.
 func (f *IIR) Then(g *IIR) *IIR { return &IIR{sections: slices.Concat(f.sections, g.sections)} }
 
+var buffers = sync.Pool{New: func() any { return new([]float64) }}
+
 // ZeroPhase filters x forward and backward into dst, which may be x. The ends are extended by
 // mirror samples of their reflection, as SciPy's sosfiltfilt does with padtype "even".
 func (f *IIR) ZeroPhase(dst, x []float32, mirror int) {
 	if len(x) == 0 {
 		return
 	}
-	f.padded = vec.Resize(f.padded, len(x)+2*mirror)
+	buffer := buffers.Get().(*[]float64)
+	defer buffers.Put(buffer)
+	*buffer = vec.Resize(*buffer, len(x)+2*mirror)
+	padded := *buffer
 	for i, value := range x {
-		f.padded[mirror+i] = float64(value)
+		padded[mirror+i] = float64(value)
 	}
 	for i := range mirror {
-		f.padded[i] = float64(x[Reflect(i-mirror, len(x))])
-		f.padded[mirror+len(x)+i] = float64(x[Reflect(len(x)+i, len(x))])
+		padded[i] = float64(x[Reflect(i-mirror, len(x))])
+		padded[mirror+len(x)+i] = float64(x[Reflect(len(x)+i, len(x))])
 	}
 	for range 2 {
 		for _, s := range f.sections {
-			s.run(f.padded)
+			s.run(padded)
 		}
-		slices.Reverse(f.padded)
+		slices.Reverse(padded)
 	}
 	for i := range x {
-		dst[i] = float32(f.padded[mirror+i])
+		dst[i] = float32(padded[mirror+i])
 	}
 }
 

@@ -16,7 +16,7 @@ const (
 	// changeWidth, in samples, smooths a change: the heart makes none that is both sharp and slow to come.
 	changeWidth = 8
 	// lightest, against the heaviest neighbour, is a share that is not worth adding up.
-	lightest = 0.02
+	lightest = 0.03
 )
 
 // weighDistance sets, in scratch, the neighbours' vectors that depend on how far off they are.

@@ -21,12 +21,17 @@ func rhythmAt(all []beats.Beat, i int) rhythm {
 	}
 	var room [2*reach + 1]float32
 	changes := room[:0]
-	for _, b := range all[max(0, i-reach):min(len(all), i+reach+1)] {
-		if b.RR > 0 && b.NextRR > 0 {
-			changes = append(changes, vec.Magnitude(b.NextRR-b.RR)/(b.NextRR+b.RR)*2)
+	around, small := all[max(0, i-reach):min(len(all), i+reach+1)], 0
+	for k := range around {
+		if b := &around[k]; b.RR > 0 && b.NextRR > 0 {
+			if changes = append(changes, vec.Magnitude(b.NextRR-b.RR)/(b.NextRR+b.RR)*2); changes[len(changes)-1] < irregularLow {
+				small++
+			}
 		}
 	}
-	r.irregular = vec.Ramp(vec.Quantile(changes, 0.4), irregularLow, irregularHigh)
+	if 2*small <= len(changes) {
+		r.irregular = vec.Ramp(vec.Quantile(changes, 0.4), irregularLow, irregularHigh)
+	}
 	return r
 }
 

@@ -87,12 +87,15 @@ func (e extent) of(x []float32, covered extent) []float32 {
 
 // Worker holds what one goroutine reuses from block to block.
 type Worker struct {
-	scratch  vec.Arena
-	searcher beats.Searcher
-	builder  model.Builder
-	beats    []beats.Beat
-	levels   []denoise.Level
-	average  ensemble.Average
+	scratch    vec.Arena
+	searcher   beats.Searcher
+	builder    model.Builder
+	beats      []beats.Beat
+	treatments []treatment
+	levels     []denoise.Level
+	average    ensemble.Average
+	// windowSums is by window and then by lead.
+	windowSums, beatSums []scoreSums
 }
 
 func (p *Pipeline) window(b *Block, w int) extent {

@@ -29,12 +29,14 @@ func (p *Pipeline) Read() Stage {
 	}}
 }
 
+// leastMarginS covers the hum's votes, and a flat span that began before the block.
+const leastMarginS = 4
+
 // Condition marks faults, removes drift and hum, and brings the leads to the track's rate.
 func (p *Pipeline) Condition() Stage {
 	return Stage{Reach: 1, Run: func(w *Worker, blocks around) error {
 		defer w.scratch.Release(w.scratch.Mark())
 		b := blocks.Own()
-		const leastMarginS = 4 // the hum's votes, and a flat span that began before the block
 		marginS := max(leastMarginS, condition.SettleS(p.cornerHz()))
 		covered := reachable(blocks, b.samples.widen(p.samples(marginS)), samplesOf)
 		leads := gather(&w.scratch, blocks, covered, 1, samplesOf, func(b *Block) [][]float32 { return b.raw })
@@ -107,7 +109,8 @@ func (p *Pipeline) conditionLead(scratch *vec.Arena, b *Block, lead int, x []flo
 		stretch, first := x[s.Start:s.End], covered.start+int64(s.Start)
 		condition.Baseline(scratch, baseline[s.Start:s.End], stretch, first, p.cornerHz(), p.RateHz)
 		vec.Sub(stretch, stretch, baseline[s.Start:])
-		p.mains.Remove(scratch, stretch, first, func(hz float64) {
+		near := extent{first, first + int64(len(stretch))}.within(b.samples.widen(p.samples(leastMarginS)))
+		p.mains.Remove(scratch, near.of(x, covered), near.start, func(hz float64) {
 			if !slices.Contains(b.mainsHz, hz) {
 				b.mainsHz = append(b.mainsHz, hz)
 			}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/holter-ica/holter/gate"
 	"github.com/holter-ica/holter/internal/denoise"
+	"github.com/holter-ica/holter/internal/limits"
 	"github.com/holter-ica/holter/internal/vec"
 )
 
@@ -133,7 +134,8 @@ func (b *Block) referencePower(window, lead int) float32 {
 }
 
 func (p *Pipeline) judge(b *Block, window int) gate.Verdict {
-	var negentropy []float64
+	var room [limits.MaxLeads]float64
+	negentropy := room[:0]
 	isNoisy, hasRest := false, false
 	for lead := range p.Leads {
 		i := window*p.Leads + lead

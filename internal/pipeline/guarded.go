@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"math"
-	"slices"
 
 	"github.com/holter-ica/holter/gate"
 	"github.com/holter-ica/holter/holter/result"
@@ -20,19 +19,32 @@ type Guarded struct{}
 func (Guarded) clean(p *Pipeline, w *Worker, blocks around, covered extent) {
 	scratch, b := &w.scratch, blocks.Own()
 	inner := reachable(blocks, b.span.widen(filterMarginS*track.Rate), spanOf)
-	if slices.ContainsFunc(b.verdicts, func(v gate.Verdict) bool { return v != gate.Clean }) {
-		p.removeNoise(w, blocks, inner, covered)
+	if noisy := b.noisySpan(); noisy.len() > 0 {
+		p.removeNoise(w, blocks, noisy.widen(filterMarginS*track.Rate).within(inner), covered)
 	}
 	wander := gather(scratch, blocks, inner, track.Cell, spanOf, func(b *Block) [][]float32 { return b.wander })
 	usable := gather(scratch, blocks, inner, track.Cell, spanOf, func(b *Block) [][]float32 { return b.usable })
 	slow := scratch.Vector(covered.len())
 	for lead, artifact := range b.artifact {
 		if p.HighpassHz > 0 {
-			p.converter.UpCells(slow, covered.start, wander[lead], inner.start)
+			p.converter.UpSlow(scratch, slow, covered.start, wander[lead], inner.start)
 			vec.Add(artifact, artifact, slow)
 		}
 		p.silence(scratch, artifact, covered, usable[lead], inner.start)
 	}
+}
+
+// noisySpan reaches from the block's first noisy window to its last.
+func (b *Block) noisySpan() (span extent) {
+	for window, verdict := range b.verdicts {
+		if start := b.span.start + int64(window*track.Window); verdict != gate.Clean {
+			if span.len() == 0 {
+				span.start = start
+			}
+			span.end = start + track.Window
+		}
+	}
+	return span
 }
 
 // removeNoise fills the block's artifact in its noisy windows. inner is the span of the track to work on.
@@ -57,7 +69,8 @@ func (p *Pipeline) removeNoise(w *Worker, blocks around, inner, covered extent) 
 	}
 	out := denoise.Artifact(scratch, in)
 
-	treatments, gains := make([]treatment, b.numWindows*len(basis.Leads)), scratch.Vector(b.numWindows)
+	treatments, gains := vec.Resize(w.treatments, b.numWindows*len(basis.Leads)), scratch.Vector(b.numWindows)
+	w.treatments = treatments
 	mask, spread := scratch.Vector(inner.len()/track.Cell), scratch.Vector(inner.len())
 	for k, lead := range basis.Leads {
 		for window, verdict := range b.verdicts {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/beats"
 	"github.com/holter-ica/holter/internal/condition"
 	"github.com/holter-ica/holter/internal/track"
 	"github.com/holter-ica/holter/internal/vec"
@@ -28,9 +27,6 @@ type scoring struct {
 	// before and after are the leads around the block, and held the extent that they cover.
 	before, after [][]float32
 	held          extent
-	beats         []beats.Beat
-	windowSums    []scoreSums // by window, then by lead
-	beatSums      []scoreSums
 }
 
 type scoreSums struct {
@@ -53,7 +49,9 @@ func (p *Pipeline) Score() Stage {
 		s := scoring{Pipeline: p, Worker: w, b: b}
 		s.subtractArtifact(blocks)
 		s.listBeats(blocks)
-		s.windowSums, s.beatSums = make([]scoreSums, len(b.measures)), make([]scoreSums, len(s.beats))
+		s.windowSums, s.beatSums = vec.Resize(s.windowSums, len(b.measures)), vec.Resize(s.beatSums, len(b.chunk.Beats))
+		clear(s.windowSums)
+		clear(s.beatSums)
 		s.scoreClasses()
 		for i := range b.chunk.Beats {
 			beat, sums := &b.chunk.Beats[i], s.beatSums[i]
@@ -104,7 +102,7 @@ func (s *scoring) listBeats(blocks around) {
 		if beat.RR > 0 {
 			row.RRMs = float32(float64(sample-s.sampleOf(beat.R()-float64(beat.RR))) / s.RateHz * 1000)
 		}
-		s.beats, s.b.chunk.Beats = append(s.beats, beat), append(s.b.chunk.Beats, row)
+		s.b.chunk.Beats = append(s.b.chunk.Beats, row)
 	}
 }
 

@@ -18,7 +18,7 @@ func (p *Pipeline) markSpikes(scratch *vec.Arena, b *Block) {
 		stepS        = 0.006
 		// A spike moves by spikeShare of the beat's amplitude within stepS. It follows calmS of calm, and is over in briefS.
 		spikeShare = 0.1
-		briefS     = 0.009
+		briefS     = 0.012
 		calmS      = 0.03
 		// clearBelow is the noise above which muscle moves the signal as sharply.
 		clearBelow = 0.2

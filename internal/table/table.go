@@ -92,6 +92,7 @@ type Writer struct {
 	writer  *parquet.Writer
 	columns []*parquet.ColumnWriter
 	pending [][]parquet.Value
+	texts   map[string]parquet.Value
 	// inGroup counts the values of the open row group, and groupLimit is where it ends.
 	inGroup, groupLimit int
 	err                 error
@@ -109,7 +110,7 @@ func NewWriter(out io.Writer, columns []Column, metadata map[string]string) *Wri
 	for _, key := range slices.Sorted(maps.Keys(metadata)) {
 		options = append(options, parquet.KeyValueMetadata(key, metadata[key]))
 	}
-	w := &Writer{writer: parquet.NewWriter(out, options...), pending: make([][]parquet.Value, len(columns)), groupLimit: limit}
+	w := &Writer{writer: parquet.NewWriter(out, options...), pending: make([][]parquet.Value, len(columns)), texts: map[string]parquet.Value{}, groupLimit: limit}
 	w.columns = w.writer.ColumnWriters()
 	return w
 }
@@ -129,7 +130,16 @@ func (w *Writer) drain(column int) {
 }
 
 // Text adds to a Text column.
-func (w *Writer) Text(column int, s string) { w.add(column, parquet.ByteArrayValue([]byte(s))) }
+func (w *Writer) Text(column int, s string) {
+	const remembered = 256 // more than the names and verdicts that repeat from row to row
+	value, ok := w.texts[s]
+	if !ok {
+		if value = parquet.ByteArrayValue([]byte(s)); len(w.texts) < remembered {
+			w.texts[s] = value
+		}
+	}
+	w.add(column, value)
+}
 
 // Int32 adds to an Int32 column.
 func (w *Writer) Int32(column, n int) { w.add(column, parquet.Int32Value(int32(n))) }

@@ -92,17 +92,30 @@ func (c Converter) Up(dst []float32, dstFirst int64, x []float32, xFirst int64) 
 
 // UpCells is Up for a smooth signal with a value per cell. It interpolates linearly.
 func (c Converter) UpCells(dst []float32, dstFirst int64, cells []float32, xFirst int64) {
-	step := CellRate / c.rateHz
-	first := (float64(dstFirst)*Rate/c.rateHz - float64(xFirst) - (Cell-1)/2.0) / Cell
-	for i := 0; i < len(dst); {
-		position := first + float64(i)*step
-		k := int(math.Floor(position))
+	interpolateCells(dst, cells, c.cellOf(dstFirst, xFirst), CellRate/c.rateHz)
+}
+
+// cellOf places a sample of the recording among the centres of cells that begin at sample xFirst of the track.
+func (c Converter) cellOf(sample, xFirst int64) float64 {
+	return (float64(sample)*Rate/c.rateHz - float64(xFirst) - (Cell-1)/2.0) / Cell
+}
+
+func interpolateCells(dst, cells []float32, first, step float64) {
+	const one = 1 << 32
+	position, stride := int64(first*one), int64(step*one)
+	for i := range dst {
+		k := int(position >> 32)
 		left, right := cells[max(0, min(k, len(cells)-1))], cells[max(0, min(k+1, len(cells)-1))]
-		run := dst[i:min(len(dst), i+max(1, int(math.Ceil((float64(k+1)-position)/step))))]
-		start, slope := left+(right-left)*float32(position-float64(k)), (right-left)*float32(step)
-		for j := range run {
-			run[j] = start + float32(j)*slope
-		}
-		i += len(run)
+		dst[i], position = left+(right-left)*float32(uint32(position))*(1.0/one), position+stride
 	}
+}
+
+// UpSlow is UpCells for wander, which needs a true value only a few times a second.
+func (c Converter) UpSlow(scratch *vec.Arena, dst []float32, dstFirst int64, cells []float32, xFirst int64) {
+	defer scratch.Release(scratch.Mark())
+	const knotsPerS = 16
+	size := max(1, int(c.rateHz/knotsPerS))
+	knots := scratch.Vector((len(dst)+size-1)/size + 1)
+	interpolateCells(knots, cells, c.cellOf(dstFirst, xFirst), float64(size)*CellRate/c.rateHz)
+	vec.Ramps(dst, knots, size, 0)
 }

@@ -17,7 +17,10 @@ func (a *Arena) Mark() Mark { return Mark{a.values.top, a.rows.top} }
 func (a *Arena) Release(m Mark) { a.values.top, a.rows.top = m.values, m.rows }
 
 // Vector returns n values of arbitrary content.
-func (a *Arena) Vector(n int) []float32 { return a.values.take(n) }
+func (a *Arena) Vector(n int) []float32 {
+	const line = 16 // values in a cache line: loads that straddle two take twice as long
+	return a.values.take((n + line - 1) &^ (line - 1))[:n:n]
+}
 
 // Zeros returns n zeros.
 func (a *Arena) Zeros(n int) []float32 {

@@ -1,6 +1,9 @@
 package vec
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Quantile returns the element of x that the given share of the others lies below, or 0 if x is
 // empty. It reorders x.
@@ -20,7 +23,7 @@ func Median(x []float32) float32 {
 	if len(x)%2 == 1 {
 		return upper
 	}
-	return (Max(x[:len(x)/2]) + upper) / 2
+	return (slices.Max(x[:len(x)/2]) + upper) / 2
 }
 
 // MADToSigma turns a median absolute deviation into the standard deviation of a Gaussian.
@@ -29,8 +32,9 @@ const MADToSigma = 1 / 0.6744897501960817
 // MedianSpread returns the median of x and its normalised median absolute deviation. It overwrites x.
 func MedianSpread(x []float32) (median, spread float32) {
 	median = Median(x)
-	Affine(x, 1, x, -median)
-	Abs(x, x)
+	for i := range x {
+		x[i] = Magnitude(x[i] - median)
+	}
 	return median, MADToSigma * Median(x)
 }
 

@@ -3,8 +3,12 @@ package whiten
 
 import (
 	"math"
+	"sync"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/holter-ica/holter/internal/vec"
 )
@@ -25,6 +29,8 @@ type Result struct {
 	Forward, Backward [][]float32
 }
 
+var eigenSpaces = sync.Pool{New: func() any { return new([]float64) }}
+
 // Fit whitens the channels. It reports false if none varies, or if a sample is not finite.
 func Fit(scratch *vec.Arena, channels [][]float32) (Result, bool) {
 	if len(channels) == 0 {
@@ -44,17 +50,19 @@ func Fit(scratch *vec.Arena, channels [][]float32) (Result, bool) {
 			w.Standardised = append(w.Standardised, unit[i])
 		}
 	}
-	correlation := mat.NewSymDense(count, nil)
+	space := eigenSpaces.Get().(*[]float64)
+	defer eigenSpaces.Put(space)
+	*space = vec.Resize(*space, count*(count+4))
+	vectors, values, work := (*space)[:count*count], (*space)[count*count:][:count], (*space)[count*(count+1):]
 	for i := range count {
 		for j := range i + 1 {
-			correlation.SetSym(i, j, float64(vec.Dot(unit[i], unit[j]))/float64(n))
+			vectors[i*count+j] = float64(vec.Dot(unit[i], unit[j])) / float64(n)
 		}
 	}
-	var eigen mat.EigenSym
-	if len(w.Standardised) == 0 || !eigen.Factorize(correlation, true) {
+	correlation := blas64.Symmetric{N: count, Stride: count, Data: vectors, Uplo: blas.Lower}
+	if len(w.Standardised) == 0 || !lapack64.Syev(lapack.EVCompute, correlation, values, work, len(work)) {
 		return Result{}, false
 	}
-	values, vectors := eigen.RawValues(), eigen.RawQ()
 	rank := 0
 	for rank < count && values[count-1-rank] > rankTolerance*values[count-1] {
 		rank++
@@ -63,7 +71,7 @@ func Fit(scratch *vec.Arena, channels [][]float32) (Result, bool) {
 	for k := range rank {
 		size := float32(math.Sqrt(values[count-1-k]))
 		for i := range count {
-			if weight := float32(vectors.At(i, count-1-k)); deviation[i] > 0 {
+			if weight := float32(vectors[i*count+count-1-k]); deviation[i] > 0 {
 				vec.AddScaled(w.White[k], weight/size, unit[i])
 				w.Forward[k][i], w.Backward[k][i] = weight/size/deviation[i], weight*size*deviation[i]
 			}
