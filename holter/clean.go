@@ -5,12 +5,16 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/holter-ica/holter/gate"
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/exercise"
 	"github.com/holter-ica/holter/internal/flow"
 	"github.com/holter-ica/holter/internal/pipeline"
+	"github.com/holter-ica/holter/internal/review"
+	"github.com/holter-ica/holter/internal/source"
 	"github.com/holter-ica/holter/internal/vec"
 	"github.com/holter-ica/holter/internal/version"
 )
@@ -42,9 +46,17 @@ func process(ctx context.Context, config pipeline.Config, cores int) (*pipeline.
 type job struct {
 	*Recording
 	options Options
+	reader  *source.LeadReader
 	config  pipeline.Config
 	summary result.Summary
+	// warnings are the run's own, and the rest is what it gathers for the report.
+	warnings    []string
+	review      *review.Review
+	test        *exercise.Test
+	stageSource string
 }
+
+func (j *job) warn(message string) { j.warnings = append(j.warnings, message) }
 
 func (r *Recording) plan(opt Options) (*job, error) {
 	settings, err := opt.settings()
@@ -74,7 +86,7 @@ func (r *Recording) plan(opt Options) (*job, error) {
 	case settings.Rest != nil && settings.Rest.StartS+result.WindowS > lengthS:
 		return nil, fmt.Errorf("%s: it lasts %g s, so the rest at %g s lies outside it; give an earlier --rest", input.Path, lengthS, settings.Rest.StartS)
 	}
-	j := &job{Recording: r, options: opt}
+	j := &job{Recording: r, options: opt, reader: reader}
 	j.summary = result.Summary{Version: version.Release, SchemaVersion: version.Schema, Settings: settings, Input: input}
 	j.config = pipeline.Config{
 		Source: reader, Leads: len(leads), RateHz: reader.RateHz, Samples: reader.Samples, Gaps: input.Gaps,
@@ -92,13 +104,15 @@ func (j *job) cores() int {
 func (j *job) run(ctx context.Context, emit func(result.Chunk) error) (result.Summary, error) {
 	config, summary := j.config, j.summary
 	config.Without = pipeline.AblationOf(ctx)
-	if rest := summary.Settings.Rest; rest != nil {
-		var err error
-		if config.RestNegentropy, err = j.measureRest(ctx, *rest); err != nil {
-			return summary, err
-		}
+	var err error
+	if config.RestNegentropy, err = j.findRest(ctx); err != nil {
+		return summary, err
 	}
+	j.review = review.New(config.Leads, config.RateHz, config.Span, j.source.Start)
 	config.Emit = func(chunk result.Chunk) error {
+		if j.review.Add(chunk); j.test != nil {
+			j.test.Add(chunk)
+		}
 		if emit != nil {
 			if err := emit(chunk); err != nil {
 				return err
@@ -116,11 +130,36 @@ func (j *job) run(ctx context.Context, emit func(result.Chunk) error) (result.Su
 		return summary, err
 	}
 	summary.Totals, summary.Events = p.Finish()
-	summary.Warnings = append(append([]string{}, j.Warnings()...), p.Warnings()...)
+	summary.Warnings = append([]string{}, slices.Concat(j.Warnings(), p.Warnings(), j.warnings)...)
+	if summary.Rhythm = j.review.Finish(summary); j.test != nil {
+		summary.Exercise = j.test.Finish(summary.Input.Leads, j.stageSource, summary.Settings.Exercise.AgeYears)
+	}
 	return summary, nil
 }
 
-// measureRest returns each lead's median negentropy over the windows of a stretch.
+// findRest returns each lead's negentropy in the rest that the user or the exercise test names, or nil.
+func (j *job) findRest(ctx context.Context) ([]float32, error) {
+	var stages []result.Stage
+	if j.summary.Settings.Exercise != nil {
+		var err error
+		if stages, err = j.planTest(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if rest := j.summary.Settings.Rest; rest != nil {
+		medians, err := j.measureRest(ctx, *rest)
+		if err == nil && medians == nil {
+			err = fmt.Errorf("%s: no lead has a signal between %g s and %g s; give another --rest", j.source.Path, rest.StartS, rest.EndS)
+		}
+		return medians, err
+	}
+	if rest := exercise.RestOf(stages); rest >= 0 && len(stages) > 1 {
+		return j.measureRest(ctx, stages[rest].Span)
+	}
+	return nil, nil
+}
+
+// measureRest returns each lead's median negentropy over the windows of a stretch, or nil if no lead has a signal.
 func (j *job) measureRest(ctx context.Context, rest result.Span) ([]float32, error) {
 	const longestS = 3600 // bounds memory; an hour of rest is ample
 	config, values := j.config, make([][]float32, j.config.Leads)
@@ -142,7 +181,7 @@ func (j *job) measureRest(ctx context.Context, rest result.Span) ([]float32, err
 		medians[lead] = vec.Median(values[lead])
 	}
 	if vec.Max(medians) == 0 {
-		return nil, fmt.Errorf("%s: no lead has a signal between %g s and %g s; give another --rest", j.source.Path, rest.StartS, rest.EndS)
+		return nil, nil
 	}
 	return medians, nil
 }

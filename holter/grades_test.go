@@ -16,8 +16,6 @@ import (
 	"github.com/holter-ica/holter/internal/vec"
 )
 
-func isTrusted(q result.Quality) bool { return q == result.Good || q == result.Restored }
-
 // windowSNR returns each row's true signal-to-noise ratio after cleaning, in dB.
 func windowSNR(truth stress.Record, o outcome) func(result.Window) float64 {
 	want, got := stress.InBandAll(truth.Leads, truth.RateHz), stress.InBandAll(o.leads, truth.RateHz)
@@ -42,7 +40,7 @@ func TestGradesAreTrueUnderMotion(t *testing.T) {
 		for _, w := range o.windows {
 			if inBurst(float64(w.Index * result.WindowS)) {
 				noisy, restored = noisy+1, restored+count(w.Quality == result.Restored)
-				trusted, wrong = trusted+count(isTrusted(w.Quality)), wrong+count(isTrusted(w.Quality) && snr(w) < 6)
+				trusted, wrong = trusted+count(w.Quality.Trusted()), wrong+count(w.Quality.Trusted() && snr(w) < 6)
 			}
 		}
 	}
@@ -65,7 +63,7 @@ func TestGradesAgreeWithTheWearableSetsAuthor(t *testing.T) {
 		o := runs[name]
 		for sample := testenv.Must(strconv.Atoi(row[1])); sample < testenv.Must(strconv.Atoi(row[2])); sample++ {
 			if window := int(float64(sample) / o.Input.RateHz / result.WindowS); window < len(o.windows) {
-				all[grade], distrusted[grade] = all[grade]+1, distrusted[grade]+count(!isTrusted(o.windows[window].Quality))
+				all[grade], distrusted[grade] = all[grade]+1, distrusted[grade]+count(!o.windows[window].Quality.Trusted())
 			}
 		}
 	}
@@ -123,7 +121,7 @@ func TestStepsNearTheHeartRateAreNotLearntOrAreGradedDown(t *testing.T) {
 			var wrong float64
 			rows, snr := o.between(90, 330), windowSNR(truth, o)
 			for _, w := range rows {
-				wrong += count(isTrusted(w.Quality) && snr(w) < 6)
+				wrong += count(w.Quality.Trusted() && snr(w) < 6)
 			}
 			atMost(t, "trusted and below 6 dB, %", 100*wrong/float64(len(rows)), 5)
 		})

@@ -1,6 +1,7 @@
 package holter
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -28,6 +29,10 @@ type Options struct {
 	HighpassHz float64
 	// Formats lists how Save writes the cleaned leads. Empty means Parquet.
 	Formats []Format
+	// NoReport keeps Save from writing report.html.
+	NoReport bool
+	// Exercise, if not nil, adds the review of an exercise test.
+	Exercise *Exercise
 	// KeepPatient carries the fields that identify the patient into the outputs.
 	KeepPatient bool
 	// Jobs is the number of cores to use. 0 means all.
@@ -79,9 +84,9 @@ func (o Options) Check() error {
 
 // settings fills in the defaults. The leads and the end of the span depend on the recording.
 func (o Options) settings() (result.Settings, error) {
-	s := result.Settings{FromS: o.From.Seconds(), ToS: o.To.Seconds(), Mains: string(o.Mains), HighpassHz: o.HighpassHz, KeepPatient: o.KeepPatient}
+	s := result.Settings{FromS: o.From.Seconds(), ToS: o.To.Seconds(), Mains: string(o.Mains), HighpassHz: o.HighpassHz, KeepPatient: o.KeepPatient, Report: !o.NoReport}
 	wrong := func(problem string) (result.Settings, error) { return s, fmt.Errorf("%w: %s", ErrOptions, problem) }
-	if err := o.method().describe(&s); err != nil {
+	if err := cmp.Or(o.method().describe(&s), o.Exercise.describe(&s)); err != nil {
 		return wrong(err.Error())
 	}
 	if s.Mains == "" {

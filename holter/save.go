@@ -2,16 +2,18 @@ package holter
 
 import (
 	"context"
-	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/folder"
 	"github.com/holter-ica/holter/internal/output"
+	"github.com/holter-ica/holter/internal/report"
+	"github.com/holter-ica/holter/internal/stored"
 )
 
 // CleanFile cleans a recording into a folder in outDir that has the recording's name.
@@ -38,7 +40,7 @@ func (r *Recording) Save(ctx context.Context, dir string, opt Options) (summary 
 	if err := r.checkApart(dir); err != nil {
 		return summary, err
 	}
-	fingerprint, err := j.fingerprint()
+	origin, err := j.origin()
 	if err != nil {
 		return summary, err
 	}
@@ -48,7 +50,7 @@ func (r *Recording) Save(ctx context.Context, dir string, opt Options) (summary 
 	}
 	defer func() { err = folder.Explain(errors.Join(err, draft.Close())) }()
 
-	j.summary.Input.Name = filepath.Base(dir)
+	j.summary.Input.Name, j.summary.Input.AbsolutePath = filepath.Base(dir), origin.Input
 	w, err := output.NewWriter(draft, output.Target{
 		Name: j.summary.Input.Name, Input: r.source, Leads: j.summary.Input.Leads, RateHz: j.config.RateHz,
 		Formats: j.summary.Settings.Formats, KeepPatient: opt.KeepPatient,
@@ -62,7 +64,37 @@ func (r *Recording) Save(ctx context.Context, dir string, opt Options) (summary 
 	if err := w.Finish(ctx, &summary); err != nil {
 		return summary, err
 	}
-	return summary, draft.Publish(fingerprint)
+	if j.test != nil {
+		if err := w.WriteExercise(j.test); err != nil {
+			return summary, err
+		}
+	}
+	if !opt.NoReport {
+		if err := w.WriteFile(report.File, func(out io.Writer) error { return j.writeReport(out, draft.Dir(), summary) }); err != nil {
+			return summary, err
+		}
+	}
+	return summary, draft.Publish(origin)
+}
+
+func (j *job) writeReport(out io.Writer, dir string, summary result.Summary) error {
+	results, err := stored.Open(dir, summary)
+	if err != nil {
+		return err
+	}
+	defer results.Close()
+	return report.Write(out, report.Input{Results: results, Original: j.reader, Review: j.review, Test: j.test})
+}
+
+// IsSaved reports whether dir holds what Save would write: whole results of this file, as it is
+// now, with these options and this version.
+func (r *Recording) IsSaved(dir string, opt Options) (bool, error) {
+	j, err := r.plan(opt)
+	if err != nil || r.source.Files == nil {
+		return false, err
+	}
+	origin, err := j.origin()
+	return err == nil && folder.IsCurrent(dir, origin), err
 }
 
 // checkApart refuses to replace the folder that the input lies in.
@@ -80,19 +112,10 @@ func (r *Recording) checkApart(dir string) error {
 	return nil
 }
 
-// fingerprint changes with the version, the settings, and the size or time of any input file.
-func (j *job) fingerprint() (string, error) {
-	hash := sha256.New()
-	if err := json.NewEncoder(hash).Encode(j.summary.Settings); err != nil {
-		return "", err
+func (j *job) origin() (folder.Origin, error) {
+	recipe, err := json.Marshal(j.summary.Settings)
+	if err != nil {
+		return folder.Origin{}, err
 	}
-	fmt.Fprintln(hash, j.summary.Version)
-	for _, file := range j.source.Files {
-		info, err := os.Stat(file)
-		if err != nil {
-			return "", err
-		}
-		fmt.Fprintln(hash, info.Name(), info.Size(), info.ModTime().UnixNano())
-	}
-	return fmt.Sprintf("%x", hash.Sum(nil)), nil
+	return folder.OriginOf(j.source.Files, append(recipe, j.summary.Version...))
 }

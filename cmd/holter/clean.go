@@ -1,32 +1,31 @@
 package main
 
 import (
-	"encoding/json"
-	"errors"
 	"fmt"
-	"path/filepath"
 	"strconv"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/holter-ica/holter/holter"
-	"github.com/holter-ica/holter/holter/result"
 )
+
+const defaultOut = "holter-out"
 
 func cleanCommand() *cli.Command {
 	return &cli.Command{
-		Name:      "clean",
-		Usage:     "clean and score recordings",
-		ArgsUsage: "INPUT...",
-		Flags:     cleanFlags(),
-		Action:    clean,
+		Name:        "clean",
+		Usage:       "clean and score recordings",
+		ArgsUsage:   "INPUT...",
+		Description: "An INPUT is a recording, a folder to search, or @FILE with one of those on each line. Results that are up to date are kept.",
+		Flags:       cleanFlags(),
+		Action:      clean,
 	}
 }
 
 func cleanFlags() []cli.Flag {
 	flags := []cli.Flag{
-		&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Value: "holter-out", Usage: "write a folder per recording into `DIR`"},
+		&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Value: defaultOut, Usage: "write a folder per recording into `DIR`"},
 		&cli.StringFlag{Name: "format", Value: "parquet", Usage: "`FORMATS` of the cleaned leads: parquet, edf, wfdb"},
 	}
 	flags = append(flags, spanFlags()...)
@@ -36,13 +35,17 @@ func cleanFlags() []cli.Flag {
 		&cli.StringFlag{Name: "highpass", Value: "0.14", Usage: "corner of the high-pass in `HZ`, or off"},
 		keepPatientFlag(),
 		&cli.IntFlag{Name: "jobs", Usage: "use `N` cores", DefaultText: "all"},
-		&cli.BoolFlag{Name: "json", Usage: "print a line of JSON per recording", DisableDefaultText: true},
+		&cli.StringFlag{Name: "shard", Usage: "take share `I/N` of the inputs, with I from 0"},
+		&cli.StringFlag{Name: "items", Hidden: true}, // the list of a task that submit made
+		&cli.BoolFlag{Name: "force", Usage: "redo results that are up to date", DisableDefaultText: true},
+		&cli.BoolFlag{Name: "no-report", Usage: "write no report.html", DisableDefaultText: true},
+		&cli.BoolFlag{Name: "json", Usage: "print events as lines of JSON", DisableDefaultText: true},
 	)
 	return append(flags, methodFlags()...)
 }
 
 func cleanOptions(c *cli.Context) (opt holter.Options, err error) {
-	opt = holter.Options{Leads: list(c.String("leads")), Mains: holter.Mains(strings.ToLower(c.String("mains"))), KeepPatient: c.Bool("keep-patient"), Jobs: c.Int("jobs")}
+	opt = holter.Options{Leads: list(c.String("leads")), Mains: holter.Mains(strings.ToLower(c.String("mains"))), KeepPatient: c.Bool("keep-patient"), NoReport: c.Bool("no-report"), Jobs: c.Int("jobs")}
 	for _, format := range list(strings.ToLower(c.String("format"))) {
 		opt.Formats = append(opt.Formats, holter.Format(format))
 	}
@@ -66,73 +69,10 @@ func cleanOptions(c *cli.Context) (opt holter.Options, err error) {
 	return opt, opt.Check()
 }
 
-// outcome is a line of the --json output.
-type outcome struct {
-	Type    string          `json:"type"`
-	Input   string          `json:"input"`
-	Folder  string          `json:"folder,omitempty"`
-	Error   string          `json:"error,omitempty"`
-	Summary *result.Summary `json:"summary,omitempty"`
-}
-
 func clean(c *cli.Context) error {
 	opt, err := cleanOptions(c)
 	if err != nil {
 		return err
 	}
-	if c.NArg() == 0 {
-		return usageError("name a recording to clean, as in `holter clean day.edf`")
-	}
-	if caution := methodCaution(opt.Method); caution != "" {
-		printProblem(c.App.ErrWriter, "warning: "+caution)
-	}
-	failed, taken := 0, map[string]string{}
-	for _, input := range c.Args().Slice() {
-		dir, summary, err := cleanOne(c, input, opt, taken)
-		if c.Err() != nil {
-			return c.Err()
-		}
-		line := outcome{Type: "done", Input: input, Folder: dir, Summary: &summary}
-		if err != nil {
-			failed, line = failed+1, outcome{Type: "failed", Input: input, Error: err.Error()}
-			printProblem(c.App.ErrWriter, err.Error())
-		}
-		for _, warning := range summary.Warnings {
-			warner(c, input)(warning)
-		}
-		if c.Bool("json") {
-			if err := json.NewEncoder(c.App.Writer).Encode(line); err != nil {
-				return err
-			}
-		} else if err == nil {
-			printSummary(c.App.Writer, summary, dir)
-		}
-	}
-	switch failed {
-	case 0:
-		return nil
-	case c.NArg():
-		return exitError{code: exitFailed}
-	}
-	return exitError{exitSomeFailed, fmt.Sprintf("%d of %d recordings failed", failed, c.NArg())}
-}
-
-// cleanOne cleans an input into its folder. taken has the input that each folder of this run came from.
-func cleanOne(c *cli.Context, input string, opt holter.Options, taken map[string]string) (dir string, summary result.Summary, err error) {
-	recording, err := holter.Open(input)
-	if err != nil {
-		return "", summary, err
-	}
-	defer func() { err = errors.Join(err, recording.Close()) }()
-	info := recording.Info()
-	dir = filepath.Join(c.String("out"), info.Name)
-	if other, ok := taken[dir]; ok && other != info.Path {
-		return "", summary, fmt.Errorf("%s: its results would replace those of %s, which has the same name; clean it with another --out", input, other)
-	}
-	taken[dir] = info.Path
-	bar := newProgress(c.App.ErrWriter, info.Name)
-	defer bar.close()
-	opt.Progress = bar.update
-	summary, err = recording.Save(c.Context, dir, opt)
-	return dir, summary, err
+	return runBatch(c, opt)
 }

@@ -81,7 +81,10 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		Version: version.Release,
 		Description: "Exit codes: 0 done, 1 failed, 2 wrong usage, 3 some inputs failed, 130 interrupted.\n" +
 			"A time is seconds or H:MM:SS from the recording's start.",
-		Commands:                  []*cli.Command{cleanCommand(), infoCommand(), convertCommand(), benchCommand(), simulateCommand()},
+		Commands: []*cli.Command{
+			cleanCommand(), infoCommand(), convertCommand(), exerciseCommand(), viewCommand(),
+			submitCommand(), statusCommand(), benchCommand(), simulateCommand(),
+		},
 		Writer:                    stdout,
 		ErrWriter:                 stderr,
 		DisableSliceFlagSeparator: true,

@@ -1,45 +1,147 @@
 package main
 
 import (
+	"encoding/json"
+	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"time"
 
+	"github.com/urfave/cli/v2"
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
 	"golang.org/x/term"
 
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/batch"
 	"github.com/holter-ica/holter/internal/text"
 )
 
-// progress draws a bar on a terminal, and does nothing elsewhere.
-type progress struct {
-	container *mpb.Progress
-	bar       *mpb.Bar
+// event is a line of the --json output.
+type event struct {
+	Type    string               `json:"type"`
+	Input   string               `json:"input,omitempty"`
+	Folder  string               `json:"folder,omitempty"`
+	Error   string               `json:"error,omitempty"`
+	Summary *result.Summary      `json:"summary,omitempty"`
+	Share   float64              `json:"share,omitempty"`
+	LeftS   float64              `json:"left_s,omitempty"`
+	Counts  map[batch.Status]int `json:"counts,omitempty"`
+	Index   string               `json:"index,omitempty"`
 }
 
-func newProgress(stderr io.Writer, name string) progress {
-	if file, ok := stderr.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
-		return progress{}
+// runLog shows a run: as a bar on a terminal, as plain lines in a log, or as JSON events.
+type runLog struct {
+	stdout, stderr  io.Writer
+	asJSON          bool
+	total           int
+	counts          map[batch.Status]int
+	start, lastLine time.Time
+	container       *mpb.Progress
+	bar             *mpb.Bar
+	// held is the summary of a lone recording, which waits until the bar is gone.
+	held *batch.Outcome
+	c    *cli.Context
+}
+
+const (
+	barSteps = 10_000
+	// lineEvery is often enough to show in a log that a run lives.
+	lineEvery = 15 * time.Second
+)
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+func newRunLog(c *cli.Context, total int) *runLog {
+	l := &runLog{
+		c: c, stdout: c.App.Writer, stderr: c.App.ErrWriter, asJSON: c.Bool("json"), total: total,
+		counts: map[batch.Status]int{batch.Done: 0, batch.Skipped: 0, batch.Failed: 0}, start: time.Now(), lastLine: time.Now(),
 	}
-	container := mpb.New(mpb.WithOutput(stderr), mpb.WithWidth(40))
-	return progress{container, container.AddBar(0,
-		mpb.PrependDecorators(decor.Name(text.Printable(name), decor.WCSyncSpaceR)),
-		mpb.AppendDecorators(decor.Percentage(decor.WCSyncSpaceR), decor.AverageETA(decor.ET_STYLE_GO), decor.Name(" left")),
-	)}
+	if isTerminal(l.stderr) && !l.asJSON {
+		l.container = mpb.New(mpb.WithOutput(l.stderr), mpb.WithWidth(40))
+		l.bar = l.container.AddBar(0, mpb.AppendDecorators(decor.Percentage(decor.WCSyncSpaceR), decor.AverageETA(decor.ET_STYLE_GO), decor.Name(" left")))
+		l.bar.SetTotal(barSteps, false)
+		// Lines for the same screen go through the bar, which prints them above itself.
+		if l.stderr = l.container; isTerminal(l.stdout) {
+			l.stdout = l.container
+		}
+	}
+	return l
 }
 
-func (p progress) update(done, total time.Duration) {
-	if p.bar != nil {
-		p.bar.SetTotal(total.Milliseconds(), false)
-		p.bar.SetCurrent(done.Milliseconds())
+func (l *runLog) emit(e event) {
+	json.NewEncoder(l.stdout).Encode(e) // a reader that has gone must not stop the night's work
+}
+
+func (l *runLog) progress(share float64) {
+	if l.bar != nil {
+		l.bar.SetCurrent(int64(share * barSteps))
+		return
+	}
+	if time.Since(l.lastLine) < lineEvery || share <= 0 {
+		return
+	}
+	leftS := time.Since(l.start).Seconds() * (1 - share) / share
+	if l.lastLine = time.Now(); l.asJSON {
+		l.emit(event{Type: "progress", Share: share, LeftS: leftS})
+	} else {
+		printProblem(l.stderr, fmt.Sprintf("%.0f %% done, about %s left", 100*share, time.Duration(leftS+1)*time.Second))
+	}
+}
+
+func (l *runLog) finished(o batch.Outcome) {
+	l.counts[o.Status]++
+	e := event{Type: string(o.Status), Input: o.Path, Folder: o.Folder}
+	if o.Err != nil {
+		e.Error = o.Err.Error()
+		printProblem(l.stderr, e.Error)
+	}
+	if o.Status == batch.Done {
+		e.Summary = &o.Summary
+		for _, warning := range o.Summary.Warnings {
+			printProblem(l.stderr, "warning: "+o.Path+": "+warning)
+		}
+	}
+	count := fmt.Sprintf("[%d/%d]", l.counts[batch.Done]+l.counts[batch.Skipped]+l.counts[batch.Failed], l.total)
+	switch t := o.Summary.Totals; {
+	case l.asJSON:
+		l.emit(e)
+	case o.Status == batch.Skipped:
+		fmt.Fprintf(l.stdout, "%s %s is up to date; --force redoes it\n", count, text.Printable(o.Folder))
+	case o.Status == batch.Done && l.total == 1:
+		l.held = &o
+	case o.Status == batch.Done:
+		fmt.Fprintf(l.stdout, "%s %s: %s, %.1f %% readable, %d beats\n", count, text.Printable(o.Folder), clock(t.AnalysedS), 100*t.ReadableS/max(t.AnalysedS, 1e-9), t.Beats)
 	}
 }
 
 // close takes the bar off the screen.
-func (p progress) close() {
-	if p.bar != nil {
-		p.bar.Abort(true)
-		p.container.Wait()
+func (l *runLog) close() {
+	if l.bar != nil {
+		l.bar.Abort(true)
+		l.container.Wait()
+		l.bar, l.stdout, l.stderr = nil, l.c.App.Writer, l.c.App.ErrWriter
+	}
+}
+
+func (l *runLog) summarise(outDir string, indexed bool) {
+	e := event{Type: "finished", Counts: l.counts}
+	if indexed {
+		e.Index = filepath.Join(outDir, batch.IndexPage)
+	}
+	switch {
+	case l.asJSON:
+		l.emit(e)
+	case l.held != nil:
+		printSummary(l.stdout, l.held.Summary, l.held.Folder)
+	case l.total != 1:
+		fmt.Fprintln(l.stdout, counts(l.counts, batch.Done, batch.Skipped, batch.Failed))
+		if indexed {
+			fmt.Fprintln(l.stdout, "index:", text.Printable(e.Index))
+		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -21,6 +22,7 @@ func simulateCommand() *cli.Command {
 		ArgsUsage:   "OUT",
 		Description: "OUT ends in .edf, .bdf, .hea, .parquet or .csv. A PROFILE is one value, or TIME=VALUE points joined by straight lines: 0=60,5:00=150.",
 		Flags: []cli.Flag{
+			&cli.BoolFlag{Name: "treadmill", Usage: "start from a 12-lead Bruce test that reaches 180 bpm and -0.2 mV, at 0 dB", DisableDefaultText: true},
 			&cli.StringFlag{Name: "duration", Value: "2:00", Usage: "the recording's length, as a `TIME`"},
 			&cli.Float64Flag{Name: "rate", Value: 250, Usage: "sampling rate in `HZ`"},
 			&cli.StringFlag{Name: "leads", Value: "I,II,V2", Usage: "a `LIST` of standard leads, or 12 for all"},
@@ -28,6 +30,7 @@ func simulateCommand() *cli.Command {
 			&cli.StringFlag{Name: "st", Value: "0", Usage: "`PROFILE` of the ST shift in mV, as seen in V5"},
 			&cli.Float64Flag{Name: "ectopic", Value: 0.04, Usage: "`SHARE` of premature ventricular beats"},
 			&cli.StringFlag{Name: "motion", Usage: "when electrodes move, as a `LIST` of FROM-TO", DefaultText: "the middle half"},
+			&cli.StringFlag{Name: "steps", Usage: "`PROFILE` in steps a minute, for motion that follows them", DefaultText: "none"},
 			&cli.IntFlag{Name: "electrodes", Value: 2, Usage: "`N` electrodes move; 0 for none"},
 			&cli.Float64Flag{Name: "snr", Value: 3, Usage: "signal-to-noise ratio during motion, in `DB`"},
 			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the same `N` gives the same recording"},
@@ -77,33 +80,51 @@ func runSimulate(c *cli.Context) error {
 }
 
 func simulationConfig(c *cli.Context) (config simulate.Config, err error) {
-	config = simulate.Config{
-		RateHz: c.Float64("rate"), Leads: list(c.String("leads")), EctopicShare: c.Float64("ectopic"),
-		Moving: c.Int("electrodes"), SNRdB: c.Float64("snr"), Seed: c.Uint64("seed"),
+	if c.Bool("treadmill") {
+		config = simulate.Treadmill()
 	}
-	if c.String("leads") == "12" {
-		config.Leads = simulate.LeadNames
-	}
-	duration, err := parseTime("duration", c.String("duration"))
-	if err != nil {
-		return config, err
-	}
-	if config.DurationS = duration.Seconds(); !c.IsSet("motion") {
-		config.Motion = []source.Span{{StartS: config.DurationS / 4, EndS: 3 * config.DurationS / 4}}
-	}
-	for _, item := range list(c.String("motion")) {
-		from, to, err := parseRange("motion", item)
-		if err != nil {
-			return config, err
+	// Under --treadmill, only the flags that were given count.
+	option := func(flag string, set func()) {
+		if err == nil && (c.IsSet(flag) || !c.Bool("treadmill")) {
+			set()
 		}
-		config.Motion = append(config.Motion, source.Span{StartS: from.Seconds(), EndS: to.Seconds()})
-	}
-	if config.HeartRate, err = parseProfile("heart-rate", c.String("heart-rate"), 1); err != nil {
-		return config, err
 	}
 	const microvoltsPerMV = 1000
-	config.STShiftUV, err = parseProfile("st", c.String("st"), microvoltsPerMV)
+	option("rate", func() { config.RateHz = c.Float64("rate") })
+	option("ectopic", func() { config.EctopicShare = c.Float64("ectopic") })
+	option("electrodes", func() { config.Moving = c.Int("electrodes") })
+	option("snr", func() { config.SNRdB = c.Float64("snr") })
+	option("seed", func() { config.Seed = c.Uint64("seed") })
+	option("heart-rate", func() { config.HeartRate, err = parseProfile("heart-rate", c.String("heart-rate"), 1) })
+	option("steps", func() { config.StepRate, err = parseProfile("steps", c.String("steps"), 1) })
+	option("st", func() { config.STShiftUV, err = parseProfile("st", c.String("st"), microvoltsPerMV) })
+	option("leads", func() {
+		if config.Leads = list(c.String("leads")); c.String("leads") == "12" {
+			config.Leads = simulate.LeadNames
+		}
+	})
+	option("duration", func() {
+		var duration time.Duration
+		duration, err = parseTime("duration", c.String("duration"))
+		config.DurationS = duration.Seconds()
+	})
+	option("motion", func() {
+		if config.Motion, err = parseSpans("motion", c.String("motion")); !c.IsSet("motion") {
+			config.Motion = []source.Span{{StartS: config.DurationS / 4, EndS: 3 * config.DurationS / 4}}
+		}
+	})
 	return config, err
+}
+
+func parseSpans(flag, text string) (spans []source.Span, err error) {
+	for _, item := range list(text) {
+		from, to, err := parseRange(flag, item)
+		if err != nil {
+			return nil, err
+		}
+		spans = append(spans, source.Span{StartS: from.Seconds(), EndS: to.Seconds()})
+	}
+	return spans, nil
 }
 
 func parseProfile(flag, text string, scale float64) (profile simulate.Profile, err error) {

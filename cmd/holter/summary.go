@@ -3,9 +3,11 @@ package main
 import (
 	"fmt"
 	"io"
+	"path/filepath"
 	"strings"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/report"
 	"github.com/holter-ica/holter/internal/text"
 )
 
@@ -30,7 +32,18 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 	if len(kinds) > 0 {
 		line("events", counts(events, kinds...))
 	}
-	line("files", dir)
+	if e := s.Exercise; e != nil {
+		line("stages", fmt.Sprintf("%d, from the %s", len(e.Stages), strings.ReplaceAll(e.StageSource, "_", " ")))
+		if e.Peak != nil {
+			line("peak", fmt.Sprintf("%.0f bpm at %s", e.Peak.BPM, clock(e.Peak.AtS)))
+		}
+		if d := e.LargestDepression; d != nil {
+			line("ST", fmt.Sprintf("largest depression %.0f ± %.0f uV, in %s at %s", d.UV, d.UncertaintyUV, d.Lead, clock(d.AtS)))
+		}
+	}
+	if line("files", dir); s.Settings.Report {
+		line("report", filepath.Join(dir, report.File))
+	}
 }
 
 func counts[Key ~string](values map[Key]int, keys ...Key) string {

@@ -11,6 +11,9 @@ type Chunk struct {
 	FirstSample int64
 	// LeadsUV has the cleaned samples, a row per lead, NaN where the input was invalid or had a gap.
 	LeadsUV [][]float32
+	// ConditionedUV has the same samples before cleaning, after the high-pass and the removal of hum.
+	// Its values mean nothing where LeadsUV is NaN.
+	ConditionedUV [][]float32
 	// Windows has an entry per window and lead, in order of time and then of lead.
 	Windows   []Window
 	Beats     []Beat
@@ -88,6 +91,9 @@ const (
 	// Unreadable shows no heartbeats that can be told from noise.
 	Unreadable Quality = "unreadable"
 )
+
+// Trusted reports whether shapes can be read: the quality is Good or Restored.
+func (q Quality) Trusted() bool { return q == Good || q == Restored }
 
 // Beat is one heartbeat, found in all leads together.
 type Beat struct {

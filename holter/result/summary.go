@@ -9,6 +9,9 @@ type Summary struct {
 	Input         Input    `json:"input"`
 	Warnings      []string `json:"warnings"`
 	Totals        Totals   `json:"totals"`
+	Rhythm        Rhythm   `json:"rhythm"`
+	// Exercise is set only for an exercise test.
+	Exercise *Exercise `json:"exercise,omitempty"`
 	// Events are in order of their start.
 	Events []Event `json:"events"`
 }
@@ -29,6 +32,18 @@ type Settings struct {
 	// HighpassHz is 0 for none.
 	HighpassHz  float64 `json:"highpass_hz"`
 	KeepPatient bool    `json:"keep_patient"`
+	Report      bool    `json:"report"`
+	// Exercise is set only for an exercise test.
+	Exercise *ExerciseSettings `json:"exercise,omitempty"`
+}
+
+// ExerciseSettings are the options of an exercise test. What was not given is 0 or empty.
+type ExerciseSettings struct {
+	Protocol string  `json:"protocol"`
+	StartS   float64 `json:"start_s"`
+	StopS    float64 `json:"stop_s"`
+	Stages   []Stage `json:"stages"`
+	AgeYears float64 `json:"age_years"`
 }
 
 // Span is a stretch of time, in seconds from the recording's start.
@@ -42,6 +57,8 @@ type Input struct {
 	Name   string `json:"name"`
 	Path   string `json:"path"`
 	Format string `json:"format"`
+	// AbsolutePath is where the file lay when it was cleaned. It is set by Save.
+	AbsolutePath string `json:"absolute_path,omitempty"`
 	// Start is the recorder's clock, with no zone, as in 2026-03-01T08:30:00. Where StartKnown is
 	// false its date is 1970-01-01.
 	Start      string `json:"start"`

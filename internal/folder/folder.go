@@ -15,38 +15,6 @@ import (
 	"slices"
 )
 
-// markName is the file by which holter knows a folder as its own.
-const markName = ".holter"
-
-// mark is the content of that file.
-type mark struct {
-	// Fingerprint stands for the input, the settings and the version that made the results.
-	Fingerprint string `json:"fingerprint"`
-	// Files has the size of each file that holter wrote.
-	Files map[string]int64 `json:"files"`
-}
-
-func readMark(dir string) (m mark, ok bool) {
-	raw, err := os.ReadFile(filepath.Join(dir, markName))
-	return m, err == nil && json.Unmarshal(raw, &m) == nil
-}
-
-// IsResult reports whether holter wrote a folder.
-func IsResult(dir string) bool {
-	_, ok := readMark(dir)
-	return ok
-}
-
-// IsCurrent reports whether a folder holds complete results with the given fingerprint.
-func IsCurrent(dir, fingerprint string) bool {
-	m, ok := readMark(dir)
-	for name, size := range m.Files {
-		info, err := os.Stat(filepath.Join(dir, name))
-		ok = ok && err == nil && info.Size() == size
-	}
-	return ok && m.Fingerprint == fingerprint
-}
-
 // Draft is a folder of results in the making.
 type Draft struct {
 	final, draft, old string
@@ -56,12 +24,10 @@ type Draft struct {
 
 // Begin waits until no other run works on dir, and clears what an interrupted one left.
 func Begin(ctx context.Context, dir string) (*Draft, error) {
-	parent, name := filepath.Split(filepath.Clean(dir))
-	hidden := func(suffix string) string { return filepath.Join(parent, "."+name+".holter-"+suffix) }
-	d := &Draft{final: dir, draft: hidden("draft"), old: hidden("old")}
+	d := draftOf(dir)
 	err := os.MkdirAll(filepath.Dir(d.draft), 0o777)
 	if err == nil {
-		d.lock, err = acquire(ctx, hidden("lock"))
+		d.lock, err = acquire(ctx, hidden(dir, "lock"))
 	}
 	if err != nil {
 		return nil, Explain(err)
@@ -70,6 +36,15 @@ func Begin(ctx context.Context, dir string) (*Draft, error) {
 		return nil, errors.Join(Explain(err), d.lock.release())
 	}
 	return d, nil
+}
+
+func hidden(dir, kind string) string {
+	parent, name := filepath.Split(filepath.Clean(dir))
+	return filepath.Join(parent, "."+name+".holter-"+kind)
+}
+
+func draftOf(dir string) *Draft {
+	return &Draft{final: dir, draft: hidden(dir, "draft"), old: hidden(dir, "old")}
 }
 
 func (d *Draft) prepare() error {
@@ -81,6 +56,9 @@ func (d *Draft) prepare() error {
 	}
 	return os.Mkdir(d.draft, 0o777)
 }
+
+// Dir is where the files lie until they are published.
+func (d *Draft) Dir() string { return d.draft }
 
 // Create opens a file of the results. The draft closes it.
 func (d *Draft) Create(name string) (*os.File, error) {
@@ -98,8 +76,8 @@ func (d *Draft) Drop(file *os.File) error {
 }
 
 // Publish puts the draft in place of any earlier results.
-func (d *Draft) Publish(fingerprint string) error {
-	m := mark{fingerprint, map[string]int64{}}
+func (d *Draft) Publish(o Origin) error {
+	m := mark{o, map[string]int64{}}
 	for _, file := range d.files {
 		info, err := file.Stat()
 		if err != nil {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"os"
+	"path/filepath"
+	"regexp"
 	"runtime"
 	"time"
 
@@ -17,22 +19,29 @@ const lockRetry = 100 * time.Millisecond
 
 func acquire(ctx context.Context, path string) (*lock, error) {
 	for {
-		l := flock.New(path, flock.SetPermissions(0o666))
-		if _, err := l.TryLockContext(ctx, lockRetry); err != nil {
-			return nil, err
+		if l, err := tryAcquire(path); l != nil || err != nil {
+			return l, err
 		}
-		// The previous holder may have removed the file between our opening and our locking it.
-		held, err := l.Stat()
-		if err != nil {
-			return nil, errors.Join(err, l.Unlock())
-		}
-		if named, err := os.Stat(path); err == nil && os.SameFile(held, named) {
-			return &lock{l}, nil
-		}
-		if err := l.Unlock(); err != nil {
-			return nil, err
+		select {
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-time.After(lockRetry):
 		}
 	}
+}
+
+// tryAcquire returns nil if another holds the lock.
+func tryAcquire(path string) (*lock, error) {
+	l := flock.New(path, flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|os.O_RDWR))
+	if locked, err := l.TryLock(); !locked {
+		return nil, err
+	}
+	// The previous holder may have removed the file between our opening and our locking it.
+	held, err := l.Stat()
+	if named, missing := os.Stat(path); err == nil && missing == nil && os.SameFile(held, named) {
+		return &lock{l}, nil
+	}
+	return nil, errors.Join(err, l.Unlock())
 }
 
 func (l *lock) release() error {
@@ -42,4 +51,39 @@ func (l *lock) release() error {
 		return l.Unlock()
 	}
 	return errors.Join(os.Remove(l.Path()), l.Unlock())
+}
+
+// Claim waits until no other run decides what a path is to hold. It is apart from the lock of a Draft.
+func Claim(ctx context.Context, path string) (release func() error, err error) {
+	l, err := acquire(ctx, hidden(path, "claim"))
+	if err != nil {
+		return nil, Explain(err)
+	}
+	return l.release, nil
+}
+
+var leftoverPattern = regexp.MustCompile(`^\.(.+)\.holter-(draft|old|lock|claim)$`)
+
+// Sweep clears what runs that were killed left in a folder, and leaves the work of running ones alone.
+func Sweep(parent string) error {
+	entries, err := os.ReadDir(parent)
+	for _, entry := range entries {
+		m := leftoverPattern.FindStringSubmatch(entry.Name())
+		if m == nil {
+			continue
+		}
+		d, kind := draftOf(filepath.Join(parent, m[1])), "lock"
+		if m[2] == "claim" {
+			kind = m[2]
+		}
+		l, _ := tryAcquire(hidden(d.final, kind))
+		if l == nil {
+			continue // its holder lives, or it is not ours to open
+		}
+		if kind == "lock" {
+			err = errors.Join(err, os.RemoveAll(d.draft), d.clearOld())
+		}
+		err = errors.Join(err, l.release())
+	}
+	return Explain(err)
 }

@@ -2,6 +2,7 @@
 package output
 
 import (
+	"bufio"
 	"context"
 	"encoding/json"
 	"io"
@@ -110,11 +111,22 @@ func (w *Writer) Finish(ctx context.Context, summary *result.Summary) error {
 			return err
 		}
 	}
-	out, err := w.draft.Create(SummaryFile)
+	return w.WriteFile(SummaryFile, func(out io.Writer) error {
+		encoder := json.NewEncoder(out)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(summary)
+	})
+}
+
+// WriteFile adds a file to the results.
+func (w *Writer) WriteFile(name string, write func(io.Writer) error) error {
+	file, err := w.draft.Create(name)
 	if err != nil {
 		return err
 	}
-	encoder := json.NewEncoder(out)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(summary)
+	out := bufio.NewWriter(file)
+	if err := write(out); err != nil {
+		return err
+	}
+	return out.Flush()
 }

@@ -44,6 +44,7 @@ func (p *Pipeline) Deliver() Stage {
 		chunk := b.chunk
 		chunk.FirstSample = wanted.start
 		chunk.LeadsUV = w.scratch.Slices(b.cleaned, int(wanted.start-b.samples.start), int(wanted.end-b.samples.start))
+		chunk.ConditionedUV = w.scratch.Slices(b.conditioned, int(wanted.start-b.samples.start), int(wanted.end-b.samples.start))
 		chunk.Beats = slices.DeleteFunc(chunk.Beats, func(beat result.Beat) bool { return beat.Sample < wanted.start || beat.Sample >= wanted.end })
 		partOf := func(row result.Window) extent { return p.window(b, int(row.Index%blockWindows)).within(wanted) }
 		chunk.Windows = slices.DeleteFunc(chunk.Windows, func(row result.Window) bool { return partOf(row).len() == 0 })

@@ -9,6 +9,9 @@ import (
 // numbers, so any part of the recording can be made without the rest.
 func (c Config) addMotion(dst []float64, first int64, electrode int, gain float64) {
 	const reachS = 3
+	if len(c.StepRate) > 0 {
+		c.addSteps(dst, first, electrode, gain)
+	}
 	firstS, lastS := int64(float64(first)/c.RateHz)-reachS, int64(float64(first+int64(len(dst)))/c.RateHz)+reachS
 	for second := max(0, firstS); second <= lastS; second++ {
 		random := rand.New(rand.NewPCG(c.Seed+uint64(electrode+1)<<32, uint64(second)))
@@ -24,6 +27,29 @@ func (c Config) addMotion(dst []float64, first int64, electrode int, gain float6
 		atS, riseS, decayS := float64(second)+random.Float64(), 0.02+0.05*random.Float64(), 0.05+0.25*random.Float64()
 		if size := gain * random.NormFloat64() * c.motionAt(atS); random.Float64() < joltChance && size != 0 {
 			c.addShape(dst, first, atS, 0, 8*decayS, func(t float64) float64 { return size * smoothStep(t/riseS) * math.Exp(-t/decayS) })
+		}
+	}
+}
+
+// addSteps adds the part of an electrode's motion that repeats with each step, in a shape of its own.
+func (c Config) addSteps(dst []float64, first int64, electrode int, gain float64) {
+	const (
+		// size gives the steps about the power of the other motion.
+		size = 0.3
+		// No two steps are alike: their timing and their force sway, at rates that never line up.
+		swayHz, swaySteps, forceHz, forceShare = 0.13, 0.12, 0.37, 0.3
+	)
+	random := rand.New(rand.NewPCG(c.Seed, 100+uint64(electrode)))
+	phases := [...]float64{random.Float64(), random.Float64(), random.Float64(), random.Float64()}
+	for i := range dst {
+		atS := float64(first+int64(i)) / c.RateHz
+		if c.motionAt(atS) == 0 {
+			continue
+		}
+		steps := c.StepRate.integral(atS)/60 + swaySteps*math.Sin(2*math.Pi*swayHz*atS)
+		force := gain * size * (1 + forceShare*math.Sin(2*math.Pi*(forceHz*atS+phases[0])))
+		for harmonic := 1.0; int(harmonic) < len(phases); harmonic++ {
+			dst[i] += force / harmonic * math.Sin(2*math.Pi*(harmonic*steps+phases[int(harmonic)]))
 		}
 	}
 }

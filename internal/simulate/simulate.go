@@ -39,6 +39,17 @@ func (p Profile) At(atS float64) float64 {
 	return a.Value + (b.Value-a.Value)*(atS-a.AtS)/(b.AtS-a.AtS)
 }
 
+// integral returns the area under the profile from time 0 on.
+func (p Profile) integral(toS float64) (area float64) {
+	fromS := 0.0
+	for _, point := range p {
+		if endS := min(point.AtS, toS); endS > fromS {
+			area, fromS = area+(p.At(fromS)+p.At(endS))/2*(endS-fromS), endS
+		}
+	}
+	return area + p.At(toS)*(toS-fromS)
+}
+
 // Config describes a recording. Equal configurations give equal recordings.
 type Config struct {
 	DurationS, RateHz float64
@@ -51,7 +62,11 @@ type Config struct {
 	Motion []source.Span
 	Moving int
 	SNRdB  float64
-	Seed   uint64
+	// StepRate, in steps a minute, makes about half of the motion repeat with a walker's steps. It may be empty.
+	StepRate Profile
+	// Notes are written as annotations.
+	Notes []source.Annotation
+	Seed  uint64
 }
 
 func (c Config) check() error {
@@ -69,6 +84,8 @@ func (c Config) check() error {
 		return errors.New("--st must stay within -2 to 2 mV")
 	case !(c.EctopicShare >= 0 && c.EctopicShare <= 0.5):
 		return errors.New("--ectopic must be a share from 0 to 0.5")
+	case outside(c.StepRate, 30, 250):
+		return errors.New("--steps must stay within 30 to 250 a minute")
 	case c.Moving < 0 || c.Moving > electrodes:
 		return fmt.Errorf("--electrodes must be from 0 to %d", electrodes)
 	case !(math.Abs(c.SNRdB) <= 60):
@@ -200,9 +217,9 @@ func (s *Simulation) Recording(truth bool) *source.Recording {
 	backend := source.Generated{Read: func(dst []float64, position int, first int64) error {
 		s.Read(dst, position, first, truth)
 		return nil
-	}}
+	}, Annotations: source.Listed(s.Notes)}
 	if truth {
-		backend.Annotations = func(yield func(source.Annotation, error) bool) {
+		backend.Annotations = source.Listed(s.Notes, func(yield func(source.Annotation, error) bool) {
 			for b := range s.rhythm {
 				a := source.Annotation{OnsetS: b.AtS, Text: "N"}
 				if b.Ventricular {
@@ -212,7 +229,7 @@ func (s *Simulation) Recording(truth bool) *source.Recording {
 					return
 				}
 			}
-		}
+		})
 	}
 	r := &source.Recording{
 		Path: "simulation", Backend: backend, DurationS: float64(s.Samples()) / s.RateHz,

@@ -180,15 +180,20 @@ func (r *Recording) Leads(wanted []string) ([]Lead, error) {
 	if len(chosen) > limits.MaxLeads {
 		return nil, fmt.Errorf("%s: it has %d leads and the limit is %d; pick some with --leads", r.Path, len(chosen), limits.MaxLeads)
 	}
-	names, leads := r.LeadNames(), make([]Lead, len(chosen))
+	leads := make([]Lead, len(chosen))
 	for k, i := range chosen {
 		s := r.Signals[i]
 		if s.RateHz < limits.MinLeadRateHz || s.RateHz > limits.MaxLeadRateHz {
 			return nil, fmt.Errorf("%s: signal %q has %g Hz and a lead needs %d to %d Hz; resample it, or pick others with --leads", r.Path, s.Label, s.RateHz, limits.MinLeadRateHz, limits.MaxLeadRateHz)
 		}
-		leads[k] = Lead{names[i], i, r.leadScale(s)}
+		leads[k] = r.LeadOf(i)
 	}
 	return leads, nil
+}
+
+// LeadOf returns a signal as a lead.
+func (r *Recording) LeadOf(signal int) Lead {
+	return Lead{r.LeadNames()[signal], signal, r.leadScale(r.Signals[signal])}
 }
 
 // leadScale falls back on the signal's range where its unit is no voltage.

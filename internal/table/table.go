@@ -80,6 +80,8 @@ const (
 	groupValues = 1 << 24
 	// sparseGroupValues does the same for columns that compress poorly.
 	sparseGroupValues = 1 << 20
+	// textPageBytes lets a reader of a few beats or windows decode little else.
+	textPageBytes = 16 << 10
 	// batchValues fit the processor's cache.
 	batchValues = 1024
 )
@@ -100,13 +102,16 @@ type Writer struct {
 
 // NewWriter starts a file with the given key-value metadata.
 func NewWriter(out io.Writer, columns []Column, metadata map[string]string) *Writer {
-	root, limit := ordered{parquet.Group{}, columns}, groupValues
+	root, limit, pageBytes := ordered{parquet.Group{}, columns}, groupValues, parquet.DefaultPageBufferSize
 	for _, c := range columns {
 		if root.Group[c.Name] = c.Type.node(); c.Type >= NullableFloat32 {
 			limit = sparseGroupValues
 		}
+		if c.Type == Text {
+			pageBytes = textPageBytes
+		}
 	}
-	options := []parquet.WriterOption{parquet.NewSchema("holter", root), parquet.Compression(codec)}
+	options := []parquet.WriterOption{parquet.NewSchema("holter", root), parquet.Compression(codec), parquet.PageBufferSize(pageBytes)}
 	for _, key := range slices.Sorted(maps.Keys(metadata)) {
 		options = append(options, parquet.KeyValueMetadata(key, metadata[key]))
 	}
@@ -168,8 +173,11 @@ func (w *Writer) addNullable(column int, value parquet.Value, x float64) {
 	}
 }
 
-// Float32List adds one list, which may not be empty, to a column of that type.
+// Float32List adds one list to a column of that type.
 func (w *Writer) Float32List(column int, list []float32) {
+	if len(list) == 0 {
+		w.pending[column] = append(w.pending[column], parquet.NullValue().Level(0, 0, column))
+	}
 	for i, x := range list {
 		w.pending[column] = append(w.pending[column], parquet.FloatValue(x).Level(min(i, 1), 1, column))
 	}

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"runtime"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/holter-ica/holter/holter"
+	"github.com/holter-ica/holter/internal/batch"
+)
+
+// findItems returns the recordings of this run, and all that the arguments name.
+func findItems(c *cli.Context) (own, all []batch.Item, err error) {
+	if c.IsSet("items") {
+		own, err = batch.ReadItems(c.String("items"))
+		return own, own, err
+	}
+	if c.NArg() == 0 {
+		return nil, nil, usageError(fmt.Sprintf("name a recording, a folder or a @list, as in `%s day.edf`", c.Command.HelpName))
+	}
+	if c.String("out") == "" {
+		return nil, nil, usageError("--out needs the name of a folder")
+	}
+	shard, shards := 0, 1
+	if c.IsSet("shard") {
+		first, second, _ := strings.Cut(c.String("shard"), "/")
+		shard, err = strconv.Atoi(first)
+		if shards, _ = strconv.Atoi(second); err != nil || shard < 0 || shard >= shards {
+			return nil, nil, usageError(fmt.Sprintf("--shard is %q and must be I/N, with I from 0 to N-1", c.String("shard")))
+		}
+	}
+	if all, err = batch.Find(c.Context, c.Args().Slice(), c.String("out")); err != nil || shards == 1 {
+		return all, all, err
+	}
+	if shares := batch.Shards(all, shards); shard < len(shares) {
+		own = shares[shard]
+	}
+	return own, all, nil
+}
+
+func runBatch(c *cli.Context, opt holter.Options) error {
+	items, all, err := findItems(c)
+	if err != nil {
+		return err
+	}
+	if caution := methodCaution(opt.Method); caution != "" {
+		printProblem(c.App.ErrWriter, "warning: "+caution)
+	}
+	if opt.Jobs > 0 && opt.Jobs < runtime.GOMAXPROCS(0) {
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(opt.Jobs))
+	}
+	outDir, isTask := c.String("out"), c.IsSet("items")
+	log := newRunLog(c, len(items))
+	defer log.close()
+	if _, missing := os.Stat(outDir); missing != nil && len(all) == 1 && len(items) == 1 {
+		// A slip in the only input must not leave a folder behind.
+		if err := checkInput(items[0].Path, outDir, opt); err != nil {
+			log.finished(batch.Outcome{Item: items[0], Status: batch.Failed, Err: err})
+			return exitError{code: exitFailed}
+		}
+	}
+	run := batch.Run{OutDir: outDir, Options: opt, Force: c.Bool("force"), Progress: log.progress, Finished: log.finished}
+	if err := run.Clean(c.Context, items); err != nil {
+		return err
+	}
+	if log.close(); !isTask {
+		batch.Forget(outDir, all)
+		_, err = batch.Reindex(c.Context, outDir)
+	}
+	log.summarise(outDir, err == nil && !isTask)
+	switch failed := log.counts[batch.Failed]; {
+	case err != nil || failed == 0:
+		return err
+	case failed == len(all):
+		return exitError{code: exitFailed}
+	default:
+		return exitError{exitSomeFailed, fmt.Sprintf("%d of %d recordings failed", failed, len(items))}
+	}
+}
+
+func checkInput(path, outDir string, opt holter.Options) error {
+	recording, err := holter.Open(path)
+	if err != nil {
+		return err
+	}
+	defer recording.Close()
+	_, err = recording.IsSaved(outDir, opt)
+	return err
+}

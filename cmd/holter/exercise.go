@@ -1,0 +1,75 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/holter-ica/holter/holter"
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/exercise"
+)
+
+func exerciseCommand() *cli.Command {
+	return &cli.Command{
+		Name:        "exercise",
+		Usage:       "clean an exercise test, and measure heart rate and ST level by stage",
+		ArgsUsage:   "INPUT...",
+		Description: "With neither --protocol nor --stages, the stages come from the recording's annotations, or else from its heart rate.",
+		Flags: append([]cli.Flag{
+			&cli.StringFlag{Name: "protocol", Usage: "`NAME`: bruce or modified-bruce; needs --start"},
+			&cli.StringFlag{Name: "start", Usage: "the `TIME` at which the protocol's first stage begins"},
+			&cli.StringFlag{Name: "stop", Usage: "the `TIME` at which the exercise ends", DefaultText: "where the heart rate leaves its peak"},
+			&cli.StringFlag{Name: "stages", Usage: "a CSV `FILE` with each stage's name and start"},
+			&cli.Float64Flag{Name: "age", Usage: "age in `YEARS`, for the predicted peak rate", DefaultText: "unknown"},
+		}, cleanFlags()...),
+		Action: func(c *cli.Context) error {
+			opt, err := cleanOptions(c)
+			if err == nil {
+				opt.Exercise, err = exerciseOptions(c)
+			}
+			if err == nil {
+				err = opt.Check()
+			}
+			if err != nil {
+				return err
+			}
+			return runBatch(c, opt)
+		},
+	}
+}
+
+func exerciseOptions(c *cli.Context) (e *holter.Exercise, err error) {
+	e = &holter.Exercise{Protocol: strings.ToLower(c.String("protocol")), AgeYears: c.Float64("age")}
+	if c.IsSet("protocol") != c.IsSet("start") {
+		return nil, usageError("--protocol and --start go together, as in --protocol bruce --start 2:00")
+	}
+	if c.IsSet("start") {
+		e.Start, err = parseTime("start", c.String("start"))
+	}
+	if c.IsSet("stop") && err == nil {
+		e.Stop, err = parseTime("stop", c.String("stop"))
+	}
+	if c.IsSet("stages") && err == nil {
+		e.Stages, err = readStages(c.String("stages"))
+	}
+	return e, err
+}
+
+func readStages(path string) ([]result.Stage, error) {
+	const mostBytes = 1 << 20
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() > mostBytes {
+		return nil, fmt.Errorf("%s: there is no such file, or it is no small table; check the path of --stages", path)
+	}
+	raw, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	stages, err := exercise.ParseStages(raw)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return stages, nil
+}

@@ -1,0 +1,125 @@
+package holter
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/exercise"
+	"github.com/holter-ica/holter/internal/simulate"
+	"github.com/holter-ica/holter/internal/stress"
+	"github.com/holter-ica/holter/internal/testenv"
+)
+
+func treadmill(change func(*simulate.Config)) (given, truth stress.Record) {
+	c := simulate.Treadmill()
+	c.RateHz = 250
+	change(&c)
+	given, truth, err := stress.Simulate(c)
+	return testenv.Must(given, err), truth
+}
+
+func runTest(t *testing.T, r stress.Record, e Exercise) (*exercise.Test, result.Summary) {
+	t.Helper()
+	j := testenv.Must(testenv.Must(FromSamples(r.Leads, r.Names, r.RateHz)).plan(Options{Exercise: &e}))
+	summary := testenv.Must(j.run(t.Context(), nil))
+	return j.test, summary
+}
+
+var bruce = Exercise{Protocol: "bruce", Start: 2 * time.Minute, AgeYears: 40}
+
+// checkStages compares a test with the truth, which is read at the simulated heart's own J point.
+func checkStages(t *testing.T, test *exercise.Test, truth stress.Record) {
+	const trueOnsetS, trueJS = -0.045, 0.05
+	var errorUV, given, cells, worstBPM, outside float64
+	for _, stage := range test.Stages {
+		marks := slices.DeleteFunc(truth.Beats(), func(m stress.Mark) bool {
+			return m.Sample < truth.At(stage.StartS+0.5) || m.Sample >= truth.At(stage.EndS-0.5)
+		})
+		trueBPM := 60 * truth.RateHz * float64(len(marks)-1) / float64(marks[len(marks)-1].Sample-marks[0].Sample)
+		worstBPM, marks = max(worstBPM, math.Abs(stage.BPM-trueBPM)), slices.DeleteFunc(marks, func(m stress.Mark) bool { return m.Symbol != "N" })
+		for lead, l := range stage.Leads {
+			var want float64
+			for _, m := range marks {
+				want += (level(truth.Leads[lead], truth, m.Sample, trueJS+0.06) - level(truth.Leads[lead], truth, m.Sample, trueOnsetS-0.01)) / float64(len(marks))
+			}
+			if cells++; !math.IsNaN(l.J60) {
+				errorUV, given, outside = errorUV+math.Abs(l.J60-want), given+1, outside+count(math.Abs(l.J60-want) > 25+3*l.UncertaintyUV)
+			}
+		}
+	}
+	atMost(t, "mean error of ST per stage, uV", errorUV/given, 25)
+	atMost(t, "levels further off than 25 uV and three uncertainties", outside, 0)
+	atLeast(t, "stages and leads with a level, %", 100*given/cells, 80)
+	atMost(t, "largest error of the heart rate, bpm", worstBPM, 2)
+}
+
+func checkNoChange(t *testing.T, test *exercise.Test, s result.Summary) {
+	var largest float64
+	for _, stage := range test.Stages {
+		for lead, l := range stage.Leads {
+			if change := math.Abs(l.J60 - test.RestLevel(lead)); change > largest {
+				largest = change
+			}
+		}
+	}
+	atMost(t, "largest change of a stage from rest, uV", largest, 49.9)
+	atMost(t, "largest depression, uV", s.Exercise.LargestDepression.UV, 49.9)
+}
+
+func TestTreadmillUnderRealMotion(t *testing.T) {
+	noise := motionNoise(t)
+	for seed, moving := range []int{3, 9, 3, 9} {
+		hasST := seed < 2
+		t.Run(fmt.Sprintf("%d electrodes, ST change %v", moving, hasST), func(t *testing.T) {
+			t.Parallel()
+			still, truth := treadmill(func(c *simulate.Config) {
+				if c.Moving, c.Seed, c.DurationS = 0, uint64(seed), 895; !hasST {
+					c.STShiftUV = nil
+				}
+			})
+			test, summary := runTest(t, still.MixElectrodes(noise, moving, truth.Mask(during(120, 840)), 0, seed), bruce)
+			if checkStages(t, test, truth); !hasST {
+				checkNoChange(t, test, summary)
+			}
+		})
+	}
+}
+
+func TestTreadmillWithSteps(t *testing.T) {
+	t.Parallel()
+	given, truth := treadmill(func(*simulate.Config) {})
+	test, summary := runTest(t, given, bruce)
+	checkStages(t, test, truth)
+	e := summary.Exercise
+	var names []string
+	for _, stage := range e.Stages {
+		names = append(names, fmt.Sprint(stage.Name, " ", stage.StartS))
+	}
+	if want := "[Rest 0 Stage 1 120 Stage 2 300 Stage 3 480 Stage 4 660 Recovery 840]"; fmt.Sprint(names) != want {
+		t.Errorf("stages %v, want %s", names, want)
+	}
+	for name, c := range map[string][3]float64{
+		"peak rate": {e.Peak.BPM, 180, 2}, "share of the predicted": {*e.PredictedShare, 1, 0.02}, "recovery at 1 min": {*e.Recovery1BPM, 28, 3},
+		"recovery at 2 min": {*e.Recovery2BPM, 50, 3}, "largest depression": {e.LargestDepression.UV, 215, 45}, "ST/HR index": {*e.STHRIndex, 215.0 / 108, 0.5},
+	} {
+		if t.Log(name, c[0]); !(math.Abs(c[0]-c[1]) <= c[2]) {
+			t.Errorf("%s is %g, want %g within %g", name, c[0], c[1], c[2])
+		}
+	}
+}
+
+func TestStagesFromTheHeartRate(t *testing.T) {
+	given, _ := treadmill(func(c *simulate.Config) { c.Leads, c.Moving = []string{"II"}, 0 })
+	_, summary := runTest(t, given, Exercise{})
+	stages := summary.Exercise.Stages
+	if len(stages) != 4 || stages[2].Name != "Peak" || math.Abs(stages[1].StartS-120) > 20 || math.Abs(stages[3].StartS-840) > 20 {
+		t.Errorf("stages %v", stages)
+	}
+	if _, summary = runTest(t, plain.record(), Exercise{}); len(summary.Exercise.Stages) != 1 || len(summary.Warnings) != 1 || summary.Exercise.Peak != nil {
+		t.Errorf("at rest: %+v, warnings %q", summary.Exercise, summary.Warnings)
+	}
+}

@@ -1,0 +1,107 @@
+package result
+
+// Rhythm has the figures of the Holter report. Unreadable time takes no part in any of them, and a
+// pointer is nil where the recording does not give the figure.
+type Rhythm struct {
+	HeartRate
+	LongestPause     *Event       `json:"longest_pause"`
+	Pauses           int          `json:"pauses"`
+	Oscillations     int          `json:"oscillations"`
+	Ventricular      Ectopy       `json:"ventricular"`
+	Supraventricular Ectopy       `json:"supraventricular"`
+	Variability      *Variability `json:"variability"`
+	// Hours follow the recorder's clock, so the first and the last may be short.
+	Hours []Hour       `json:"hours"`
+	Leads []LeadTotals `json:"leads"`
+}
+
+// HeartRate has the mean rate, and the extremes of the rate over about 6 s.
+type HeartRate struct {
+	Lowest  *TimedRate `json:"lowest_rate"`
+	MeanBPM *float64   `json:"mean_bpm"`
+	Highest *TimedRate `json:"highest_rate"`
+}
+
+// TimedRate is a heart rate, and the middle of the seconds over which it was taken.
+type TimedRate struct {
+	BPM float64 `json:"bpm"`
+	AtS float64 `json:"at_s"`
+}
+
+// Ectopy counts one kind of ectopic beat.
+type Ectopy struct {
+	Beats int `json:"beats"`
+	// Runs counts those of three beats or more.
+	Runs       int    `json:"runs"`
+	LongestRun *Event `json:"longest_run"`
+}
+
+// Variability is that of the intervals between two normal beats, where some lead is good or restored.
+type Variability struct {
+	Intervals    int     `json:"intervals"`
+	SDNNMs       float64 `json:"sdnn_ms"`
+	RMSSDMs      float64 `json:"rmssd_ms"`
+	PNN50Percent float64 `json:"pnn50_percent"`
+}
+
+// Hour is a row of the hourly table.
+type Hour struct {
+	Span
+	HeartRate
+	ReadableS        float64 `json:"readable_s"`
+	Beats            int     `json:"beats"`
+	Ventricular      int     `json:"ventricular"`
+	Supraventricular int     `json:"supraventricular"`
+	Pauses           int     `json:"pauses"`
+}
+
+// LeadTotals adds up one lead's windows.
+type LeadTotals struct {
+	Lead       string          `json:"lead"`
+	Qualities  map[Quality]int `json:"qualities"`
+	CorrBefore *float64        `json:"corr_before"`
+	CorrAfter  *float64        `json:"corr_after"`
+}
+
+// Exercise has the figures of an exercise test. ST levels are taken 60 ms after the J point.
+type Exercise struct {
+	// StageSource is protocol, file, annotations or heart_rate.
+	StageSource string     `json:"stage_source"`
+	Stages      []Stage    `json:"stages"`
+	RestBPM     *float64   `json:"rest_bpm"`
+	Peak        *TimedRate `json:"peak_rate"`
+	// PredictedShare is the peak rate against 220 less the age.
+	PredictedShare *float64 `json:"predicted_share"`
+	// These are how far the rate has fallen from its peak, one and two minutes after the exercise ends.
+	Recovery1BPM *float64 `json:"recovery_1min_bpm"`
+	Recovery2BPM *float64 `json:"recovery_2min_bpm"`
+	// LargestDepression is the largest fall of an ST level from rest, over 30 s.
+	LargestDepression *Depression `json:"largest_st_depression"`
+	// STHRIndex is the largest depression at the end of exercise, in µV per bpm that the rate has risen.
+	STHRIndex *float64 `json:"st_hr_index_uv_per_bpm"`
+}
+
+// Stage is a part of an exercise test.
+type Stage struct {
+	Name  string `json:"name"`
+	Phase Phase  `json:"phase"`
+	Span
+}
+
+// Phase is the kind of a stage.
+type Phase string
+
+// The phases of a test, in their order.
+const (
+	Rest     Phase = "rest"
+	Exertion Phase = "exercise"
+	Recovery Phase = "recovery"
+)
+
+// Depression is a fall of the ST level. It is positive.
+type Depression struct {
+	Lead          string  `json:"lead"`
+	UV            float64 `json:"uv"`
+	UncertaintyUV float64 `json:"uncertainty_uv"`
+	AtS           float64 `json:"at_s"`
+}

@@ -1,0 +1,117 @@
+package batch
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	_ "embed"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/holter-ica/holter/internal/folder"
+	"github.com/holter-ica/holter/internal/page"
+	"github.com/holter-ica/holter/internal/report"
+	"github.com/holter-ica/holter/internal/table"
+	"github.com/holter-ica/holter/internal/version"
+)
+
+// The two files of the index.
+const (
+	IndexPage  = "index.html"
+	IndexTable = "index.parquet"
+)
+
+const schemaKey = "holter.schema_version"
+
+//go:embed index.html
+var layout string
+
+var indexTemplate = page.New(layout)
+
+// Reindex clears what killed runs left in an output folder, and writes its index anew.
+func Reindex(ctx context.Context, outDir string) (rows []Row, err error) {
+	if !exists(filepath.Join(outDir, StateDir)) {
+		if _, err := Survey(outDir); err != nil {
+			return nil, err
+		}
+	}
+	release, err := folder.Claim(ctx, filepath.Join(outDir, IndexPage))
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = cmp.Or(err, release()) }()
+	sweepErr := folder.Sweep(outDir)
+	if rows, err = Survey(outDir); err != nil {
+		return nil, err
+	}
+	return rows, errors.Join(sweepErr,
+		replace(filepath.Join(outDir, IndexTable), schemaKey, func(out io.Writer) error { return writeTable(out, rows) }),
+		replace(filepath.Join(outDir, IndexPage), page.Generator, func(out io.Writer) error { return indexTemplate.Execute(out, indexView(rows)) }))
+}
+
+// replace writes a file whole or not at all. It replaces only a file that has the given mark of ours.
+func replace(path, mark string, write func(io.Writer) error) error {
+	if old, err := os.ReadFile(path); err == nil && len(old) > 0 && !bytes.Contains(old, []byte(mark)) {
+		return fmt.Errorf("%s exists and holter did not write it; move it away and run `holter status`", path)
+	}
+	// The claim on the index keeps this name to one writer, and the next one overwrites what a kill leaves.
+	draft := filepath.Join(filepath.Dir(path), ".holter-index-draft")
+	file, err := os.Create(draft)
+	if err != nil {
+		return folder.Explain(err)
+	}
+	defer os.Remove(draft)
+	out := bufio.NewWriter(file)
+	if err = cmp.Or(write(out), out.Flush(), file.Sync(), file.Close()); err == nil {
+		err = os.Rename(draft, path)
+	}
+	return folder.Explain(err)
+}
+
+func writeTable(out io.Writer, rows []Row) error {
+	var columns []table.Column
+	for _, name := range []string{"record", "status", "input", "error", "attention", "start"} {
+		columns = append(columns, table.Column{Name: name, Type: table.Text})
+	}
+	for _, name := range []string{"duration_s", "readable_share", "mean_bpm", "longest_pause_s"} {
+		columns = append(columns, table.Column{Name: name, Type: table.NullableFloat64})
+	}
+	for _, name := range []string{"beats", "ventricular_beats", "ventricular_runs", "oscillations", "warnings"} {
+		columns = append(columns, table.Column{Name: name, Type: table.NullableInt32})
+	}
+	w := table.NewWriter(out, columns, map[string]string{schemaKey: strconv.Itoa(version.Schema), "holter.version": version.Release})
+	for _, r := range rows {
+		texts := []string{r.Record, string(r.Status), r.Input, r.Error, r.Attention, r.Start}
+		for column, text := range texts {
+			w.Text(column, text)
+		}
+		for k, figure := range []*float64{r.DurationS, r.ReadableShare, r.MeanBPM, r.LongestPauseS, r.Beats, r.Ventricular, r.VentricularRuns, r.Oscillations, r.Warnings} {
+			if column, value := len(texts)+k, *cmp.Or(figure, new(math.NaN())); columns[column].Type == table.NullableInt32 {
+				w.Rounded(column, []float32{float32(value)})
+			} else {
+				w.NullableFloat64(column, value)
+			}
+		}
+	}
+	return w.Close()
+}
+
+type indexView []Row
+
+func (v indexView) Count(status Status) int { return Count(v, status) }
+
+// Link is the address of the recording's report, from the index.
+func (r Row) Link() string { return "./" + url.PathEscape(r.Record) + "/" + report.File }
+
+// StartText is the start to the minute.
+func (r Row) StartText() string {
+	return strings.Replace(r.Start[:min(len(r.Start), len("2006-01-02T15:04"))], "T", "\u00A0", 1)
+}

@@ -1,0 +1,171 @@
+package batch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/semaphore"
+
+	"github.com/holter-ica/holter/holter"
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/flow"
+	"github.com/holter-ica/holter/internal/folder"
+	"github.com/holter-ica/holter/internal/source"
+)
+
+// Status is where a recording stands.
+type Status string
+
+// A run reports the first three, and the index knows Done, Failed and Missing.
+const (
+	Done    Status = "done"
+	Skipped Status = "skipped"
+	Failed  Status = "failed"
+	Missing Status = "missing"
+)
+
+// Outcome is what became of an item.
+type Outcome struct {
+	Item
+	Status  Status
+	Folder  string
+	Summary result.Summary
+	Err     error
+}
+
+// Run describes a batch. Its callbacks are never called concurrently.
+type Run struct {
+	OutDir  string
+	Options holter.Options
+	// Force redoes results that are up to date.
+	Force bool
+	// Progress receives the share of the work that is done.
+	Progress func(share float64)
+	Finished func(Outcome)
+
+	// open is holter.Open, unless a test needs a fault.
+	open func(path string) (*holter.Recording, error)
+
+	mu                    sync.Mutex
+	doneBytes, totalBytes float64
+}
+
+// Clean takes every item to its outcome. It stops early only if the context ends.
+func (r *Run) Clean(ctx context.Context, items []Item) error {
+	if r.open == nil {
+		r.open = holter.Open
+	}
+	if err := Expect(r.OutDir, items); err != nil {
+		return err
+	}
+	cores := int64(min(cmp.Or(r.Options.Jobs, runtime.GOMAXPROCS(0)), 4*runtime.NumCPU()))
+	for _, item := range items {
+		r.totalBytes += float64(item.Bytes + 1)
+	}
+	free, leftBytes := semaphore.NewWeighted(cores), r.totalBytes
+	var group sync.WaitGroup
+	for _, item := range items {
+		// Recordings side by side scale better than one on many cores, so one takes more than a core
+		// only as far as it outweighs those still to come.
+		share := min(cores, 1+int64(float64(cores)*float64(item.Bytes+1)/leftBytes+0.5))
+		leftBytes = max(1, leftBytes-float64(item.Bytes+1))
+		if ctx.Err() != nil || free.Acquire(ctx, 1) != nil {
+			break
+		}
+		group.Go(func() {
+			defer free.Release(1)
+			r.clean(ctx, item, int(share))
+		})
+	}
+	group.Wait()
+	return ctx.Err()
+}
+
+func (r *Run) clean(ctx context.Context, item Item, cores int) {
+	var counted float64
+	advance := func(share float64) {
+		r.doneBytes, counted = r.doneBytes+(share-counted)*float64(item.Bytes+1), share
+		r.Progress(min(1, r.doneBytes/r.totalBytes))
+	}
+	opt := r.Options
+	opt.Jobs, opt.Progress = cores, func(done, total time.Duration) {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		advance(float64(done) / float64(total))
+	}
+	o := Outcome{Item: item}
+	if o.Err = r.attempt(ctx, &o, opt); ctx.Err() != nil && o.Err != nil {
+		return
+	}
+	if o.Err == nil {
+		o.Err = ledgerOf(r.OutDir).clear(item)
+	} else {
+		// On a full disk this fails too, and the index then shows the input as missing.
+		_ = ledgerOf(r.OutDir).note(item, o.Err.Error())
+	}
+	if o.Err != nil {
+		o.Status, o.Folder = Failed, ""
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if o.Status == Done {
+		advance(1)
+	} else {
+		// What took no time must not shorten the estimate of the time left.
+		advance(0)
+		r.totalBytes = max(1, r.totalBytes-float64(item.Bytes+1))
+	}
+	r.Finished(o)
+}
+
+func (r *Run) attempt(ctx context.Context, o *Outcome, opt holter.Options) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = &flow.PanicError{Cause: fmt.Sprint(cause), Stack: string(debug.Stack())}
+		}
+		if err != nil && !strings.Contains(err.Error(), source.NameOf(o.Path)) || errors.As(err, new(*flow.PanicError)) {
+			err = fmt.Errorf("%s: %w", o.Path, err)
+		}
+	}()
+	recording, err := r.open(o.Path)
+	if err != nil {
+		return err
+	}
+	defer recording.Close()
+	release, err := folder.Claim(ctx, filepath.Join(r.OutDir, o.Name))
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, release()) }()
+	o.Folder = o.folderIn(r.OutDir)
+	if saved, err := recording.IsSaved(o.Folder, opt); err != nil || saved && !r.Force {
+		o.Status = Skipped
+		return err
+	}
+	o.Status = Done
+	o.Summary, err = recording.Save(ctx, o.Folder, opt)
+	return err
+}
+
+// IsDone reports whether an item's results are up to date.
+func (item Item) IsDone(outDir string, opt holter.Options) bool {
+	dir := item.folderIn(outDir)
+	if !folder.IsResult(dir) {
+		return false
+	}
+	recording, err := holter.Open(item.Path)
+	if err != nil {
+		return false
+	}
+	defer recording.Close()
+	saved, _ := recording.IsSaved(dir, opt) // an error means that it is not
+	return saved
+}
