@@ -72,16 +72,20 @@ func checkNoChange(t *testing.T, test *exercise.Test, s result.Summary) {
 
 func TestTreadmillUnderRealMotion(t *testing.T) {
 	noise := motionNoise(t)
-	for seed, moving := range []int{3, 9, 3, 9} {
-		hasST := seed < 2
-		t.Run(fmt.Sprintf("%d electrodes, ST change %v", moving, hasST), func(t *testing.T) {
+	for seed, c := range []struct {
+		moving int
+		snrDB  float64
+		hasST  bool
+	}{{3, 0, true}, {9, 0, true}, {3, 0, false}, {9, 0, false}, {9, 15, true}} {
+		moving, hasST := c.moving, c.hasST
+		t.Run(fmt.Sprintf("%+v", c), func(t *testing.T) {
 			t.Parallel()
 			still, truth := treadmill(func(c *simulate.Config) {
 				if c.Moving, c.Seed, c.DurationS = 0, uint64(seed), 895; !hasST {
 					c.STShiftUV = nil
 				}
 			})
-			test, summary := runTest(t, still.MixElectrodes(noise, moving, truth.Mask(during(120, 840)), 0, seed), bruce)
+			test, summary := runTest(t, still.MixElectrodes(noise, moving, truth.Mask(during(120, 840)), c.snrDB, seed), bruce)
 			if checkStages(t, test, truth); !hasST {
 				checkNoChange(t, test, summary)
 			}

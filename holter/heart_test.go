@@ -263,3 +263,17 @@ func TestAtrialFibrillationKeepsItsIntervalsAndGainsNoPWaves(t *testing.T) {
 	}
 	atLeast(t, "records with fibrillation", tested, 3)
 }
+
+func TestRegularFlutterIsAnOscillationAndNoSlowerRhythm(t *testing.T) {
+	for _, hz := range []float64{3, 4, 4.9, 5.5, 7} {
+		r := plain.record()
+		replace(&r, 15, 45, func(_ int, atS float64) float64 {
+			return 800*math.Sin(2*math.Pi*hz*atS) + 150*math.Sin(4*math.Pi*hz*atS)
+		})
+		o := cleanRecord(t, r, Options{})
+		if events := o.events(result.Oscillation); len(events) != 1 || events[0].StartS > 17 || events[0].EndS < 43 {
+			t.Errorf("%g Hz: events %v", hz, o.Events)
+		}
+		atLeast(t, "share kept", stress.ShareKept(r.Leads, o.leads, r.At(15), r.At(45)), 0.98)
+	}
+}

@@ -232,27 +232,31 @@ func (p *Profile) Excess(l Level, lead int) float32 {
 }
 
 const (
-	// A window is restless at restlessRatio times the unrest of the profile.
+	// A lead is restless at restlessRatio times its residual at rest.
 	restlessRatio = 2.0
-	// shiftShare, of the beats' power, is more than ST and T changes do to their slow waves.
+	// stillShare, of the beats' power, is less than the most even steps leave.
+	stillShare = 0.002
+	// shiftShare, of the beats' power, is more than exercise adds to their slow waves. It narrows the
+	// T wave, so a loss counts for only lossWeight.
 	shiftShare = 0.15
+	lossWeight = 0.5
+	// irregularRatio is the residual, against that shift, of motion too irregular to have caused it.
+	irregularRatio = 3.0
 )
 
-// HasShifted reports whether the beats of a restless window have slow waves far from those at
-// rest, for the size of their QRS complexes. Steps that keep time with the heart do that: averaging
-// cannot remove them, and leaves little residual to show for it.
+// HasShifted reports whether the beats of a window have slow waves far from those at rest, for the
+// size of their QRS complexes. Steps that keep time with the heart do that: averaging cannot remove
+// them, and leaves little residual to show for it.
 func (p *Profile) HasShifted(leads []Level) bool {
-	if p.Unrest == 0 || Unrest(leads) < restlessRatio*p.Unrest {
+	if p.Unrest == 0 {
 		return false
 	}
 	const firstSlow = fastBands
-	var sharpNow, sharpAtRest, atRest, change float32
+	var sharpNow, sharpAtRest, atRest, residual, shift float32
 	for lead, l := range leads {
-		for j, now := range l.beat {
-			if atRest += p.beat[j][at(lead, lead)]; j < firstSlow-1 {
-				sharpNow, sharpAtRest = sharpNow+now, sharpAtRest+p.beat[j][at(lead, lead)]
-			}
-		}
+		rest := p.restLevel(lead)
+		sharpNow, sharpAtRest = sharpNow+l.beat[0]+l.beat[1], sharpAtRest+rest.beat[0]+rest.beat[1]
+		atRest, residual = atRest+rest.BeatPower()/overlap, residual+l.ResidualPower()/overlap
 	}
 	scale := sharpNow / (sharpAtRest + 1e-9)
 	for lead, l := range leads {
@@ -260,7 +264,19 @@ func (p *Profile) HasShifted(leads []Level) bool {
 		for j := firstSlow; j < bandCount; j++ {
 			growth += l.beat[j] - scale*p.beat[j][at(lead, lead)]
 		}
-		change += vec.Magnitude(growth)
+		shift += max(growth, -lossWeight*growth)
 	}
-	return change > shiftShare*scale*atRest
+	return shift > shiftShare*scale*atRest && residual < irregularRatio*shift
+}
+
+// IsRestless reports whether a lead's residual is well above that at rest.
+func (p *Profile) IsRestless(l Level, lead int) bool {
+	return p.Unrest > 0 && l.ResidualPower() > restlessRatio*p.restLevel(lead).ResidualPower()+stillShare*l.BeatPower()
+}
+
+func (p *Profile) restLevel(lead int) (rest Level) {
+	for j := range bandCount {
+		rest.residual[j], rest.beat[j] = p.between[j][at(lead, lead)], p.beat[j][at(lead, lead)]
+	}
+	return rest
 }

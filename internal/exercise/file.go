@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/limits"
 	"github.com/holter-ica/holter/internal/text"
 )
 
@@ -175,6 +176,9 @@ func (c *columns) parse(cells []string) (stage result.Stage, err error) {
 	}
 	if phase := result.Phase(strings.ToLower(cell(c.phase))); slices.Contains([]result.Phase{result.Rest, result.Exertion, result.Recovery}, phase) {
 		stage.Phase = phase
+	}
+	if err == nil && max(stage.StartS, stage.EndS) > limits.MaxSeconds {
+		err = fmt.Errorf("%q lies beyond any recording; give times from the recording's start", stage.Name)
 	}
 	if err == nil && stage.EndS != 0 && stage.EndS <= stage.StartS {
 		err = fmt.Errorf("%q ends before it starts; if that column is a duration or a speed, say so in a header", stage.Name)

@@ -145,6 +145,9 @@ func (p *Part) finish() {
 		l.Levels, l.Marks = st.Levels{J: l.J / n, J60: l.level.sum / n, J80: l.J80 / n}, st.Marks{OnsetS: l.Marks.OnsetS / n, JS: l.Marks.JS / n}
 		// Cleaned beats agree with one another by construction, so the noise that was removed counts too.
 		l.UncertaintyUV = math.Sqrt(l.level.variance(n)/n + l.removed.variance(n)/(n*max(1, modelSpanS/lengthS)))
+		// Jolts that keep time with the heart do not average out, and cleaning takes only part of them.
+		const leftShare = 0.5
+		l.UncertaintyUV = max(l.UncertaintyUV, leftShare*math.Abs(l.removed.sum/n))
 		if l.Beats < fewestBeats || n < leastShare*float64(p.Beats-p.Ventricular-p.Supraventricular) || !(l.UncertaintyUV <= mostUncertaintyUV) {
 			nan := math.NaN()
 			l.Levels, l.UncertaintyUV, l.Marks, l.Average = st.Levels{J: nan, J60: nan, J80: nan}, nan, st.Marks{OnsetS: nan, JS: nan}, st.Average{}

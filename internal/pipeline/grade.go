@@ -4,12 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/holter-ica/holter/internal/denoise"
-	"github.com/holter-ica/holter/internal/limits"
-
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/beats"
 	"github.com/holter-ica/holter/internal/condition"
+	"github.com/holter-ica/holter/internal/denoise"
+	"github.com/holter-ica/holter/internal/limits"
 	"github.com/holter-ica/holter/internal/rhythm"
 	"github.com/holter-ica/holter/internal/track"
 	"github.com/holter-ica/holter/internal/vec"
@@ -73,9 +72,9 @@ const (
 	// A window is poor if more than mostDoubt of its beats have odds below doubtfulOdds.
 	doubtfulOdds = 1.0
 	mostDoubt    = 0.34
-	// A restored lead has less than mostError of its beats' power as expected error (9 dB), and had
+	// A restored lead has less than mostError of its beats' power as expected error (10 dB), and had
 	// less than mostNoise of it as noise.
-	mostError = 0.12
+	mostError = 0.1
 	mostNoise = 2.0
 	// mostLeft is the noise, against the beats' power, that a good lead may have (8 dB).
 	mostLeft = 0.15
@@ -102,7 +101,7 @@ func (p *Pipeline) grade(b *Block, window, lead int, v windowView, row result.Wi
 		return result.ReasonOscillation, result.Poor
 	case vec.Sum(faults[:]) > some/4:
 		return faultReason(faults), result.Poor
-	case v.blind > some || v.doubt > mostDoubt || v.inStep:
+	case v.blind > some || v.doubt > mostDoubt || v.inStep && b.heart.IsRestless(m.Level, lead):
 		return reason, result.Poor
 	}
 	beatPower := m.BeatPower() + 1e-6

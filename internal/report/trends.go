@@ -44,7 +44,8 @@ func (v *view) binCentreS(bin int) float64 {
 
 func (v *view) trends() []*chart.Figure {
 	figures := []*chart.Figure{v.rateTrend()}
-	if v.in.Test == nil {
+	const shortestS = 60 // a resting ECG has no course to show
+	if v.in.Test == nil && v.Totals.ReadableS >= shortestS {
 		figures = append(figures, v.stTrends()...)
 	}
 	return figures
@@ -82,7 +83,7 @@ func stAxis(title string, levelsUV iter.Seq[float64]) chart.Axis {
 			lowest, highest = min(lowest, uv), max(highest, uv)
 		}
 	}
-	return chart.Numbers(lowest/1000, highest/1000, 3, title)
+	return chart.Numbers(lowest/1000, highest/1000, 4, title)
 }
 
 func (v *view) stTrends() (figures []*chart.Figure) {

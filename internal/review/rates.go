@@ -34,14 +34,25 @@ func (r *recentBeats) add(atS, rrS float64, trusted bool) (rate result.TimedRate
 	return result.TimedRate{BPM: tenths(60 * float64(len(r.atS)-1) / spanS), AtS: tenths(atS - spanS/2)}, spanS >= rateSpanS
 }
 
-func (r *recentBeats) isTrusted() bool { return r.doubtedS <= r.atS[0] }
+// isTrusted also holds in poor windows if the intervals are steady, since a missed or a false beat would show in them.
+func (r *recentBeats) isTrusted() bool {
+	const steadyRatio = 1.35
+	if r.doubtedS <= r.atS[0] {
+		return true
+	}
+	shortest, longest := math.Inf(1), 0.0
+	for i, atS := range r.atS[1:] {
+		shortest, longest = min(shortest, atS-r.atS[i]), max(longest, atS-r.atS[i])
+	}
+	return longest < steadyRatio*shortest
+}
 
 func tenths(x float64) float64 { return math.Round(10*x) / 10 }
 
 // rates adds up the heart rate of some stretch.
 type rates struct {
 	intervals, seconds float64
-	// Noise hides some beats and adds others, so extremes from poor windows count only if there are no others.
+	// Noise hides some beats and adds others, so unsteady extremes from poor windows count only if there are no others.
 	lowest, highest result.TimedRate
 	trusted         bool
 }

@@ -53,6 +53,7 @@ func Describe(scratch *vec.Arena, dst []Activity, t track.Track, found []beats.B
 	clear(dst)
 	// wide is 1-32 Hz and middle 2.5-10 Hz, with soft edges.
 	wide, middle, slower := scratch.Rows(len(t.Leads), t.Len()), scratch.Rows(len(t.Leads), t.Len()), scratch.Vector(t.Len())
+	seconds, fourths := scratch.Rows(len(t.Leads), len(dst)), scratch.Rows(len(t.Leads), len(dst))
 	for lead, x := range t.Leads {
 		filter.Halfband(scratch, wide[lead], x, 1)
 		filter.Halfband(scratch, middle[lead], wide[lead], 2)
@@ -64,6 +65,7 @@ func Describe(scratch *vec.Arena, dst []Activity, t track.Track, found []beats.B
 		vec.Sub(middle[lead], middle[lead], slower)
 		filter.Halfband(scratch, slower, slower, 32)
 		vec.Sub(wide[lead], wide[lead], slower)
+		stepMoments(scratch, seconds[lead], fourths[lead], wide[lead])
 		if qrsUV != nil && qrsUV[lead] > showingShare*vec.Max(qrsUV) {
 			markQuiet(dst, t, lead, wide[lead], max(quietShare*qrsUV[lead], quietUV))
 			markJolted(dst, lead, slower, joltShare*qrsUV[lead])
@@ -75,19 +77,21 @@ func Describe(scratch *vec.Arena, dst []Activity, t track.Track, found []beats.B
 	for i := range dst {
 		from, to := i*Step+Step/2-oscillationReach, i*Step+Step/2+oscillationReach
 		order := orderOf(found, float64(t.First+int64(from)), float64(t.First+int64(to)))
-		if order.isPlain() {
-			continue
-		}
+		isPlain := order.isPlain()
 		var leads, oscillating, wavy int
 		for lead := range t.Leads {
 			if t.UsableShare(lead, from, to) < 0.5 {
 				continue
 			}
+			if leads++; isPlain && !mayBeSine(seconds[lead], fourths[lead], i) {
+				continue
+			}
 			w := measureWave(scratch, track.Clip(wide[lead], from, to), track.Clip(middle[lead], from, to))
-			if leads++; w.isOscillation() {
+			// Flutter is so regular that every second or third wave passes for a beat.
+			if w.isSine() || !isPlain && w.isOscillation() {
 				oscillating++
 			}
-			if w.isWavy() {
+			if w.isSine() || !isPlain && w.isWavy() {
 				wavy++
 			}
 		}

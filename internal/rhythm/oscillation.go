@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/holter-ica/holter/internal/beats"
+	"github.com/holter-ica/holter/internal/filter"
 	"github.com/holter-ica/holter/internal/track"
 	"github.com/holter-ica/holter/internal/vec"
 )
@@ -109,4 +110,33 @@ func (w wave) isWavy() bool {
 func (w wave) isSlowWave() bool {
 	const leastUV, periodic, smooth = 100, 0.35, 0.025
 	return w.sizeUV > leastUV && w.slowTrough < -periodic && w.kurtosis < oscKurt && w.sharpness < smooth
+}
+
+// sineKurtosis lies between the 1.5 of a sine and that of the widest tachycardia with a baseline.
+const sineKurtosis = 2.1
+
+// isSine reports a wave that no series of beats looks like, however well its cycles match.
+func (w wave) isSine() bool {
+	const periodic = 0.8
+	return w.sizeUV > oscUV && w.kurtosis < sineKurtosis && w.trough < -periodic
+}
+
+// stepMoments sets the mean second and fourth power of x in each step.
+func stepMoments(scratch *vec.Arena, seconds, fourths, x []float32) {
+	defer scratch.Release(scratch.Mark())
+	powers := scratch.Vector(len(x))
+	vec.Mul(powers, x, x)
+	filter.Means(seconds, powers, Step)
+	vec.Mul(powers, powers, powers)
+	filter.Means(fourths, powers, Step)
+}
+
+// mayBeSine is a quick test of a step's kurtosis, which spares most steps the full one.
+func mayBeSine(seconds, fourths []float32, step int) bool {
+	const reach = oscillationReach/Step - 1
+	var second, fourth, count float32
+	for i := max(0, step-reach); i < min(len(seconds), step+reach+1); i++ {
+		second, fourth, count = second+seconds[i], fourth+fourths[i], count+1
+	}
+	return fourth*count < sineKurtosis*second*second
 }

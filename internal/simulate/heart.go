@@ -89,7 +89,12 @@ func (c Config) addBeat(dst []float64, first int64, b Beat, axis vector) {
 	axis = vector{cos*axis[0] - sin*axis[1], sin*axis[0] + cos*axis[1], axis[2]}
 	stretch := math.Sqrt(min(b.cycleS, 1.5)) // Bazett
 	add := func(w wave) {
-		if w.followsRate {
+		if w.followsRate && w.atS > 0 && !b.Ventricular && stretch < 1 {
+			// The T wave closes up on the end of the ST segment and no further, so that the ST level stays the one asked for.
+			const stEndS, steepness = 0.13, 1.7
+			squeeze := math.Pow(stretch, steepness)
+			w.atS, w.widthS = stEndS+(w.atS-stEndS)*squeeze, w.widthS*squeeze
+		} else if w.followsRate {
 			w.atS, w.widthS = w.atS*stretch, w.widthS*stretch
 		}
 		size := w.peakUV.dot(axis)

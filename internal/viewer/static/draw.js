@@ -95,7 +95,8 @@ function drawTrace(pen, envelope, xOf, yOf, isDense) {
     for (let k = 0; k < columns; k++) {
       const top = yOf(Math.max(envelope[2 * k + 1], envelope[2 * k - 2] || -Infinity));
       const bottom = yOf(Math.min(envelope[2 * k], envelope[2 * k - 1] || Infinity));
-      pen.fillRect(xOf(k), top, xOf(k + 1) - xOf(k), Math.max(1, bottom - top));
+      const [left, right] = [Math.round(xOf(k)), Math.round(xOf(k + 1))];
+      pen.fillRect(left, top, Math.max(1, right - left), Math.max(1, bottom - top));
     }
     return;
   }
@@ -114,12 +115,13 @@ function drawTrace(pen, envelope, xOf, yOf, isDense) {
 function drawCalibration(pen, view, width, y) {
   const pulse = Math.min(5 * PX_PER_MM, Math.max(4, (0.2 * width) / (view.to - view.from)));
   const top = y - view.gain * PX_PER_MM;
+  pen.fillStyle = "#fffc";
+  pen.fillRect(0, top - 3, 14 + pulse, y - top + 6);
   pen.beginPath();
   for (const [x, at] of [[2, y], [6, y], [6, top], [6 + pulse, top], [6 + pulse, y], [10 + pulse, y]]) pen.lineTo(x, at);
   pen.strokeStyle = css("--muted");
   pen.lineWidth = 1.5;
   pen.stroke();
-  label(pen, "1 mV", 12 + pulse, top + 9, css("--muted"));
 }
 
 // drawTraces returns the height that each lead takes.
@@ -152,7 +154,7 @@ export function drawTraces(canvas, record, view, data, width, roomPx) {
       pen.strokeStyle = pen.fillStyle = kind.colour;
       pen.lineWidth = 1.1;
       drawTrace(pen, envelope, xOf, yOf, isDense);
-      if (row === 0) drawCalibration(pen, view, width, rowTop + rowPx - 2);
+      if (row === 0 && place === 0) drawCalibration(pen, view, width, rowTop + rowPx - 2);
       label(pen, `${record.leads[lead]} ${kind.name}`, 6, rowTop + 14, kind.colour);
     });
   });

@@ -35,7 +35,7 @@ function paint(shown) {
   drawAxis($("axis"), record, shown, data, width());
   drawDay($("day"), record, shown, whole, width());
   const speed = width() / PX_PER_MM / (shown.to - shown.from);
-  $("scale").textContent = `${day(record, shown.from)} ${clock(record, shown.from)} · ${Number(speed.toPrecision(3))} mm/s · ${shown.gain} mm/mV`;
+  $("scale").textContent = `${day(record, shown.from)} ${clock(record, shown.from)} · ${Number(speed.toPrecision(3))} mm/s · ${shown.gain} mm/mV · the mark is 1 mV`;
 }
 
 // Only one request is under way. Moves made meanwhile are drawn together after it.

@@ -1,0 +1,192 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/holter-ica/holter/internal/bench"
+	"github.com/holter-ica/holter/internal/fixture"
+	"github.com/holter-ica/holter/internal/testenv"
+)
+
+// asCommand makes the test binary act as holter, for tests that need a process of its own.
+const asCommand = "HOLTER_TEST_AS_COMMAND"
+
+func TestMain(m *testing.M) {
+	if os.Getenv(asCommand) != "" {
+		main()
+	}
+	os.Exit(m.Run())
+}
+
+func process(args ...string) *exec.Cmd {
+	command := exec.Command(testenv.Must(os.Executable()), args...)
+	command.Env = append(os.Environ(), asCommand+"=1")
+	return command
+}
+
+// expect runs holter, demands an exit code and some parts of what it prints, and returns its standard output.
+func expect(t *testing.T, code int, parts []string, args ...string) string {
+	t.Helper()
+	var stdout, stderr bytes.Buffer
+	got := run(t.Context(), append([]string{"holter"}, args...), &stdout, &stderr)
+	printed := stdout.String() + stderr.String()
+	if got != code {
+		t.Fatalf("%q exits with %d, want %d:\n%s", args, got, code, printed)
+	}
+	for _, part := range parts {
+		if !strings.Contains(printed, part) {
+			t.Errorf("%q does not print %q:\n%s", args, part, printed)
+		}
+	}
+	return stdout.String()
+}
+
+func ok(t *testing.T, args ...string) string {
+	t.Helper()
+	return expect(t, exitDone, nil, args...)
+}
+
+func says(parts ...string) []string { return parts }
+
+func read(path ...string) string { return string(testenv.Must(os.ReadFile(filepath.Join(path...)))) }
+
+func listing(dir string) string {
+	var names []string
+	for _, entry := range testenv.Must(os.ReadDir(dir)) {
+		names = append(names, entry.Name())
+	}
+	return strings.Join(names, " ")
+}
+
+var walk = testenv.File("walk.edf")
+
+func TestTheMainJob(t *testing.T) {
+	t.Chdir(t.TempDir())
+	expect(t, exitDone, says("0:02:00 of I, II, V2", "routes", "restored", "140 (131 N, 0 S, 9 V", "before", "report.html"), "clean", walk, "--format", "parquet,edf,wfdb")
+	want := ".holter beats.parquet ensembles.parquet leads.parquet report.html summary.json walk.dat walk.edf walk.hea walk.qrs windows.parquet"
+	if got := listing("holter-out/walk"); got != want || listing("holter-out") != ".holter-state index.html index.parquet walk" {
+		t.Error(got, listing("holter-out"))
+	}
+	expect(t, exitDone, says("EDF+C", "2026-01-01 08:00:00", "ECG V2"), "info", walk)
+	expect(t, exitDone, says("holter version"), "--version")
+	ok(t, "convert", "holter-out/walk/walk.edf", "a.csv")
+	if ok(t, "convert", "holter-out/walk/walk", "b.csv"); read("a.csv") != read("b.csv") {
+		t.Error("the EDF and the WFDB export differ")
+	}
+	for _, format := range []string{"edf", "wfdb"} {
+		ok(t, "clean", walk, "-o", format, "--format", format, "--from", "31", "--to", "1:30")
+	}
+	strips := func(dir string) string { return strings.SplitN(read(dir, "walk", "report.html"), "<h2>Strips", 2)[1] }
+	if ok(t, "clean", walk, "-o", "parquet", "--from", "31", "--to", "1:30"); strips("edf") != strips("parquet") || strips("wfdb") != strips("parquet") {
+		t.Error("the strips depend on the format")
+	}
+}
+
+func TestWrongUsage(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for args, part := range map[string]string{
+		"clean": "name a recording", "wash": "no command", "clean x --fast": "not defined", "clean x --format pdf": "--format", "clean x --from 1:99": "--from",
+		"clean x --shard 2/2": "--shard", "clean x --method best": "--method", "clean x --alpha 0.5": "belongs to --method nagai",
+		"clean x --method grey --no-guard": "belongs to --method auto", "clean x --method nagai --alpha 0": "above 0", "clean x --method limit --wavelet haar": "--wavelet",
+		"convert x y.txt": "must end in", "exercise x --protocol bruce": "--start", "exercise x --age 200": "--age", "bench --only all": "--only",
+	} {
+		expect(t, exitUsage, says(part), strings.Fields(args)...)
+	}
+	if listing(".") != "" {
+		t.Error(listing("."))
+	}
+}
+
+func TestBadInputLeavesNothing(t *testing.T) {
+	t.Chdir(fixture.Files{"empty.edf": "", "cut.edf": read(walk)[:700], "text.edf": "hello", "whole.edf": read(walk)}.Write(t))
+	for name, cause := range map[string]string{"missing.edf": "no such file", "empty.edf": "empty", "cut.edf": "truncated", "text.edf": "not a recording"} {
+		expect(t, exitFailed, says(name, cause), "clean", name)
+		expect(t, exitFailed, says(name, cause), "convert", name, "out.hea")
+	}
+	expect(t, exitFailed, says("never overwritten"), "convert", "whole.edf", "./whole.edf")
+	expect(t, exitFailed, says(`no signal "V5"`), "clean", "whole.edf", "--leads", "V5")
+	if got := listing("."); got != "cut.edf empty.edf text.edf whole.edf" || read("whole.edf") != read(walk) {
+		t.Error(got)
+	}
+}
+
+func TestEachMethodRecordsItsParametersAndWarns(t *testing.T) {
+	out := t.TempDir()
+	for flags, parameter := range map[string]string{
+		"--no-guard": `"guard":false`, "--method yoon --variant mcon": `"variant":"mcon"`, "--method strasser --qrs-factor 2.5": `"qrs-factor":"2.5"`,
+		"--method nagai --alpha 0.8": `"alpha":"0.8"`, "--method grey --soft --wavelet db8": `"soft":"true"`, "--method limit --muscle 0": `"muscle":"0"`,
+	} {
+		expect(t, exitDone, says(parameter, "erases", `"type":"done"`), append([]string{"clean", walk, "--json", "-o", out}, strings.Fields(flags)...)...)
+	}
+}
+
+func TestExerciseStagesFromEachSource(t *testing.T) {
+	t.Chdir(fixture.Files{"stages.csv": "Stage;Start\r\nWalk;2:00\r\nCool down;4:00\r\n", "late.csv": "Walk,02:00:00\n"}.Write(t))
+	ok(t, "simulate", "--treadmill", "--duration", "6:00", "--leads", "II,V5", "t.edf")
+	expect(t, exitDone, says("3, from the annotations"), "exercise", "t.edf")
+	expect(t, exitDone, says("3, from the file"), "exercise", "t.edf", "--stages", "stages.csv")
+	expect(t, exitDone, says(`"name":"Stage 1/2"`, `"predicted_share":0.`), "exercise", "t.edf", "--protocol", "modified-bruce", "--start", "1:00", "--age", "50", "--json")
+	expect(t, exitFailed, says("starts at 7200 s"), "exercise", "t.edf", "--stages", "late.csv")
+}
+
+func benchFigure(t *testing.T, printed, table string, keys map[string]string, figure string) float64 {
+	t.Helper()
+	var report struct {
+		Tables []struct {
+			Name string
+			Rows []map[string]json.RawMessage
+		}
+	}
+	if err := json.Unmarshal([]byte(printed), &report); err != nil {
+		t.Fatal(err)
+	}
+	for _, tab := range report.Tables {
+		for _, row := range tab.Rows {
+			matches := tab.Name == table
+			for key, value := range keys {
+				matches = matches && string(row[key]) == fmt.Sprintf("%q", value)
+			}
+			if matches {
+				return testenv.Must(strconv.ParseFloat(string(row[figure]), 64))
+			}
+		}
+	}
+	t.Fatalf("no row %v in %s", keys, table)
+	return 0
+}
+
+func TestBenchWithoutDataRanksTheMethods(t *testing.T) {
+	t.Parallel()
+	printed := expect(t, exitDone, says("skipped nagai"), "bench", "--json")
+	_, methods := bench.Names()
+	figure := func(method, name string) float64 {
+		return benchFigure(t, printed, "stress", map[string]string{"cases": "simulated-3lead-2", "method": method}, name)
+	}
+	for _, method := range methods[1:] {
+		if figure(method, "gain_db") > figure("auto", "gain_db")-6 || figure(method, "v_lost_pct") < figure("auto", "v_lost_pct") {
+			t.Errorf("%s comes near the default", method)
+		}
+	}
+}
+
+func TestGainsUnderRealMotion(t *testing.T) {
+	t.Parallel()
+	printed := ok(t, "bench", "--json", "--data", testenv.Data(t, "."), "--only", "stress,nagai", "--methods", "auto")
+	for cases, bounds := range map[string][2]float64{"em6": {8, 2}, "em0": {11, 6}, "ma6": {6, 2}, "3lead-1": {22}, "12lead-3": {24}, "12lead-9": {21}} {
+		keys := map[string]string{"cases": cases, "method": "auto"}
+		if gain := benchFigure(t, printed, "stress", keys, "gain_db"); gain < bounds[0] || bounds[1] > 0 && benchFigure(t, printed, "stress", keys, "v_lost_pct") > bounds[1] {
+			t.Errorf("%s gains %.2f dB, or loses too many ventricular beats", cases, gain)
+		}
+	}
+	if got := benchFigure(t, printed, "nagai", map[string]string{"figure": "median correlation after"}, "ours"); got < 0.85 || got > 0.93 {
+		t.Errorf("Nagai's experiment gives %g, and the paper 0.88", got)
+	}
+}

@@ -1,0 +1,191 @@
+package main
+
+import (
+	"encoding/csv"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/holter-ica/holter/holter"
+	"github.com/holter-ica/holter/internal/fixture"
+	"github.com/holter-ica/holter/internal/source"
+	"github.com/holter-ica/holter/internal/stored"
+	"github.com/holter-ica/holter/internal/testenv"
+)
+
+// These tests give our files to other people's readers, and their files to ours.
+
+func output(t *testing.T, program string, args ...string) string {
+	t.Helper()
+	var problems strings.Builder
+	command := exec.Command(program, args...)
+	command.Stderr = &problems
+	printed, err := command.Output()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s", program, err, &problems)
+	}
+	return strings.TrimSpace(string(printed))
+}
+
+func TestDuckDBReadsEveryTable(t *testing.T) {
+	t.Setenv("NODE_PATH", testenv.Setting(t, "HOLTER_DUCKDB", "a node_modules folder with @duckdb/node-api"))
+	t.Chdir(fixture.Files{"holes.hea": "holes 1 100\nholes.dat 16 1000/mV 16 0 0 0 0 II\n", "holes.dat": fixture.Int16s(0, -32768, 1, 5) + fixture.Counting(400), "bad.edf": ""}.Write(t))
+	ok(t, "simulate", "--treadmill", "--duration", "5:00", "--leads", "I,aVL", "--snr", "-3", "t.edf")
+	ok(t, "exercise", "t.edf", "-o", "out")
+	expect(t, exitSomeFailed, nil, "clean", walk, "holes", "bad.edf", "-o", "out", "--format", "parquet,edf")
+	ok(t, "convert", "out/walk/walk.edf", "walk.csv")
+	ok(t, "convert", "holes", "holes.parquet")
+	ok(t, "convert", "t.edf", "t.parquet")
+	s := testenv.Must(stored.ReadSummary("out/walk"))
+	types := func(file string) string {
+		return "select string_agg(column_name || ' ' || column_type, ', ') from (describe '" + file + "')"
+	}
+	queries := [][2]string{
+		{types("out/walk/leads.parquet"), "sample BIGINT, time TIMESTAMP, window_index BIGINT, I_uv INTEGER, II_uv INTEGER, V2_uv INTEGER"},
+		{types("out/walk/windows.parquet"), "record VARCHAR, window_index BIGINT, start_s DOUBLE, time TIMESTAMP, lead VARCHAR, route VARCHAR, reason VARCHAR, negentropy FLOAT, " +
+			"negentropy_rest FLOAT, whitening FLOAT, residual_rms_uv FLOAT, beats INTEGER, corr_before FLOAT, corr_after FLOAT, removed_rms_uv FLOAT, qrs_ratio FLOAT, st_shift_uv FLOAT, model_share FLOAT, quality VARCHAR"},
+		{types("out/walk/beats.parquet"), "record VARCHAR, sample BIGINT, time TIMESTAMP, rr_ms FLOAT, class INTEGER, label VARCHAR, confidence FLOAT, corr_before FLOAT, corr_after FLOAT"},
+		{types("out/walk/ensembles.parquet"), "record VARCHAR, start_s DOUBLE, end_s DOUBLE, class INTEGER, lead VARCHAR, beats INTEGER, r_index INTEGER, uv FLOAT[]"},
+		{"select count(*), max(time), max(window_index) from 'out/walk/leads.parquet' l join 'walk.csv' c on sample = round(time_s * 250) and II_uv = round(II * 1000) and V2_uv = round(V2 * 1000)", "30000|2026-01-01 08:01:59.996|23"},
+		{"select count(*), count(*) filter (quality = 'restored'), sum(beats) filter (lead = 'I') from 'out/walk/windows.parquet'", fmt.Sprint("72|", s.Totals.Qualities["restored"], "|140")},
+		{"select count(*), count(rr_ms), round(avg(corr_after), 4), round(60000 / avg(rr_ms), 1) from 'out/walk/beats.parquet'", fmt.Sprintf("140|139|%.4g|%g", *s.Totals.CorrAfter, *s.Rhythm.MeanBPM)},
+		{"select distinct len(uv), r_index, uv[r_index + 1] = list_max(uv) from 'out/walk/ensembles.parquet' where class = 1 and lead = 'II'", "251|125|true"},
+		{"select decode(value) from parquet_kv_metadata('out/walk/leads.parquet') where key = 'holter.rate_hz'", "250"},
+		{"select list(II_uv is null order by sample) from 'out/holes/leads.parquet' where sample < 3", "[false, true, false]"},
+		{"select list(II_uv order by sample) from 'holes.parquet' where sample < 4", "[0.0, NULL, 1.0, 5.0]"},
+		{"select count(*) from 'holes.parquet' where sample < 4 and II_uv > 2", "1"},
+		{"select stats_min_value, stats_max_value::double, stats_null_count from parquet_metadata('holes.parquet') where path_in_schema = 'sample'", "0|403.0|0"},
+		{"select text, time from 't.events.parquet' where start_s = 120", "Stage 1|2026-01-01 08:02:00"},
+		{"select count(*), count(distinct start_s), min(heart_rate_bpm) > 65 from 'out/t/st.parquet'", "60|30|true"},
+		{"select string_agg(stage || (len(uv) > 0) || (st_j60_uv is not null), ' ' order by stage_index) from 'out/t/stages.parquet' where lead = 'aVL'", "Resttruetrue Stage 1falsefalse"},
+		{"select string_agg(record || ' ' || status || ' ' || coalesce(beats, -1), ', ') from 'out/index.parquet' where record != 't'", "bad failed -1, holes done 0, walk done 140"},
+	}
+	// The manual's queries must run too.
+	manual := strings.Split(read(testenv.File("../docs/outputs.md")), "```sql\n")[1:]
+	args := []string{testenv.File("duckdb.cjs")}
+	for _, q := range queries {
+		args = append(args, q[0])
+	}
+	for _, block := range manual {
+		query, _, _ := strings.Cut(strings.ReplaceAll(block, "holter-out/", "out/"), ";\n```")
+		queries, args = append(queries, [2]string{query, "true"}), append(args, "select count(*) > 0 from ("+query+")")
+	}
+	answers := strings.Split(output(t, "node", args...), "\n")
+	for i, q := range queries {
+		if len(answers) != len(queries) || answers[i] != q[1] {
+			t.Errorf("%s\ngives %q, want %q", q[0], answers[min(i, len(answers)-1)], q[1])
+		}
+	}
+}
+
+// agree compares a signal, as we read it, with another reader's values in the same unit.
+func agree(t *testing.T, r *source.Recording, signal int, theirs []string, scale float64) {
+	t.Helper()
+	s := r.Signals[signal]
+	ours := make([]float64, s.Samples)
+	if err := r.Read(ours, signal, 0); err != nil || len(theirs) < len(ours) {
+		t.Fatalf("%s: they read %d of %d samples: %v", r.Path, len(theirs), len(ours), err)
+	}
+	for i, value := range ours {
+		if got := scale * testenv.Must(strconv.ParseFloat(theirs[i], 64)); math.Abs(got-value) > s.Step/4+1e-5*math.Abs(value) {
+			t.Fatalf("%s, signal %q, sample %d: they read %g and we %g", r.Path, s.Label, i, got, value)
+		}
+	}
+}
+
+func exports(t *testing.T) []string {
+	dir := t.TempDir()
+	ok(t, "clean", walk, "-o", dir, "--format", "edf", "--from", "10.2")
+	ok(t, "convert", walk, filepath.Join(dir, "wide.bdf"))
+	ok(t, "convert", testenv.Data(t, "mitdb/101"), filepath.Join(dir, "beats.edf"), "--to", "61")
+	return []string{filepath.Join(dir, "walk", "walk.edf"), filepath.Join(dir, "wide.bdf"), filepath.Join(dir, "beats.edf")}
+}
+
+func TestMNEReadsWhatWeDo(t *testing.T) {
+	python := testenv.Setting(t, "HOLTER_PYTHON", "a Python with MNE")
+	ours := exports(t)
+	for k, path := range append(ours, testenv.Glob(t, "formats/edf/*/*.[ebEB][dD][fF]")...) {
+		r := testenv.Must(source.Open(path))
+		if r.CheckWaveform() == nil {
+			lines, annotations := strings.Split(output(t, python, testenv.File("mne_read.py"), path), "\n"), 0
+			for range r.Annotations() {
+				annotations++
+			}
+			// MNE also sees the mark of the padding.
+			if theirs := testenv.Must(strconv.Atoi(lines[0])); k < len(ours) && theirs != annotations && theirs != annotations+1 {
+				t.Errorf("%s: %d annotations, want %d", path, theirs, annotations)
+			}
+			for signal, s := range r.Signals {
+				// MNE resamples the slower signals, and masks a trigger signal's bits.
+				if theirs := strings.Fields(lines[1+signal]); s.RateHz == testenv.Must(strconv.ParseFloat(theirs[0], 64)) && s.Label != "Status" {
+					agree(t, r, signal, theirs[1:], 1)
+				}
+			}
+		}
+		r.Close()
+	}
+}
+
+func TestBioSigReadsOurEDF(t *testing.T) {
+	save2gdf := testenv.Setting(t, "HOLTER_SAVE2GDF", "BioSig's save2gdf")
+	for _, path := range exports(t) {
+		output(t, save2gdf, "-CSV", path, path+".csv")
+		rows, r := testenv.Must(csv.NewReader(strings.NewReader(read(path + ".csv"))).ReadAll())[1:], testenv.Must(source.Open(path))
+		for signal := range r.Signals {
+			var column []string
+			for _, row := range rows {
+				column = append(column, strings.TrimSpace(row[signal]))
+			}
+			agree(t, r, signal, column, 1)
+		}
+		r.Close()
+	}
+}
+
+func TestEveryRealFileOpensOrIsRefusedForATrueReason(t *testing.T) {
+	t.Parallel()
+	opened := 0
+	filepath.WalkDir(testenv.Data(t, "."), func(path string, entry fs.DirEntry, _ error) error {
+		if entry.IsDir() || !source.IsRecording(path) {
+			return nil
+		}
+		r, err := holter.Open(path)
+		if err == nil {
+			defer r.Close()
+			_, err = r.Clean(t.Context(), holter.Options{To: 2 * time.Minute}, nil)
+		}
+		if err == nil {
+			opened++
+		} else if !regexp.MustCompile(`no waveform|no signal looks like an ECG|which is missing|too short to hold`).MatchString(err.Error()) || !strings.Contains(path, "formats") {
+			t.Error(err)
+		}
+		return nil
+	})
+	if opened == 0 {
+		t.Error("no recording was found")
+	}
+}
+
+func TestResultsOfEveryReleaseOpen(t *testing.T) {
+	for _, dir := range testenv.Must(filepath.Glob(testenv.File("schema*"))) {
+		out := t.TempDir()
+		if err := os.CopyFS(out, os.DirFS(dir)); err != nil {
+			t.Fatal(err)
+		}
+		expect(t, exitDone, says("1 done, 0 failed, 0 missing"), "status", out)
+		r := testenv.Must(stored.Open(filepath.Join(out, "short"), testenv.Must(stored.ReadSummary(filepath.Join(out, "short")))))
+		leads, beats := [][]float32{make([]float32, r.End)}, testenv.Must(r.Beats(0, r.End))
+		if err := r.Cleaned(leads, 0); err != nil || len(beats) != r.Totals.Beats || !(leads[0][beats[3].Sample] > 800) || len(testenv.Must(r.Windows(0, 9))) != 2 {
+			t.Errorf("%s: %d beats, %v", dir, len(beats), err)
+		}
+		r.Close()
+	}
+}

@@ -1,0 +1,236 @@
+package holter
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/fixture"
+	"github.com/holter-ica/holter/internal/simulate"
+	"github.com/holter-ica/holter/internal/stress"
+	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+var everyMethod = []Method{Auto{}, Auto{NoGuard: true}, Yoon{}, Yoon{Variant: Con}, Strasser{}, Nagai{}, Grey{}, Limit{}}
+
+func signal(rateHz, seconds float64, value func(atS float64) float64) stress.Record {
+	r := stress.Record{RateHz: rateHz, Names: []string{"II"}, Leads: vec.ResizeRows(nil, 1, int(seconds*rateHz))}
+	replace(&r, 0, seconds, func(_ int, atS float64) float64 { return value(atS) })
+	return r
+}
+
+// The two checks that IEC 60601-2-47 is said to make of a recorder's filters, on the final output.
+func TestPulseAndFrequencyResponse(t *testing.T) {
+	for _, rateHz := range []float64{128, 250, 1000} {
+		for _, atS := range []float64{30, 59.95} {
+			r := signal(rateHz, 120, func(s float64) float64 { return 3000*count(s >= atS && s < atS+0.1) + math.Sin(200*s) })
+			y := cleanRecord(t, r, Options{}).leads[0]
+			for _, side := range [][]float32{y[:r.At(atS-0.02)], y[r.At(atS+0.12):]} {
+				var slope float32
+				for i, step := 0, r.At(0.1); i+step < len(side); i++ {
+					slope = max(slope, vec.Magnitude(side[i+step]-side[i])/0.1)
+				}
+				if offset := max(vec.Max(side), -vec.Min(side)); offset > 100 || slope > 300 {
+					t.Errorf("%g Hz, pulse at %g s: offset %.0f uV, slope %.0f uV/s", rateHz, atS, offset, slope)
+				}
+			}
+		}
+		for _, hz := range []float64{0.67, 1, 2, 5, 10, 20, 40} {
+			r := signal(rateHz, 60, func(s float64) float64 { return 1000 * math.Sin(2*math.Pi*hz*s) })
+			y := cleanRecord(t, r, Options{}).leads[0][r.At(15):r.At(45)]
+			if gain := vec.Root(2*vec.Power(y)) / 1000; gain < 0.7 || gain > 1.4 {
+				t.Errorf("%g Hz at %g Hz: gain %.2f", hz, rateHz, gain)
+			}
+		}
+	}
+}
+
+func TestMainsIsFoundInEitherRegion(t *testing.T) {
+	for _, hz := range []float64{0, 50, 60, 50.15} {
+		quiet := plain.record()
+		r := quiet.Clone()
+		replace(&r, 0, 60, func(_ int, atS float64) float64 {
+			return float64(quiet.Leads[0][r.At(atS)]) + 300*math.Sin(2*math.Pi*hz*atS)
+		})
+		o, want := cleanRecord(t, r, Options{}), cleanRecord(t, quiet, Options{}).leads[0]
+		if found := slices.DeleteFunc([]float64{math.Round(hz)}, func(hz float64) bool { return hz == 0 }); !slices.Equal(o.Totals.MainsHz, found) {
+			t.Errorf("%g Hz: found %v", hz, o.Totals.MainsHz)
+		}
+		atLeast(t, "R height kept", float64(o.leads[0][r.At(30.5)]/want[r.At(30.5)]), 0.95)
+		vec.Sub(want, want, o.leads[0])
+		atMost(t, "share of the hum left", float64(vec.Root(2*vec.Power(want))/300), 0.1)
+	}
+}
+
+func TestResultsDoNotDependOnJobs(t *testing.T) {
+	given, _ := simulated(func(c *simulate.Config) { c.DurationS = 500 })
+	for _, method := range []Method{Auto{}, Auto{NoGuard: true}} {
+		one, many := cleanRecord(t, given, Options{Jobs: 1, Method: method}), cleanRecord(t, given, Options{Jobs: 5, Method: method})
+		if !slices.EqualFunc(one.leads, many.leads, slices.Equal) || fmt.Sprint(one.windows, one.beats) != fmt.Sprint(many.windows, many.beats) {
+			t.Errorf("%+v differs", method)
+		}
+	}
+}
+
+// The blocks lie on a fixed grid, so their borders are moved by cutting off the recording's start.
+func TestResultsHardlyDependOnWhereBlocksEnd(t *testing.T) {
+	given, _ := simulated(func(c *simulate.Config) { c.Motion[0].StartS = 70 })
+	cut, later := given.At(24), given.Clone()
+	for k := range later.Leads {
+		later.Leads[k] = later.Leads[k][cut:]
+	}
+	a, b := cleanRecord(t, given, Options{}), cleanRecord(t, later, Options{})
+	for _, beat := range b.beats {
+		if !slices.ContainsFunc(a.beats, func(other result.Beat) bool { return math.Abs(float64(other.Sample-beat.Sample)-float64(cut)) <= 1 }) {
+			t.Errorf("the beat at %d is in one run only", beat.Sample)
+		}
+	}
+	apart := func(fromS, toS float64) float64 {
+		x := slices.Clone(a.leads[0][given.At(fromS):given.At(toS)])
+		vec.Sub(x, x, b.leads[0][given.At(fromS)-cut:])
+		return float64(vec.Root(vec.Power(x)))
+	}
+	atMost(t, "difference across borders in a clean stretch, uV RMS", max(apart(45, 63), apart(170, 200)), 1)
+	atMost(t, "difference in noise of 300 uV RMS", apart(75, 135), 15)
+}
+
+func TestAPartHasTheNumbersOfTheWhole(t *testing.T) {
+	given, _ := simulated(nil)
+	whole, part := cleanRecord(t, given, Options{}), cleanRecord(t, given, Options{From: 72 * time.Second, To: 133 * time.Second})
+	if !slices.Equal(part.leads[0], whole.leads[0][given.At(72):given.At(133)]) || part.windows[0].Index != 14 || part.beats[0].Sample < int64(given.At(72)) || part.Totals.AnalysedS != 61 {
+		t.Errorf("first window %d, first beat %d, %g s", part.windows[0].Index, part.beats[0].Sample, part.Totals.AnalysedS)
+	}
+}
+
+func TestWindowsTakeEachRouteForItsReasonAndLeaveNoStep(t *testing.T) {
+	given, _ := simulated(func(c *simulate.Config) { c.DurationS, c.Motion[0].EndS = 302.3, 303 })
+	for _, method := range []Method{Auto{}, Auto{NoGuard: true}} {
+		o := cleanRecord(t, given, Options{Method: method})
+		for _, w := range o.windows {
+			if want := map[result.Reason]result.Route{"clean": "none", "noisy": "ica", "gaussian": "swt", "insufficient_whitening": "swt"}[w.Reason]; w.Route != want && w.Route != result.RouteNone && want != "" {
+				t.Errorf("%+v: a window that is %s took route %s", method, w.Reason, w.Route)
+			}
+		}
+		if r := o.Totals.Routes; r[result.RouteICA] == 0 || r[result.RouteSWT] == 0 || r[result.RouteNone] == 0 {
+			t.Errorf("%+v: routes %v", method, r)
+		}
+		var atEdges, elsewhere float64
+		for k, x := range given.Leads {
+			for edge := given.At(50); edge < given.At(300); edge += given.At(5) {
+				jump := func(i int) float64 { return math.Abs(float64(x[i] - o.leads[k][i] - x[i-1] + o.leads[k][i-1])) }
+				atEdges, elsewhere = atEdges+jump(edge), elsewhere+(jump(edge-1)+jump(edge+1))/2
+			}
+		}
+		atMost(t, "steps of the artifact at window edges, against their neighbours", atEdges/elsewhere, 1.2)
+	}
+}
+
+func TestNothingCrossesAGap(t *testing.T) {
+	s := plain
+	s.rateHz, s.seconds = 100, 40
+	var stamps []string
+	for second := range 40 {
+		stamps = append(stamps, fmt.Sprintf("+%d||", second+8*(second/20)))
+	}
+	file, r := fixture.PlusEDF("EDF+D", stamps...), s.record()
+	data := []byte(file.Data)
+	for i, uv := range r.Leads[0] {
+		copy(data[i/100*400+i%100*2:], fixture.Int16s(int(uv)+5000*(i/2000))) // the baseline jumps in the gap
+	}
+	file.Data = string(data)
+	recording := testenv.Must(Open(filepath.Join(fixture.Files{"a.edf": file.String()}.Write(t), "a.edf")))
+	defer recording.Close()
+	o := cleanRecording(t, recording, Options{})
+	if len(o.beats) != 40 || o.beats[20].Sample != 2850 || !vec.IsNaN(o.beats[20].RRMs) || len(o.Events) > 0 || o.Totals.AnalysedS != 40 || *o.Rhythm.MeanBPM != 60 {
+		t.Errorf("beats %v, events %v, totals %+v", o.beats, o.Events, o.Totals)
+	}
+	for i, uv := range o.leads[0] {
+		if inGap := i >= 2000 && i < 2800; vec.IsNaN(uv) != inGap || uv < -200 || uv > 1200 {
+			t.Fatalf("sample %d is %g", i, uv)
+		}
+	}
+}
+
+func TestAnySignalGivesNumbersWhereItWasValid(t *testing.T) {
+	rapid.Check(t, func(c *rapid.T) {
+		s := synthetic{rapid.SampledFrom([]float64{50, 62.5, 128, 257, 1000}).Draw(c, "rate"), 70, rapid.Float64Range(1.1, 70).Draw(c, "seconds"), 250, 4, rapid.IntRange(1, 3).Draw(c, "leads")}
+		r := s.record()
+		for range rapid.IntRange(0, 5).Draw(c, "faults") {
+			x, from := r.Leads[rapid.IntRange(0, s.leads-1).Draw(c, "lead")], rapid.IntRange(0, r.Len()).Draw(c, "from")
+			fault := x[from:rapid.IntRange(from, r.Len()).Draw(c, "to")]
+			vec.Affine(fault, rapid.SampledFrom([]float32{0, 1e-4, 1e5, vec.NaN()}).Draw(c, "gain"), fault, rapid.SampledFrom([]float32{0, 3e4}).Draw(c, "offset"))
+		}
+		o := cleanRecord(t, r, Options{Method: rapid.SampledFrom(append(everyMethod, Auto{}, Auto{}, Auto{})).Draw(c, "method")})
+		for k, x := range r.Leads {
+			if !slices.EqualFunc(x, o.leads[k], func(a, b float32) bool { return vec.IsNaN(a) == vec.IsNaN(b) && !math.IsInf(float64(b), 0) }) {
+				c.Fatalf("lead %d has gained or lost invalid samples", k)
+			}
+		}
+	})
+}
+
+func TestYoonsVariantsOnRefusedWindows(t *testing.T) {
+	given, _ := simulated(nil)
+	for _, variant := range []Variant{Prop, CProp, Con, MCon} {
+		var refused, cleaned float64
+		for _, w := range cleanRecord(t, given, Options{Method: Yoon{Variant: variant}}).windows {
+			if w.Reason == result.ReasonGaussian || w.Reason == result.ReasonInsufficientWhitening {
+				refused, cleaned = refused+1, cleaned+count(w.Route == result.RouteICA)
+			}
+		}
+		if refused == 0 || cleaned != refused*count(variant != Prop) {
+			t.Errorf("%s cleaned %g of %g refused windows", variant, cleaned, refused)
+		}
+	}
+}
+
+func TestRhythmFiguresLeaveOutUnreadableTime(t *testing.T) {
+	s := plain
+	s.seconds = 3700
+	r := s.record()
+	replace(&r, 100, 200, func(int, float64) float64 { return 0 })
+	copy(r.Leads[0][r.At(3620):], synthetic{250, 120, 30, 250, 4, 1}.record().Leads[0])
+	rhythm := cleanRecord(t, r, Options{}).Rhythm
+	if h := rhythm.Hours; rhythm.Pauses != 0 || rhythm.Lowest.BPM != 60 || rhythm.Highest.BPM != 120 || rhythm.Highest.AtS < 3620 || rhythm.Highest.AtS > 3650 ||
+		len(h) != 2 || h[0].Beats != 3500 || h[0].ReadableS != 3500 || *h[0].MeanBPM != 60 {
+		t.Errorf("%+v, lowest %v, highest %v", rhythm, rhythm.Lowest, rhythm.Highest)
+	}
+}
+
+func TestVariabilityAgreesWithTheAnnotatedBeats(t *testing.T) {
+	r := load(t, "mitdb/115", 0, 0)
+	var intervals []float32
+	for i, beats := 1, r.Beats(); i < len(beats); i++ {
+		intervals = append(intervals, float32(1000*float64(beats[i].Sample-beats[i-1].Sample)/r.RateHz))
+	}
+	steps := make([]float32, len(intervals)-1)
+	vec.Sub(steps, intervals[1:], intervals)
+	_, sdnn := vec.Standardise(intervals, intervals)
+	got := cleanRecord(t, r, Options{}).Rhythm.Variability
+	atMost(t, "error of SDNN", math.Abs(got.SDNNMs/float64(sdnn)-1), 0.05)
+	atMost(t, "error of RMSSD", math.Abs(got.RMSSDMs/float64(vec.Root(vec.Power(steps)))-1), 0.05)
+}
+
+// BenchmarkHour reports the whole job on an hour of three leads as a multiple of one plain band-pass over it.
+func BenchmarkHour(b *testing.B) {
+	given, _ := simulated(func(c *simulate.Config) { c.DurationS, c.Motion[0].EndS = 3600, 1125 })
+	recording, dir := testenv.Must(FromSamples(given.Leads, given.Names, given.RateHz)), filepath.Join(b.TempDir(), "hour")
+	var baseline time.Duration
+	b.ReportAllocs()
+	for b.Loop() {
+		testenv.Must(recording.Save(b.Context(), dir, Options{Jobs: 1}))
+		b.StopTimer()
+		start := time.Now()
+		stress.InBandAll(given.Leads, given.RateHz)
+		baseline += time.Since(start)
+		b.StartTimer()
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(baseline), "band-passes")
+}

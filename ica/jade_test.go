@@ -1,0 +1,119 @@
+package ica
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"pgregory.net/rapid"
+
+	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/vec"
+)
+
+// mix returns channels made of uniform, Laplace and binary sources, and the matrix that made them.
+func mix(seed uint64, channels, sources, samples int) ([][]float32, *mat.Dense) {
+	random := rand.New(rand.NewPCG(seed, 0))
+	mixing, x, source := mat.NewDense(channels, sources, nil), vec.ResizeRows(nil, channels, samples), make([]float32, samples)
+	for k := range sources {
+		for t := range source {
+			sign := float64(2*random.IntN(2) - 1)
+			source[t] = float32(sign * [...]float64{math.Sqrt(3) * random.Float64(), random.ExpFloat64() / math.Sqrt2, 1}[k%3])
+		}
+		for i := range x {
+			// The diagonal keeps the matrix well away from singular.
+			mixing.Set(i, k, random.Float64()-0.5+2*delta(i, k))
+			vec.AddScaled(x[i], float32(mixing.At(i, k)), source)
+		}
+	}
+	return x, mixing
+}
+
+// amari is 0 if unmixing undoes mixing up to order and scale, and at most 1.
+func amari(unmixing, mixing mat.Matrix) (index float64) {
+	var p mat.Dense
+	p.Mul(unmixing, mixing)
+	p.Apply(func(_, _ int, value float64) float64 { return math.Abs(value) }, &p)
+	n, _ := p.Dims()
+	for i := range n {
+		for _, line := range [][]float64{mat.Row(nil, i, &p), mat.Col(nil, i, &p)} {
+			index += (floats.Sum(line)/floats.Max(line) - 1) / float64(2*n*(n-1))
+		}
+	}
+	return index
+}
+
+func TestJADERecoversKnownMixturesOfAnyRank(t *testing.T) {
+	rapid.Check(t, func(c *rapid.T) {
+		sources, derived := rapid.IntRange(2, 12).Draw(c, "sources"), rapid.IntRange(0, 3).Draw(c, "derived channels")
+		x, mixing := mix(rapid.Uint64().Draw(c, "seed"), sources+derived, sources, 10_000)
+		m := testenv.Must(JADE(x))
+		if rank, _ := m.Unmixing.Dims(); rank != sources || !m.Converged || amari(m.Unmixing, mixing) > 0.08 {
+			c.Fatalf("rank %d, converged %v, Amari index %g", rank, m.Converged, amari(m.Unmixing, mixing))
+		}
+		for k, component := range m.Components(nil, x) {
+			m.AddComponent(x, k, component, -1)
+		}
+		if _, left := vec.Standardise(x[0], x[0]); left > 1e-3 {
+			c.Fatalf("the components leave %g of a channel", left)
+		}
+	})
+}
+
+func TestJADEAgreesWithThePlainVersion(t *testing.T) {
+	for _, n := range []int{2, 3, 8} {
+		x, _ := mix(uint64(n), n, n, 2500)
+		if index := amari(plainJADE(x), testenv.Must(JADE(x)).Mixing); index > 1e-3 {
+			t.Errorf("%d channels: Amari index %g", n, index)
+		}
+	}
+}
+
+func TestJADERefusesWhatHoldsNothing(t *testing.T) {
+	for _, x := range [][][]float32{nil, {{}}, {{1, 1}, {2, 2}}, {{1, vec.NaN()}, {1, 2}}} {
+		if _, err := JADE(x); !errors.Is(err, ErrNoSignal) {
+			t.Errorf("%v: %v", x, err)
+		}
+	}
+}
+
+func TestYoonTakesTheSlowPartOfTheOddComponent(t *testing.T) {
+	const rateHz = 250
+	heart, fast, given := vec.ResizeRows(nil, 3, 1250), make([]float32, 1250), vec.ResizeRows(nil, 3, 1250)
+	for i := range fast {
+		t := float64(i) / rateHz
+		r, s := math.Exp(-math.Pow((math.Mod(t, 0.8)-0.4)/0.015, 2)), math.Exp(-math.Pow((math.Mod(t, 0.8)-0.44)/0.015, 2))
+		fast[i] = float32(0.05 * math.Sin(2*math.Pi*50*t))
+		for lead, w := range [][3]float64{{1, 0.2, 1}, {0.5, -1, 0.3}, {-0.3, 0.8, -0.6}} {
+			heart[lead][i] = float32(w[0]*r + w[1]*s)
+			given[lead][i] = heart[lead][i] + float32(w[2])*(fast[i]+float32(0.5*math.Sin(2*math.Pi*1.6*t)))
+		}
+	}
+	for _, y := range []Yoon{{}, {ByKurtosis: true}, {Zero: true}} {
+		left := y.Clean(nil, given, rateHz)[0]
+		vec.Sub(left, left, heart[0])
+		if kept := vec.Dot(left, fast) / vec.Dot(fast, fast); vec.Power(left) > 0.005 || (kept < 0.2) != y.Zero {
+			t.Errorf("%+v leaves a power of %g, and %g of the fast part", y, vec.Power(left), kept)
+		}
+	}
+}
+
+func BenchmarkJADE(b *testing.B) {
+	for _, size := range [][2]int{{3, 1250}, {8, 2500}} {
+		x, _ := mix(1, size[0], size[0], size[1])
+		b.Run(fmt.Sprintf("%dx%d/fast", size[0], size[1]), func(b *testing.B) {
+			for b.Loop() {
+				testenv.Must(JADE(x))
+			}
+		})
+		b.Run(fmt.Sprintf("%dx%d/plain", size[0], size[1]), func(b *testing.B) {
+			for b.Loop() {
+				plainJADE(x)
+			}
+		})
+	}
+}

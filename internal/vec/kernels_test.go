@@ -1,0 +1,80 @@
+package vec
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+func noise(seed uint64, n int) []float32 {
+	random, x := rand.New(rand.NewPCG(seed, 0)), make([]float32, n)
+	for i := range x {
+		x[i] = float32(random.NormFloat64())
+	}
+	return x
+}
+
+// twins runs a kernel and its plain form, each into a vector with NaN on both sides to catch stray writes.
+func twins(c *rapid.T, name string, n int, kernel, plain func(dst []float32)) {
+	const pad = 16
+	got, want := slices.Repeat([]float32{NaN()}, n+2*pad), slices.Repeat([]float32{NaN()}, n+2*pad)
+	kernel(got[pad : pad+n : pad+n])
+	plain(want[pad : pad+n : pad+n])
+	if !slices.EqualFunc(got, want, func(a, b float32) bool { return IsNaN(a) && IsNaN(b) || Magnitude(a-b) < 1e-4 }) {
+		c.Fatalf("%s: %v, want %v", name, got, want)
+	}
+}
+
+func TestKernelsEqualTheirPlainForms(t *testing.T) {
+	rapid.Check(t, func(c *rapid.T) {
+		n, seed := rapid.IntRange(0, 200).Draw(c, "n"), rapid.Uint64().Draw(c, "seed")
+		x, y := noise(seed, 4*n+100), noise(seed+1, 257*16)
+		offsets := rapid.SliceOfN(rapid.Int32Range(0, 100), 0, 9).Draw(c, "offsets")
+		twins(c, "Combine", n, func(dst []float32) { Combine(dst, x, offsets, y) }, func(dst []float32) { combineGo(dst, x, offsets, y) })
+		position, step := rapid.Int64Range(0, 9<<FractionBits).Draw(c, "position"), rapid.Int64Range(0, 4<<FractionBits).Draw(c, "step")
+		twins(c, "Polyphase", n, func(dst []float32) { Polyphase(dst, x, y, 16, position, step) }, func(dst []float32) { polyphaseGo(dst, x, y, 16, position, step) })
+		twins(c, "Quarter", n, func(dst []float32) { Quarter(dst, x) }, func(dst []float32) { quarterGo(dst, x) })
+		size := rapid.IntRange(1, 20).Draw(c, "size")
+		twins(c, "Ramps", n, func(dst []float32) { Ramps(dst, x, size, 0.5) }, func(dst []float32) { rampsGo(dst, x, size, 0.5) })
+		twins(c, "Least and Most", n, func(dst []float32) { Least(dst, x, y); Most(dst, dst, x[1:]) }, func(dst []float32) {
+			for i := range dst {
+				dst[i] = max(min(x[i], y[i]), x[i+1])
+			}
+		})
+		rank := rapid.IntRange(0, size-1).Draw(c, "rank")
+		padded := append(slices.Repeat([]float32{float32(math.Inf(1))}, size*Lanes), y...)
+		twins(c, "SlideRank", n*Lanes, func(dst []float32) { SlideRank(new(Arena), dst, y, size, rank) }, func(dst []float32) {
+			all := make([]float32, len(dst)+(size-1)*Lanes)
+			slideRankGo(all, padded, make([]float32, size), size, rank)
+			copy(dst, all[(size-1)*Lanes:])
+		})
+	})
+}
+
+func TestQuantileIsThatOfTheSortedValues(t *testing.T) {
+	rapid.Check(t, func(c *rapid.T) {
+		x, share := rapid.SliceOfN(rapid.Float32Range(-3, 3), 1, 40).Draw(c, "x"), rapid.Float64Range(0, 1).Draw(c, "share")
+		sorted := slices.Sorted(slices.Values(x))
+		if Quantile(x, share) != sorted[int(share*float64(len(x)-1)+0.5)] || Median(x) != (sorted[len(x)/2]+sorted[(len(x)-1)/2])/2 {
+			c.Fatal(sorted)
+		}
+	})
+}
+
+func BenchmarkCombine(b *testing.B) {
+	const rows, length = 100, 336
+	x, dst, offsets := noise(1, rows*length), make([]float32, length), make([]int32, rows)
+	for k := range offsets {
+		offsets[k] = int32(k * length)
+	}
+	for name, kernel := range map[string]func(dst, x []float32, offsets []int32, weights []float32){"kernel": Combine, "plain": combineGo} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				kernel(dst, x, offsets, x)
+			}
+		})
+	}
+}

@@ -1,0 +1,9 @@
+"""Prints what MNE reads from an EDF or BDF file: the number of annotations, then each signal's rate and values."""
+import sys
+
+import mne
+
+raw = mne.io.read_raw(sys.argv[1], verbose="error")
+print(len(raw.annotations))
+for values, to_volts in zip(raw.get_data(), raw._raw_extras[0]["units"]):
+    print(raw.info["sfreq"], *(values / to_volts))
