@@ -97,8 +97,8 @@ func TestResultsHardlyDependOnWhereBlocksEnd(t *testing.T) {
 		vec.Sub(x, x, b.leads[0][given.At(fromS)-cut:])
 		return float64(vec.Root(vec.Power(x)))
 	}
-	atMost(t, "difference across borders in a clean stretch, uV RMS", max(apart(45, 63), apart(170, 200)), 1)
-	atMost(t, "difference in noise of 300 uV RMS", apart(75, 135), 15)
+	atMost(t, "difference across borders in a clean stretch, uV RMS", max(apart(58, 62), apart(178, 182)), 1)
+	atMost(t, "difference across borders in noise, uV RMS", max(apart(82, 86), apart(118, 122)), 5)
 }
 
 func TestAPartHasTheNumbersOfTheWhole(t *testing.T) {

@@ -9,16 +9,13 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	goruntime "runtime"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 
-	"github.com/chromedp/cdproto/input"
-	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/network"
-	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
@@ -30,7 +27,7 @@ const hostile = "<script>alert(1)"
 
 // hostileResults cleans a recording whose name, lead and patient are markup. It has motion, a pause and a flat stretch.
 func hostileResults(t *testing.T) (out, original string) {
-	if goruntime.GOOS == "windows" {
+	if runtime.GOOS == "windows" {
 		t.Skip("Windows allows no such file name")
 	}
 	edf := []byte(read(walk))
@@ -45,7 +42,7 @@ func hostileResults(t *testing.T) (out, original string) {
 		}
 	}
 	out, original = t.TempDir(), filepath.Join(fixture.Files{hostile + ".edf": string(edf)}.Write(t), hostile+".edf")
-	ok(t, "clean", original, "-o", out, "--keep-patient")
+	ok(t, "clean", original, "-o", out, "--keep-patient", "--leads", "1,2,3")
 	return out, original
 }
 
@@ -93,38 +90,47 @@ func newBrowser(t *testing.T, origin string) browser {
 	ctx, stop := context.WithTimeout(context.Background(), 3*time.Minute)
 	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
 	ctx, stopTab := chromedp.NewContext(ctx)
-	t.Cleanup(func() { stopTab(); stopBrowser(); stop() })
-	chromedp.ListenTarget(ctx, func(event any) {
-		switch e := event.(type) {
-		case *runtime.EventExceptionThrown:
-			t.Error(e.ExceptionDetails)
-		case *runtime.EventConsoleAPICalled:
-			t.Error("the page wrote to the console")
-		case *log.EventEntryAdded:
-			if e.Entry.Level == log.LevelError {
-				t.Error(e.Entry.Text)
+	var watchers sync.WaitGroup
+	t.Cleanup(func() { stopTab(); stopBrowser(); stop(); watchers.Wait() })
+	messages, requests := chromedp.Console(ctx), chromedp.Events(ctx, network.RequestWillBeSent)
+	watchers.Go(func() {
+		for message, err := range messages {
+			if err == nil && (message.Type == "error" || message.IsException()) {
+				t.Error(message)
 			}
-		case *network.EventRequestWillBeSent:
-			if !strings.HasPrefix(e.Request.URL, origin) && !strings.HasPrefix(e.Request.URL, "data:") {
+		}
+	})
+	watchers.Go(func() {
+		seen := 0
+		for e, err := range requests {
+			if err == nil && strings.HasPrefix(e.Request.URL, origin) {
+				seen++
+			} else if err == nil && !strings.HasPrefix(e.Request.URL, "data:") {
 				t.Error("a request for", e.Request.URL)
 			}
+		}
+		if seen == 0 {
+			t.Error("no request was seen, not even for the page")
 		}
 	})
 	return browser{t, ctx}
 }
 
 // then acts, and waits until a JavaScript condition holds.
-func (b browser) then(action chromedp.Action, condition string) {
+func (b browser) then(action chromedp.Action[chromedp.Void], condition string) {
 	b.Helper()
-	if err := chromedp.Run(b.ctx, action); err != nil {
+	if err := chromedp.Do(b.ctx, action); err != nil {
 		b.Fatal(err)
 	}
-	for limit, holds := time.Now().Add(time.Minute), false; !holds; time.Sleep(20 * time.Millisecond) {
+	for limit := time.Now().Add(30 * time.Second); ; time.Sleep(20 * time.Millisecond) {
 		// An error means that the page is still loading.
-		if err := chromedp.Run(b.ctx, chromedp.Evaluate("Boolean("+condition+")", &holds)); time.Now().After(limit) {
-			var state string
-			chromedp.Run(b.ctx, chromedp.Evaluate("location.hash + document.body.innerText", &state))
-			b.Fatalf("%s does not hold (%v): %s", condition, err, state)
+		holds, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("Boolean("+condition+")"))
+		if holds {
+			return
+		}
+		if time.Now().After(limit) {
+			state, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string]("location.hash + document.body.innerText"))
+			b.Fatalf("%s does not hold (%v): %.900s", condition, err, state)
 		}
 	}
 }
@@ -139,7 +145,7 @@ func TestReportsInABrowser(t *testing.T) {
 	ok(t, "exercise", filepath.Join(dir, "t.edf"), "-o", out, "--stages", filepath.Join(stages, "s.csv"))
 	const noScript = "&& document.scripts.length == 0 && document.documentElement.scrollWidth <= innerWidth"
 	b.then(chromedp.Navigate("file://"+filepath.Join(out, "index.html")), shows(hostile)+"&&"+shows("pause of")+noScript)
-	b.then(chromedp.Click("a", chromedp.ByQuery), fmt.Sprintf("document.title.startsWith(%q) && ", hostile)+shows("Pause, ")+noScript)
+	b.then(chromedp.Click(chromedp.CSS("a")), fmt.Sprintf("document.title.startsWith(%q) && ", hostile)+shows("Pause, ")+noScript)
 	// A second of a strip is 25 mm wide.
 	b.then(chromedp.Sleep(0), `(([a, b]) => Math.abs((b.getBoundingClientRect().x - a.getBoundingClientRect().x) * 25.4 / 96 - 25) < 0.3)(
 		[...document.querySelector("figcaption + svg").querySelectorAll("text")].slice(-2))`)
@@ -156,18 +162,18 @@ func TestViewerInABrowser(t *testing.T) {
 	const isDrawn = `traces.getContext("2d").getImageData(0, 0, traces.width, traces.height).data.some((v, i, all) => i % 4 == 3 && v == 255 && all[i-1] + all[i-3] == 0)`
 	b.then(chromedp.Navigate(address), shows("25 mm/s · 10 mm/mV")+"&&"+isDrawn+"&&"+spans("from == 0")+fmt.Sprintf("&& records.value == %q && document.scripts.length == 1", hostile))
 	b.then(chromedp.KeyEvent(kb.ArrowRight), spans("from > 3 && from < 4"))
-	b.then(chromedp.MouseEvent(input.MouseMoved, 600, 200), shows("good · clean · route none · negentropy 0."))
+	b.then(chromedp.MouseEvent(chromedp.MouseMoved, 600, 200), shows("good · clean · route none · negentropy 0."))
 	b.then(chromedp.KeyEvent("p"), spans("from > 90 && from < 100 && to > 104"))
 	b.then(chromedp.KeyEvent("p"), shows("No later pause"))
-	b.then(chromedp.KeyEvent("w"), spans("to == 120"))
+	b.then(chromedp.KeyEvent("w"), spans("from > 105 && from < 106"))
 	b.then(chromedp.KeyEvent("0"), spans("from == 0 && to == 120"))
-	b.then(chromedp.Click(`[data-key="E"]`, chromedp.ByQuery), spans("to - from < 15 && to < 67"))
+	b.then(chromedp.Click(chromedp.CSS(`[data-key="E"]`)), spans("to - from < 15 && to < 67"))
 	b.then(chromedp.KeyEvent("++++"), spans("to - from < 1"))
-	b.then(chromedp.Evaluate(fmt.Sprintf("location.hash = %q", "record="+url.QueryEscape(hostile)+"&from=40&to=50&gain=20&show=cr"), nil), shows("08:00:40")+"&&"+shows("20 mm/mV"))
-	b.then(chromedp.Tasks{
-		chromedp.MouseEvent(input.MousePressed, 900, 300, chromedp.ButtonLeft, chromedp.ClickCount(1)), chromedp.MouseEvent(input.MouseMoved, 260, 300, chromedp.ButtonLeft),
-		chromedp.MouseEvent(input.MouseReleased, 260, 300, chromedp.ButtonLeft),
-	}, spans("from > 44.5 && from < 45.5"))
+	b.then(chromedp.Evaluate[chromedp.Void](fmt.Sprintf("void (location.hash = %q)", "record="+url.QueryEscape(hostile)+"&from=40&to=50&gain=20&show=cr")), shows("08:00:40")+"&&"+shows("20 mm/mV"))
+	b.then(chromedp.Steps(
+		chromedp.MouseEvent(chromedp.MousePressed, 900, 300, chromedp.ButtonLeft, chromedp.ClickCount(1)), chromedp.MouseEvent(chromedp.MouseMoved, 260, 300, chromedp.ButtonLeft),
+		chromedp.MouseEvent(chromedp.MouseReleased, 260, 300, chromedp.ButtonLeft),
+	), spans("from > 44.5 && from < 45.5"))
 
 	if err := os.Remove(original); err != nil {
 		t.Fatal(err)

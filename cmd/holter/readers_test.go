@@ -56,7 +56,7 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 		{types("out/walk/ensembles.parquet"), "record VARCHAR, start_s DOUBLE, end_s DOUBLE, class INTEGER, lead VARCHAR, beats INTEGER, r_index INTEGER, uv FLOAT[]"},
 		{"select count(*), max(time), max(window_index) from 'out/walk/leads.parquet' l join 'walk.csv' c on sample = round(time_s * 250) and II_uv = round(II * 1000) and V2_uv = round(V2 * 1000)", "30000|2026-01-01 08:01:59.996|23"},
 		{"select count(*), count(*) filter (quality = 'restored'), sum(beats) filter (lead = 'I') from 'out/walk/windows.parquet'", fmt.Sprint("72|", s.Totals.Qualities["restored"], "|140")},
-		{"select count(*), count(rr_ms), round(avg(corr_after), 4), round(60000 / avg(rr_ms), 1) from 'out/walk/beats.parquet'", fmt.Sprintf("140|139|%.4g|%g", *s.Totals.CorrAfter, *s.Rhythm.MeanBPM)},
+		{"select count(*), count(rr_ms), round(avg(corr_after), 4), round(60000 / avg(rr_ms), 1) from 'out/walk/beats.parquet'", fmt.Sprintf("140|139|%.4g|%.1f", *s.Totals.CorrAfter, *s.Rhythm.MeanBPM)},
 		{"select distinct len(uv), r_index, uv[r_index + 1] = list_max(uv) from 'out/walk/ensembles.parquet' where class = 1 and lead = 'II'", "251|125|true"},
 		{"select decode(value) from parquet_kv_metadata('out/walk/leads.parquet') where key = 'holter.rate_hz'", "250"},
 		{"select list(II_uv is null order by sample) from 'out/holes/leads.parquet' where sample < 3", "[false, true, false]"},

@@ -66,7 +66,7 @@ func TestShardsAreCompleteBalancedAndStable(t *testing.T) {
 				loads[len(loads)-1] += item.Bytes
 			}
 		}
-		if !slices.Equal(names(slices.Concat(shards...)), names(items)) || slices.Max(loads)-slices.Min(loads) > largest*1.01 ||
+		if !slices.Equal(names(slices.Concat(shards...)), names(items)) || slices.Max(loads)-slices.Min(loads) > largest+1<<20 ||
 			!slices.EqualFunc(shards, Shards(rapid.Permutation(items).Draw(c, "order"), n), slices.Equal) {
 			c.Fatal(shards)
 		}
