@@ -114,8 +114,21 @@ func (f *MainsFilter) removeLine(scratch *vec.Arena, x []float32, offset int, li
 	}
 
 	cos, sin, power := scratch.Vector(frames), scratch.Vector(frames), scratch.Vector(frames)
-	for k := range frames {
+	// Hum that wins a vote fills some frames in a row, so every third is enough to tell that there is none.
+	const stride = 3
+	suspected := always
+	for k := 0; k < frames; k += stride {
 		cos[k], sin[k], power[k] = line.tone.measure(x[inside(k):][:size])
+		suspected = suspected || k > 0 && min(power[k], power[k-stride]) > faintestHumUV*faintestHumUV/2 &&
+			power[k]+power[k-stride] > humOverBackground/2*(line.backgroundPower(x[inside(k):][:size])+line.backgroundPower(x[inside(k-stride):][:size]))
+	}
+	if !suspected && frames > 2*stride {
+		return false
+	}
+	for k := range frames {
+		if k%stride != 0 {
+			cos[k], sin[k], power[k] = line.tone.measure(x[inside(k):][:size])
+		}
 	}
 	// The background is measured only where it is needed, and is negative until then.
 	background, present, removed := scratch.Vector(frames), scratch.Zeros(frames), false

@@ -54,10 +54,12 @@ func Survey(scratch *vec.Arena, levels []Level, p *Profile, residual, model, usa
 	window := func(x []float32, w int) []float32 {
 		return track.Cells(x, from+w*track.Window, from+(w+1)*track.Window)
 	}
+	var envelopes [bandCount][]float32
 	lasting := scratch.Vector(cells)
 	power, weight, calm := scratch.Vector(cells), scratch.Vector(cells), scratch.Vector(cells)
 	for j := range bandCount {
-		awayFromBeats(calm, envelope(scratch, m[j], j), trust)
+		envelopes[j] = envelope(scratch, m[j], j)
+		awayFromBeats(calm, envelopes[j], trust)
 		for lead := range leads {
 			vec.Mul(weight, calm, usable[lead])
 			product(power, r[j], lead, r[j], lead)
@@ -83,7 +85,7 @@ func Survey(scratch *vec.Arena, levels []Level, p *Profile, residual, model, usa
 		p.Unrest += Unrest(levels[w*leads:][:leads]) / float32(len(chosen))
 	}
 	if len(chosen) > 0 {
-		p.measure(scratch, r, m, quiet)
+		p.measure(scratch, r, m, envelopes, quiet)
 	}
 }
 
@@ -122,12 +124,11 @@ func quietestWindows(levels []Level, leads int, eligible func(w int) bool) []int
 func envelope(scratch *vec.Arena, model band, j int) []float32 {
 	power := model.power(scratch)
 	filter.Triangle(scratch, power, power, max(2, min(periodCells(j), 8)))
-	var active float32
-	for _, p := range power {
-		if p > 0 {
-			active++
-		}
-	}
+	defer scratch.Release(scratch.Mark())
+	const steep = 1e30 // a step at 0, once clamped
+	isActive := scratch.Vector(len(power))
+	vec.Clamp(isActive, power, 0, 1/steep)
+	active := steep * vec.Sum(isActive)
 	vec.Scale(power, active/(vec.Sum(power)+1e-9), power)
 	return power
 }
@@ -139,11 +140,10 @@ func awayFromBeats(dst, envelope, trust []float32) {
 	vec.Div(dst, trust, dst)
 }
 
-func (p *Profile) measure(scratch *vec.Arena, r, m [bandCount]band, quiet []float32) {
+func (p *Profile) measure(scratch *vec.Arena, r, m [bandCount]band, envelopes [bandCount][]float32, quiet []float32) {
 	leads, cells := len(r[0][0]), len(quiet)
 	between, during, power := scratch.Vector(cells), scratch.Vector(cells), scratch.Vector(cells)
-	for j := range bandCount {
-		strength := envelope(scratch, m[j], j)
+	for j, strength := range envelopes {
 		awayFromBeats(between, strength, quiet)
 		vec.Mul(during, strength, quiet)
 		// Dividing by the envelope's square gives the covariance per unit of envelope.

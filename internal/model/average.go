@@ -1,6 +1,8 @@
 package model
 
 import (
+	"math"
+
 	"github.com/holter-ica/holter/internal/filter"
 	"github.com/holter-ica/holter/internal/vec"
 )
@@ -91,7 +93,7 @@ func (b *Builder) weightedMean(mean, weights, shares []float32, lead int) float3
 	vec.Clamp(factors, factors, 0, 1)
 	vec.Mul(shares, shares, factors)
 	vec.Mul(factors, shares, b.near.of(b.noise[lead]))
-	b.sumRows(sums, b.weighted[lead], factors)
+	b.sumWeighted(sums, lead, factors)
 
 	// Where few neighbours reach, the mean fades to the baseline.
 	const faded = 0.01
@@ -101,16 +103,26 @@ func (b *Builder) weightedMean(mean, weights, shares []float32, lead int) float3
 	return vec.Dot(shares, factors) / (total*total + 1e-20)
 }
 
-// sumRows sets dst to the sum of the neighbours' rows of a matrix over all beats, each times its factor.
-func (b *Builder) sumRows(dst, matrix, factors []float32) {
-	defer b.scratch.Release(b.scratch.Mark())
+// listRows returns the offsets of the neighbours' rows in a matrix over all beats, and their factors.
+// It leaves out the factors that are 0.
+func (b *Builder) listRows(factors []float32, stride int) ([]int32, []float32) {
 	b.offsets = vec.Resize(b.offsets, len(factors))
 	offsets, used, count := b.offsets, b.scratch.Vector(len(factors)), 0
 	for k, factor := range factors {
-		if factor != 0 {
-			offsets[count], used[count] = int32((b.near.first+k)*len(dst)), factor
+		offsets[count], used[count] = int32((b.near.first+k)*stride), factor
+		if math.Float32bits(factor)<<1 != 0 { // unlike a comparison of floats, this needs no branch
 			count++
 		}
 	}
-	vec.Combine(dst, matrix, offsets[:count], used)
+	return offsets[:count], used
+}
+
+// sumWeighted adds up the neighbours' rows of a lead, each times its factor, as far as the predicted beat reaches.
+func (b *Builder) sumWeighted(sums []float32, lead int, factors []float32) {
+	defer b.scratch.Release(b.scratch.Mark())
+	offsets, used := b.listRows(factors, 2*rowLength)
+	from, to := b.near.from, b.near.to
+	clear(sums)
+	vec.Combine(sums[from:to], b.weighted[lead][from:], offsets, used)
+	vec.Combine(sums[rowLength+from:rowLength+to], b.weighted[lead][rowLength+from:], offsets, used)
 }

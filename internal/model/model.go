@@ -156,6 +156,13 @@ func Extent(beat beats.Beat) (before, after float32) {
 	return before, after
 }
 
+// rowSpan returns the part of a beat's row that holds its mask and its ST segment. It begins on a vector's border.
+func rowSpan(beat beats.Beat) (from, to int) {
+	const shortestBefore, shortestAfter = 16, 20
+	before, after := Extent(beat)
+	return max(0, rowBefore-max(shortestBefore, int(before)+fadeSamples/2+1)) &^ 7, min(rowLength, rowBefore+max(shortestAfter, int(after)+fadeSamples/2+2))
+}
+
 // QT returns how many samples after its anchor a beat's T wave has ended, by Bazett's formula.
 func QT(beat beats.Beat) float32 {
 	const at60S = 0.45
@@ -182,6 +189,7 @@ func (b *Builder) cutRows(i int) {
 	vec.Mul(mask, mask, falling)
 
 	start := b.Index(beat.Anchor) - rowBefore
+	from, to := rowSpan(beat)
 	firstCell := int(math.Round(start / track.Cell))
 	cells := b.scratch.Vector(rowLength / track.Cell)
 	for lead, x := range b.Leads {
@@ -193,7 +201,8 @@ func (b *Builder) cutRows(i int) {
 		vec.Div(inside, track.Clip(b.Usable[lead], firstCell, firstCell+len(cells)), inside)
 		filter.Spread(weights, cells, track.Cell)
 		vec.Mul(weights, weights, mask)
-		track.Interpolator.Shift(samples, x, start)
+		clear(samples)
+		track.Interpolator.Shift(samples[from:to], x, start+float64(from))
 		b.st[lead][i] = stLevel(samples)
 		vec.Mul(samples, samples, weights)
 		b.noise[lead][i] = vec.Sum(mask) / (vec.Sum(weights) + 1e-20)
@@ -230,9 +239,9 @@ func (b *Builder) predict(m Model, i int, start float64) {
 			b.followST(mean, lead, stUnrest)
 		}
 		vec.Mul(mean, mean, b.masks[i])
-		track.Interpolator.Shift(placed, padded, float64(pad+first)-start)
-		dst := track.Clip(m.Leads[lead], first, first+rowLength)
-		vec.Add(dst, dst, placed[min(max(0, -first), rowLength):])
+		dst := track.Clip(m.Leads[lead], first+b.near.from, first+b.near.to)
+		track.Interpolator.Shift(placed[:len(dst)], padded, float64(pad+max(0, first+b.near.from))-start)
+		vec.Add(dst, dst, placed)
 		vec.Fill(track.Cells(m.Error[lead], first+rowBefore-int(before), first+rowBefore+int(after)), errorPower)
 	}
 }

@@ -74,7 +74,9 @@ func (r rhythm) likeness(other rhythm) float32 {
 type neighbours struct {
 	// own is the predicted beat, and first the run's first.
 	own, first int
-	apartS     []float32
+	// from and to bound the part of a row that the predicted beat takes.
+	from, to int
+	apartS   []float32
 	// likeness is 0 for a beat that is no neighbour.
 	likeness []float32
 	// strangeness is the power, in tolerances, by which its P and T waves may differ however clean it is.
@@ -111,6 +113,7 @@ func (b *Builder) findNeighbours(i int) (support float32) {
 	first := farthest(-1)
 	count, n := farthest(1)+1-first, &b.near
 	*n = neighbours{own: i, first: first, apartS: b.scratch.Vector(count), likeness: b.scratch.Zeros(count), strangeness: b.scratch.Zeros(count)}
+	n.from, n.to = rowSpan(*own)
 	vec.Affine(n.apartS, 1, n.of(b.atS), -b.atS[i])
 	vec.Abs(n.apartS, n.apartS)
 	alike := b.resemblance()

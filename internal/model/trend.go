@@ -26,7 +26,8 @@ func (b *Builder) measureLeans() {
 	usual, departure, projections := b.scratch.Vector(outlineLength), b.scratch.Vector(outlineLength), b.scratch.Vector(len(n.lean))
 	for lead := range b.outlines {
 		o, shares := &b.outlines[lead], b.shares(lead, n.long, n.drift)
-		b.sumRows(usual, o.byBeat, shares)
+		offsets, used := b.listRows(shares, outlineLength)
+		vec.Combine(usual, o.byBeat, offsets, used)
 		vec.Scale(usual, 1/(vec.Sum(shares)+1e-30), usual)
 		vec.Sub(departure, o.wave(n.own), usual)
 		precision := leanFreedom / (o.noise[n.own] + leanFloor*o.power[n.own] + 1)
@@ -51,7 +52,7 @@ func (b *Builder) followLean(mean, weights, shares []float32, lead int) {
 	vec.Scale(pulls, (n.ownLean-usual)/(vec.Dot(pulls, off)/total+n.ownLean+1e-9), pulls)
 	factors, sums, trend, mask := off, b.scratch.Vector(2*rowLength), b.scratch.Vector(rowLength), b.masks[n.own]
 	vec.Mul(factors, pulls, n.of(b.noise[lead]))
-	b.sumRows(sums, b.weighted[lead], factors)
+	b.sumWeighted(sums, lead, factors)
 	vec.Mul(trend, mean, sums[rowLength:])
 	vec.Sub(trend, sums[:rowLength], trend)
 	vec.Div(trend, trend, weights)

@@ -28,7 +28,7 @@ type measure struct {
 }
 
 // filterMarginS is the margin that the slowest filters of the track need.
-const filterMarginS = 6
+const filterMarginS = 5
 
 // Fit builds a quick beat model, and measures the wander, the noise and the gates' values.
 func (p *Pipeline) Fit() Stage {

@@ -80,6 +80,8 @@ const (
 	groupValues = 1 << 24
 	// sparseGroupValues does the same for columns that compress poorly.
 	sparseGroupValues = 1 << 20
+	// samplePageBytes keeps the pages of all columns in the processor's cache.
+	samplePageBytes = 64 << 10
 	// textPageBytes lets a reader of a few beats or windows decode little else.
 	textPageBytes = 16 << 10
 	// batchValues fit the processor's cache.
@@ -91,7 +93,7 @@ var codec = &zstd.Codec{Level: zstd.SpeedFastest}
 // Writer writes one file. Values are added to each column in turn, and EndRows is called whenever
 // all columns have the same length. The first error sticks, and EndRows and Close return it.
 type Writer struct {
-	writer  *parquet.Writer
+	writer  *parquet.GenericWriter[parquet.Row]
 	columns []*parquet.ColumnWriter
 	pending [][]parquet.Value
 	texts   map[string]parquet.Value
@@ -102,7 +104,7 @@ type Writer struct {
 
 // NewWriter starts a file with the given key-value metadata.
 func NewWriter(out io.Writer, columns []Column, metadata map[string]string) *Writer {
-	root, limit, pageBytes := ordered{parquet.Group{}, columns}, groupValues, parquet.DefaultPageBufferSize
+	root, limit, pageBytes := ordered{parquet.Group{}, columns}, groupValues, samplePageBytes
 	for _, c := range columns {
 		if root.Group[c.Name] = c.Type.node(); c.Type >= NullableFloat32 {
 			limit = sparseGroupValues
@@ -115,7 +117,7 @@ func NewWriter(out io.Writer, columns []Column, metadata map[string]string) *Wri
 	for _, key := range slices.Sorted(maps.Keys(metadata)) {
 		options = append(options, parquet.KeyValueMetadata(key, metadata[key]))
 	}
-	w := &Writer{writer: parquet.NewWriter(out, options...), pending: make([][]parquet.Value, len(columns)), texts: map[string]parquet.Value{}, groupLimit: limit}
+	w := &Writer{writer: parquet.NewGenericWriter[parquet.Row](out, options...), pending: make([][]parquet.Value, len(columns)), texts: map[string]parquet.Value{}, groupLimit: limit}
 	w.columns = w.writer.ColumnWriters()
 	return w
 }

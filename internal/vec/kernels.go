@@ -8,8 +8,13 @@ import "math"
 // Combine sets dst[i] to the sum over k of weights[k] * x[offsets[k]+i]. dst may not overlap x.
 func Combine(dst, x []float32, offsets []int32, weights []float32) {
 	weights = weights[:len(offsets)]
+	// The vector form checks no bounds.
+	var last uint32
 	for _, offset := range offsets {
-		_ = x[offset:][: len(dst) : len(x)-int(offset)] // the vector form checks no bounds
+		last = max(last, uint32(offset))
+	}
+	if len(offsets) > 0 && int64(last)+int64(len(dst)) > int64(len(x)) {
+		panic("vec: offset out of range")
 	}
 	if !combineVector(dst, x, offsets, weights) {
 		combineGo(dst, x, offsets, weights)

@@ -10,6 +10,9 @@ var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 func combine64(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
 
 //go:noescape
+func combine48(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
+
+//go:noescape
 func combine24(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
 
 //go:noescape
@@ -32,7 +35,7 @@ func slideRank(dst, x, sorted *float32, steps, width, rank int)
 
 // combineVector ends with a block that overlaps the one before, and so needs no loop for the rest.
 func combineVector(dst, x []float32, offsets []int32, weights []float32) bool {
-	const wide, narrow = 64, 24
+	const wide, middle, narrow = 64, 48, 24
 	n, count := len(dst), len(offsets)
 	if !hasVectors || n < narrow || count == 0 {
 		return false
@@ -40,14 +43,17 @@ func combineVector(dst, x []float32, offsets []int32, weights []float32) bool {
 	done := n / wide * wide
 	if done > 0 {
 		combine64(&dst[0], &x[0], n/wide, &offsets[0], &weights[0], count)
-		if n-done > narrow {
-			combine64(&dst[n-wide], &x[n-wide], 1, &offsets[0], &weights[0], count)
-			return true
-		}
 	}
-	for ; done < n; done += narrow {
-		at := min(done, n-narrow)
-		combine24(&dst[at], &x[at], 1, &offsets[0], &weights[0], count)
+	switch left := n - done; {
+	case left > middle && n >= wide:
+		combine64(&dst[n-wide], &x[n-wide], 1, &offsets[0], &weights[0], count)
+	case left > narrow && left <= middle && n >= middle:
+		combine48(&dst[n-middle], &x[n-middle], 1, &offsets[0], &weights[0], count)
+	default:
+		for ; done < n; done += narrow {
+			at := min(done, n-narrow)
+			combine24(&dst[at], &x[at], 1, &offsets[0], &weights[0], count)
+		}
 	}
 	return true
 }

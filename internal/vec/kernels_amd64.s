@@ -3,6 +3,35 @@
 #include "go_asm.h"
 #include "textflag.h"
 
+// EACHn applies an instruction to the n registers of a block, with the offset of each.
+#define EACH3(do) do(Y0, 0); do(Y1, 32); do(Y2, 64)
+#define EACH6(do) EACH3(do); do(Y3, 96); do(Y4, 128); do(Y5, 160)
+#define EACH8(do) EACH6(do); do(Y6, 192); do(Y7, 224)
+
+#define CLEAR(sum, at) VXORPS sum, sum, sum
+#define ADD(sum, at) VFMADD231PS at(BX), Y8, sum
+#define STORE(sum, at) VMOVUPS sum, at(DI)
+
+// COMBINE sums R10 rows of x (SI), with offsets at R8 and weights at R9, into CX blocks of dst (DI).
+#define COMBINE(each, bytes) \
+block: \
+	each(CLEAR); \
+	XORQ AX, AX; \
+row: \
+	MOVLQSX (R8)(AX*4), BX; \
+	LEAQ (SI)(BX*4), BX; \
+	VBROADCASTSS (R9)(AX*4), Y8; \
+	each(ADD); \
+	INCQ AX; \
+	CMPQ AX, R10; \
+	JLT row; \
+	each(STORE); \
+	ADDQ $bytes, DI; \
+	ADDQ $bytes, SI; \
+	DECQ CX; \
+	JNZ block; \
+	VZEROUPPER
+
 // func combine64(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
 TEXT ·combine64(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), DI
@@ -11,46 +40,18 @@ TEXT ·combine64(SB), NOSPLIT, $0-48
 	MOVQ offsets+24(FP), R8
 	MOVQ weights+32(FP), R9
 	MOVQ count+40(FP), R10
+	COMBINE(EACH8, 256)
+	RET
 
-block:
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	VXORPS Y2, Y2, Y2
-	VXORPS Y3, Y3, Y3
-	VXORPS Y4, Y4, Y4
-	VXORPS Y5, Y5, Y5
-	VXORPS Y6, Y6, Y6
-	VXORPS Y7, Y7, Y7
-	XORQ AX, AX
-
-row:
-	MOVLQSX (R8)(AX*4), BX
-	LEAQ (SI)(BX*4), BX
-	VBROADCASTSS (R9)(AX*4), Y8
-	VFMADD231PS 0(BX), Y8, Y0
-	VFMADD231PS 32(BX), Y8, Y1
-	VFMADD231PS 64(BX), Y8, Y2
-	VFMADD231PS 96(BX), Y8, Y3
-	VFMADD231PS 128(BX), Y8, Y4
-	VFMADD231PS 160(BX), Y8, Y5
-	VFMADD231PS 192(BX), Y8, Y6
-	VFMADD231PS 224(BX), Y8, Y7
-	INCQ AX
-	CMPQ AX, R10
-	JLT row
-	VMOVUPS Y0, 0(DI)
-	VMOVUPS Y1, 32(DI)
-	VMOVUPS Y2, 64(DI)
-	VMOVUPS Y3, 96(DI)
-	VMOVUPS Y4, 128(DI)
-	VMOVUPS Y5, 160(DI)
-	VMOVUPS Y6, 192(DI)
-	VMOVUPS Y7, 224(DI)
-	ADDQ $256, DI
-	ADDQ $256, SI
-	DECQ CX
-	JNZ block
-	VZEROUPPER
+// func combine48(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
+TEXT ·combine48(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ x+8(FP), SI
+	MOVQ blocks+16(FP), CX
+	MOVQ offsets+24(FP), R8
+	MOVQ weights+32(FP), R9
+	MOVQ count+40(FP), R10
+	COMBINE(EACH6, 192)
 	RET
 
 // func combine24(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
@@ -61,31 +62,7 @@ TEXT ·combine24(SB), NOSPLIT, $0-48
 	MOVQ offsets+24(FP), R8
 	MOVQ weights+32(FP), R9
 	MOVQ count+40(FP), R10
-
-block:
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	VXORPS Y2, Y2, Y2
-	XORQ AX, AX
-
-row:
-	MOVLQSX (R8)(AX*4), BX
-	LEAQ (SI)(BX*4), BX
-	VBROADCASTSS (R9)(AX*4), Y8
-	VFMADD231PS 0(BX), Y8, Y0
-	VFMADD231PS 32(BX), Y8, Y1
-	VFMADD231PS 64(BX), Y8, Y2
-	INCQ AX
-	CMPQ AX, R10
-	JLT row
-	VMOVUPS Y0, 0(DI)
-	VMOVUPS Y1, 32(DI)
-	VMOVUPS Y2, 64(DI)
-	ADDQ $96, DI
-	ADDQ $96, SI
-	DECQ CX
-	JNZ block
-	VZEROUPPER
+	COMBINE(EACH3, 96)
 	RET
 
 // func least8(dst, a, b *float32, blocks int)
