@@ -52,7 +52,7 @@ func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 	if len(p.groups) > 0 {
 		l.largestUV = max(l.largestUV, p.groups[0].outline(scratch).AmplitudeUV)
 	}
-	heartSeen := slices.ContainsFunc(p.groups, group.leadsTheRhythm)
+	heartSeen := p.showsHeart()
 	var aged []int
 	for _, g := range p.groups {
 		credible := l.isLargeEnough(scratch, g) && (g.leadsTheRhythm() || heartSeen && g.followsTheRhythm())
@@ -102,45 +102,6 @@ func (l *Library) isLargeEnough(scratch *vec.Arena, g group) bool {
 
 // Classes appends the known classes to dst, the most common first. Later learning does not change them.
 func (l *Library) Classes(dst []Class) []Class { return append(dst, l.classes...) }
-
-const (
-	// These are powers against the noise that motion does not reach: in a single burst, in a few that
-	// look alike, and in a few while a known heart beats beside them.
-	clearAlone       = 40.0
-	clearInFew       = 25.0
-	clearBesideHeart = 7.0
-	// alike is a correlation that the jolts of motion seldom have with their mean.
-	alike = 0.88
-	// mostOfTheTime is the share of a stretch through which an irregular rhythm must march.
-	mostOfTheTime = 0.6
-)
-
-// leadsTheRhythm reports whether a group is credible with nothing else known. The jolts of motion
-// resemble one another too, but they are neither as clear nor as persistent as heartbeats.
-func (g group) leadsTheRhythm() bool {
-	count := len(g.anchors)
-	switch {
-	case count >= 6 && g.steady >= 0.6 && g.share >= 0.5:
-		return true
-	case count >= 6 && g.marching >= mostOfTheTime && g.share >= 0.5 && g.likeness > alike:
-		return true
-	}
-	return count >= 2 && g.likeness > 0.93 && g.clarity > clearInFew && g.share > 0.25 && (count >= 4 || g.share > 0.6)
-}
-
-// followsTheRhythm reports whether a group is credible as another shape of a heart that is known to be there.
-func (g group) followsTheRhythm() bool {
-	count := len(g.anchors)
-	switch {
-	case count >= 6 && g.likeness > alike && g.clarity > clearBesideHeart/2:
-		return true
-	case 2*g.partial > count:
-		return false
-	case count >= 2 && g.likeness > alike && g.clarity > clearBesideHeart && g.calm > clearBesideHeart:
-		return true
-	}
-	return g.clarity > clearAlone && g.calm > clearAlone
-}
 
 // Amplitudes returns, in scratch, each lead's peak-to-peak QRS amplitude in the most common class, or nil if there is none.
 func Amplitudes(scratch *vec.Arena, classes []Class) []float32 {

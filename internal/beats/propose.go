@@ -26,6 +26,8 @@ type Proposal struct {
 	// A last row tells how far the leads share it.
 	Noise  [][]float32
 	groups []group
+	// samples is the length of the track that the groups come from.
+	samples int
 }
 
 // group is a set of proposed beats that look alike.
@@ -35,8 +37,9 @@ type group struct {
 	// clarity and likeness are sums over the members, of their power against the noise and of their
 	// correlation with the group.
 	clarity, likeness float32
-	// steady is the share of the members that lie as far from the member before as from the one after.
-	steady float32
+	// steady is the share of the members that lie as far from the member before as from the one after,
+	// and steadyTime the share of the stretch's time that they fill.
+	steady, steadyTime float32
 	// share is the group's share of the proposed beats, and marching the share of the stretch's time
 	// in which its members follow one another at 40 bpm or more.
 	share, marching float32
@@ -67,7 +70,7 @@ func (s *Searcher) Propose(scratch *vec.Arena, p *Proposal, t track.Track, from,
 	for _, at := range s.peaks {
 		s.candidates = append(s.candidates, candidate{at: float64(at), odds: energyOdds(strength[at], background[at/Slot])})
 	}
-	p.groups = groupByShape(newMatcher(sc), s.sequencer.choose(s.candidates))
+	p.groups, p.samples = groupByShape(newMatcher(sc), s.sequencer.choose(s.candidates)), t.Len()
 
 	for _, g := range p.groups {
 		if len(g.anchors) > 2 {
@@ -182,14 +185,10 @@ func (g *group) finish(scratch *vec.Arena, proposed, samples int) {
 	for i := 2; i < len(g.anchors); i++ {
 		before, after := g.anchors[i-1]-g.anchors[i-2], g.anchors[i]-g.anchors[i-1]
 		if after < LongestRR && math.Abs(after-before) < steadyChange*before {
-			g.steady++
+			g.steady, g.steadyTime = g.steady+1, g.steadyTime+float32(after)/float32(samples)
 		}
 	}
-	for i := 1; i < len(g.anchors); i++ {
-		if rr := g.anchors[i] - g.anchors[i-1]; rr < 1.5*track.Rate {
-			g.marching += float32(rr) / float32(samples)
-		}
-	}
+	g.marching = marchingShare(g.anchors, samples)
 	count := float32(len(g.anchors))
 	g.steady /= max(1, count-2)
 	g.calm = float32(math.Exp(float64(g.calm / count)))
