@@ -29,6 +29,8 @@ const (
 	steadyTime   = 0.4
 	marchingTime = 0.6
 	sharedTime   = 0.72
+	// faintPresence is what averaging leaves of a lead's noise where the jolts are in another lead.
+	faintPresence = 0.3
 	// slowestMarchRR, in samples, is 40 bpm.
 	slowestMarchRR = 1.5 * track.Rate
 )
@@ -62,10 +64,12 @@ func marchingShare(anchors []float64, samples int) (share float32) {
 	return share
 }
 
+func (g group) isBlunt() bool { return fastShare(g.power, 1) <= bluntShare }
+
 // leadsTheRhythm reports whether a group is credible by itself.
 func (g group) leadsTheRhythm() bool {
 	count := len(g.anchors)
-	unlikeJolts := fastShare(g.power, 1) > bluntShare || g.steadyTime >= steadyTime
+	unlikeJolts := !g.isBlunt() || g.steadyTime >= steadyTime
 	switch {
 	case count >= 6 && g.steady >= 0.6 && g.share >= 0.5 && (unlikeJolts || g.likeness > veryAlike && g.clarity > clearInSeries):
 		return true
@@ -79,6 +83,8 @@ func (g group) leadsTheRhythm() bool {
 func (g group) followsTheRhythm() bool {
 	count := len(g.anchors)
 	switch {
+	case g.presence < faintPresence && g.isBlunt():
+		return false
 	case count >= 6 && g.likeness > alike && g.clarity > clearBesideHeart/2:
 		return true
 	case 2*g.partial > count:

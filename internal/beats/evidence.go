@@ -29,6 +29,8 @@ const (
 	slowWaves   = 0.03
 	// couplingGain tells how far leads that share their noise count as one.
 	couplingGain = 1.5
+	// leastLeadsShare picks the lead that shows least. Among many, some lie across any beat's direction.
+	leastLeadsShare = 0.2
 	// oneLeadShare discounts a contrast that no other lead can bear out.
 	oneLeadShare = 0.5
 )
@@ -82,8 +84,7 @@ func (m *matcher) beatOdds(at int, strength, shapeOdds float32) float32 {
 	}
 	coupling := m.coupling[max(0, min(at/Slot, len(m.coupling)-1))] * couplingGain * vec.Ramp(noise/usual, 0.005, 0.02)
 	least := func(contrasts []float32) float32 {
-		const lowShare = 0.2 // among many leads, some lie across any beat's direction
-		contrast := vec.Ln(min(vec.Quantile(contrasts, lowShare), highestContrast) + 0.1)
+		contrast := vec.Ln(min(vec.Quantile(contrasts, leastLeadsShare), highestContrast) + 0.1)
 		if len(contrasts) == 1 {
 			return oneLeadShare * contrast
 		}

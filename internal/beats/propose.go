@@ -47,6 +47,8 @@ type group struct {
 	calm float32
 	// partial counts the members that some clean lead does not show.
 	partial int
+	// presence is the power of the mean against one member's noise, in the leads that show least of it.
+	presence float32
 }
 
 const (
@@ -181,6 +183,7 @@ func (m *matcher) absorbInto(s shape, at float64) {
 func (g *group) finish(scratch *vec.Arena, proposed, samples int) {
 	const steadyChange = 0.12 // sinus rhythm rarely changes by more from one interval to the next
 	g.refresh(scratch)
+	g.measurePresence(scratch)
 	slices.Sort(g.anchors)
 	for i := 2; i < len(g.anchors); i++ {
 		before, after := g.anchors[i-1]-g.anchors[i-2], g.anchors[i]-g.anchors[i-1]
@@ -195,6 +198,17 @@ func (g *group) finish(scratch *vec.Arena, proposed, samples int) {
 	g.share = count / float32(proposed)
 	g.clarity = float32(math.Exp(float64(g.clarity / count)))
 	g.likeness /= max(1, count-1)
+}
+
+func (g *group) measurePresence(scratch *vec.Arena) {
+	defer scratch.Release(scratch.Mark())
+	count, presences := float32(len(g.anchors)), scratch.Vector(len(g.wave))[:0]
+	for lead, weight := range g.weight {
+		if weight > 0 {
+			presences = append(presences, vec.Sum(g.power[lead*bands:][:bands])*weight/count)
+		}
+	}
+	g.presence = vec.Quantile(presences, leastLeadsShare)
 }
 
 // subtract takes a group's beats out of the channels.
