@@ -56,6 +56,8 @@ type finding struct {
 	peak  int
 	class int // index, or -1
 	noise float32
+	// sharpEverywhere is 1 where every lead shows more above 8 Hz than its own noise explains.
+	sharpEverywhere float32
 }
 
 // Suspect is a peak that may be a beat, though it was not taken for one.
@@ -80,6 +82,8 @@ const (
 	// No rhythm can make a beat of a peak below hopeless, and one above suspectOdds is spared all the same.
 	hopeless    = -5.0
 	suspectOdds = -1.0
+	// sharpOdds speaks for a peak that is sharp in every lead, where the noise is below quietNoise.
+	sharpOdds = 3.0
 	// memberMisfit, plus the noise, is the most by which a beat may differ from its class.
 	memberMisfit = 0.4
 )
@@ -112,10 +116,29 @@ func (s *Searcher) Confirm(scratch *vec.Arena, dst *Findings, t track.Track, noi
 	for _, f := range s.findings {
 		anchor := float64(t.First) + f.at
 		next, _ := slices.BinarySearchFunc(dst.Beats, anchor-shortestRR, func(b Beat, at float64) int { return cmp.Compare(b.Anchor, at) })
-		if f.odds > suspectOdds && (next == len(dst.Beats) || dst.Beats[next].Anchor > anchor+shortestRR) {
-			dst.Suspects = append(dst.Suspects, Suspect{anchor, vec.Ramp(f.odds, suspectOdds, suspectOdds+4)})
+		chance := vec.Ramp(f.odds, suspectOdds, suspectOdds+4)
+		if f.sharpEverywhere > chance && followsLongInterval(dst.Beats, next) {
+			chance = f.sharpEverywhere
+		}
+		if chance > 0 && (next == len(dst.Beats) || dst.Beats[next].Anchor > anchor+shortestRR) {
+			dst.Suspects = append(dst.Suspects, Suspect{anchor, chance})
 		}
 	}
+}
+
+// followsLongInterval reports whether a beat comes later than most around it, as it does after an early one.
+func followsLongInterval(all []Beat, i int) bool {
+	const reach, longerRatio = 6, 1.25
+	if i == 0 || i == len(all) {
+		return false
+	}
+	var intervals, shorter int
+	for k := max(1, i-reach); k < min(len(all), i+reach+1); k++ {
+		if intervals++; longerRatio*(all[k].Anchor-all[k-1].Anchor) < all[i].Anchor-all[i-1].Anchor {
+			shorter++
+		}
+	}
+	return 3*shorter > intervals
 }
 
 // longestRT, in samples, is how long after an R peak the top of its T wave may come.
@@ -153,10 +176,14 @@ func (s *Searcher) weighPeaks(m *matcher, classes []Class) {
 		} else if isLikeT(power) && f.at-lastSharp < longestRT {
 			continue
 		}
+		if f.odds < sureOdds {
+			f.sharpEverywhere = m.sharpEverywhere(at)
+			f.odds += sharpOdds * f.sharpEverywhere * vec.Ramp(f.noise, 2*quietNoise, quietNoise)
+		}
 		if f.odds > hopeless {
 			s.candidates = append(s.candidates, candidate{f.at, min(f.odds, oddsCap+0.1*(f.odds-oddsCap)), len(s.findings)})
-			s.findings = append(s.findings, f)
 		}
+		s.findings = append(s.findings, f)
 	}
 	slices.SortStableFunc(s.candidates, func(a, b candidate) int { return cmp.Compare(a.at, b.at) })
 }

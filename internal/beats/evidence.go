@@ -49,23 +49,57 @@ func (m *matcher) corePower(at int) []float32 {
 	return m.core
 }
 
+// faintShare, of a usual QRS complex, is the floor of a power that is divided by.
+const faintShare = 0.003
+
+// votingLeads yields the first channel and the usual QRS power of each lead that can show a beat at the sample visited last.
+func (m *matcher) votingLeads(yield func(first int, qrs float32) bool) {
+	const votingShare = 0.01 // of the largest lead's power
+	var largest float32
+	for first := 0; first < len(m.usual); first += bands {
+		largest = max(largest, vec.Sum(m.usual[first:][:bands]))
+	}
+	for first := 0; first < len(m.usual); first += bands {
+		if qrs := vec.Sum(m.usual[first:][:bands]); m.noise[first] != unusablePower && qrs >= votingShare*largest && !yield(first, qrs) {
+			return
+		}
+	}
+}
+
+func (m *matcher) couplingAt(at int) float32 {
+	return m.coupling[max(0, min(at/Slot, len(m.coupling)-1))]
+}
+
+const (
+	// Noise of its own seldom lifts every lead to sharpFrom times its level at once, and never to sharpTo.
+	sharpFrom = 3.0
+	sharpTo   = 5.0
+	// Leads have noise of their own below ownCoupling, and share it above sharedCoupling.
+	ownCoupling    = 0.25
+	sharedCoupling = 0.5
+)
+
+// sharpEverywhere is 1 if the peak visited last stands out above 8 Hz in all of several leads. It
+// marks a small, aberrant beat that no known shape speaks for.
+func (m *matcher) sharpEverywhere(at int) float32 {
+	defer m.scratch.Release(m.scratch.Mark())
+	own, contrasts := m.corePower(at), m.scratch.Vector(len(m.Leads))[:0]
+	for c, qrs := range m.votingLeads {
+		contrasts = append(contrasts, (own[c]+own[c+1])/(m.noise[c]+m.noise[c+1]+faintShare*qrs))
+	}
+	if len(contrasts) < 2 || isLikeT(own) {
+		return 0
+	}
+	return vec.Ramp(vec.Quantile(contrasts, leastLeadsShare), sharpFrom, sharpTo) * vec.Ramp(m.couplingAt(at), sharedCoupling, ownCoupling)
+}
+
 // beatOdds returns the log odds that the peak visited last is a beat. shapeOdds is its best match.
 func (m *matcher) beatOdds(at int, strength, shapeOdds float32) float32 {
 	defer m.scratch.Release(m.scratch.Mark())
 	const middle, slow = 1, 2
-	// Powers are floored at this share of a usual QRS complex, and leads below it show too little to vote.
-	const faintShare, votingShare = 0.003, 0.01
-	var largest, flank, noise, usual float32
-	for lead := range m.Leads {
-		largest = max(largest, vec.Sum(m.usual[lead*bands:][:bands]))
-	}
+	var flank, noise, usual float32
 	middles, slows := m.scratch.Vector(len(m.Leads))[:0], m.scratch.Vector(len(m.Leads))[:0]
-	for lead := range m.Leads {
-		first := lead * bands
-		qrs := vec.Sum(m.usual[first:][:bands])
-		if m.noise[first] == unusablePower || qrs < votingShare*largest {
-			continue
-		}
+	for first, qrs := range m.votingLeads {
 		power := func(band, from, to int) float32 { return vec.Power(track.Clip(m.channels[first+band], at+from, at+to)) }
 		middles = append(middles, power(middle, -coreReach, coreReach)/(m.noise[first+middle]+middleWaves*qrs))
 		slows = append(slows, power(slow, -coreReach, coreReach)/(m.noise[first+slow]+slowWaves*qrs))
@@ -82,7 +116,7 @@ func (m *matcher) beatOdds(at int, strength, shapeOdds float32) float32 {
 		const pWaveShare, beatShare, pWaveOdds = 0.03, 0.08, -8
 		odds += pWaveOdds * vec.Ramp(vec.Sum(own)/vec.Sum(m.usual), beatShare, pWaveShare)
 	}
-	coupling := m.coupling[max(0, min(at/Slot, len(m.coupling)-1))] * couplingGain * vec.Ramp(noise/usual, 0.005, 0.02)
+	coupling := m.couplingAt(at) * couplingGain * vec.Ramp(noise/usual, 0.005, 0.02)
 	least := func(contrasts []float32) float32 {
 		contrast := vec.Ln(min(vec.Quantile(contrasts, leastLeadsShare), highestContrast) + 0.1)
 		if len(contrasts) == 1 {
