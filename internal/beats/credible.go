@@ -30,7 +30,11 @@ const (
 	marchingTime = 0.6
 	sharedTime   = 0.72
 	// faintPresence is what averaging leaves of a lead's noise where the jolts are in another lead.
+	// Jolts have plainPresence in all leads only if those share an electrode.
 	faintPresence = 0.3
+	plainPresence = 3.0
+	// many is more beats in a stretch than jolts that look alike, and fewer than the slowest heart makes.
+	many = 20
 	// slowestMarchRR, in samples, is 40 bpm.
 	slowestMarchRR = 1.5 * track.Rate
 )
@@ -74,6 +78,8 @@ func (g group) leadsTheRhythm() bool {
 	case count >= 6 && g.steady >= 0.6 && g.share >= 0.5 && (unlikeJolts || g.likeness > veryAlike && g.clarity > clearInSeries):
 		return true
 	case count >= 6 && g.marching >= marchingTime && g.share >= 0.5 && g.likeness > alike:
+		return true
+	case count >= many && g.likeness > alike && g.clarity > clearBesideHeart && (!g.isBlunt() || g.presence > plainPresence && g.coupling < ownCoupling):
 		return true
 	}
 	return count >= 2 && g.likeness > 0.93 && (g.clarity > clearAlone || unlikeJolts && g.clarity > clearInFew) && g.share > 0.25 && (count >= 4 || g.share > 0.6)

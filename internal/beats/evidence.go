@@ -66,10 +66,6 @@ func (m *matcher) votingLeads(yield func(first int, qrs float32) bool) {
 	}
 }
 
-func (m *matcher) couplingAt(at int) float32 {
-	return m.coupling[max(0, min(at/Slot, len(m.coupling)-1))]
-}
-
 const (
 	// Noise of its own seldom lifts every lead to sharpFrom times its level at once, and never to sharpTo.
 	sharpFrom = 3.0

@@ -163,6 +163,10 @@ func (s *scene) measureCoupling() {
 	}
 }
 
+func (s *scene) couplingAt(at int) float32 {
+	return s.coupling[max(0, min(at/Slot, len(s.coupling)-1))]
+}
+
 // fold sums frames into one value per channel, divided by qrsLength. It overwrites frames.
 func fold(frames []float32) []float32 {
 	count := len(frames) / qrsLength

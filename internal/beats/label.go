@@ -24,18 +24,6 @@ func (h *habit) meanEarliness() float32 { return h.earliness / (h.count + 1) }
 // habitMemory, per stretch, keeps the normal class normal through some minutes of ventricular tachycardia.
 const habitMemory = 0.93
 
-// The weights of the log odds that a beat is ventricular, from a logistic regression on MIT-BIH records, rounded.
-const (
-	ventricularBase = -7.2
-	// unlikeWeight is on the root of 1 less the correlation with the nearest normal class.
-	unlikeWeight = 11.0
-	// widthWeight is on the log of the QRS width against that of the main normal class.
-	widthWeight = 4.0
-	// These are on how early the beat's class usually comes, and on how early the beat itself does.
-	classEarlyWeight = 3.0
-	beatEarlyWeight  = 0.7
-)
-
 // Label labels the first count beats. The others follow them, and are context.
 func (l *Labeller) Label(scratch *vec.Arena, all []Beat, count int, classes []Class) {
 	defer scratch.Release(scratch.Mark())
@@ -45,18 +33,17 @@ func (l *Labeller) Label(scratch *vec.Arena, all []Beat, count int, classes []Cl
 	}
 	l.observe(all[:count], earliness, classes)
 	normal := l.normalClasses(classes)
-	unlike := map[int]float32{}
+	shapeOdds := map[int]float32{}
 	for i := range all[:count] {
 		b, h := &all[i], l.habits[all[i].Class]
-		var apart float32
+		odds, known := shapeOdds[b.Class]
 		if b.lone != nil {
-			h, apart = &habit{1, earliness[i], b.Spike}, unlikeNormal(scratch, *b.lone, normal)
-		} else if apart = unlike[b.Class]; apart == 0 {
-			apart = unlikeNormal(scratch, classes[slices.IndexFunc(classes, func(c Class) bool { return c.ID == b.Class })].shape, normal)
-			unlike[b.Class] = apart
+			h, odds = &habit{1, earliness[i], b.Spike}, ventricularShape(scratch, Class{Outline: b.Outline, shape: *b.lone}, normal)
+		} else if !known {
+			odds = ventricularShape(scratch, classes[slices.IndexFunc(classes, func(c Class) bool { return c.ID == b.Class })], normal)
+			shapeOdds[b.Class] = odds
 		}
-		wider := vec.Ln((b.End - b.Onset + 1) / (normal[0].End - normal[0].Onset + 1))
-		odds := ventricularBase + unlikeWeight*apart + widthWeight*wider + classEarlyWeight*h.meanEarliness() + beatEarlyWeight*earliness[i]
+		odds += classEarlyWeight*h.meanEarliness() + l.ventricularTiming(*b)
 		switch {
 		case h.spikes > h.count/2 && b.End-b.Onset >= pacedWidth:
 			b.Label = result.Unknown
@@ -136,40 +123,18 @@ func (l *Labeller) normalClasses(classes []Class) []Class {
 	return normal
 }
 
-// unlikeNormal is the root of 1 less the shape's best correlation with a normal class. It is above 0.
-func unlikeNormal(scratch *vec.Arena, s shape, normal []Class) float32 {
-	var likeness float32
-	for _, c := range normal {
-		likeness = max(likeness, correlateWaves(scratch, s, c.shape))
-	}
-	return vec.Root(max(1e-4, 1-likeness))
-}
+// rememberedRR is how many intervals the sinus rate is taken from.
+const rememberedRR = 9
 
-// correlateWaves correlates two shapes from before the QRS complex into the ST segment, at their best lag.
-func correlateWaves(scratch *vec.Arena, a, b shape) float32 {
-	defer scratch.Release(scratch.Mark())
-	const before, length, reach = 14, 40, 6
-	best := float32(-1)
-	x, y := scratch.Vector(length), scratch.Vector(length)
-	for lag := -reach; lag <= reach; lag++ {
-		var cross, own, other float32
-		for lead := range a.wave {
-			if a.weight[lead] > 0 && b.weight[lead] > 0 {
-				first, second := a.wave[lead][waveBefore-before+lag:][:length], b.wave[lead][waveBefore-before:][:length]
-				vec.Affine(x, 1, first, -vec.Mean(first))
-				vec.Affine(y, 1, second, -vec.Mean(second))
-				cross, own, other = cross+vec.Dot(x, y), own+vec.Dot(x, x), other+vec.Dot(y, y)
-			}
-		}
-		best = max(best, cross/(vec.Root(own)*vec.Root(other)+1e-9))
-	}
-	return best
+// sinusInterval returns the median and the spread of the last intervals between normal beats, or 0.
+func (l *Labeller) sinusInterval() (usual, spread float32) {
+	var room [rememberedRR]float32
+	return vec.MedianSpread(append(room[:0], l.sinusRR...))
 }
 
 // timing tells an early beat of normal shape from one on time. In an irregular rhythm none is early.
 func (l *Labeller) timing(all []Beat, i int) result.Label {
 	const (
-		remembered = 9
 		// An early beat's interval is below this share of the sinus interval, and that of the next in its run below the second.
 		earlyShare, runShare = 0.82, 0.85
 		// irregular is a spread of sinus intervals that breathing does not reach, against their median.
@@ -181,14 +146,13 @@ func (l *Labeller) timing(all []Beat, i int) result.Label {
 	if rr == 0 || rr > LongestRR {
 		return result.Normal
 	}
-	var room [remembered]float32
-	usual, spread := vec.MedianSpread(append(room[:0], l.sinusRR...))
+	usual, spread := l.sinusInterval()
 	limit := earlyShare * usual
 	if l.runLength > 0 {
 		limit = runShare * usual
 	}
 	steadyRun := l.runLength < 2 || i == 0 || vec.Magnitude(rr-all[i-1].RR) < irregular*rr
-	if len(l.sinusRR) >= remembered/2 && rr < limit && spread < irregular*usual && l.runLength < longestRun && steadyRun {
+	if len(l.sinusRR) >= rememberedRR/2 && rr < limit && spread < irregular*usual && l.runLength < longestRun && steadyRun {
 		l.runLength++
 		return result.Supraventricular
 	}
@@ -197,7 +161,7 @@ func (l *Labeller) timing(all []Beat, i int) result.Label {
 		if l.runLength >= longestRun {
 			l.sinusRR = l.sinusRR[:0]
 		}
-		l.sinusRR = append(slices.Delete(l.sinusRR, 0, max(0, len(l.sinusRR)+1-remembered)), rr)
+		l.sinusRR = append(slices.Delete(l.sinusRR, 0, max(0, len(l.sinusRR)+1-rememberedRR)), rr)
 	}
 	l.runLength = 0
 	return result.Normal

@@ -48,7 +48,8 @@ type group struct {
 	// partial counts the members that some clean lead does not show.
 	partial int
 	// presence is the power of the mean against one member's noise, in the leads that show least of it.
-	presence float32
+	// coupling is how far the leads share their noise around the members. It is 1 for a single lead.
+	presence, coupling float32
 }
 
 const (
@@ -81,6 +82,9 @@ func (s *Searcher) Propose(scratch *vec.Arena, p *Proposal, t track.Track, from,
 	}
 	sc.measureNoise(withoutBeatsShare, withoutBeatsGain)
 	sc.measureCoupling()
+	for i := range p.groups {
+		p.groups[i].measurePresence(sc)
+	}
 	p.Noise = vec.ResizeRows(p.Noise, len(sc.noise)+1, (to-from+Slot-1)/Slot)
 	for c, noise := range append(sc.noise, sc.coupling) {
 		copy(p.Noise[c], noise[from/Slot:])
@@ -183,7 +187,6 @@ func (m *matcher) absorbInto(s shape, at float64) {
 func (g *group) finish(scratch *vec.Arena, proposed, samples int) {
 	const steadyChange = 0.12 // sinus rhythm rarely changes by more from one interval to the next
 	g.refresh(scratch)
-	g.measurePresence(scratch)
 	slices.Sort(g.anchors)
 	for i := 2; i < len(g.anchors); i++ {
 		before, after := g.anchors[i-1]-g.anchors[i-2], g.anchors[i]-g.anchors[i-1]
@@ -200,15 +203,20 @@ func (g *group) finish(scratch *vec.Arena, proposed, samples int) {
 	g.likeness /= max(1, count-1)
 }
 
-func (g *group) measurePresence(scratch *vec.Arena) {
-	defer scratch.Release(scratch.Mark())
-	count, presences := float32(len(g.anchors)), scratch.Vector(len(g.wave))[:0]
+func (g *group) measurePresence(sc *scene) {
+	defer sc.scratch.Release(sc.scratch.Mark())
+	count, presences := float32(len(g.anchors)), sc.scratch.Vector(len(g.wave))[:0]
 	for lead, weight := range g.weight {
 		if weight > 0 {
 			presences = append(presences, vec.Sum(g.power[lead*bands:][:bands])*weight/count)
 		}
 	}
-	g.presence = vec.Quantile(presences, leastLeadsShare)
+	for _, anchor := range g.anchors {
+		g.coupling += sc.couplingAt(int(anchor)) / count
+	}
+	if g.presence = vec.Quantile(presences, leastLeadsShare); len(presences) < 2 {
+		g.coupling = 1
+	}
 }
 
 // subtract takes a group's beats out of the channels.
