@@ -85,6 +85,9 @@ func (j *job) planTest(ctx context.Context) (stages []result.Stage, err error) {
 	if exercise.RestOf(stages) < 0 {
 		j.warn("the test has no rest before the exercise, so changes of the ST level cannot be given")
 	}
+	if j.stageSource == "file" && !slices.ContainsFunc(stages, func(s result.Stage) bool { return s.Phase == result.Recovery }) {
+		j.warn("no stage counts as recovery; if there is one, name it Recovery or add a column phase")
+	}
 	j.test = survey.NewTest(stages)
 	return stages, nil
 }

@@ -27,13 +27,16 @@ type columns struct {
 
 var (
 	minutesPattern = regexp.MustCompile(`(^|[^a-z])min(ute)?s?([^a-z]|$)`)
-	numberPattern  = regexp.MustCompile(`^\+?(\d+(?:[.,]\d*)?|[.,]\d+) ?(s|secs?|seconds?|mins?|minutes?)?$`)
+	numberPattern  = regexp.MustCompile(`^\+?((?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d\d?)?) ?(s|secs?|seconds?|mins?|minutes?)?$`)
 	clockPattern   = regexp.MustCompile(`^(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)$`)
 	groupedPattern = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}( |$)`)
 )
 
 // ParseStages reads a table of stages, as a spreadsheet saves it or as a person types it.
 func ParseStages(raw []byte) (stages []result.Stage, err error) {
+	if text.IsForeign(raw) {
+		return nil, errors.New("its text is in a code page that cannot be told from others; save it as UTF-8")
+	}
 	lines := text.Lines(raw)
 	var c *columns
 	for i, cells := range splitCells(lines) {

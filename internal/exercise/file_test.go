@@ -12,6 +12,7 @@ func TestStagesAsPeopleSaveAndTypeThem(t *testing.T) {
 		"Rest,0:00\nStufe ä,1:30\nRecovery,1:01:30",
 		"\uFEFFsep=;\r\nBruce test, ward 3\r\n\r\nStage;Start (min);Speed\r\nRest;0;\r\nStufe ä;1,5;2,7\r\n;;\r\nRecovery;61,5;0\r\n",
 		"Time\tLabel\r0 s\t\"Rest\"\r1.5 min\t Stufe \xE4 \r3690\tRecovery\r",
+		"name,start\nRest,0E+00\nStufe ä,9E+01\nRecovery,3.69e3\n",
 		"# typed\nRest 0\nStufe ä 1:30\nRecovery 61:30\n",
 		"stage,duration\nRest,1:30\nStufe ä,60:00\nRecovery,10\n",
 	} {
@@ -33,6 +34,7 @@ func TestStagesThatCannotBeReadNameTheLine(t *testing.T) {
 		"name,start\nRest,soon":              "line 2: \"soon\" is not a time",
 		"name;start\nRest;0\nRecovery;1.020": "line 3: \"1.020\" may have",
 		"name,start\nRest,0\nStage 1":        "line 3: it lacks",
+		"\xCF\xEE\xEA\xEE\xE9,0\nStage 1,90": "save it as UTF-8",
 		"Stage 1,120,2.7":                    "line 1: \"Stage 1\" ends before",
 	} {
 		if _, err := ParseStages([]byte(file)); err == nil || !strings.Contains(err.Error(), want) {

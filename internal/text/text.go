@@ -48,6 +48,30 @@ func Lines(raw []byte) []string {
 	return lines
 }
 
+// IsForeign reports whether a file is in neither Unicode nor Windows-1252, so that Lines would garble
+// it. Western words have few accents in a row, and those of other code pages little else.
+func IsForeign(raw []byte) bool {
+	if _, isUTF16 := utf16Order(raw); isUTF16 {
+		return false
+	}
+	const span, mostAccents = 4, 2
+	for line := range bytes.Lines(raw) {
+		if utf8.Valid(line) {
+			continue
+		}
+		for start := range line {
+			accents := 0
+			for _, b := range line[start:min(start+span, len(line))] {
+				accents += int(b >> 7)
+			}
+			if accents > mostAccents {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // utf16Order recognises UTF-16 by its byte-order mark, or by two leading ASCII characters.
 func utf16Order(raw []byte) (utf16.Endianness, bool) {
 	if len(raw) < 4 {
