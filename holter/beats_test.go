@@ -10,6 +10,7 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/simulate"
 	"github.com/holter-ica/holter/internal/stress"
+	"github.com/holter-ica/holter/internal/testenv"
 	"github.com/holter-ica/holter/internal/vec"
 )
 
@@ -185,4 +186,39 @@ func TestBeatsAndLabelsOnMITBIH(t *testing.T) {
 	atLeast(t, "V Se, %", 100*both/ventricular, 90)
 	atLeast(t, "V PPV, %", 100*both/called, 90)
 	t.Logf("S Se %.1f %%, PPV %.1f %%", 100*bothEarly/early, 100*bothEarly/calledEarly)
+}
+
+func TestARhythmOfSeveralShapesIsFoundInNoise(t *testing.T) {
+	t.Parallel()
+	muscle := testenv.Must(stress.LoadNoise(testenv.Data(t, "."), "ma"))
+	for seed, startS := range []float64{0, 700} {
+		r := load(t, "mitdb/208", startS, startS+400)
+		o := cleanRecord(t, r.MixEach(muscle, r.Mask(during(0, 400)), 3, seed), Options{})
+		var matched float64
+		for _, pair := range stress.Match(r.Beats(), o.samples(), r.RateHz) {
+			matched += count(pair >= 0)
+		}
+		atLeast(t, "beat Se, %", 100*matched/float64(len(r.Beats())), 90)
+	}
+}
+
+func TestSmallAberrantBeatsSurviveNoise(t *testing.T) {
+	t.Parallel()
+	r := load(t, "mitdb/201", 1000, 1600)
+	o := cleanRecord(t, r.MixEach(motionNoise(t), r.Mask(during(60, 600)), 6, 1), Options{})
+	truth, cleaned := stress.InBandAll(r.Leads, r.RateHz), stress.InBandAll(o.leads, r.RateHz)
+	var aberrant, kept float64
+	for _, m := range r.Beats() {
+		if m.Symbol == "a" {
+			aberrant, kept = aberrant+1, kept+count(stress.ShareKept(truth, cleaned, m.Sample-r.At(0.1), m.Sample+r.At(0.1)) >= 0.5)
+		}
+	}
+	atLeast(t, "aberrant beats kept, %", 100*kept/aberrant, 90)
+}
+
+// In this record a jolt blocks the first lead's amplifier several times, for some seconds.
+func TestABlockedLeadMakesNoVentricularRun(t *testing.T) {
+	t.Parallel()
+	o := cleanRecord(t, load(t, "mitdb/116", 900, 1500), Options{})
+	atMost(t, "ventricular runs", float64(len(o.events(result.VentricularRun))), 0)
 }

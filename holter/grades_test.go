@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -79,6 +80,43 @@ func TestPureNoiseIsUnreadable(t *testing.T) {
 		atMost(t, kind+": beats", float64(len(o.beats)), 0)
 		atMost(t, kind+": readable seconds", o.Totals.ReadableS, 0)
 		atMost(t, kind+": pauses", float64(len(o.events(result.Pause))), 0)
+	}
+}
+
+// One lead has no other to contradict it, and the motion keeps time for a minute here and there.
+func TestPureNoiseInOneLeadHasNoBeatsAtAnySpeed(t *testing.T) {
+	t.Parallel()
+	motion, muscle := load(t, "nstdb/em", 0, 900), load(t, "nstdb/ma", 0, 900)
+	for k, x := range motion.Leads {
+		both := slices.Clone(muscle.Leads[k])
+		slices.Reverse(both)
+		vec.Add(both, both, x)
+		for _, rateHz := range []float64{250, 360, 500} {
+			for i, lead := range [][]float32{x, both} {
+				o := cleanRecord(t, stress.Record{RateHz: rateHz, Names: []string{"II"}, Leads: [][]float32{lead}}, Options{})
+				atMost(t, fmt.Sprintf("channel %d, mix %d, %g Hz: beats", k, i, rateHz), float64(len(o.beats)), 0)
+			}
+		}
+	}
+}
+
+func TestRhythmicJoltsAreNotLearntAsBeats(t *testing.T) {
+	t.Parallel()
+	noise, isLoose := motionNoise(t), func(atS float64) bool { return atS >= 60 && math.Mod(atS, 60) < 20 }
+	for seed := range 6 {
+		r := load(t, "mitdb/122", 1000, 1600)
+		mask := r.Mask(isLoose)
+		loose := r.MixEach(noise, r.Mask(during(0, 600)), 0, seed)
+		for k, x := range r.Leads {
+			level := vec.Mean(x)
+			for i := range x {
+				x[i] += mask[i] * (loose.Leads[k][i] - 2*x[i] + level)
+			}
+		}
+		found := slices.DeleteFunc(cleanRecord(t, r, Options{}).samples(), func(at int) bool {
+			return !isLoose(float64(at)/r.RateHz-1) || !isLoose(float64(at)/r.RateHz+1)
+		})
+		atMost(t, fmt.Sprintf("seed %d: beats in 3 minutes of jolts", seed), float64(len(found)), 3)
 	}
 }
 

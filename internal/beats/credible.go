@@ -29,9 +29,10 @@ const (
 	steadyTime   = 0.4
 	marchingTime = 0.6
 	sharedTime   = 0.72
-	// faintPresence is what averaging leaves of a lead's noise where the jolts are in another lead.
-	// Jolts have plainPresence in all leads only if those share an electrode.
-	faintPresence = 0.3
+	// Where the jolts are in another lead, averaging leaves a lead faintPresence, plus noisePresence over
+	// their number. They have plainPresence in all leads only if those share an electrode.
+	faintPresence = 0.2
+	noisePresence = 1.5
 	plainPresence = 3.0
 	// many is more beats in a stretch than jolts that look alike, and fewer than the slowest heart makes.
 	many = 20
@@ -68,18 +69,20 @@ func marchingShare(anchors []float64, samples int) (share float32) {
 	return share
 }
 
-func (g group) isBlunt() bool { return fastShare(g.power, 1) <= bluntShare }
+func isBlunt(power []float32) bool { return fastShare(power, 1) <= bluntShare }
 
 // leadsTheRhythm reports whether a group is credible by itself.
 func (g group) leadsTheRhythm() bool {
 	count := len(g.anchors)
-	unlikeJolts := !g.isBlunt() || g.steadyTime >= steadyTime
+	unlikeJolts := !isBlunt(g.power) || g.steadyTime >= steadyTime
 	switch {
 	case count >= 6 && g.steady >= 0.6 && g.share >= 0.5 && (unlikeJolts || g.likeness > veryAlike && g.clarity > clearInSeries):
 		return true
 	case count >= 6 && g.marching >= marchingTime && g.share >= 0.5 && g.likeness > alike:
 		return true
-	case count >= many && g.likeness > alike && g.clarity > clearBesideHeart && (!g.isBlunt() || g.presence > plainPresence && g.coupling < ownCoupling):
+	case count >= many && g.likeness > alike && g.clarity > clearBesideHeart && (!isBlunt(g.power) || g.presence > plainPresence && g.coupling < ownCoupling):
+		return true
+	case count >= many && g.likeness > alike && g.clarity > clearBesideHeart/2 && fastShare(g.power, 1) > 2*bluntShare:
 		return true
 	}
 	return count >= 2 && g.likeness > 0.93 && (g.clarity > clearAlone || unlikeJolts && g.clarity > clearInFew) && g.share > 0.25 && (count >= 4 || g.share > 0.6)
@@ -89,7 +92,7 @@ func (g group) leadsTheRhythm() bool {
 func (g group) followsTheRhythm() bool {
 	count := len(g.anchors)
 	switch {
-	case g.presence < faintPresence && g.isBlunt():
+	case g.presence < faintPresence+noisePresence/float32(count) && isBlunt(g.power):
 		return false
 	case count >= 6 && g.likeness > alike && g.clarity > clearBesideHeart/2:
 		return true

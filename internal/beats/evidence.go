@@ -89,6 +89,29 @@ func (m *matcher) sharpEverywhere(at int) float32 {
 	return vec.Ramp(vec.Quantile(contrasts, leastLeadsShare), sharpFrom, sharpTo) * vec.Ramp(m.couplingAt(at), sharedCoupling, ownCoupling)
 }
 
+const (
+	// A lead shows a beat if it has seenContrast times its noise, and must show one that has dueContrast.
+	seenContrast = 1.8
+	dueContrast  = 2.0
+)
+
+// isMissing reports whether over a third of several leads show no more than noise at the peak
+// visited last, although a beat of the given power would stand out in them.
+func (m *matcher) isMissing(at int, power []float32) bool {
+	var leads, missing int
+	for c := range m.votingLeads {
+		var own float32
+		for _, x := range m.channels[c:][:bands] {
+			own += vec.Power(track.Clip(x, at-coreReach, at+coreReach))
+		}
+		noise := vec.Sum(m.noise[c:][:bands])
+		if leads++; own < seenContrast*noise && vec.Sum(power[c:][:bands]) > dueContrast*noise {
+			missing++
+		}
+	}
+	return leads > 1 && 3*missing > leads
+}
+
 // beatOdds returns the log odds that the peak visited last is a beat. shapeOdds is its best match.
 func (m *matcher) beatOdds(at int, strength, shapeOdds float32) float32 {
 	defer m.scratch.Release(m.scratch.Mark())

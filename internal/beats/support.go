@@ -19,13 +19,16 @@ const (
 	// Doubtful beats that go on for longer than doubtSpan samples need a mean of doubtMeanOdds.
 	doubtSpan     = 4.0 * track.Rate
 	doubtMeanOdds = 2.5
+	// A peak that is like a jolt loses joltOdds in that mean, and needs joltLikeness to be sure.
+	joltOdds     = 4.0
+	joltLikeness = 0.95
 )
 
 const sureCount = 4
 
 func (s *Searcher) isSure(c candidate) bool {
 	f := s.findings[c.index]
-	return f.odds > sureOdds && (f.class >= 0 && f.likeness > sureLikeness || f.noise < quietNoise)
+	return f.odds > sureOdds && (!f.likeJolt || f.likeness > joltLikeness) && (f.class >= 0 && f.likeness > sureLikeness || f.noise < quietNoise)
 }
 
 // dropUnsupported removes from a series the beats that no sure ones stand behind.
@@ -33,7 +36,9 @@ func (s *Searcher) dropUnsupported(series []candidate) []candidate {
 	series = keepParts(series, func(a, b candidate) bool { return !s.isSure(a) && !s.isSure(b) }, func(doubtful []candidate) []candidate {
 		var odds float32
 		for _, c := range doubtful {
-			odds += c.odds
+			if odds += c.odds; s.findings[c.index].likeJolt {
+				odds -= joltOdds
+			}
 		}
 		if float32(doubtful[len(doubtful)-1].at-doubtful[0].at) > doubtSpan && odds < doubtMeanOdds*float32(len(doubtful)) {
 			return nil
