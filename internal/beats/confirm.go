@@ -58,8 +58,8 @@ type finding struct {
 	noise float32
 	// sharpEverywhere is 1 where every lead shows more above 8 Hz than its own noise explains.
 	sharpEverywhere float32
-	// likeJolt is set for a blunt peak that some lead does not show.
-	likeJolt bool
+	// likeJolt is set for a blunt peak that some lead does not show, and inStep by markInStep.
+	likeJolt, inStep bool
 }
 
 // Suspect is a peak that may be a beat, though it was not taken for one.
@@ -178,11 +178,7 @@ func (s *Searcher) weighPeaks(m *matcher, classes []Class) {
 		} else if isLikeT(power) && f.at-lastSharp < longestRT {
 			continue
 		}
-		if f.class >= 0 {
-			f.likeJolt = isBlunt(power) && m.isMissing(at, power)
-		} else {
-			f.likeJolt = isBlunt(power) && m.isMissing(at, m.usual)
-		}
+		f.likeJolt = isBlunt(power) && m.isMissing(at)
 		if f.odds < sureOdds {
 			f.sharpEverywhere = m.sharpEverywhere(at)
 			f.odds += sharpOdds * f.sharpEverywhere * vec.Ramp(f.noise, 2*quietNoise, quietNoise)

@@ -9,7 +9,7 @@ import (
 // on the doubtful peaks of MIT-BIH records with and without added noise, rounded.
 const (
 	// shapeWeight is below 1 because the bands and leads are not independent, as a match takes them to be.
-	shapeWeight = 0.38
+	shapeWeight = 0.5
 	// worstShapeOdds bounds what the known shapes can say against a beat: it may have a new one.
 	worstShapeOdds = -15.0
 	// A heartbeat shows in every lead, and a jolt of one electrode does not. These weigh the log of
@@ -17,11 +17,11 @@ const (
 	middleContrastWeight = 0.6
 	slowContrastWeight   = 1.3
 	// flankWeight is on the log of the power just before and after, against the noise. A beat is short.
-	flankWeight = -1.3
+	flankWeight = -1.5
 	// noiseWeight is on the log of the noise, and strengthWeight on that of the peak's height.
-	noiseWeight    = -0.3
+	noiseWeight    = -0.4
 	strengthWeight = 1.4
-	baseOdds       = 0.8
+	baseOdds       = 1.0
 	// highestContrast keeps the P and T waves of a very clean recording from counting as beats.
 	highestContrast = 40.0
 	// A contrast is against the noise, plus the P and T waves that a clean lead has in each band.
@@ -96,16 +96,12 @@ const (
 )
 
 // isMissing reports whether over a third of several leads show no more than noise at the peak
-// visited last, although a beat of the given power would stand out in them.
-func (m *matcher) isMissing(at int, power []float32) bool {
-	var leads, missing int
-	for c := range m.votingLeads {
-		var own float32
-		for _, x := range m.channels[c:][:bands] {
-			own += vec.Power(track.Clip(x, at-coreReach, at+coreReach))
-		}
+// visited last, although a usual beat would stand out in them.
+func (m *matcher) isMissing(at int) bool {
+	own, leads, missing := m.corePower(at), 0, 0
+	for c, qrs := range m.votingLeads {
 		noise := vec.Sum(m.noise[c:][:bands])
-		if leads++; own < seenContrast*noise && vec.Sum(power[c:][:bands]) > dueContrast*noise {
+		if leads++; vec.Sum(own[c:][:bands]) < seenContrast*noise && qrs > dueContrast*noise {
 			missing++
 		}
 	}

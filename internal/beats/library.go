@@ -26,6 +26,9 @@ type Library struct {
 	largestUV float32
 }
 
+// IsEmpty reports whether no shape is known yet.
+func (l *Library) IsEmpty() bool { return len(l.classes) == 0 }
+
 // LargestUV is the largest amplitude that the most common shape of any stretch has had, credible or not.
 func (l *Library) LargestUV() float32 { return l.largestUV }
 

@@ -185,12 +185,11 @@ func (m *matcher) absorbInto(s shape, at float64) {
 }
 
 func (g *group) finish(scratch *vec.Arena, proposed, samples int) {
-	const steadyChange = 0.12 // sinus rhythm rarely changes by more from one interval to the next
 	g.refresh(scratch)
 	slices.Sort(g.anchors)
 	for i := 2; i < len(g.anchors); i++ {
 		before, after := g.anchors[i-1]-g.anchors[i-2], g.anchors[i]-g.anchors[i-1]
-		if after < LongestRR && math.Abs(after-before) < steadyChange*before {
+		if isSteady(before, after) {
 			g.steady, g.steadyTime = g.steady+1, g.steadyTime+float32(after)/float32(samples)
 		}
 	}
@@ -201,6 +200,12 @@ func (g *group) finish(scratch *vec.Arena, proposed, samples int) {
 	g.share = count / float32(proposed)
 	g.clarity = float32(math.Exp(float64(g.clarity / count)))
 	g.likeness /= max(1, count-1)
+}
+
+// isSteady reports whether two intervals in a row could be those of sinus rhythm.
+func isSteady(before, after float64) bool {
+	const steadyChange = 0.12
+	return after < LongestRR && math.Abs(after-before) < steadyChange*before
 }
 
 func (g *group) measurePresence(sc *scene) {

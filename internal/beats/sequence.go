@@ -24,14 +24,14 @@ const (
 	// shortestRR, in samples, allows 290 bpm.
 	shortestRR = 0.205 * track.Rate
 	// changeCost is the price, in log odds, of a change of the RR interval by a factor of e.
-	changeCost = 4.0
+	changeCost = 5.0
 	// largestChangeCost caps it, since ectopic beats and fibrillation change it by any amount.
 	largestChangeCost = 2.2
 	// restartCost is the price of the first beat after a gap.
 	restartCost = 5.0
 	// Beats that follow within closeRR are rare, and T waves that do are not.
 	closeRR   = 0.42 * track.Rate
-	closeCost = 4.0
+	closeCost = 3.0
 )
 
 // link is the best series that ends with a given pair of beats.

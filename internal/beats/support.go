@@ -9,18 +9,18 @@ import (
 
 const (
 	// A beat is sure above sureOdds, if it has sureLikeness with its class or its noise is below quietNoise.
-	sureOdds     = 5.0
+	sureOdds     = 6.0
 	sureLikeness = 0.85
 	quietNoise   = 0.03
 	// A run needs sureCount sure beats, or that many and no more in sureShare of its beats.
 	sureShare = 0.34
 	// endOdds is what a beat needs to end a run without being sure.
-	endOdds = 3.0
+	endOdds = 4.0
 	// Doubtful beats that go on for longer than doubtSpan samples need a mean of doubtMeanOdds.
 	doubtSpan     = 4.0 * track.Rate
-	doubtMeanOdds = 2.5
-	// A peak that is like a jolt loses joltOdds in that mean, and needs joltLikeness to be sure.
-	joltOdds     = 4.0
+	doubtMeanOdds = 3.0
+	// A peak that is like a jolt loses joltOdds in that mean unless it is in step, and needs joltLikeness to be sure.
+	joltOdds     = 4.5
 	joltLikeness = 0.95
 )
 
@@ -33,10 +33,11 @@ func (s *Searcher) isSure(c candidate) bool {
 
 // dropUnsupported removes from a series the beats that no sure ones stand behind.
 func (s *Searcher) dropUnsupported(series []candidate) []candidate {
+	s.markInStep(series)
 	series = keepParts(series, func(a, b candidate) bool { return !s.isSure(a) && !s.isSure(b) }, func(doubtful []candidate) []candidate {
 		var odds float32
 		for _, c := range doubtful {
-			if odds += c.odds; s.findings[c.index].likeJolt {
+			if odds += c.odds; s.findings[c.index].likeJolt && !s.findings[c.index].inStep {
 				odds -= joltOdds
 			}
 		}
@@ -46,6 +47,14 @@ func (s *Searcher) dropUnsupported(series []candidate) []candidate {
 		return doubtful
 	})
 	return keepParts(series, func(a, b candidate) bool { return b.at-a.at <= LongestRR }, s.supportedPart)
+}
+
+// markInStep finds the beats that carry on the rhythm of sure ones without a break. Jolts have a rhythm of their own.
+func (s *Searcher) markInStep(series []candidate) {
+	for i := 2; i < len(series); i++ {
+		before, after := series[i-1].at-series[i-2].at, series[i].at-series[i-1].at
+		s.findings[series[i].index].inStep = isSteady(before, after) && (s.isSure(series[i-1]) || s.findings[series[i-1].index].inStep)
+	}
 }
 
 func (s *Searcher) supportedPart(run []candidate) []candidate {

@@ -61,9 +61,9 @@ const (
 	// noiseBoost makes up for the noise that the first pass leaves in.
 	noiseBoost = 2.2
 	// ownShare, of the model's power, is the least by which a beat may differ from it.
-	ownShare = 0.003
+	ownShare = 0.005
 	// errorGain is the share of the model's expected error that is not wander.
-	errorGain = 0.3
+	errorGain = 0.5
 	// What a lone beat and a gap may hold, in multiples of the model's mean power.
 	loneGain = 6.0
 	roomGain = 3.0

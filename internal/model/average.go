@@ -14,7 +14,7 @@ const (
 	longSpanS  = 28.0
 	shortSpanS = 13.0
 	// changeFactor is the power, against its own noise, that a change must have to be followed.
-	changeFactor = 3.0
+	changeFactor = 4.5
 	// changeWidth, in samples, smooths a change: the heart makes none that is both sharp and slow to come.
 	changeWidth = 8
 	// lightest, against the heaviest neighbour, is a share that is not worth adding up.

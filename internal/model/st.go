@@ -19,7 +19,7 @@ const (
 	// diastoleFactor is the same against the power of the change between the beats.
 	diastoleFactor = 10.0
 	// pooledFactor is the same for all leads together.
-	pooledFactor = 6.0
+	pooledFactor = 7.5
 	// pooledGain allows for a noisy lead that changes more than the clean ones show.
 	pooledGain = 2.0
 	// steadyUV is how far the ST level wanders in a steady state.

@@ -24,11 +24,12 @@ func (p *Pipeline) Propose() Stage {
 	}}
 }
 
-// Learn gives each block the beat shapes seen up to two blocks after it.
+// Learn gives each block the beat shapes seen up to two blocks after it. While none is known it
+// looks further, since a recording may begin in noise.
 func (p *Pipeline) Learn() Stage {
-	const ahead = 2
-	return Stage{Reach: ahead, InOrder: true, Run: func(w *Worker, blocks around) error {
-		for ; p.learnt <= blocks.Index+ahead && p.learnt < p.blocks; p.learnt++ {
+	const ahead, furthest = 2, 5
+	return Stage{Reach: furthest, InOrder: true, Run: func(w *Worker, blocks around) error {
+		for ; p.learnt < p.blocks && (p.learnt <= blocks.Index+ahead || p.library.IsEmpty() && p.learnt <= blocks.Index+furthest); p.learnt++ {
 			p.library.Learn(&w.scratch, &blocks.At(p.learnt-blocks.Index).proposal)
 		}
 		b := blocks.Own()
