@@ -83,9 +83,8 @@ func delta(i, j int) float64 {
 }
 
 // diagonalise makes all the matrices as diagonal as one rotation can, by Givens rotations. The
-// rows of the result are the components' directions.
-func (c *cumulants) diagonalise(smallestAngle float64) (rotation *mat.Dense, sweeps int, converged bool) {
-	rotation = mat.NewDense(c.n, c.n, nil)
+// rows of rotation, which begins as zeros, become the components' directions.
+func (c *cumulants) diagonalise(rotation *mat.Dense, smallestAngle float64) (sweeps int, converged bool) {
 	for i := range c.n {
 		rotation.Set(i, i, 1)
 	}
@@ -102,7 +101,7 @@ func (c *cumulants) diagonalise(smallestAngle float64) (rotation *mat.Dense, swe
 			}
 		}
 	}
-	return rotation, sweeps, converged
+	return sweeps, converged
 }
 
 // bestAngle maximises the sum over matrices of the squared difference between the two diagonal entries.

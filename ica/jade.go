@@ -40,7 +40,12 @@ type Model struct {
 type workspace struct {
 	arena     vec.Arena
 	cumulants cumulants
+	// weights holds the rows of the components.
+	rotation, weights mat.Dense
+	components        []component
 }
+
+type component struct{ unmixing, mixing []float64 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
@@ -48,35 +53,54 @@ var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 // allowed, and give fewer components. Equal input gives an equal model. JADE is safe for
 // concurrent use.
 func JADE(channels [][]float32) (*Model, error) {
+	m := new(Model)
+	if err := m.Fit(channels); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// Fit is JADE into the storage of a model, which may be the zero value. It allocates nothing once
+// the model has had that size. After an error the model is as it was.
+func (m *Model) Fit(channels [][]float32) error {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
 	defer w.arena.Release(w.arena.Mark())
 
 	white, ok := whiten.Fit(&w.arena, channels)
 	if !ok {
-		return nil, ErrNoSignal
+		return ErrNoSignal
 	}
 	w.cumulants.estimate(&w.arena, white.White)
-	m := &Model{Mean: make([]float64, len(channels))}
-	for i, mean := range white.Mean {
-		m.Mean[i] = float64(mean)
+	m.Mean = m.Mean[:0]
+	for _, mean := range white.Mean {
+		m.Mean = append(m.Mean, float64(mean))
 	}
 	// An angle well below the sampling error of the cumulants is not worth turning.
 	smallestAngle := 0.01 / math.Sqrt(float64(len(channels[0])))
-	var rotation *mat.Dense
-	rotation, m.Sweeps, m.Converged = w.cumulants.diagonalise(smallestAngle)
-	m.compose(rotation, white)
-	return m, nil
+	m.Sweeps, m.Converged = w.cumulants.diagonalise(zeros(&w.rotation, len(white.White), len(white.White)), smallestAngle)
+	w.compose(m, white)
+	return nil
+}
+
+// zeros returns a matrix of zeros in the storage of another, which may be nil.
+func zeros(m *mat.Dense, rows, columns int) *mat.Dense {
+	if m == nil {
+		m = new(mat.Dense)
+	}
+	m.Reset()
+	m.ReuseAs(rows, columns)
+	return m
 }
 
 // compose joins the whitening with the rotation, and fixes the components' order and signs.
-func (m *Model) compose(rotation *mat.Dense, white whiten.Result) {
+func (w *workspace) compose(m *Model, white whiten.Result) {
 	rank, channels := len(white.White), len(m.Mean)
-	type component struct{ unmixing, mixing []float64 }
-	components, values := make([]component, rank), make([]float64, 2*rank*channels)
-	for k := range components {
-		c := component{values[2*k*channels:][:channels], values[(2*k+1)*channels:][:channels]}
-		for j, weight := range rotation.RawRowView(k) {
+	zeros(&w.weights, 2*rank, channels)
+	w.components = vec.Resize(w.components, rank)
+	for k := range w.components {
+		c := component{w.weights.RawRowView(2 * k), w.weights.RawRowView(2*k + 1)}
+		for j, weight := range w.rotation.RawRowView(k) {
 			for i := range channels {
 				c.unmixing[i] += weight * float64(white.Forward[j][i])
 				c.mixing[i] += weight * float64(white.Backward[j][i])
@@ -86,13 +110,13 @@ func (m *Model) compose(rotation *mat.Dense, white whiten.Result) {
 			floats.Scale(-1, c.unmixing)
 			floats.Scale(-1, c.mixing)
 		}
-		components[k] = c
+		w.components[k] = c
 	}
-	slices.SortStableFunc(components, func(a, b component) int {
+	slices.SortStableFunc(w.components, func(a, b component) int {
 		return cmp.Compare(floats.Dot(b.mixing, b.mixing), floats.Dot(a.mixing, a.mixing))
 	})
-	m.Unmixing, m.Mixing = mat.NewDense(rank, channels, nil), mat.NewDense(channels, rank, nil)
-	for k, c := range components {
+	m.Unmixing, m.Mixing = zeros(m.Unmixing, rank, channels), zeros(m.Mixing, channels, rank)
+	for k, c := range w.components {
 		m.Unmixing.SetRow(k, c.unmixing)
 		m.Mixing.SetCol(k, c.mixing)
 	}

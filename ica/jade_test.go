@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -115,5 +116,25 @@ func BenchmarkJADE(b *testing.B) {
 				plainJADE(x)
 			}
 		})
+	}
+}
+
+func TestARefittedModelEqualsAFreshOne(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	var reused Model
+	for _, count := range []int{5, 2, 8, 3} {
+		channels := vec.ResizeRows(nil, count, 500)
+		for _, x := range channels {
+			for i := range x {
+				x[i] = float32(random.ExpFloat64())
+			}
+		}
+		fresh, err := JADE(channels)
+		if err != nil || reused.Fit(channels) != nil {
+			t.Fatal(count, err)
+		}
+		if !slices.Equal(fresh.Mean, reused.Mean) || !mat.Equal(fresh.Unmixing, reused.Unmixing) || !mat.Equal(fresh.Mixing, reused.Mixing) {
+			t.Errorf("%d channels: the models differ", count)
+		}
 	}
 }

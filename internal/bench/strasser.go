@@ -14,7 +14,7 @@ import (
 )
 
 // patches returns the paper's synthetic artifacts: parabolas of 0.1 to 1.5 s with Gaussian heights.
-// Its ε of 0.05 is read as the share of time that they cover, which gives its MSE before cleaning.
+// Its ε of 0.05 is read as the share of time that they cover, which gives its MSE on real ECG before cleaning.
 func patches(random *rand.Rand, n int, rateHz, heightUV float64) []float32 {
 	const covered, shortestS, longestS = 0.05, 0.1, 1.5
 	x, meanGapS := make([]float32, n), (shortestS+longestS)/2/covered

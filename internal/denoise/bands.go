@@ -30,7 +30,7 @@ func phasesOf(j int) int {
 }
 
 func newBand(scratch *vec.Arena, j, leads, cells int) band {
-	b := make(band, phasesOf(j))
+	b := band(scratch.Lists(phasesOf(j)))
 	for phase := range b {
 		b[phase] = scratch.Rows(leads, cells)
 	}

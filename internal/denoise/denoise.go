@@ -71,10 +71,14 @@ const (
 	isotropic = 0.1
 )
 
+// Cleaner holds the storage that cleaning reuses. The zero value is ready. It is not safe for concurrent use.
+type Cleaner struct{ state cleaning }
+
 // Artifact estimates the noise in a stretch.
-func Artifact(scratch *vec.Arena, in Input) Output {
+func (cleaner *Cleaner) Artifact(scratch *vec.Arena, in Input) Output {
 	leads, n := len(in.Residual), len(in.Residual[0])
-	c := &cleaning{Input: in, scratch: scratch, cells: n / track.Cell}
+	c := &cleaner.state
+	*c = cleaning{Input: in, scratch: scratch, cells: n / track.Cell, sources: c.sources[:0]}
 	out := Output{scratch.Rows(leads, n), scratch.ZeroRows(leads, c.cells), scratch.ZeroRows(leads, c.cells), scratch.ZeroRows(leads, c.cells)}
 	defer scratch.Release(scratch.Mark())
 	c.residual, c.model = decompose(scratch, in.Residual), decompose(scratch, in.Model)

@@ -104,7 +104,7 @@ func Unrest(leads []Level) float32 {
 
 func quietestWindows(levels []Level, leads int, eligible func(w int) bool) []int {
 	const most, withinFactor = 4, 2.5
-	var chosen []int
+	chosen := make([]int, 0, len(levels)/leads)
 	for w := range len(levels) / leads {
 		if eligible(w) {
 			chosen = append(chosen, w)

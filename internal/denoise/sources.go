@@ -1,6 +1,8 @@
 package denoise
 
 import (
+	"slices"
+
 	"github.com/holter-ica/holter/ica"
 	"github.com/holter-ica/holter/internal/filter"
 	"github.com/holter-ica/holter/internal/track"
@@ -30,7 +32,7 @@ const (
 type sources struct {
 	// from and to are its cells.
 	from, to int
-	*ica.Model
+	ica.Model
 	// isNoise tells the components that carry noise from those that follow the beat model.
 	isNoise []bool
 }
@@ -38,17 +40,19 @@ type sources struct {
 // findSources runs JADE on the residual of each admitted window.
 func (c *cleaning) findSources() {
 	for _, start := range c.ICAWindows {
-		s := sources{from: start / track.Cell, to: min(c.cells, (start+track.Window)/track.Cell)}
+		c.sources = vec.Resize(slices.Grow(c.sources, 1), len(c.sources)+1)
+		s := &c.sources[len(c.sources)-1]
+		s.from, s.to, s.isNoise = start/track.Cell, min(c.cells, (start+track.Window)/track.Cell), s.isNoise[:0]
 		mark := c.scratch.Mark()
 		residual, model := c.pool(max(0, s.from-icaMargin), min(c.cells, s.to+icaMargin))
-		var err error
-		if s.Model, err = ica.JADE(residual); err == nil {
+		if s.Fit(residual) == nil {
 			clear(s.Mean)
 			// Components have unit power, so this is the model's power against the residual's.
 			for _, beats := range s.Components(c.scratch.Rows(len(model), len(model[0])), model) {
 				s.isNoise = append(s.isNoise, icaHeart*vec.Power(beats) < 1)
 			}
-			c.sources = append(c.sources, s)
+		} else {
+			c.sources = c.sources[:len(c.sources)-1]
 		}
 		c.scratch.Release(mark)
 	}

@@ -60,6 +60,8 @@ const pqBeforeOnset = 3
 // wanderHz lies below the 0.5 Hz of T-wave alternans at 60 bpm, and above most breathing.
 const wanderHz = 0.3
 
+var wanderFilter = filter.Lowpass(4, wanderHz, track.CellRate)
+
 // Wander sets dst, a value per cell, to the slow part of what the model leaves over. The heart's
 // own slow waves are in the model, so unlike a high-pass this cannot bend the ST segment. trust is
 // 0 in the cells where the residual may be the heart's. Over long stretches of those, the wander
@@ -76,5 +78,5 @@ func Wander(scratch *vec.Arena, dst, residual, trust []float32) {
 	vec.Div(fill, fill, weight)
 	vec.Sub(dst, dst, fill)
 	vec.MulAdd(fill, dst, trust)
-	filter.Lowpass(4, wanderHz, track.CellRate).ZeroPhase(dst, fill, 4*track.CellRate)
+	wanderFilter.ZeroPhase(dst, fill, 4*track.CellRate)
 }

@@ -90,6 +90,7 @@ type Worker struct {
 	scratch    vec.Arena
 	searcher   beats.Searcher
 	builder    model.Builder
+	cleaner    denoise.Cleaner
 	beats      []beats.Beat
 	treatments []treatment
 	levels     []denoise.Level

@@ -131,8 +131,17 @@ func (p *Pipeline) addRoughness(scratch *vec.Arena, b *Block, x []float32) {
 	}
 }
 
-// faultShare returns the share of an extent in which a lead has a fault of each kind.
-func faultShare(b *Block, lead int, e extent) (shares [condition.Saturated + 1]float32) {
+// faultShares has the share of some time that each kind of fault takes.
+type faultShares [condition.Saturated + 1]float32
+
+func (s faultShares) total() (sum float32) {
+	for _, share := range s {
+		sum += share
+	}
+	return sum
+}
+
+func faultShare(b *Block, lead int, e extent) (shares faultShares) {
 	for _, f := range b.faults[lead] {
 		at := extent{b.samples.start + int64(f.Start), b.samples.start + int64(f.End)}
 		shares[f.Fault] += float32(at.within(e).len()) / float32(e.len())

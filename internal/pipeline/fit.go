@@ -123,8 +123,7 @@ func (p *Pipeline) measureGates(scratch *vec.Arena, b *Block) {
 		window, live := p.window(b, w), scratch.List(p.Leads)[:0]
 		for lead, x := range b.conditioned {
 			m := &b.measures[w*p.Leads+lead]
-			faults := faultShare(b, lead, window)
-			if m.live, m.negentropy = vec.Sum(faults[:]) < 0.5, vec.NaN(); m.live {
+			if m.live, m.negentropy = faultShare(b, lead, window).total() < 0.5, vec.NaN(); m.live {
 				live = append(live, window.of(x, b.samples))
 				m.negentropy = float32(gate.Negentropy(live[len(live)-1]))
 			}

@@ -99,7 +99,7 @@ func (p *Pipeline) grade(b *Block, window, lead int, v windowView, row result.Wi
 		return result.ReasonPause, result.Good
 	case v.oscillating > some:
 		return result.ReasonOscillation, result.Poor
-	case vec.Sum(faults[:]) > some/4:
+	case faults.total() > some/4:
 		return faultReason(faults), result.Poor
 	case v.blind > some || v.doubt > mostDoubt || v.inStep && b.heart.IsRestless(m.Level, lead):
 		return reason, result.Poor
@@ -122,7 +122,7 @@ func (p *Pipeline) grade(b *Block, window, lead int, v windowView, row result.Wi
 	return reason, result.Poor
 }
 
-func faultReason(shares [condition.Saturated + 1]float32) result.Reason {
+func faultReason(shares faultShares) result.Reason {
 	reasons := [...]result.Reason{condition.Invalid: result.ReasonInvalid, condition.Flat: result.ReasonFlat, condition.Saturated: result.ReasonSaturated}
 	return reasons[slices.Index(shares[:], slices.Max(shares[:]))]
 }

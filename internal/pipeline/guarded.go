@@ -62,12 +62,13 @@ func (p *Pipeline) removeNoise(w *Worker, blocks around, inner, covered extent) 
 		}
 		return result.RouteSWT
 	}
+	in.ICAWindows = make([]int, 0, blockWindows)
 	for window, verdict := range b.verdicts {
 		if routeOf(verdict) == result.RouteICA {
 			in.ICAWindows = append(in.ICAWindows, own+window*track.Window)
 		}
 	}
-	out := denoise.Artifact(scratch, in)
+	out := w.cleaner.Artifact(scratch, in)
 
 	treatments, gains := vec.Resize(w.treatments, b.numWindows*len(basis.Leads)), scratch.Vector(b.numWindows)
 	w.treatments = treatments

@@ -121,8 +121,7 @@ func (s *scoring) windowOf(sample int64) int {
 func (s *scoring) piece(lead int, r int64, offsetS, halfS float64) (extent, bool) {
 	centre := r + s.samples(offsetS)
 	e := extent{centre, centre + 1}.widen(s.samples(halfS))
-	faults := faultShare(s.b, lead, e)
-	return e, e == e.within(s.held) && faults == [len(faults)]float32{}
+	return e, e == e.within(s.held) && faultShare(s.b, lead, e).total() == 0
 }
 
 // scoreClasses scores the beats of each class against the others of that class in the block.

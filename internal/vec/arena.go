@@ -5,16 +5,17 @@ package vec
 type Arena struct {
 	values stack[float32]
 	rows   stack[[]float32]
+	lists  stack[[][]float32]
 }
 
 // Mark is a state of an Arena to return to.
-type Mark struct{ values, rows position }
+type Mark struct{ values, rows, lists position }
 
 // Mark notes what is in use now. `defer a.Release(a.Mark())` frees a function's scratch.
-func (a *Arena) Mark() Mark { return Mark{a.values.top, a.rows.top} }
+func (a *Arena) Mark() Mark { return Mark{a.values.top, a.rows.top, a.lists.top} }
 
 // Release frees everything handed out since the mark.
-func (a *Arena) Release(m Mark) { a.values.top, a.rows.top = m.values, m.rows }
+func (a *Arena) Release(m Mark) { a.values.top, a.rows.top, a.lists.top = m.values, m.rows, m.lists }
 
 // Vector returns n values of arbitrary content.
 func (a *Arena) Vector(n int) []float32 {
@@ -35,6 +36,9 @@ func (a *Arena) List(count int) [][]float32 {
 	clear(list)
 	return list
 }
+
+// Lists returns room for count lists of vectors, of arbitrary content.
+func (a *Arena) Lists(count int) [][][]float32 { return a.lists.take(count) }
 
 // Rows returns count vectors of n values of arbitrary content.
 func (a *Arena) Rows(count, n int) [][]float32 {
@@ -65,7 +69,7 @@ func (a *Arena) Slices(x [][]float32, from, to int) [][]float32 {
 
 type position struct{ slab, used int }
 
-type stack[T float32 | []float32] struct {
+type stack[T float32 | []float32 | [][]float32] struct {
 	slabs [][]T
 	top   position
 }
