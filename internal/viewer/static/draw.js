@@ -124,19 +124,49 @@ function drawCalibration(pen, view, width, y) {
   pen.stroke();
 }
 
-// drawTraces returns the height that each lead takes.
+// reaches has, per recording, how far each lead's cleaned trace has gone above and below its baseline,
+// in µV. It only grows, so that rows do not jump about as the view moves.
+const reaches = new WeakMap();
+const MOST_REACH_UV = 3500;
+const HEADROOM_UV = 200;
+
+function reachOf(record, lead, envelope, isDense) {
+  if (!reaches.has(record)) reaches.set(record, record.leads.map(() => ({ above: 1200, below: 700 })));
+  const reach = reaches.get(record)[lead];
+  const middle = level(envelope, isDense);
+  for (const uv of isDense ? [] : envelope) {
+    if (Number.isNaN(uv)) continue;
+    reach.above = Math.min(MOST_REACH_UV, Math.max(reach.above, uv - middle + HEADROOM_UV));
+    reach.below = Math.min(MOST_REACH_UV, Math.max(reach.below, middle - uv + HEADROOM_UV));
+  }
+  return reach;
+}
+
+// layOut gives each lead rows that hold its beats whole, and shares out the room that is left.
+function layOut(record, view, data, rows, roomPx, isDense) {
+  const pxPerUV = (view.gain * PX_PER_MM) / 1000;
+  const reach = view.leads.map((lead) => reachOf(record, lead, data.traces[3 * lead + KINDS.c.index], isDense));
+  const neededPx = rows * pxPerUV * reach.reduce((sum, { above, below }) => sum + above + below, 0);
+  const stretch = Math.max(1, Math.min(3, (roomPx - BAND_PX * reach.length) / neededPx));
+  let bottom = 0;
+  return reach.map(({ above, below }) => {
+    const [top, rowPx] = [bottom, Math.floor(stretch * pxPerUV * (above + below))];
+    bottom += BAND_PX + rows * rowPx;
+    return { top, bottom, rowPx, zeroPx: (rowPx * above) / (above + below) };
+  });
+}
+
+// drawTraces returns where each lead ends.
 export function drawTraces(canvas, record, view, data, width, roomPx) {
   const kinds = [...view.show].filter((key) => key === "c" || !record.original_note).map((key) => KINDS[key]);
-  const leastRowPx = 2.2 * view.gain * PX_PER_MM;
-  const rowPx = Math.max(leastRowPx, Math.min(3 * leastRowPx, (roomPx / view.leads.length - BAND_PX) / Math.max(1, kinds.length)));
-  const leadPx = Math.floor(BAND_PX + rowPx * kinds.length);
-  const pen = prepare(canvas, width, leadPx * view.leads.length);
+  const isDense = data.stride / record.rate_hz > 0.02;
+  const places = layOut(record, view, data, Math.max(1, kinds.length), roomPx, isDense);
+  const pen = prepare(canvas, width, places.at(-1).bottom);
   const xAt = (seconds) => ((seconds - view.from) / (view.to - view.from)) * width;
   const xOf = (column) => xAt((data.first_sample + column * data.stride) / record.rate_hz);
-  const isDense = data.stride / record.rate_hz > 0.02;
-  drawGrid(pen, record, view, width, leadPx * view.leads.length);
+  drawGrid(pen, record, view, width, places.at(-1).bottom);
   view.leads.forEach((lead, place) => {
-    const top = place * leadPx;
+    const { top, bottom, rowPx, zeroPx } = places[place];
     gradeBand(pen, data.grades[lead], xOf, top, BAND_PX);
     for (const w of data.windows?.filter((w) => w.lead === record.leads[lead]) ?? []) {
       const [left, right] = [xAt(5 * w.index), xAt(5 * w.index + 5)];
@@ -149,16 +179,16 @@ export function drawTraces(canvas, record, view, data, width, roomPx) {
     kinds.forEach((kind, row) => {
       const envelope = data.traces[3 * lead + kind.index];
       const rowTop = top + BAND_PX + row * rowPx;
-      const [zero, middle] = [rowTop + 0.6 * rowPx, level(envelope, isDense)];
-      const yOf = (uv) => Math.max(top + BAND_PX, Math.min(top + leadPx, zero - ((uv - middle) / 1000) * view.gain * PX_PER_MM));
+      const [zero, middle] = [rowTop + zeroPx, level(envelope, isDense)];
+      const yOf = (uv) => Math.max(top + BAND_PX, Math.min(bottom, zero - ((uv - middle) / 1000) * view.gain * PX_PER_MM));
       pen.strokeStyle = pen.fillStyle = kind.colour;
-      pen.lineWidth = 1.1;
+      pen.lineWidth = 1; // browsers draw anything wider several times more slowly
       drawTrace(pen, envelope, xOf, yOf, isDense);
       if (row === 0 && place === 0) drawCalibration(pen, view, width, rowTop + rowPx - 2);
       label(pen, `${record.leads[lead]} ${kind.name}`, 6, rowTop + 14, kind.colour);
     });
   });
-  return leadPx;
+  return places.map(({ bottom }) => bottom);
 }
 
 export function drawAxis(canvas, record, view, data, width) {

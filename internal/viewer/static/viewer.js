@@ -5,7 +5,8 @@ const SHORTEST_S = 0.4;
 
 // view is what the address holds. record describes the open recording; whole and data are answers about it.
 const view = { name: "", from: 0, to: 0, gain: 10, show: "oc", lead: "", leads: [] };
-let record, whole, data, leadPx;
+let record, whole, data;
+let leadEndsPx = [];
 
 const width = () => $("paper").clientWidth;
 const paperS = () => width() / PX_PER_MM / PAPER_MM_PER_S;
@@ -31,7 +32,7 @@ async function askView(from, to) {
 }
 
 function paint(shown) {
-  leadPx = drawTraces($("traces"), record, shown, data, width(), $("paper").clientHeight);
+  leadEndsPx = drawTraces($("traces"), record, shown, data, width(), $("paper").clientHeight);
   drawAxis($("axis"), record, shown, data, width());
   drawDay($("day"), record, shown, whole, width());
   const speed = width() / PX_PER_MM / (shown.to - shown.from);
@@ -133,7 +134,7 @@ function press(key) {
 const timeAt = (event) => view.from + (event.offsetX / width()) * (view.to - view.from);
 
 function describeWindow(event) {
-  const lead = record.leads[view.leads[Math.floor(event.offsetY / leadPx)]];
+  const lead = record.leads[view.leads[leadEndsPx.findIndex((end) => event.offsetY < end)]];
   const w = data?.windows?.find((w) => w.lead === lead && w.index === Math.floor(timeAt(event) / 5));
   const figure = (value) => (value == null ? "–" : Number(value.toPrecision(2)));
   $("window").textContent = w
