@@ -3,7 +3,7 @@ package vec
 import "math"
 
 // This file has the kernels that the library lacks. Each has a plain Go form, which is also its
-// definition, and on amd64 with AVX2 a vector form that does the bulk of the work.
+// definition, and on amd64 with AVX2 or AVX-512 a vector form that does the bulk of the work.
 
 // Combine sets dst[i] to the sum over k of weights[k] * x[offsets[k]+i]. dst may not overlap x.
 func Combine(dst, x []float32, offsets []int32, weights []float32) {

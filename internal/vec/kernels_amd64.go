@@ -2,9 +2,24 @@
 
 package vec
 
-import "golang.org/x/sys/cpu"
+import (
+	"github.com/tphakala/simd/f32"
+	"golang.org/x/sys/cpu"
+)
 
-var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+var (
+	hasVectors     = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+	hasWideVectors = hasVectors && cpu.X86.HasAVX512F
+)
+
+//go:noescape
+func combineWide(dst, x *float32, n int, offsets *int32, weights *float32, count int)
+
+//go:noescape
+func dotWide(a, b *float32, n int) float32
+
+//go:noescape
+func sumWide(x *float32, n int) float32
 
 //go:noescape
 func combine64(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
@@ -37,6 +52,10 @@ func slideRank(dst, x, sorted *float32, steps, width, rank int)
 func combineVector(dst, x []float32, offsets []int32, weights []float32) bool {
 	const wide, middle, narrow = 64, 48, 24
 	n, count := len(dst), len(offsets)
+	if hasWideVectors && n > 0 && count > 0 {
+		combineWide(&dst[0], &x[0], n, &offsets[0], &weights[0], count)
+		return true
+	}
 	if !hasVectors || n < narrow || count == 0 {
 		return false
 	}
@@ -56,6 +75,20 @@ func combineVector(dst, x []float32, offsets []int32, weights []float32) bool {
 		}
 	}
 	return true
+}
+
+func dot(a, b []float32) float32 {
+	if hasWideVectors && len(a) > 0 && len(b) > 0 {
+		return dotWide(&a[0], &b[0], min(len(a), len(b)))
+	}
+	return f32.DotProduct(a, b)
+}
+
+func sum(x []float32) float32 {
+	if hasWideVectors && len(x) > 0 {
+		return sumWide(&x[0], len(x))
+	}
+	return f32.Sum(x)
 }
 
 func polyphaseVector(dst, x, kernels []float32, taps int, position, step int64) bool {

@@ -2,6 +2,11 @@
 
 package vec
 
+import "github.com/tphakala/simd/f32"
+
+func dot(a, b []float32) float32 { return f32.DotProduct(a, b) }
+func sum(x []float32) float32    { return f32.Sum(x) }
+
 // Without vector forms, these leave all the work to the plain ones.
 
 func combineVector(_, _ []float32, _ []int32, _ []float32) bool   { return false }

@@ -28,9 +28,11 @@ func twins(c *rapid.T, name string, n int, kernel, plain func(dst []float32)) {
 	}
 }
 
-func TestKernelsEqualTheirPlainForms(t *testing.T) {
+func TestKernelsEqualTheirPlainForms(t *testing.T) { checkKernels(t) }
+
+func checkKernels(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
-		n, seed := rapid.IntRange(0, 200).Draw(c, "n"), rapid.Uint64().Draw(c, "seed")
+		n, seed := rapid.IntRange(0, 300).Draw(c, "n"), rapid.Uint64().Draw(c, "seed")
 		x, y := noise(seed, 4*n+100), noise(seed+1, 257*16)
 		offsets := rapid.SliceOfN(rapid.Int32Range(0, 100), 0, 9).Draw(c, "offsets")
 		twins(c, "Combine", n, func(dst []float32) { Combine(dst, x, offsets, y) }, func(dst []float32) { combineGo(dst, x, offsets, y) })
@@ -52,6 +54,22 @@ func TestKernelsEqualTheirPlainForms(t *testing.T) {
 			copy(dst, all[(size-1)*Lanes:])
 		})
 	})
+}
+
+func TestEveryLengthEndsWhereItShould(t *testing.T) {
+	x, y := noise(1, 320), noise(2, 320)
+	for n := range 300 {
+		// What lies beyond the vectors would spoil a sum that took it in.
+		a, got, want := append(slices.Clone(x[:n]), NaN()), slices.Repeat([]float32{NaN()}, n+1), make([]float32, n)
+		var dot, sum float32
+		for i := range n {
+			dot, sum, want[i] = dot+x[i]*y[i], sum+x[i], 2*x[i]-x[i+7]
+		}
+		Combine(got[:n], x, []int32{0, 7}, []float32{2, -1})
+		if !(Magnitude(Dot(a[:n], y)-dot) < 1e-3 && Magnitude(Dot(y, a[:n])-dot) < 1e-3 && Magnitude(Sum(a[:n])-sum) < 1e-3) || !slices.Equal(got[:n], want) || !IsNaN(got[n]) {
+			t.Fatalf("length %d: dot %g and sum %g, want %g and %g; combined %v, want %v", n, Dot(a[:n], y), Sum(a[:n]), dot, sum, got, want)
+		}
+	}
 }
 
 func TestQuantileIsThatOfTheSortedValues(t *testing.T) {

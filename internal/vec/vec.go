@@ -51,10 +51,10 @@ func Log(dst, x []float32) { f32.Log(dst, x) }
 func Clamp(dst, x []float32, low, high float32) { f32.Clamp(dst, x, low, high) }
 
 // Dot returns the sum of a * b.
-func Dot(a, b []float32) float32 { return f32.DotProduct(a, b) }
+func Dot(a, b []float32) float32 { return dot(a, b) }
 
 // Sum returns the sum of x.
-func Sum(x []float32) float32 { return f32.Sum(x) }
+func Sum(x []float32) float32 { return sum(x) }
 
 // Mean returns the mean of x, or 0 if x is empty.
 func Mean(x []float32) float32 { return Sum(x) / float32(max(1, len(x))) }
