@@ -63,6 +63,9 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 		{"select list(II_uv order by sample) from 'holes.parquet' where sample < 4", "[0.0, NULL, 1.0, 5.0]"},
 		{"select count(*) from 'holes.parquet' where sample < 4 and II_uv > 2", "1"},
 		{"select stats_min_value, stats_max_value::double, stats_null_count from parquet_metadata('holes.parquet') where path_in_schema = 'sample'", "0|403.0|0"},
+		{"select stats_min_value::int = low and stats_max_value::int = high from parquet_metadata('out/walk/leads.parquet'), " +
+			"(select min(II_uv) as low, max(II_uv) as high from (select II_uv + 0 as II_uv from 'out/walk/leads.parquet')) where path_in_schema = 'II_uv'", "true"},
+		{"select count(*) from 'out/walk/leads.parquet' where window_index != sample // 1250", "0"},
 		{"select text, time from 't.events.parquet' where start_s = 120", "Stage 1|2026-01-01 08:02:00"},
 		{"select count(*), count(distinct start_s), min(heart_rate_bpm) > 65 from 'out/t/st.parquet'", "60|30|true"},
 		{"select string_agg(stage || (len(uv) > 0) || (st_j60_uv is not null), ' ' order by stage_index) from 'out/t/stages.parquet' where lead = 'aVL'", "Resttruetrue Stage 1falsefalse"},

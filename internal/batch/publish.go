@@ -95,7 +95,7 @@ func writeTable(out io.Writer, rows []Row) error {
 		}
 		for k, figure := range []*float64{r.DurationS, r.ReadableShare, r.MeanBPM, r.LongestPauseS, r.Beats, r.Ventricular, r.VentricularRuns, r.Oscillations, r.Warnings} {
 			if column, value := len(texts)+k, *cmp.Or(figure, new(math.NaN())); columns[column].Type == table.NullableInt32 {
-				w.Rounded(column, []float32{float32(value)})
+				w.NullableInt32(column, value)
 			} else {
 				w.NullableFloat64(column, value)
 			}

@@ -79,15 +79,12 @@ func (j Job) Parquet(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	w := table.NewWriter(out, columns, metadata)
+	w := table.NewSampleWriter(out, columns, metadata)
 	const sampleColumn, timeColumn, firstSignalColumn = 0, 1, 2
-	var numbers []int64
 	err = j.rows(ctx, g, func(first int64, signals [][]float64) error {
-		numbers = w.Samples(sampleColumn, timeColumn, j.clock(g), first, len(signals[0]), numbers)
+		w.Samples(sampleColumn, timeColumn, j.clock(g), first, len(signals[0]))
 		for k, values := range signals {
-			for _, value := range values {
-				w.NullableFloat64(firstSignalColumn+k, value*scales[k])
-			}
+			w.Scaled(firstSignalColumn+k, values, scales[k])
 		}
 		return w.EndRows()
 	})

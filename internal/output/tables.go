@@ -7,6 +7,7 @@ import (
 	"github.com/holter-ica/holter/internal/pipeline"
 	"github.com/holter-ica/holter/internal/source"
 	"github.com/holter-ica/holter/internal/table"
+	"github.com/holter-ica/holter/internal/vec"
 )
 
 // field is a column together with the way to fill it from a row.
@@ -117,9 +118,9 @@ func newEnsembleTable(out io.Writer, t Target) sink {
 
 // leadTable writes the cleaned samples. A gap has no rows.
 type leadTable struct {
-	*table.Writer
+	*table.SampleWriter
 	Target
-	numbers []int64
+	windows []int64
 }
 
 const (
@@ -134,22 +135,23 @@ func newLeadTable(out io.Writer, t Target) sink {
 	for _, lead := range t.Leads {
 		columns = append(columns, table.Column{Name: lead + "_uv", Type: table.NullableInt32})
 	}
-	return &leadTable{Writer: table.NewWriter(out, columns, t.metadata()), Target: t}
+	return &leadTable{SampleWriter: table.NewSampleWriter(out, columns, t.metadata()), Target: t}
 }
 
 func (t *leadTable) Write(chunk result.Chunk) error {
 	first := chunk.FirstSample
 	for from, to := range source.Recorded(t.Input.Gaps, t.RateHz, first, first+int64(len(chunk.LeadsUV[0]))) {
-		t.numbers = t.Samples(sampleColumn, timeColumn, t.clock(), from, int(to-from), t.numbers)
-		window, windowEnd := chunk.Windows[0].Index-1, int64(0)
-		for i := range t.numbers {
-			for from+int64(i) >= windowEnd {
-				window++
-				windowEnd = pipeline.SampleAt(float64((window+1)*result.WindowS), t.RateHz)
+		t.Samples(sampleColumn, timeColumn, t.clock(), from, int(to-from))
+		t.windows = vec.Resize(t.windows, int(to-from))
+		for window, left := chunk.Windows[0].Index, t.windows; len(left) > 0; window++ {
+			beyond := to - pipeline.SampleAt(float64((window+1)*result.WindowS), t.RateHz)
+			inside := left[:max(0, int64(len(left))-max(0, beyond))]
+			for i := range inside {
+				inside[i] = window
 			}
-			t.numbers[i] = window
+			left = left[len(inside):]
 		}
-		t.Int64s(windowColumn, t.numbers)
+		t.Rising(windowColumn, t.windows)
 		for lead, x := range chunk.LeadsUV {
 			t.Rounded(firstLeadColumn+lead, x[from-first:to-first])
 		}

@@ -33,19 +33,3 @@ func (c Clock) Metadata(record, units string) map[string]string {
 		"holter.start_known":    strconv.FormatBool(c.StartKnown),
 	}
 }
-
-// Samples adds the sample and time columns of n rows, from a first sample on. It returns numbers
-// for use as scratch in the next call.
-func (w *Writer) Samples(sampleColumn, timeColumn int, c Clock, first int64, n int, numbers []int64) []int64 {
-	numbers = numbers[:0]
-	for i := range int64(n) {
-		numbers = append(numbers, first+i)
-	}
-	w.Int64s(sampleColumn, numbers)
-	start, periodUS := c.Start.UnixMicro(), 1e6/c.RateHz
-	for i, sample := range numbers {
-		numbers[i] = start + int64(float64(sample)*periodUS+0.5)
-	}
-	w.Int64s(timeColumn, numbers)
-	return numbers
-}

@@ -9,8 +9,6 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress/zstd"
-
-	"github.com/holter-ica/holter/internal/vec"
 )
 
 // Type is the type of a column.
@@ -77,47 +75,38 @@ func (o ordered) Fields() []parquet.Field {
 
 const (
 	// groupValues bounds a row group, which is held in memory, compressed, until it is written.
-	groupValues = 1 << 24
-	// sparseGroupValues does the same for columns that compress poorly.
-	sparseGroupValues = 1 << 20
-	// samplePageBytes keeps the pages of all columns in the processor's cache.
-	samplePageBytes = 64 << 10
-	// textPageBytes lets a reader of a few beats or windows decode little else.
-	textPageBytes = 16 << 10
+	groupValues = 1 << 20
+	// pageBytes lets a reader of a few beats or windows decode little else.
+	pageBytes = 16 << 10
 	// batchValues fit the processor's cache.
 	batchValues = 1024
 )
 
 var codec = &zstd.Codec{Level: zstd.SpeedFastest}
 
-// Writer writes one file. Values are added to each column in turn, and EndRows is called whenever
+// Writer writes a file of beats, windows or the like. Values are added to each column in turn, and EndRows is called whenever
 // all columns have the same length. The first error sticks, and EndRows and Close return it.
 type Writer struct {
 	writer  *parquet.GenericWriter[parquet.Row]
 	columns []*parquet.ColumnWriter
 	pending [][]parquet.Value
 	texts   map[string]parquet.Value
-	// inGroup counts the values of the open row group, and groupLimit is where it ends.
-	inGroup, groupLimit int
-	err                 error
+	// inGroup counts the values of the open row group.
+	inGroup int
+	err     error
 }
 
 // NewWriter starts a file with the given key-value metadata.
 func NewWriter(out io.Writer, columns []Column, metadata map[string]string) *Writer {
-	root, limit, pageBytes := ordered{parquet.Group{}, columns}, groupValues, samplePageBytes
+	root := ordered{parquet.Group{}, columns}
 	for _, c := range columns {
-		if root.Group[c.Name] = c.Type.node(); c.Type >= NullableFloat32 {
-			limit = sparseGroupValues
-		}
-		if c.Type == Text {
-			pageBytes = textPageBytes
-		}
+		root.Group[c.Name] = c.Type.node()
 	}
 	options := []parquet.WriterOption{parquet.NewSchema("holter", root), parquet.Compression(codec), parquet.PageBufferSize(pageBytes)}
 	for _, key := range slices.Sorted(maps.Keys(metadata)) {
 		options = append(options, parquet.KeyValueMetadata(key, metadata[key]))
 	}
-	w := &Writer{writer: parquet.NewGenericWriter[parquet.Row](out, options...), pending: make([][]parquet.Value, len(columns)), texts: map[string]parquet.Value{}, groupLimit: limit}
+	w := &Writer{writer: parquet.NewGenericWriter[parquet.Row](out, options...), pending: make([][]parquet.Value, len(columns)), texts: map[string]parquet.Value{}}
 	w.columns = w.writer.ColumnWriters()
 	return w
 }
@@ -157,6 +146,11 @@ func (w *Writer) Int64(column int, n int64) { w.add(column, parquet.Int64Value(n
 // Float64 adds to a Float64 column.
 func (w *Writer) Float64(column int, x float64) { w.add(column, parquet.DoubleValue(x)) }
 
+// NullableInt32 adds a whole number, or NaN, to a column of that type.
+func (w *Writer) NullableInt32(column int, x float64) {
+	w.addNullable(column, parquet.Int32Value(int32(x)), x)
+}
+
 // NullableFloat32 adds to a column of that type. An infinite value is stored as null too.
 func (w *Writer) NullableFloat32(column int, x float32) {
 	w.addNullable(column, parquet.FloatValue(x), float64(x))
@@ -186,52 +180,9 @@ func (w *Writer) Float32List(column int, list []float32) {
 	w.drain(column)
 }
 
-// batch returns room for up to n values of a column, to be filled and then drained.
-func (w *Writer) batch(column, n int) []parquet.Value {
-	w.drain(column)
-	w.pending[column] = vec.Resize(w.pending[column], min(n, batchValues))
-	return w.pending[column]
-}
-
-// Int64s adds many values to an Int64 or a Timestamp column.
-func (w *Writer) Int64s(column int, values []int64) {
-	for part := range slices.Chunk(values, batchValues) {
-		batch := w.batch(column, len(part))
-		for i, n := range part {
-			batch[i] = parquet.Int64Value(n)
-		}
-	}
-}
-
-// nearZero holds the values of most samples ready made, which is several times faster than making each.
-var nearZero = func() (values [1 << 13]parquet.Value) {
-	for i := range values {
-		values[i] = parquet.Int32Value(int32(i-len(values)/2)).Level(0, 1, 0)
-	}
-	return values
-}()
-
-// Rounded adds many values, each rounded to a whole number, to a NullableInt32 column.
-func (w *Writer) Rounded(column int, values []float32) {
-	// Added to a small float32, this leaves the nearest whole number in the low bits.
-	const shift = 3 << 22
-	for from := 0; from < len(values); from += batchValues {
-		batch := w.batch(column, len(values)-from)
-		for i, x := range values[from:][:len(batch)] {
-			if at := math.Float32bits(x+shift) - math.Float32bits(shift) + uint32(len(nearZero)/2); at < uint32(len(nearZero)) {
-				batch[i] = nearZero[at]
-			} else if vec.IsNaN(x) {
-				batch[i] = parquet.NullValue()
-			} else {
-				batch[i] = parquet.Int32Value(int32(math.RoundToEven(max(-math.MaxInt32, min(float64(x), math.MaxInt32))))).Level(0, 1, column)
-			}
-		}
-	}
-}
-
 // EndRows marks a point where all columns have the same length, at which a row group may end.
 func (w *Writer) EndRows() error {
-	if w.inGroup >= w.groupLimit {
+	if w.inGroup >= groupValues {
 		for column := range w.columns {
 			w.drain(column)
 		}
