@@ -41,12 +41,16 @@ func channelCount(leads int) int { return bands * leads }
 func splitBands(scratch *vec.Arena, leads [][]float32) [][]float32 {
 	channels := scratch.Rows(channelCount(len(leads)), len(leads[0]))
 	defer scratch.Release(scratch.Mark())
-	smoother := scratch.Vector(len(leads[0]))
+	slowest := scratch.Vector(len(leads[0]))
 	for lead, x := range leads {
-		filter.Halfband(scratch, smoother, x, 1)
-		for band, dst := range channels[lead*bands:][:bands] {
-			copy(dst, smoother)
-			filter.Halfband(scratch, smoother, smoother, 2<<band)
+		own := channels[lead*bands:][:bands]
+		filter.Halfband(scratch, own[0], x, 1)
+		for band, dst := range own {
+			smoother := slowest
+			if band+1 < bands {
+				smoother = own[band+1]
+			}
+			filter.Halfband(scratch, smoother, dst, 2<<band)
 			vec.Sub(dst, dst, smoother)
 		}
 	}

@@ -135,7 +135,11 @@ func (f *MainsFilter) removeLine(scratch *vec.Arena, x []float32, offset int, li
 	vec.Fill(background, -1)
 	for k := range frames {
 		if !always {
-			if power[k] < faintestHumUV*faintestHumUV || usual(power, k) < faintestHumUV*faintestHumUV {
+			if power[k] < faintestHumUV*faintestHumUV {
+				continue
+			}
+			usualPower := usual(power, k)
+			if usualPower < faintestHumUV*faintestHumUV {
 				continue
 			}
 			for j := max(0, k-humVoteFrames); j < min(frames, k+humVoteFrames+1); j++ {
@@ -143,7 +147,7 @@ func (f *MainsFilter) removeLine(scratch *vec.Arena, x []float32, offset int, li
 					background[j] = line.backgroundPower(x[inside(j):][:size])
 				}
 			}
-			if usual(power, k) < humOverBackground*usual(background, k) {
+			if usualPower < humOverBackground*usual(background, k) {
 				continue
 			}
 		}

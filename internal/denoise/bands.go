@@ -44,27 +44,26 @@ func decompose(scratch *vec.Arena, leads [][]float32) (bands [bandCount]band) {
 		bands[j] = newBand(scratch, j, len(leads), n/track.Cell)
 	}
 	defer scratch.Release(scratch.Mark())
-	detail, smoother, phases := scratch.Vector(n), scratch.Vector(n), scratch.List(track.Cell)
+	detail, smoother, phases := scratch.Vector(n), scratch.Rows(2, n), scratch.List(track.Cell)
 	for lead, x := range leads {
-		copy(smoother, x)
 		for j, b := range bands[:fastBands] {
-			copy(detail, smoother)
-			filter.Halfband(scratch, smoother, smoother, 1<<j)
-			vec.Sub(detail, detail, smoother)
+			filter.Halfband(scratch, smoother[j%2], x, 1<<j)
+			vec.Sub(detail, x, smoother[j%2])
 			for phase := range phases {
 				phases[phase] = b[phase][lead]
 			}
 			vec.Deinterleave(phases, detail)
+			x = smoother[j%2]
 		}
-		slow := bands[bandCount-1][0][lead]
+		slow := bands[fastBands][0][lead]
 		for cell := range slow {
-			slow[cell] = smoother[cell*track.Cell+slowPhase]
+			slow[cell] = x[cell*track.Cell+slowPhase]
 		}
 		for j := fastBands; j < bandCount-1; j++ {
-			detail := bands[j][0][lead]
-			copy(detail, slow)
-			filter.Halfband(scratch, slow, slow, 2<<(j-fastBands))
-			vec.Sub(detail, detail, slow)
+			slower := bands[j+1][0][lead]
+			filter.Halfband(scratch, slower, slow, 2<<(j-fastBands))
+			vec.Sub(slow, slow, slower)
+			slow = slower
 		}
 	}
 	return bands

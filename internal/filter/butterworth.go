@@ -65,8 +65,12 @@ func (f *IIR) ZeroPhase(dst, x []float32, mirror int) {
 		padded[mirror+len(x)+i] = float64(x[Reflect(len(x)+i, len(x))])
 	}
 	for range 2 {
-		for _, s := range f.sections {
-			s.run(padded)
+		for pair := range slices.Chunk(f.sections, 2) {
+			if len(pair) == 2 {
+				runBoth(pair[0], pair[1], padded)
+			} else {
+				pair[0].run(padded)
+			}
 		}
 		slices.Reverse(padded)
 	}
@@ -75,18 +79,39 @@ func (f *IIR) ZeroPhase(dst, x []float32, mirror int) {
 	}
 }
 
-// run filters x in place, starting as if x[0] had always been the input.
-func (s section) run(x []float64) {
-	steady := x[0] * (s.b0 + s.b1 + s.b2) / (1 + s.a1 + s.a2)
-	z2 := s.b2*x[0] - s.a2*steady
-	z1 := s.b1*x[0] - s.a1*steady + z2
+// state is what a section remembers.
+type state struct{ z1, z2 float64 }
+
+// settled returns the state of a section whose input has always been the same, and its output.
+func (s section) settled(in float64) (z state, out float64) {
+	out = in * (s.b0 + s.b1 + s.b2) / (1 + s.a1 + s.a2)
+	z.z2 = s.b2*in - s.a2*out
+	z.z1 = s.b1*in - s.a1*out + z.z2
+	return z, out
+}
+
+func (s *section) step(z state, in float64) (next state, out float64) {
 	// A state that decays through a flat stretch would turn denormal, and slow the loop a hundredfold.
 	const floor = 1e-30
+	out = s.b0*in + z.z1
+	return state{s.b1*in + z.z2 - s.a1*out, s.b2*in + floor - s.a2*out}, out
+}
+
+// run filters x in place, starting as if x[0] had always been the input.
+func (s section) run(x []float64) {
+	z, _ := s.settled(x[0])
 	for i, in := range x {
-		out := s.b0*in + z1
-		z1 = s.b1*in + z2 - s.a1*out
-		z2 = s.b2*in + floor - s.a2*out
-		x[i] = out
+		z, x[i] = s.step(z, in)
+	}
+}
+
+// runBoth is run for two sections in turn. Each waits on its own last output, so two take no longer than one.
+func runBoth(first, second section, x []float64) {
+	y, between := first.settled(x[0])
+	z, _ := second.settled(between)
+	for i, in := range x {
+		y, between = first.step(y, in)
+		z, x[i] = second.step(z, between)
 	}
 }
 

@@ -42,6 +42,23 @@ func TestSmoothersEqualTheirDefinitions(t *testing.T) {
 	})
 }
 
+func TestHalfbandEqualsItsDefinition(t *testing.T) {
+	rapid.Check(t, func(c *rapid.T) {
+		x, spacing := make([]float32, rapid.IntRange(1, 400).Draw(c, "n")), rapid.IntRange(1, 32).Draw(c, "spacing")
+		for i := range x {
+			x[i] = float32(i * i % 19)
+		}
+		got := make([]float32, len(x))
+		Halfband(new(vec.Arena), got, x, spacing)
+		for i := range x {
+			pair := func(k int) float32 { return x[Reflect(i-k*spacing, len(x))] + x[Reflect(i+k*spacing, len(x))] }
+			if want := x[i]/2 + (9*pair(1)-pair(3))/32; got[i] != want {
+				c.Fatalf("at %d: %g, want %g", i, got[i], want)
+			}
+		}
+	})
+}
+
 func TestResamplerFollowsASine(t *testing.T) {
 	wave := func(position float64) float32 { return float32(math.Sin(0.4 * position)) }
 	x := make([]float32, 3000)

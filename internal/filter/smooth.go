@@ -20,14 +20,24 @@ func Mirror(scratch *vec.Arena, x []float32, pad int) []float32 {
 	return padded
 }
 
-// Halfband low-passes x into dst, which may be x, halving amplitudes at a quarter of the rate
+// Halfband low-passes x into dst, which may not overlap x, halving amplitudes at a quarter of the rate
 // divided by spacing. Applied with spacings 1, 2, 4... it is the smoothing step of an à trous
 // stationary wavelet transform with the 4-point Deslauriers-Dubuc wavelet. What it removes falls
 // by 24 dB an octave toward low frequencies, against 12 dB for Haar.
 func Halfband(scratch *vec.Arena, dst, x []float32, spacing int) {
 	defer scratch.Release(scratch.Mark())
-	s := int32(spacing)
-	vec.Combine(dst[:len(x)], Mirror(scratch, x, 3*spacing), []int32{3 * s, 2 * s, 4 * s, 0, 6 * s}, []float32{0.5, 9.0 / 32, 9.0 / 32, -1.0 / 32, -1.0 / 32})
+	s, n := int32(spacing), len(x)
+	offsets, weights := []int32{3 * s, 2 * s, 4 * s, 0, 6 * s}, []float32{0.5, 9.0 / 32, 9.0 / 32, -1.0 / 32, -1.0 / 32}
+	// Only the ends need a mirrored copy. They are taken in whole cache lines, so that the middle begins on one.
+	reach := 3 * spacing
+	end := (reach + 31) &^ 15
+	if n <= 2*end {
+		vec.Combine(dst[:n], Mirror(scratch, x, reach), offsets, weights)
+		return
+	}
+	vec.Combine(dst[:end], Mirror(scratch, x[:end+reach], reach), offsets, weights)
+	vec.Combine(dst[end:n-end], x[end-reach:], offsets, weights)
+	vec.Combine(dst[n-end:n], Mirror(scratch, x[n-end-reach:], reach)[reach:], offsets, weights)
 }
 
 // Triangle smooths x into dst, which may be x, with weights that fall to zero at width samples

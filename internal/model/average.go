@@ -108,8 +108,10 @@ func (b *Builder) weightedMean(mean, weights, shares []float32, lead int) float3
 func (b *Builder) listRows(factors []float32, stride int) ([]int32, []float32) {
 	b.offsets = vec.Resize(b.offsets, len(factors))
 	offsets, used, count := b.offsets, b.scratch.Vector(len(factors)), 0
-	for k, factor := range factors {
-		offsets[count], used[count] = int32((b.near.first+k)*stride), factor
+	offset := int32(b.near.first * stride)
+	for _, factor := range factors {
+		offsets[count], used[count] = offset, factor
+		offset += int32(stride)
 		if math.Float32bits(factor)<<1 != 0 { // unlike a comparison of floats, this needs no branch
 			count++
 		}

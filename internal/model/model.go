@@ -181,12 +181,7 @@ func (b *Builder) cutRows(i int) {
 	beat, mask := b.Beats[i], b.masks[i]
 	defer b.scratch.Release(b.scratch.Mark())
 	before, after := Extent(beat)
-	falling := b.scratch.Vector(rowLength)
-	vec.Affine(mask, 1.0/fadeSamples, counting[:], (before-rowBefore)/fadeSamples+0.5)
-	vec.Affine(falling, -1.0/fadeSamples, counting[:], (after+rowBefore)/fadeSamples+0.5)
-	vec.Clamp(mask, mask, 0, 1)
-	vec.Clamp(falling, falling, 0, 1)
-	vec.Mul(mask, mask, falling)
+	setMask(b.scratch, mask, -rowBefore, before, after)
 
 	start := b.Index(beat.Anchor) - rowBefore
 	from, to := rowSpan(beat)
@@ -209,8 +204,19 @@ func (b *Builder) cutRows(i int) {
 	}
 }
 
-// counting holds 0, 1, 2...
-var counting = func() (c [rowLength]float32) {
+// setMask sets mask, which begins so many samples from a beat's anchor, to 1 over the beat's extent, with a fade at each end.
+func setMask(scratch *vec.Arena, mask []float32, start, before, after float32) {
+	defer scratch.Release(scratch.Mark())
+	falling := scratch.Vector(len(mask))
+	vec.Affine(mask, 1.0/fadeSamples, counting[:], (before+start)/fadeSamples+0.5)
+	vec.Affine(falling, -1.0/fadeSamples, counting[:], (after-start)/fadeSamples+0.5)
+	vec.Clamp(mask, mask, 0, 1)
+	vec.Clamp(falling, falling, 0, 1)
+	vec.Mul(mask, mask, falling)
+}
+
+// counting holds 0, 1, 2... for the longest extent and its fades.
+var counting = func() (c [rowLength + 2*fadeSamples]float32) {
 	for i := range c {
 		c[i] = float32(i)
 	}

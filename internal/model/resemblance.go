@@ -24,8 +24,6 @@ const (
 )
 
 const (
-	// outlineSpacing cuts the outline off below 8 Hz.
-	outlineSpacing = 4
 	// outlineTolerance, of the outline's power, keeps one very clean lead from deciding alone.
 	outlineTolerance = 0.03
 	// Two outlines are unlike when they differ by alikeWidth of their power plus alikeNoise of their noise.
@@ -36,14 +34,12 @@ const (
 func (b *Builder) sharpen() {
 	b.sharp = b.scratch.Rows(len(b.Leads), b.Len())
 	defer b.scratch.Release(b.scratch.Mark())
-	slow := b.scratch.Vector(b.Len())
+	below16, below8 := b.scratch.Vector(b.Len()), b.scratch.Vector(b.Len())
 	for lead, x := range b.Leads {
 		filter.Halfband(b.scratch, b.sharp[lead], x, 1)
-		copy(slow, b.sharp[lead])
-		for spacing := 2; spacing <= outlineSpacing; spacing *= 2 {
-			filter.Halfband(b.scratch, slow, slow, spacing)
-		}
-		vec.Sub(b.sharp[lead], b.sharp[lead], slow)
+		filter.Halfband(b.scratch, below16, b.sharp[lead], 2)
+		filter.Halfband(b.scratch, below8, below16, 4)
+		vec.Sub(b.sharp[lead], b.sharp[lead], below8)
 	}
 }
 

@@ -22,11 +22,8 @@ func Level(scratch *vec.Arena, m Model, first int64, all []beats.Beat) {
 		}
 		if m.Support[i] > 0 {
 			before, after := Extent(b)
-			from := int(at - before - fadeSamples)
-			for k := max(0, from); k < min(n, int(at+after+fadeSamples)); k++ {
-				t := float32(k) - at
-				covered[k] += vec.Ramp(t+before, -fadeSamples/2, fadeSamples/2) * vec.Ramp(t-after, fadeSamples/2, -fadeSamples/2)
-			}
+			span := track.Clip(covered, int(at-before-fadeSamples), int(at+after+fadeSamples))
+			addCover(scratch, span, float32(max(0, int(at-before-fadeSamples)))-at, before, after)
 		}
 	}
 	if len(knots) == 0 {
@@ -52,6 +49,14 @@ func Level(scratch *vec.Arena, m Model, first int64, all []beats.Beat) {
 		vec.Mul(offset, offset, covered)
 		vec.Sub(x, x, offset)
 	}
+}
+
+// addCover adds to dst, which begins so many samples from a beat's anchor, the share of each sample that is the beat's.
+func addCover(scratch *vec.Arena, dst []float32, start, before, after float32) {
+	defer scratch.Release(scratch.Mark())
+	cover := scratch.Vector(len(dst))
+	setMask(scratch, cover, start, before, after)
+	vec.Add(dst, dst, cover)
 }
 
 // pqBeforeOnset, in samples, is where the PQ level is read.

@@ -51,7 +51,9 @@ func hasSpike(moves []float32, leastUV float32, step, calm, brief int) bool {
 	const abrupt, overShare = 6, 0.25
 	for k := calm; k+brief < len(moves); k++ {
 		size, before := vec.Magnitude(moves[k]), moves[k-calm:k-step]
-		if size > leastUV && size > abrupt*max(vec.Max(before), -vec.Min(before)) && moves[k+brief]/moves[k] < overShare {
+		// The calm's last move settles most cases, and is quick to test.
+		if size > leastUV && size > abrupt*vec.Magnitude(before[len(before)-1]) && moves[k+brief]/moves[k] < overShare &&
+			size > abrupt*max(vec.Max(before), -vec.Min(before)) {
 			return true
 		}
 	}

@@ -52,18 +52,18 @@ func Describe(scratch *vec.Arena, dst []Activity, t track.Track, found []beats.B
 	defer scratch.Release(scratch.Mark())
 	clear(dst)
 	// wide is 1-32 Hz and middle 2.5-10 Hz, with soft edges.
-	wide, middle, slower := scratch.Rows(len(t.Leads), t.Len()), scratch.Rows(len(t.Leads), t.Len()), scratch.Vector(t.Len())
+	wide, middle := scratch.Rows(len(t.Leads), t.Len()), scratch.Rows(len(t.Leads), t.Len())
+	slow, slower := scratch.Vector(t.Len()), scratch.Vector(t.Len())
 	seconds, fourths := scratch.Rows(len(t.Leads), len(dst)), scratch.Rows(len(t.Leads), len(dst))
 	for lead, x := range t.Leads {
 		filter.Halfband(scratch, wide[lead], x, 1)
-		filter.Halfband(scratch, middle[lead], wide[lead], 2)
-		filter.Halfband(scratch, middle[lead], middle[lead], 3)
-		copy(slower, middle[lead])
-		for _, spacing := range [...]int{6, 12, 16} {
-			filter.Halfband(scratch, slower, slower, spacing)
-		}
-		vec.Sub(middle[lead], middle[lead], slower)
-		filter.Halfband(scratch, slower, slower, 32)
+		filter.Halfband(scratch, slow, wide[lead], 2)
+		filter.Halfband(scratch, middle[lead], slow, 3)
+		filter.Halfband(scratch, slow, middle[lead], 6)
+		filter.Halfband(scratch, slower, slow, 12)
+		filter.Halfband(scratch, slow, slower, 16)
+		vec.Sub(middle[lead], middle[lead], slow)
+		filter.Halfband(scratch, slower, slow, 32)
 		vec.Sub(wide[lead], wide[lead], slower)
 		stepMoments(scratch, seconds[lead], fourths[lead], wide[lead])
 		if qrsUV != nil && qrsUV[lead] > showingShare*vec.Max(qrsUV) {
