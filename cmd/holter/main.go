@@ -37,6 +37,7 @@ func (e exitError) Error() string { return e.message }
 func usageError(message string) error { return exitError{exitUsage, message} }
 
 func main() {
+	paceCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
 	os.Exit(run(ctx, os.Args, os.Stdout, os.Stderr))

@@ -1,0 +1,28 @@
+package main
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+)
+
+const (
+	// garbageBytes is how far the heap may grow between collections. Go's default lets it double: a long
+	// recording then creeps up for days of signal, and a folder of short ones is collected all the time.
+	garbageBytes = 12 << 20
+	// leastGCPercent keeps a large heap from being collected too often, and mostGCPercent bounds the first cycle.
+	leastGCPercent, mostGCPercent = 20, 300
+)
+
+// paceCollector keeps the garbage near garbageBytes, unless the user has set GOGC.
+func paceCollector() {
+	if _, set := os.LookupEnv("GOGC"); set {
+		return
+	}
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	debug.SetGCPercent(int(max(leastGCPercent, min(100*garbageBytes/(live[0].Value.Uint64()+1), mostGCPercent))))
+	// The next collection frees this object, and so calls again. Smaller ones may share a block that lives on.
+	runtime.AddCleanup(new([32]byte), func(struct{}) { paceCollector() }, struct{}{})
+}
