@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -18,6 +19,7 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/holter-ica/holter/internal/fixture"
 	"github.com/holter-ica/holter/internal/testenv"
@@ -46,7 +48,7 @@ func hostileResults(t *testing.T) (out, original string) {
 	return out, original
 }
 
-func serve(t *testing.T, out string) (address string) {
+func serve(t testing.TB, out string) (address string) {
 	printed, stdout := io.Pipe()
 	ctx, cancel := context.WithCancel(t.Context())
 	var server sync.WaitGroup
@@ -80,11 +82,11 @@ func TestViewerServesOnlyItsResultsAndOnlyToThisMachine(t *testing.T) {
 
 // browser fails the test at any console error, and at any request that does not begin with origin.
 type browser struct {
-	*testing.T
+	testing.TB
 	ctx context.Context
 }
 
-func newBrowser(t *testing.T, origin string) browser {
+func newBrowser(t testing.TB, origin string) browser {
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testenv.Setting(t, "HOLTER_BROWSER", "Chromium or Chrome")),
 		chromedp.Flag("disable-component-update", true), chromedp.WindowSize(1300, 900), chromedp.WSURLReadTimeout(time.Minute))
 	ctx, stop := context.WithTimeout(context.Background(), 3*time.Minute)
@@ -180,4 +182,36 @@ func TestViewerInABrowser(t *testing.T) {
 	}
 	address = serve(t, out)
 	newBrowser(t, address).then(chromedp.Navigate(address), shows("The original has moved")+"&&"+isDrawn)
+}
+
+// timeSteps presses keys that go from the whole recording down to one beat and along it. Each time runs until the next frame after the drawing.
+const timeSteps = `void (async () => {
+	const times = [], keys = ["0", ...Array(17).fill(["+", "ArrowRight"]).flat(), "1", ...Array(10).fill("PageDown")];
+	for (const key of keys) {
+		const start = performance.now(), drawn = new Promise((resolve) => new MutationObserver(() => document.body.ariaBusy == "false" && resolve()).observe(document.body, {attributes: true}));
+		document.body.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
+		await drawn;
+		await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+		times.push(performance.now() - start);
+	}
+	window.stepsMs = times;
+})()`
+
+// BenchmarkViewerSteps reports the time of a step in a day, and its mean as a multiple of that in two minutes.
+func BenchmarkViewerSteps(b *testing.B) {
+	var meansMs []float64
+	for _, duration := range []string{"2:00", "24:00:00"} {
+		dir := b.TempDir()
+		ok(b, "simulate", filepath.Join(dir, "r.edf"), "--duration", duration)
+		ok(b, "clean", filepath.Join(dir, "r.edf"), "-o", filepath.Join(dir, "out"))
+		address := serve(b, filepath.Join(dir, "out"))
+		tab := newBrowser(b, address)
+		tab.then(chromedp.Navigate(address), shows("25 mm/s · 10 mm/mV"))
+		tab.then(chromedp.Evaluate[chromedp.Void](timeSteps), "window.stepsMs")
+		stepsMs := slices.Sorted(slices.Values(testenv.Must(chromedp.Run(tab.ctx, chromedp.Evaluate[[]float64]("stepsMs")))))
+		b.ReportMetric(stepsMs[len(stepsMs)/2], "median-ms")
+		b.ReportMetric(stepsMs[len(stepsMs)-1], "slowest-ms")
+		meansMs = append(meansMs, stat.Mean(stepsMs, nil))
+	}
+	b.ReportMetric(meansMs[1]/meansMs[0], "ratio")
 }

@@ -33,7 +33,7 @@ func process(args ...string) *exec.Cmd {
 }
 
 // expect runs holter, demands an exit code and some parts of what it prints, and returns its standard output.
-func expect(t *testing.T, code int, parts []string, args ...string) string {
+func expect(t testing.TB, code int, parts []string, args ...string) string {
 	t.Helper()
 	var stdout, stderr bytes.Buffer
 	got := run(t.Context(), append([]string{"holter"}, args...), &stdout, &stderr)
@@ -49,7 +49,7 @@ func expect(t *testing.T, code int, parts []string, args ...string) string {
 	return stdout.String()
 }
 
-func ok(t *testing.T, args ...string) string {
+func ok(t testing.TB, args ...string) string {
 	t.Helper()
 	return expect(t, exitDone, nil, args...)
 }
