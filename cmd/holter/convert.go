@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"os"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -18,7 +20,7 @@ func convertCommand() *cli.Command {
 		Usage:       "change a recording's format without cleaning it",
 		ArgsUsage:   "IN OUT",
 		Description: "OUT ends in .edf, .bdf, .hea, .parquet or .csv. Without --leads it gets every signal, ECG or not.",
-		Flags:       append(spanFlags(), keepPatientFlag()),
+		Flags:       append(spanFlags(), keepPatientFlag(), replaceFlag()),
 		Action:      convert,
 	}
 }
@@ -40,6 +42,9 @@ func convert(c *cli.Context) error {
 		return err
 	}
 	defer recording.Close()
+	if err := checkReplaceable(c, output, recording.Files); err != nil {
+		return err
+	}
 	job := export.Job{
 		Recording: recording, Span: source.Span{StartS: from.Seconds(), EndS: recording.DurationS},
 		KeepPatient: c.Bool("keep-patient"), Warn: warner(c, output),
@@ -59,6 +64,31 @@ func convert(c *cli.Context) error {
 		warner(c, recording.Path)(warning)
 	}
 	return publish(c, &files)
+}
+
+func replaceFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "force", Usage: "replace a recording that holter did not write", DisableDefaultText: true}
+}
+
+// checkReplaceable keeps a slip of the arguments from destroying what may be the only copy of a recording.
+func checkReplaceable(c *cli.Context, path string, inputs []string) error {
+	info, err := os.Stat(path)
+	if err != nil || c.Bool("force") || !info.Mode().IsRegular() {
+		return nil
+	}
+	// An input is refused when it is about to be written, with --force too.
+	if slices.ContainsFunc(inputs, func(input string) bool { return folder.Canonical(input) == folder.Canonical(path) }) {
+		return nil
+	}
+	old, err := source.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer old.Close()
+	if !old.ByHolter {
+		return fmt.Errorf("%s: it is a recording that holter did not write; choose another name, or replace it with --force", path)
+	}
+	return nil
 }
 
 func publish(c *cli.Context, files *folder.Files) error {

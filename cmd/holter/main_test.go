@@ -118,6 +118,21 @@ func TestBadInputLeavesNothing(t *testing.T) {
 	}
 }
 
+func TestOnlyOurOwnRecordingsAreReplacedUnasked(t *testing.T) {
+	theirs := fixture.Files{"a.edf": fixture.PlainEDF().String(), "b.hea": "b 1 100\nb.dat 16 1000/mV 16 0 0 0 0 II\n", "b.dat": fixture.Counting(400)}
+	t.Chdir(theirs.Write(t))
+	for _, name := range []string{"a.edf", "b.hea"} {
+		expect(t, exitFailed, says("never overwritten"), "convert", name, name, "--force")
+		expect(t, exitFailed, says(name, "--force"), "convert", walk, name)
+		expect(t, exitFailed, says(name, "--force"), "simulate", "new.edf", "--truth", name)
+		if read(name) != theirs[name] || read("b.dat") != theirs["b.dat"] || listing(".") != "a.edf b.dat b.hea" {
+			t.Fatal(name, "was replaced, or something was left:", listing("."))
+		}
+		ok(t, "convert", walk, name, "--force")
+		ok(t, "simulate", name, "--duration", "5")
+	}
+}
+
 func TestEachMethodRecordsItsParametersAndWarns(t *testing.T) {
 	out := t.TempDir()
 	for flags, parameter := range map[string]string{

@@ -35,6 +35,7 @@ func simulateCommand() *cli.Command {
 			&cli.Float64Flag{Name: "snr", Value: 3, Usage: "signal-to-noise ratio during motion, in `DB`"},
 			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the same `N` gives the same recording"},
 			&cli.StringFlag{Name: "truth", Usage: "also write the noise-free leads and their beats to `FILE`"},
+			replaceFlag(),
 		},
 		Action: runSimulate,
 	}
@@ -53,6 +54,9 @@ func runSimulate(c *cli.Context) error {
 	for _, path := range outputs {
 		if err := export.CheckPath(path); err != nil {
 			return usageError(err.Error())
+		}
+		if err := checkReplaceable(c, path, nil); err != nil {
+			return err
 		}
 	}
 	config, err := simulationConfig(c)

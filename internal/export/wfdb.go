@@ -58,6 +58,7 @@ func (j Job) wfdbHeader(g grid, ranges []extremes, wide bool) (wfdb.Header, []fl
 	if j.KeepPatient {
 		h.Comments = slices.DeleteFunc(strings.Split(r.Patient+"\n"+r.Notes, "\n"), func(line string) bool { return line == "" })
 	}
+	h.Comments = append(h.Comments, source.WFDBComment)
 	format := 16
 	largest := func() float64 { return math.Exp2(float64(format-1)) - 1 }
 	// One step is spare at each end, for values that lie between steps.

@@ -14,6 +14,9 @@ import (
 	"github.com/holter-ica/holter/wfdb"
 )
 
+// WFDBComment is in each header that holter writes.
+const WFDBComment = "written by holter"
+
 // FormatWFDB is the Format of a WFDB record.
 const FormatWFDB = "WFDB"
 
@@ -29,11 +32,11 @@ func openWFDB(path string) (*Recording, error) {
 		return nil, err
 	}
 	h := reader.Header()
-	b := &wfdbBackend{Reader: reader}
+	b, notes := &wfdbBackend{Reader: reader}, slices.DeleteFunc(slices.Clone(h.Comments), func(line string) bool { return line == WFDBComment })
 	r := &Recording{
 		Files: reader.Files(), Format: FormatWFDB, Backend: b,
 		Start: h.Start, HasDate: h.HasDate, HasTime: h.HasTime,
-		DurationS: float64(h.Frames) / h.FrameRateHz, Notes: strings.Join(h.Comments, "\n"),
+		DurationS: float64(h.Frames) / h.FrameRateHz, Notes: strings.Join(notes, "\n"), ByHolter: len(notes) < len(h.Comments),
 	}
 	if found, ok := findFold(strings.TrimSuffix(path, filepath.Ext(path)) + ".atr"); ok {
 		b.annotationPath, r.Files = found, append(r.Files, found)

@@ -43,7 +43,7 @@ func openEDF(file *os.File, size int64) (*Recording, error) {
 	r := &Recording{
 		Format: h.Format(), Backend: b,
 		Start: h.Start, HasDate: h.HasDate, HasTime: h.HasTime,
-		DurationS: float64(h.Records) * h.RecordDuration.Seconds(), Patient: h.Patient, Notes: h.Recording,
+		DurationS: float64(h.Records) * h.RecordDuration.Seconds(), Patient: h.Patient, Notes: h.Recording, ByHolter: b.ownMarks,
 	}
 	for i, s := range h.Signals {
 		r.Signals = append(r.Signals, Signal{

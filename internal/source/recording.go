@@ -29,6 +29,8 @@ type Recording struct {
 	Gaps             []Span
 	// Patient and Notes may identify a person, and reach an output only on request.
 	Patient, Notes string
+	// ByHolter is set if holter wrote the files.
+	ByHolter bool
 
 	Backend  Backend
 	warnings []string
