@@ -63,6 +63,12 @@ func runBatch(c *cli.Context, opt holter.Options) error {
 			return exitError{code: exitFailed}
 		}
 	}
+	// A shard that never starts must show as missing.
+	if len(items) < len(all) {
+		if err := batch.Expect(outDir, all); err != nil {
+			return err
+		}
+	}
 	run := batch.Run{OutDir: outDir, Options: opt, Force: c.Bool("force"), Progress: log.progress, Finished: log.finished}
 	if err := run.Clean(c.Context, items); err != nil {
 		return err

@@ -82,6 +82,7 @@ func TestShardsAddUpToTheWhole(t *testing.T) {
 	out := t.TempDir()
 	for shard, part := range []string{"c", "2 done"} {
 		expect(t, exitDone, says(part), "clean", in, "-o", out, "--shard", fmt.Sprint(shard, "/2"))
+		expect(t, exitDone, says([]string{"1 done, 0 failed, 2 missing", "3 done, 0 failed, 0 missing"}[shard]), "status", out)
 	}
 	sameResults(t, out, want, true)
 }

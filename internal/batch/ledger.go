@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"io/fs"
@@ -46,9 +47,22 @@ func Expect(outDir string, items []Item) error {
 func (l ledger) note(item Item, failure string) error {
 	raw, err := json.Marshal(entry{strings.ToValidUTF8(item.Input, "\uFFFD"), item.Name, failure})
 	path := filepath.Join(l.dir, item.key())
+	if err != nil {
+		return err
+	}
+	// Another shard may just have noted the input's failure, which must stay.
+	mode := os.O_EXCL
+	if failure != "" {
+		mode = os.O_TRUNC
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|mode, 0o666)
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
 	if err == nil {
 		// Readers pass over a torn entry, and the next run writes it anew.
-		if err = os.WriteFile(path, raw, 0o666); err != nil {
+		_, err = file.Write(raw)
+		if err = cmp.Or(err, file.Close()); err != nil {
 			os.Remove(path)
 		}
 	}
