@@ -94,6 +94,9 @@ func (r *Recording) plan(opt Options) (*job, error) {
 		MainsHz: mainsHz[Mains(settings.Mains)], ForceMains: Mains(settings.Mains) != MainsAuto, Rules: gate.Published(),
 	}
 	opt.method().configure(&j.config)
+	if settings.Method == "yoon" && len(leads) == 1 {
+		j.warn("--method yoon needs two leads or more, and removes no artifact from one; use another method")
+	}
 	return j, nil
 }
 
@@ -130,10 +133,13 @@ func (j *job) run(ctx context.Context, emit func(result.Chunk) error) (result.Su
 		return summary, err
 	}
 	summary.Totals, summary.Events = p.Finish()
-	summary.Warnings = append([]string{}, slices.Concat(j.Warnings(), p.Warnings(), j.warnings)...)
 	if summary.Rhythm = j.review.Finish(summary); j.test != nil {
 		summary.Exercise = j.test.Finish(summary.Input.Leads, j.stageSource, summary.Settings.Exercise.AgeYears)
+		if peak := j.test.LaterPeak(summary.Exercise); peak != nil {
+			j.warn(fmt.Sprintf("the heart rate reaches %.0f bpm at %.0f s, well after the last stage of exercise; check the stages, and the rhythm there", peak.BPM, peak.AtS))
+		}
 	}
+	summary.Warnings = append([]string{}, slices.Concat(j.Warnings(), p.Warnings(), j.warnings)...)
 	return summary, nil
 }
 

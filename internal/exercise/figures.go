@@ -45,13 +45,8 @@ func (t *Test) Finish(leads []string, stageSource string, ageYears float64) *res
 		}
 	}
 	e.RestBPM = known(restBPM)
-	for bin, part := range t.Bins {
-		// The rate may go on rising for a moment after the belt stops.
-		const laterS, fewestIntervals = 30, 5
-		if part.Phase != result.Rest && part.StartS < stopS+laterS && len(t.survey.intervals[bin]) >= fewestIntervals && (e.Peak == nil || part.BPM > e.Peak.BPM) {
-			e.Peak = &result.TimedRate{BPM: *known(part.BPM), AtS: (part.StartS + part.EndS) / 2}
-		}
-	}
+	const laterS = 30 // the rate may go on rising for a moment after the belt stops
+	e.Peak = t.peakBefore(stopS + laterS)
 	e.LargestDepression = t.largestDepression(leads)
 	if e.Peak == nil {
 		return e
@@ -72,6 +67,26 @@ func (t *Test) Finish(leads []string, stageSource string, ageYears float64) *res
 		}
 	}
 	return e
+}
+
+// peakBefore returns the highest rate after the rest and before a time, or nil.
+func (t *Test) peakBefore(endS float64) (peak *result.TimedRate) {
+	const fewestIntervals = 5
+	for bin, part := range t.Bins {
+		if part.Phase != result.Rest && part.StartS < endS && len(t.survey.intervals[bin]) >= fewestIntervals && (peak == nil || part.BPM > peak.BPM) {
+			peak = &result.TimedRate{BPM: *known(part.BPM), AtS: (part.StartS + part.EndS) / 2}
+		}
+	}
+	return peak
+}
+
+// LaterPeak returns a rate in recovery that clearly exceeds the peak, or nil. Then the stages are wrong, or a tachycardia began.
+func (t *Test) LaterPeak(e *result.Exercise) *result.TimedRate {
+	const clearlyBPM = 10
+	if highest := t.peakBefore(math.Inf(1)); e.Peak != nil && highest.BPM > e.Peak.BPM+clearlyBPM {
+		return highest
+	}
+	return nil
 }
 
 // largestDepression picks the fall that is largest after two uncertainties are taken off: the largest
