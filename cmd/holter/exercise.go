@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -60,8 +61,10 @@ func exerciseOptions(c *cli.Context) (e *holter.Exercise, err error) {
 
 func readStages(path string) ([]result.Stage, error) {
 	const mostBytes = 1 << 20
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() > mostBytes {
-		return nil, fmt.Errorf("%s: there is no such file, or it is no small table; check the path of --stages", path)
+	if info, err := os.Stat(path); err != nil {
+		return nil, fmt.Errorf("%s: %w; check the path of --stages", path, errors.Unwrap(err))
+	} else if !info.Mode().IsRegular() || info.Size() > mostBytes {
+		return nil, fmt.Errorf("%s: it is not a file of up to 1 MB; --stages takes a CSV file with a row per stage", path)
 	}
 	raw, err := os.ReadFile(path)
 	if err != nil {

@@ -59,7 +59,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		code, err = exitInterrupted, errors.New("interrupted; nothing half-written is left")
 	}
 	if err.Error() != "" {
-		printProblem(stderr, err.Error())
+		printProblem(stderr, strings.TrimPrefix(err.Error(), holter.ErrOptions.Error()+": "))
 	}
 	return code
 }
@@ -106,5 +106,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 }
 
 func flagError(c *cli.Context, err error, _ bool) error {
-	return usageError(fmt.Sprintf("%v; see `%s --help`", err, c.Command.HelpName))
+	// The parser says no more than this of a number that is none.
+	problem := strings.NewReplacer("parse error", "it takes a number", "for flag -", "for --").Replace(err.Error())
+	return usageError(fmt.Sprintf("%s; see `%s --help`", problem, c.Command.HelpName))
 }

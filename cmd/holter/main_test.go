@@ -97,6 +97,7 @@ func TestWrongUsage(t *testing.T) {
 		"clean x --shard 2/2": "--shard", "clean x --method best": "--method", "clean x --alpha 0.5": "belongs to --method nagai",
 		"clean x --method grey --no-guard": "belongs to --method auto", "clean x --method nagai --alpha 0": "above 0", "clean x --method limit --wavelet haar": "--wavelet",
 		"convert x y.txt": "must end in", "exercise x --protocol bruce": "--start", "exercise x --age 200": "--age", "bench --only all": "--only",
+		"clean x --jobs many": "--jobs: it takes a number", "view --port 99999": "--port is 99999",
 	} {
 		expect(t, exitUsage, says(part), strings.Fields(args)...)
 	}
@@ -112,6 +113,8 @@ func TestBadInputLeavesNothing(t *testing.T) {
 		expect(t, exitFailed, says(name, cause), "convert", name, "out.hea")
 	}
 	expect(t, exitFailed, says("never overwritten"), "convert", "whole.edf", "./whole.edf")
+	expect(t, exitFailed, says("folder none exists"), "convert", "whole.edf", "none/out.csv")
+	expect(t, exitFailed, says("text.edf", "in the place of a folder"), "clean", "whole.edf", "-o", "text.edf")
 	expect(t, exitFailed, says(`no signal "V5"`), "clean", "whole.edf", "--leads", "V5")
 	if got := listing("."); got != "cut.edf empty.edf text.edf whole.edf" || read("whole.edf") != read(walk) {
 		t.Error(got)
@@ -141,13 +144,16 @@ func TestEachMethodRecordsItsParametersAndWarns(t *testing.T) {
 	} {
 		expect(t, exitDone, says(parameter, "erases", `"type":"done"`), append([]string{"clean", walk, "--json", "-o", out}, strings.Fields(flags)...)...)
 	}
+	expect(t, exitDone, says("needs two leads"), "clean", walk, "-o", out, "--method", "yoon", "--leads", "II")
 }
 
 func TestExerciseStagesFromEachSource(t *testing.T) {
 	t.Chdir(fixture.Files{"stages.csv": "Stage;Start\r\nWalk;2:00\r\nCool down;4:00\r\n", "late.csv": "Walk,02:00:00\n"}.Write(t))
 	ok(t, "simulate", "--treadmill", "--duration", "6:00", "--leads", "II,V5", "t.edf")
-	expect(t, exitDone, says("3, from the annotations"), "exercise", "t.edf")
-	expect(t, exitDone, says("3, from the file"), "exercise", "t.edf", "--stages", "stages.csv")
+	if printed := expect(t, exitDone, says("3, from the annotations"), "exercise", "t.edf"); strings.Contains(printed, "warning") {
+		t.Error(printed)
+	}
+	expect(t, exitDone, says("3, from the file", "well after the last stage"), "exercise", "t.edf", "--stages", "stages.csv")
 	expect(t, exitDone, says(`"name":"Stage 1/2"`, `"predicted_share":0.`), "exercise", "t.edf", "--protocol", "modified-bruce", "--start", "1:00", "--age", "50", "--json")
 	expect(t, exitFailed, says("starts at 7200 s"), "exercise", "t.edf", "--stages", "late.csv")
 }

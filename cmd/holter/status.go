@@ -16,10 +16,11 @@ import (
 
 func statusCommand() *cli.Command {
 	return &cli.Command{
-		Name:      "status",
-		Usage:     "show what is done, failed or missing, and rebuild the index",
-		ArgsUsage: "DIR",
-		Flags:     []cli.Flag{&cli.BoolFlag{Name: "json", Usage: "print JSON", DisableDefaultText: true}},
+		Name:        "status",
+		Usage:       "show what is done, failed or missing, and rebuild the index",
+		ArgsUsage:   "[DIR]",
+		Description: "DIR is an output folder; the default is holter-out.",
+		Flags:       []cli.Flag{&cli.BoolFlag{Name: "json", Usage: "print JSON", DisableDefaultText: true}},
 		Action: func(c *cli.Context) error {
 			if c.NArg() > 1 {
 				return usageError("name one folder of results, as in `holter status holter-out`")

@@ -23,16 +23,19 @@ func viewCommand() *cli.Command {
 	return &cli.Command{
 		Name:        "view",
 		Usage:       "browse results in a web page, on this machine only",
-		ArgsUsage:   "DIR",
-		Description: "DIR is an output folder, or one recording's folder in it. It runs until Ctrl-C.",
+		ArgsUsage:   "[DIR]",
+		Description: "DIR is an output folder, or one recording's folder in it; the default is holter-out. It runs until Ctrl-C.",
 		Flags:       []cli.Flag{&cli.UintFlag{Name: "port", Value: 8417, Usage: "listen on this `PORT` of 127.0.0.1; 0 for any free one"}},
 		Action:      view,
 	}
 }
 
 func view(c *cli.Context) error {
-	if c.NArg() > 1 || c.Uint("port") > math.MaxUint16 {
-		return usageError("name one folder of results, and a --port up to 65535")
+	if c.NArg() > 1 {
+		return usageError("name one folder of results, as in `holter view holter-out`")
+	}
+	if c.Uint("port") > math.MaxUint16 {
+		return usageError(fmt.Sprintf("--port is %d and must be at most %d", c.Uint("port"), math.MaxUint16))
 	}
 	outDir, fragment := cmp.Or(c.Args().First(), defaultOut), ""
 	if folder.IsResult(outDir) {

@@ -147,7 +147,7 @@ type EventKind string
 const (
 	// Pause is a quiet, live baseline with no QRS complex for more than 2.5 s.
 	Pause EventKind = "pause"
-	// Oscillation is a sustained wave with no sharp beats. It may be flutter or fibrillation.
+	// Oscillation is a sustained wave with no sharp beats. It may be ventricular flutter or fibrillation.
 	Oscillation EventKind = "oscillation"
 	// VentricularRun is three or more ventricular beats in a row.
 	VentricularRun EventKind = "ventricular_run"

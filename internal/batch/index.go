@@ -76,7 +76,7 @@ func rowOf(name string, s result.Summary) Row {
 		}
 	}
 	if rhythm.Oscillations > 0 {
-		flag(oscillation, *row.Oscillations, "oscillation that may be fibrillation")
+		flag(oscillation, *row.Oscillations, "oscillation that may be ventricular fibrillation")
 	}
 	if p := rhythm.LongestPause; p != nil {
 		if row.LongestPauseS = new(math.Round(1000*(p.EndS-p.StartS)) / 1000); *row.LongestPauseS >= longPauseS {
@@ -95,6 +95,9 @@ func rowOf(name string, s result.Summary) Row {
 
 // Survey returns a row for every recording of an output folder, those that need a look first.
 func Survey(outDir string) ([]Row, error) {
+	if folder.IsResult(outDir) {
+		return nil, fmt.Errorf("%s: it holds one recording's results; name the folder that it lies in", outDir)
+	}
 	files, err := os.ReadDir(outDir)
 	if err != nil {
 		return nil, fmt.Errorf("%s: it cannot be listed (%w); name the folder that --out named", outDir, errors.Unwrap(err))

@@ -78,6 +78,9 @@ func Run(ctx context.Context, c Config, emit func(Table) error) error {
 	if len(c.Records) > 0 && c.DataDir == "" {
 		return errors.New("the noise for your records comes from nstdb; name the folder that holds it with --data")
 	}
+	if _, err := os.Stat(c.DataDir); c.DataDir != "" && err != nil {
+		return fmt.Errorf("%s: %w; check the path of --data", c.DataDir, errors.Unwrap(err))
+	}
 	if c.DataDir != "" && len(s.find("nstdb/em")) == 0 {
 		return fmt.Errorf("%s: it has no nstdb/em.hea; download the MIT-BIH Noise Stress Test Database into a folder nstdb there", c.DataDir)
 	}

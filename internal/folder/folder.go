@@ -13,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"syscall"
 )
 
 // Draft is a folder of results in the making.
@@ -143,8 +144,16 @@ func (d *Draft) Close() error {
 
 // Explain gives the system's errors on writing a remedy.
 func Explain(err error) error {
-	if system, ok := errors.AsType[*fs.PathError](err); ok {
-		return fmt.Errorf("cannot write %s: %w; free some space, check the permissions, or choose another place", system.Path, system.Err)
+	system, ok := errors.AsType[*fs.PathError](err)
+	if !ok {
+		return err
 	}
-	return err
+	remedy := "free some space, check the permissions, or choose another place"
+	switch {
+	case errors.Is(system, fs.ErrNotExist):
+		remedy = "check that the folder " + filepath.Dir(system.Path) + " exists"
+	case errors.Is(system, syscall.ENOTDIR):
+		remedy = "a file is in the place of a folder, so choose another name"
+	}
+	return fmt.Errorf("cannot write %s: %w; %s", system.Path, system.Err, remedy)
 }

@@ -30,6 +30,7 @@ func New(source string) *template.Template {
 		"count":    Count,
 		"join":     strings.Join,
 		"percent":  func(share float64) string { return fmt.Sprintf("%.1f\u202F%%", 100*share) },
+		"readable": Readable,
 		"number":   Number,
 	}).Parse(shared + source))
 }
@@ -98,3 +99,6 @@ func (c Clock) Title() string {
 	}
 	return "clock time (h:min:s)"
 }
+
+// Readable writes the readable share in percent. It rounds down, so that 100 % means all.
+func Readable(share float64) string { return fmt.Sprintf("%.1f %%", math.Floor(1000*share+1e-6)/10) }

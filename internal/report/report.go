@@ -108,9 +108,9 @@ func (v *view) facts() []fact {
 	}
 	facts := []fact{
 		{Name: "Recorded", Value: page.Duration(t.AnalysedS)},
-		{"Readable", fmt.Sprintf("%.1f %%", math.Floor(1000*readable+1e-6)/10), page.Duration(t.ReadableS), readable < mostlyReadable},
+		{"Readable", page.Readable(readable), page.Duration(t.ReadableS), readable < mostlyReadable},
 		{Name: "Beats", Value: page.Count(t.Beats), Detail: page.Count(t.Labels[result.Unknown]) + " paced or unknown"},
-		{"Oscillations", page.Count(r.Oscillations), "may be flutter or fibrillation", r.Oscillations > 0},
+		{"Oscillations", page.Count(r.Oscillations), "may be ventricular flutter or fibrillation", r.Oscillations > 0},
 		v.rateFact("Lowest rate", r.Lowest), {Name: "Mean rate", Value: withUnit(0, r.MeanBPM, "bpm")}, v.rateFact("Highest rate", r.Highest),
 		pause, ectopy("Ventricular beats", r.Ventricular, true), ectopy("Supraventricular beats", r.Supraventricular, false),
 	}

@@ -36,7 +36,7 @@ var eventKinds = []struct {
 	name string
 	most int
 }{
-	{result.Oscillation, "Oscillation that may be flutter or fibrillation", 10}, {result.Pause, "Pause", 6},
+	{result.Oscillation, "Oscillation that may be ventricular flutter or fibrillation", 10}, {result.Pause, "Pause", 6},
 	{result.VentricularRun, "Ventricular run", 6}, {result.SupraventricularRun, "Supraventricular run", 3},
 }
 

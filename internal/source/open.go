@@ -205,7 +205,7 @@ func describeStranger(head []byte, path string) string {
 	case extension == ".dat" || extension == ".mat":
 		return fmt.Sprintf("it may be a WFDB signal file, but no header lists it; put %s.hea beside it", NameOf(path))
 	case !bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' }):
-		return "it is text and not a recording; " + formatsHint
+		return "it is text and not a recording; " + formatsHint + "; to clean the recordings that it lists, put @ before its name"
 	case holdsAnnotations(path):
 		return "it holds WFDB beat annotations and no waveform; name the record's .hea file instead"
 	}
