@@ -48,7 +48,7 @@ func (b *beatScore) add(r stress.Record, beats []result.Beat) {
 	b.plain.add(r, plainDetector(r.Leads[0], r.RateHz), scored, "", anyBeat)
 }
 
-func (s *session) beats() (Table, error) {
+func (s *suite) beats() (Table, error) {
 	table := newTable("detection and labels by the rules of EC57, on the input and on each method's output; plain is a simple one-lead detector",
 		"records signal", "se_pct ppv_pct v_se_pct v_ppv_pct s_se_pct s_ppv_pct plain_se_pct plain_ppv_pct")
 	for k, paths := range [][]string{s.annotated(), s.find("nstdb/1*")} {
@@ -76,7 +76,7 @@ func (s *session) beats() (Table, error) {
 }
 
 // scoreBeats scores the beats of a record, and then those found anew in each method's output.
-func (s *session) scoreBeats(scores []beatScore, path string) error {
+func (s *suite) scoreBeats(scores []beatScore, path string) error {
 	const longestS = 2 * 3600 // records are held in memory
 	r, err := stress.Load(path, 0, longestS)
 	if err != nil {

@@ -31,12 +31,12 @@ type Config struct {
 
 type experiment struct {
 	name string
-	run  func(*session) (Table, error)
+	run  func(*suite) (Table, error)
 }
 
 var experiments = []experiment{
-	{"stress", (*session).stressTest}, {"stages", (*session).stages}, {"beats", (*session).beats},
-	{"strasser", (*session).strasser}, {"nagai", (*session).nagai}, {"grey", (*session).grey}, {"yoon", (*session).yoon}, {"limit", (*session).limit},
+	{"stress", (*suite).stressTest}, {"stages", (*suite).stages}, {"beats", (*suite).beats},
+	{"strasser", (*suite).strasser}, {"nagai", (*suite).nagai}, {"grey", (*suite).grey}, {"yoon", (*suite).yoon}, {"limit", (*suite).limit},
 }
 
 type namedMethod struct {
@@ -60,7 +60,7 @@ func Names() (experimentNames, methodNames []string) {
 	return experimentNames, methodNames
 }
 
-type session struct {
+type suite struct {
 	Config
 	ctx     context.Context
 	methods []namedMethod
@@ -73,7 +73,7 @@ func (e missingError) Error() string { return "it needs " + string(e) + " in the
 
 // Run hands each experiment's table to emit.
 func Run(ctx context.Context, c Config, emit func(Table) error) error {
-	s := &session{Config: c, ctx: ctx}
+	s := &suite{Config: c, ctx: ctx}
 	s.methods = slices.DeleteFunc(slices.Clone(methods), func(m namedMethod) bool { return len(c.Methods) > 0 && !slices.Contains(c.Methods, m.name) })
 	if len(c.Records) > 0 && c.DataDir == "" {
 		return errors.New("the noise for your records comes from nstdb; name the folder that holds it with --data")
@@ -105,7 +105,7 @@ func Run(ctx context.Context, c Config, emit func(Table) error) error {
 }
 
 // find returns the headers under the data folder that match a pattern.
-func (s *session) find(pattern string) []string {
+func (s *suite) find(pattern string) []string {
 	if s.DataDir == "" {
 		return nil
 	}
@@ -116,7 +116,7 @@ func (s *session) find(pattern string) []string {
 	return paths
 }
 
-func (s *session) annotated() []string {
+func (s *suite) annotated() []string {
 	if len(s.Records) > 0 {
 		return s.Records
 	}

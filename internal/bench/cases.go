@@ -27,7 +27,7 @@ type group struct {
 func inBurst(atS float64) bool { return atS >= 60 && math.Mod(atS, 60) < 30 }
 
 // each makes a trial of each record, and stops at the first error.
-func (s *session) each(paths []string, kind string, build func(path string, noise stress.Noise, seed int) (trial, error)) iter.Seq2[trial, error] {
+func (s *suite) each(paths []string, kind string, build func(path string, noise stress.Noise, seed int) (trial, error)) iter.Seq2[trial, error] {
 	return func(yield func(trial, error) bool) {
 		noise, err := stress.LoadNoise(s.DataDir, kind)
 		for seed, path := range paths {
@@ -55,7 +55,7 @@ func excerpt(path string) (stress.Record, error) {
 }
 
 // bursts adds 30 s of noise in every minute after the first. With oneLead it keeps the first lead alone.
-func (s *session) bursts(kind string, snrDB float64, oneLead bool) group {
+func (s *suite) bursts(kind string, snrDB float64, oneLead bool) group {
 	name := fmt.Sprintf("%s%g", kind, snrDB)
 	if oneLead {
 		name = "1lead-" + name
@@ -79,7 +79,7 @@ var threeLeads = []string{"I", "II", "V2"}
 const restingRecords = 16
 
 // electrodes moves some electrodes of resting twelve-lead records, for 30 s in every 45.
-func (s *session) electrodes(leads []string, moving int, snrDB float64) group {
+func (s *suite) electrodes(leads []string, moving int, snrDB float64) group {
 	paths := s.find("ptbdb/*/*")
 	return group{fmt.Sprintf("%dlead-%d", len(leads), moving), s.each(paths[:min(len(paths), restingRecords)], "em", func(path string, noise stress.Noise, seed int) (trial, error) {
 		r, err := stress.Load(path, 0, 120)

@@ -20,7 +20,7 @@ func centred(x []float32) []float32 {
 
 // nagai adds four bursts of motion to each of the filtered ECG-ID records, as strong as the ECG. That
 // is the level at which the paper's correlation of 0.71 comes about.
-func (s *session) nagai() (Table, error) {
+func (s *suite) nagai() (Table, error) {
 	table, paths := newTable("the experiment of Nagai, Anzai and Wang", "figure", "ours paper"), s.find("ecgiddb/*/rec_1")
 	if len(paths) == 0 {
 		return table, missingError("ecgiddb")
@@ -51,7 +51,7 @@ func (s *session) nagai() (Table, error) {
 	return table, nil
 }
 
-func (s *session) grey() (Table, error) {
+func (s *suite) grey() (Table, error) {
 	families := []wavelet.Family{wavelet.DB4, wavelet.DB5, wavelet.DB6, wavelet.DB8, wavelet.Sym8}
 	table := newTable("output SNR in dB for motion at -3 dB, as Reddy and Muralidhar test it; they print no figures, and find level, gid, hard best",
 		"threshold factor shrinking", "db4 db5 db6 db8 sym8")
@@ -104,7 +104,7 @@ type yoonScore struct {
 	errors ratio
 }
 
-func (s *session) yoon() (Table, error) {
+func (s *suite) yoon() (Table, error) {
 	table := newTable("Yoon's Table I: correlation with the ensemble average, by the gates' verdict and the variant; gain_db is against the truth",
 		"verdict variant", "windows before I II V2 mean paper_mean gain_db")
 	groups := []group{simulated(threeLeads, 1), simulated(threeLeads, 2)}
@@ -138,7 +138,7 @@ func (s *session) yoon() (Table, error) {
 	return table, nil
 }
 
-func (s *session) scoreYoon(scores *[3][4]yoonScore, t trial, variant int) error {
+func (s *suite) scoreYoon(scores *[3][4]yoonScore, t trial, variant int) error {
 	o, err := clean(s.ctx, t.given, holter.Yoon{Variant: yoonVariants[variant]})
 	if err != nil {
 		return err

@@ -57,7 +57,7 @@ func (s strasserScore) report(table *Table, name string, paperBeforeUV2, paperAf
 // stepUV is the unit of the paper's figures on real recordings.
 const stepUV = 5
 
-func (s *session) strasser() (Table, error) {
+func (s *suite) strasser() (Table, error) {
 	table := newTable("the experiments of Strasser, Muma and Zoubir", "cases figure", "ours paper")
 	random := rand.New(rand.NewPCG(1, 2))
 	var synthetic, patched, moved strasserScore

@@ -37,7 +37,7 @@ func (s *stressScore) add(t trial, o outcome) {
 }
 
 // compare runs every contender on the same trials. A group with none gets no rows.
-func (s *session) compare(table Table, groups []group, contenders []contender) (Table, error) {
+func (s *suite) compare(table Table, groups []group, contenders []contender) (Table, error) {
 	for _, g := range groups {
 		scores := make([]stressScore, len(contenders))
 		for t, err := range g.trials {
@@ -64,7 +64,7 @@ func (s *session) compare(table Table, groups []group, contenders []contender) (
 	return table, nil
 }
 
-func (s *session) stressTest() (Table, error) {
+func (s *suite) stressTest() (Table, error) {
 	groups := []group{simulated(threeLeads, 2), simulated(simulate.LeadNames, 3)}
 	if s.DataDir != "" {
 		groups = []group{s.bursts("em", 6, false), s.bursts("em", 0, false), s.bursts("ma", 6, false)}
@@ -79,7 +79,7 @@ func (s *session) stressTest() (Table, error) {
 	return s.compare(newTable("every method on the same noisy stretches, in 0.67-40 Hz", "cases method", stressFigures), groups, contenders)
 }
 
-func (s *session) stages() (Table, error) {
+func (s *suite) stages() (Table, error) {
 	groups := []group{simulated(threeLeads, 2)}
 	if s.DataDir != "" {
 		groups = []group{s.bursts("em", 0, true), s.bursts("em", 0, false), s.electrodes(threeLeads, 1, 0), s.electrodes(simulate.LeadNames, 3, 0), s.electrodes(simulate.LeadNames, 9, 0)}
@@ -93,7 +93,7 @@ func (s *session) stages() (Table, error) {
 	})
 }
 
-func (s *session) limit() (Table, error) {
+func (s *suite) limit() (Table, error) {
 	groups := []group{simulated(threeLeads, 2)}
 	if s.DataDir != "" {
 		groups = []group{s.bursts("em", 0, false), s.bursts("ma", 6, false)}
