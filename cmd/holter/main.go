@@ -106,7 +106,11 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 }
 
 func flagError(c *cli.Context, err error, _ bool) error {
-	// The parser says no more than this of a number that is none.
-	problem := strings.NewReplacer("parse error", "it takes a number", "for flag -", "for --").Replace(err.Error())
+	// Of a value that it cannot read, the parser says only "parse error".
+	wanted := "it takes a number"
+	if strings.HasPrefix(err.Error(), "invalid boolean") {
+		wanted = "it takes true or false"
+	}
+	problem := strings.NewReplacer("parse error", wanted, "for flag -", "for --").Replace(err.Error())
 	return usageError(fmt.Sprintf("%s; see `%s --help`", problem, c.Command.HelpName))
 }

@@ -97,7 +97,7 @@ func TestWrongUsage(t *testing.T) {
 		"clean x --shard 2/2": "--shard", "clean x --method best": "--method", "clean x --alpha 0.5": "belongs to --method nagai",
 		"clean x --method grey --no-guard": "belongs to --method auto", "clean x --method nagai --alpha 0": "above 0", "clean x --method limit --wavelet haar": "--wavelet",
 		"convert x y.txt": "must end in", "exercise x --protocol bruce": "--start", "exercise x --age 200": "--age", "bench --only all": "--only",
-		"clean x --jobs many": "--jobs: it takes a number", "view --port 99999": "--port is 99999",
+		"clean x --jobs many": "--jobs: it takes a number", "view --port 99999": "--port is 99999", "clean x --force=maybe": "true or false",
 	} {
 		expect(t, exitUsage, says(part), strings.Fields(args)...)
 	}
@@ -150,8 +150,9 @@ func TestEachMethodRecordsItsParametersAndWarns(t *testing.T) {
 func TestExerciseStagesFromEachSource(t *testing.T) {
 	t.Chdir(fixture.Files{"stages.csv": "Stage;Start\r\nWalk;2:00\r\nCool down;4:00\r\n", "late.csv": "Walk,02:00:00\n"}.Write(t))
 	ok(t, "simulate", "--treadmill", "--duration", "6:00", "--leads", "II,V5", "t.edf")
-	if printed := expect(t, exitDone, says("3, from the annotations"), "exercise", "t.edf"); strings.Contains(printed, "warning") {
-		t.Error(printed)
+	expect(t, exitDone, says("3, from the annotations"), "exercise", "t.edf")
+	if summary := read("holter-out", "t", "summary.json"); strings.Contains(summary, "well after the last stage") {
+		t.Error("the true stages get a warning:", summary)
 	}
 	expect(t, exitDone, says("3, from the file", "well after the last stage"), "exercise", "t.edf", "--stages", "stages.csv")
 	expect(t, exitDone, says(`"name":"Stage 1/2"`, `"predicted_share":0.`), "exercise", "t.edf", "--protocol", "modified-bruce", "--start", "1:00", "--age", "50", "--json")
