@@ -124,6 +124,9 @@ func (f *pageFile) endGroup(describe func(column int) ([]format.Encoding, format
 	if group.NumRows == 0 {
 		return
 	}
+	if len(f.footer.RowGroups) == parquet.MaxRowGroups { // the ordinal has 16 bits
+		f.err = cmp.Or(f.err, parquet.ErrTooManyRowGroups)
+	}
 	group.Columns = make([]format.ColumnChunk, len(f.chunks))
 	for column := range f.chunks {
 		c, element := &f.chunks[column], f.footer.Schema[1+column] // the first element is the root
