@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -42,7 +41,9 @@ func convert(c *cli.Context) error {
 		return err
 	}
 	defer recording.Close()
-	if err := checkReplaceable(c, output, recording.Files); err != nil {
+	files := folder.Files{Protected: recording.Files}
+	defer files.Discard()
+	if err := checkReplaceable(c, &files, output); err != nil {
 		return err
 	}
 	job := export.Job{
@@ -55,8 +56,6 @@ func convert(c *cli.Context) error {
 	if job.Signals, err = recording.Waveforms(list(c.String("leads"))); err != nil {
 		return err
 	}
-	files := folder.Files{Protected: recording.Files}
-	defer files.Discard()
 	if err := job.ToFiles(c.Context, &files, output); err != nil {
 		return err
 	}
@@ -71,13 +70,11 @@ func replaceFlag() cli.Flag {
 }
 
 // checkReplaceable keeps a slip of the arguments from destroying what may be the only copy of a recording.
-func checkReplaceable(c *cli.Context, path string, inputs []string) error {
-	info, err := os.Stat(path)
-	if err != nil || c.Bool("force") || !info.Mode().IsRegular() {
-		return nil
+func checkReplaceable(c *cli.Context, files *folder.Files, path string) error {
+	if err := files.Check(path); err != nil {
+		return err
 	}
-	// An input is refused when it is about to be written, with --force too.
-	if slices.ContainsFunc(inputs, func(input string) bool { return folder.Canonical(input) == folder.Canonical(path) }) {
+	if _, missing := os.Stat(path); missing != nil || c.Bool("force") {
 		return nil
 	}
 	old, err := source.Open(path)

@@ -16,6 +16,7 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/batch"
 	"github.com/holter-ica/holter/internal/page"
+	"github.com/holter-ica/holter/internal/review"
 	"github.com/holter-ica/holter/internal/text"
 )
 
@@ -116,7 +117,7 @@ func (l *runLog) finished(o batch.Outcome) {
 	case o.Status == batch.Done && l.total == 1:
 		l.held = &o
 	case o.Status == batch.Done:
-		fmt.Fprintf(l.stdout, "%s %s: %s, %s readable, %d beats\n", count, text.Printable(o.Folder), clock(t.AnalysedS), page.Readable(t.ReadableS/max(t.AnalysedS, 1e-9)), t.Beats)
+		fmt.Fprintf(l.stdout, "%s %s: %s, %s readable, %d beats\n", count, text.Printable(o.Folder), clock(t.AnalysedS), page.Readable(review.ReadableShare(t)), t.Beats)
 	}
 }
 

@@ -51,11 +51,13 @@ func runSimulate(c *cli.Context) error {
 			return usageError("--truth needs a name of its own")
 		}
 	}
+	var files folder.Files
+	defer files.Discard()
 	for _, path := range outputs {
 		if err := export.CheckPath(path); err != nil {
 			return usageError(err.Error())
 		}
-		if err := checkReplaceable(c, path, nil); err != nil {
+		if err := checkReplaceable(c, &files, path); err != nil {
 			return err
 		}
 	}
@@ -68,8 +70,6 @@ func runSimulate(c *cli.Context) error {
 		return usageError(err.Error())
 	}
 	defer simulation.Close()
-	var files folder.Files
-	defer files.Discard()
 	for i, path := range outputs {
 		recording := simulation.Recording(i > 0)
 		job := export.Job{Recording: recording, Span: source.Span{EndS: recording.DurationS}, Warn: warner(c, path)}

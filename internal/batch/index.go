@@ -13,6 +13,7 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/folder"
 	"github.com/holter-ica/holter/internal/page"
+	"github.com/holter-ica/holter/internal/review"
 	"github.com/holter-ica/holter/internal/stored"
 )
 
@@ -60,7 +61,7 @@ const (
 
 func rowOf(name string, s result.Summary) Row {
 	number := func(n int) *float64 { return new(float64(n)) }
-	rhythm, readable := s.Rhythm, s.Totals.ReadableS/max(s.Totals.AnalysedS, 1e-9)
+	rhythm, readable := s.Rhythm, review.ReadableShare(s.Totals)
 	row := Row{
 		Record: name, Status: Done, Input: s.Input.AbsolutePath, HasReport: s.Settings.Report,
 		DurationS: new(s.Totals.AnalysedS), ReadableShare: &readable, MeanBPM: rhythm.MeanBPM, Beats: number(s.Totals.Beats), Ventricular: number(rhythm.Ventricular.Beats),

@@ -35,7 +35,7 @@ func Expect(outDir string, items []Item) error {
 		return folder.Explain(err)
 	}
 	for _, item := range items {
-		if !folder.IsOf(item.folderIn(outDir), item.Input) && !exists(filepath.Join(l.dir, item.key())) {
+		if !folder.IsOf(item.folderIn(outDir), item.Input) {
 			if err := l.note(item, ""); err != nil {
 				return err
 			}
@@ -50,7 +50,7 @@ func (l ledger) note(item Item, failure string) error {
 	if err != nil {
 		return err
 	}
-	// Another shard may just have noted the input's failure, which must stay.
+	// Only a failure replaces an entry, so that one noted by an earlier run or another shard stays.
 	mode := os.O_EXCL
 	if failure != "" {
 		mode = os.O_TRUNC

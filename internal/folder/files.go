@@ -21,17 +21,27 @@ type pendingFile struct {
 	path string
 }
 
+// Check refuses a path that no output may take.
+func (f *Files) Check(path string) error {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil
+	}
+	if !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is a folder, a device or a pipe; name a file to write", path)
+	}
+	for _, input := range f.Protected {
+		if other, err := os.Stat(input); err == nil && os.SameFile(info, other) {
+			return fmt.Errorf("%s is part of the input, which is never overwritten; choose another name or folder", path)
+		}
+	}
+	return nil
+}
+
 // Create opens a file that will have the given path.
 func (f *Files) Create(path string) (*os.File, error) {
-	if info, err := os.Stat(path); err == nil {
-		if !info.Mode().IsRegular() {
-			return nil, fmt.Errorf("%s is a folder, a device or a pipe; name a file to write", path)
-		}
-		for _, input := range f.Protected {
-			if other, err := os.Stat(input); err == nil && os.SameFile(info, other) {
-				return nil, fmt.Errorf("%s is part of the input, which is never overwritten; choose another name or folder", path)
-			}
-		}
+	if err := f.Check(path); err != nil {
+		return nil, err
 	}
 	temporary := filepath.Join(filepath.Dir(path), ".holter-draft-"+rand.Text())
 	file, err := os.OpenFile(temporary, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)

@@ -22,8 +22,8 @@ func Level(scratch *vec.Arena, m Model, first int64, all []beats.Beat) {
 		}
 		if m.Support[i] > 0 {
 			before, after := Extent(b)
-			span := track.Clip(covered, int(at-before-fadeSamples), int(at+after+fadeSamples))
-			addCover(scratch, span, float32(max(0, int(at-before-fadeSamples)))-at, before, after)
+			from := max(0, int(at-before-fadeSamples))
+			addCover(scratch, track.Clip(covered, from, int(at+after+fadeSamples)), float32(from)-at, before, after)
 		}
 	}
 	if len(knots) == 0 {

@@ -143,13 +143,10 @@ func (t *leadTable) Write(chunk result.Chunk) error {
 	for from, to := range source.Recorded(t.Input.Gaps, t.RateHz, first, first+int64(len(chunk.LeadsUV[0]))) {
 		t.Samples(sampleColumn, timeColumn, t.clock(), from, int(to-from))
 		t.windows = vec.Resize(t.windows, int(to-from))
-		for window, left := chunk.Windows[0].Index, t.windows; len(left) > 0; window++ {
-			beyond := to - pipeline.SampleAt(float64((window+1)*result.WindowS), t.RateHz)
-			inside := left[:max(0, int64(len(left))-max(0, beyond))]
-			for i := range inside {
-				inside[i] = window
+		for window, sample := chunk.Windows[0].Index, from; sample < to; window++ {
+			for end := min(to, pipeline.SampleAt(float64((window+1)*result.WindowS), t.RateHz)); sample < end; sample++ {
+				t.windows[sample-from] = window
 			}
-			left = left[len(inside):]
 		}
 		t.Rising(windowColumn, t.windows)
 		for lead, x := range chunk.LeadsUV {

@@ -94,7 +94,7 @@ func plural(n int, noun string) string {
 func (v *view) facts() []fact {
 	t, r := v.Totals, v.Rhythm
 	const mostlyReadable = 0.8
-	readable := t.ReadableS / max(t.AnalysedS, 1e-9)
+	readable := review.ReadableShare(t)
 	ectopy := func(name string, e result.Ectopy, flagRuns bool) fact {
 		f := fact{name, page.Count(e.Beats), plural(e.Runs, "run"), flagRuns && e.Runs > 0}
 		if e.LongestRun != nil {

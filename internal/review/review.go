@@ -177,3 +177,6 @@ func addRun(ectopy *result.Ectopy, run result.Event) {
 		ectopy.LongestRun = &run
 	}
 }
+
+// ReadableShare is the part of the analysed time in which some lead can be read.
+func ReadableShare(t result.Totals) float64 { return t.ReadableS / max(t.AnalysedS, 1e-9) }

@@ -56,19 +56,17 @@ func NewSampleWriter(out io.Writer, columns []Column, metadata map[string]string
 
 // Samples adds the sample and time columns of n rows, from a first sample on.
 func (w *SampleWriter) Samples(sampleColumn, timeColumn int, c Clock, first int64, n int) {
-	start, periodUS := c.Start.UnixMicro(), 1e6/c.RateHz
-	for done := 0; done < n; done += pageRows {
-		w.numbers = vec.Resize(w.numbers, min(pageRows, n-done))
-		numbers := w.numbers
-		for i := range numbers {
-			numbers[i] = first + int64(done+i)
-		}
-		w.Rising(sampleColumn, numbers)
-		for i, sample := range numbers {
-			numbers[i] = start + int64(float64(sample)*periodUS+0.5)
-		}
-		w.Rising(timeColumn, numbers)
+	w.numbers = vec.Resize(w.numbers, n)
+	numbers := w.numbers
+	for i := range numbers {
+		numbers[i] = first + int64(i)
 	}
+	w.Rising(sampleColumn, numbers)
+	start, periodUS := c.Start.UnixMicro(), 1e6/c.RateHz
+	for i, sample := range numbers {
+		numbers[i] = start + int64(float64(sample)*periodUS+0.5)
+	}
+	w.Rising(timeColumn, numbers)
 }
 
 // Rising adds values that never fall to an Int64 or a Timestamp column.
