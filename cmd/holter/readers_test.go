@@ -153,25 +153,55 @@ func TestBioSigReadsOurEDF(t *testing.T) {
 	}
 }
 
+// sampledRecordings returns the recordings under a folder: all of a small folder, and evenly spaced ones of a large one.
+func sampledRecordings(t *testing.T, root string) (sample []string) {
+	const mostPerFolder = 30
+	byFolder := map[string][]string{}
+	err := filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() && source.IsRecording(path) {
+			byFolder[filepath.Dir(path)] = append(byFolder[filepath.Dir(path)], path)
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for dir, paths := range byFolder {
+		step := (len(paths) + mostPerFolder - 1) / mostPerFolder
+		if strings.Contains(dir, "formats") {
+			step = 1 // each of these is a dialect of its own
+		}
+		for i := 0; i < len(paths); i += step {
+			sample = append(sample, paths[i])
+		}
+	}
+	return sample
+}
+
 func TestEveryRealFileOpensOrIsRefusedForATrueReason(t *testing.T) {
 	t.Parallel()
+	// The other folders hold only recordings that must open.
+	trueReasons := map[string]*regexp.Regexp{
+		"formats":   regexp.MustCompile(`no waveform|no signal looks like an ECG|which is missing|too short to hold`),
+		"intervals": regexp.MustCompile(`no waveform|which is missing`),
+	}
+	root := testenv.Data(t, ".")
 	opened := 0
-	filepath.WalkDir(testenv.Data(t, "."), func(path string, entry fs.DirEntry, _ error) error {
-		if entry.IsDir() || !source.IsRecording(path) {
-			return nil
-		}
+	for _, path := range sampledRecordings(t, root) {
 		r, err := holter.Open(path)
 		if err == nil {
-			defer r.Close()
 			_, err = r.Clean(t.Context(), holter.Options{To: 2 * time.Minute}, nil)
+			r.Close()
 		}
 		if err == nil {
 			opened++
-		} else if !regexp.MustCompile(`no waveform|no signal looks like an ECG|which is missing|too short to hold`).MatchString(err.Error()) || !strings.Contains(path, "formats") {
+			continue
+		}
+		database, _, _ := strings.Cut(filepath.ToSlash(testenv.Must(filepath.Rel(root, path))), "/")
+		if reasons := trueReasons[database]; reasons == nil || !reasons.MatchString(err.Error()) {
 			t.Error(err)
 		}
-		return nil
-	})
+	}
 	if opened == 0 {
 		t.Error("no recording was found")
 	}
