@@ -12,8 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/holter-ica/holter/internal/fixture"
-	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/lab/fixture"
 )
 
 func reader(raw string) (*Reader, error) { return NewReader(strings.NewReader(raw), int64(len(raw))) }
@@ -29,7 +28,7 @@ func TestWriterRoundTrip(t *testing.T) {
 		perRecord := rapid.IntRange(1, 5).Draw(c, "samples")
 		h.Signals = []Signal{{Label: "ECG II", Unit: "uV", PhysicalMin: low, PhysicalMax: high, DigitalMin: -2048, DigitalMax: 32767, SamplesPerRecord: perRecord}}
 		var out bytes.Buffer
-		w := testenv.Must(NewWriter(&out, h, 200))
+		w := fixture.Must(NewWriter(&out, h, 200))
 		var want []float64
 		var events []Annotation
 		for record := range h.Records {
@@ -43,9 +42,9 @@ func TestWriterRoundTrip(t *testing.T) {
 			}
 			want, events = append(want, x...), append(events, event)
 		}
-		r := testenv.Must(reader(out.String()))
+		r := fixture.Must(reader(out.String()))
 		got := make([]float64, r.Samples(0))
-		testenv.Must(r.ReadSignal(got, 0, 0))
+		fixture.Must(r.ReadSignal(got, 0, 0))
 		if !slices.EqualFunc(got, want, func(a, b float64) bool {
 			return math.Abs(a-b) <= 0.501*r.Header().Signals[0].Step() || math.IsNaN(a) && math.IsNaN(b)
 		}) {
@@ -66,7 +65,7 @@ func TestWriterRoundTrip(t *testing.T) {
 func TestOnsetsArePrintedExactly(t *testing.T) {
 	var out bytes.Buffer
 	h := Header{Records: 8200, RecordDuration: time.Second, Start: time.Unix(1e9, 202312000), Signals: []Signal{{PhysicalMax: 1, DigitalMax: 1, SamplesPerRecord: 1}}}
-	w := testenv.Must(NewWriter(&out, h, 0))
+	w := fixture.Must(NewWriter(&out, h, 0))
 	for record := range h.Records {
 		if err := w.WriteRecord(time.Duration(record)*time.Second, [][]float64{{0}}, nil); err != nil {
 			t.Fatal(err)

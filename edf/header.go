@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/holter-ica/holter/internal/limits"
-	"github.com/holter-ica/holter/internal/text"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/base/text"
 )
 
 // slot is where a signal's bytes lie within a data record.
@@ -76,7 +76,7 @@ func (r *Reader) readHeader(size int64) error {
 	if !h.BDF && strings.Trim(string(p.raw[:len(edfMagic)]), " \x00") != "0" {
 		return &FormatError{0, "version", "the file does not begin as EDF or BDF does; check that it is the right file"}
 	}
-	count := int(p.whole("number of signals", offsetSignalCount, 4, 1, limits.MaxSignals))
+	count := int(p.whole("number of signals", offsetSignalCount, 4, 1, base.MaxSignals))
 	if p.err != nil {
 		return p.err
 	}
@@ -93,8 +93,8 @@ func (r *Reader) readHeader(size int64) error {
 		r.warn("the recording field lacks the Startdate that " + h.family() + "+ asks for; taking the date from the header's two-digit year")
 	}
 	seconds := p.number("record duration", offsetRecordDuration, numberBytes)
-	if seconds < 0 || seconds > limits.MaxSeconds {
-		p.fail(offsetRecordDuration, "record duration", fmt.Sprintf("%g s is outside 0 s to %d days; export the file again", seconds, limits.MaxDays))
+	if seconds < 0 || seconds > base.MaxSeconds {
+		p.fail(offsetRecordDuration, "record duration", fmt.Sprintf("%g s is outside 0 s to %d days; export the file again", seconds, base.MaxDays))
 		seconds = 0
 	}
 	h.RecordDuration = time.Duration(math.Round(seconds * float64(time.Second)))
@@ -149,8 +149,8 @@ func (r *Reader) parseSignal(p *headerParser, index, count int) {
 		s.PhysicalMin, s.PhysicalMax, s.Unit = float64(s.DigitalMin), float64(s.DigitalMax), ""
 	}
 	h.Signals, r.slots = append(h.Signals, s), append(r.slots, place)
-	if rateHz := h.RateHz(len(h.Signals) - 1); rateHz > limits.MaxSignalRateHz {
-		p.fail(offsets[fieldSamples], name("samples per record"), fmt.Sprintf("it makes a rate of %g Hz and the limit is %d Hz; export the file again", rateHz, limits.MaxSignalRateHz))
+	if rateHz := h.RateHz(len(h.Signals) - 1); rateHz > base.MaxSignalRateHz {
+		p.fail(offsets[fieldSamples], name("samples per record"), fmt.Sprintf("it makes a rate of %g Hz and the limit is %d Hz; export the file again", rateHz, base.MaxSignalRateHz))
 	}
 }
 
@@ -186,8 +186,8 @@ func (r *Reader) fitLength(declaredHeaderBytes string, size int64) error {
 }
 
 func checkDuration(seconds float64) error {
-	if seconds > limits.MaxSeconds {
-		return &FormatError{offsetRecords, "length", fmt.Sprintf("the recording lasts %.4g days and the limit is %d; check the header, or split the recording", seconds/86400, limits.MaxDays)}
+	if seconds > base.MaxSeconds {
+		return &FormatError{offsetRecords, "length", fmt.Sprintf("the recording lasts %.4g days and the limit is %d; check the header, or split the recording", seconds/86400, base.MaxDays)}
 	}
 	return nil
 }

@@ -9,7 +9,7 @@ import (
 	"sort"
 	"time"
 
-	"github.com/holter-ica/holter/internal/text"
+	"github.com/holter-ica/holter/internal/base/text"
 )
 
 // Reader reads any part of any signal of a file. It is not safe for concurrent use.

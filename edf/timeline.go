@@ -2,8 +2,9 @@ package edf
 
 import (
 	"fmt"
-	"math"
 	"time"
+
+	"github.com/holter-ica/holter/internal/base"
 )
 
 // run is a series of data records with no gap between them.
@@ -88,7 +89,7 @@ func (r *Reader) recordOnset(record int64) (onset time.Duration, ok bool, err er
 
 // span returns the samples of a signal that a run covers.
 func (r *Reader) span(of run, signal int) (start, end int64) {
-	start = int64(math.Round(of.onset.Seconds() * r.header.RateHz(signal)))
+	start = base.Samples(of.onset.Seconds(), r.header.RateHz(signal))
 	return start, start + of.records*int64(r.header.Signals[signal].SamplesPerRecord)
 }
 

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/holter-ica/holter/internal/limits"
-	"github.com/holter-ica/holter/internal/text"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/base/text"
 )
 
 const (
@@ -68,7 +68,7 @@ func (w *Writer) encodeHeader() ([]byte, error) {
 	if h.RecordDuration <= 0 || h.RecordDuration%100 != 0 || len(duration) > numberBytes {
 		return nil, fmt.Errorf("a record duration of %v does not fit the header's %d characters", h.RecordDuration, numberBytes)
 	}
-	if h.Records < 1 || h.Records > maxFieldValue || len(h.Signals) >= limits.MaxSignals {
+	if h.Records < 1 || h.Records > maxFieldValue || len(h.Signals) >= base.MaxSignals {
 		return nil, fmt.Errorf("%d records of %d signals do not fit the header", h.Records, len(h.Signals))
 	}
 	largest := 1<<(8*h.sampleBytes()-1) - 1

@@ -2,7 +2,7 @@
 package ensemble
 
 import (
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // Average is the running mean of aligned pieces of one lead, each with its R peak at the same

@@ -3,10 +3,10 @@ package ensemble
 import (
 	"testing"
 
-	"github.com/holter-ica/holter/internal/simulate"
-	"github.com/holter-ica/holter/internal/stress"
-	"github.com/holter-ica/holter/internal/testenv"
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/lab/fixture"
+	"github.com/holter-ica/holter/internal/lab/simulate"
+	"github.com/holter-ica/holter/internal/lab/stress"
 )
 
 func TestABeatTakesNoPartInItsOwnReference(t *testing.T) {
@@ -26,7 +26,7 @@ func first(x, _ float32) float32 { return x }
 
 func TestPeaksHaveAClassPerShape(t *testing.T) {
 	given, _, err := stress.Simulate(simulate.Config{DurationS: 60, RateHz: 360, Leads: []string{"II", "V1"}, HeartRate: simulate.Profile{{Value: 70}}, EctopicShare: 0.1, Seed: 1})
-	peaks := testenv.Must(Peaks(testenv.Must(given, err).Leads, given.RateHz))
+	peaks := fixture.Must(Peaks(fixture.Must(given, err).Leads, given.RateHz))
 	if len(peaks) != len(given.Marks) {
 		t.Fatalf("%d peaks, want %d", len(peaks), len(given.Marks))
 	}

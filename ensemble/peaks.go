@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/holter-ica/holter/internal/beats"
-	"github.com/holter-ica/holter/internal/limits"
-	"github.com/holter-ica/holter/internal/track"
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/clean/beats"
+	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // Peak is a heartbeat.
@@ -26,8 +26,8 @@ type Peak struct {
 // It learns the shapes from all that it is given, and suits up to a few minutes. Package holter
 // runs the same search on recordings of any length, with gaps and dead leads.
 func Peaks(leadsUV [][]float32, rateHz float64) ([]Peak, error) {
-	if !(rateHz >= limits.MinLeadRateHz && rateHz <= limits.MaxLeadRateHz) {
-		return nil, fmt.Errorf("ensemble: the rate is %g Hz and must be %d to %d Hz", rateHz, limits.MinLeadRateHz, limits.MaxLeadRateHz)
+	if !(rateHz >= base.MinLeadRateHz && rateHz <= base.MaxLeadRateHz) {
+		return nil, fmt.Errorf("ensemble: the rate is %g Hz and must be %d to %d Hz", rateHz, base.MinLeadRateHz, base.MaxLeadRateHz)
 	}
 	if len(leadsUV) == 0 || slices.ContainsFunc(leadsUV, func(x []float32) bool { return len(x) != len(leadsUV[0]) || vec.IsNaN(0*vec.Sum(x)) }) {
 		return nil, errors.New("ensemble: Peaks needs at least one lead, all of the same length and finite")

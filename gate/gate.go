@@ -10,8 +10,8 @@ import (
 	"math"
 	"sync"
 
-	"github.com/holter-ica/holter/internal/vec"
-	"github.com/holter-ica/holter/internal/whiten"
+	"github.com/holter-ica/holter/internal/dsp"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // Rules holds the thresholds of the three gates.
@@ -111,7 +111,7 @@ func Whitening(leads [][]float32) float64 {
 	defer arenas.Put(scratch)
 	defer scratch.Release(scratch.Mark())
 
-	w, ok := whiten.Fit(scratch, leads)
+	w, ok := dsp.Whiten(scratch, leads)
 	if !ok {
 		return 0
 	}

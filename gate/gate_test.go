@@ -5,12 +5,12 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/holter-ica/holter/internal/testenv"
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/lab/fixture"
 )
 
 func TestNegentropyAgreesWithSciPyAtAnyScale(t *testing.T) {
-	x, want := testenv.Reference(t, "x"), float64(testenv.Reference(t, "negentropy")[0])
+	x, want := fixture.Reference(t, "x"), float64(fixture.Reference(t, "negentropy")[0])
 	for range 2 {
 		if got := Negentropy(x); math.Abs(got/want-1) > 0.01 {
 			t.Errorf("%g, want %g", got, want)

@@ -8,10 +8,10 @@ import (
 	"testing"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/simulate"
-	"github.com/holter-ica/holter/internal/stress"
-	"github.com/holter-ica/holter/internal/testenv"
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/lab/fixture"
+	"github.com/holter-ica/holter/internal/lab/simulate"
+	"github.com/holter-ica/holter/internal/lab/stress"
 )
 
 func TestMarksSitOnTheApexWithEitherPolarity(t *testing.T) {
@@ -190,7 +190,7 @@ func TestBeatsAndLabelsOnMITBIH(t *testing.T) {
 
 func TestARhythmOfSeveralShapesIsFoundInNoise(t *testing.T) {
 	t.Parallel()
-	muscle := testenv.Must(stress.LoadNoise(testenv.Data(t, "."), "ma"))
+	muscle := fixture.Must(stress.LoadNoise(fixture.Data(t, "."), "ma"))
 	for seed, startS := range []float64{0, 700} {
 		r := load(t, "mitdb/208", startS, startS+400)
 		o := cleanRecord(t, r.MixEach(muscle, r.Mask(during(0, 400)), 3, seed), Options{})

@@ -10,13 +10,13 @@ import (
 
 	"github.com/holter-ica/holter/gate"
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/exercise"
-	"github.com/holter-ica/holter/internal/flow"
-	"github.com/holter-ica/holter/internal/pipeline"
-	"github.com/holter-ica/holter/internal/review"
-	"github.com/holter-ica/holter/internal/source"
-	"github.com/holter-ica/holter/internal/vec"
-	"github.com/holter-ica/holter/internal/version"
+	"github.com/holter-ica/holter/internal/analysis"
+	"github.com/holter-ica/holter/internal/analysis/exercise"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/clean"
+	"github.com/holter-ica/holter/internal/clean/flow"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/input"
 )
 
 // Clean runs the pipeline and hands the results to emit, about a minute at a time and in order. It
@@ -29,9 +29,9 @@ func (r *Recording) Clean(ctx context.Context, opt Options, emit func(result.Chu
 	return j.run(ctx, emit)
 }
 
-func process(ctx context.Context, config pipeline.Config, cores int) (*pipeline.Pipeline, error) {
-	p := pipeline.New(config)
-	return p, flow.Run(ctx, p.Blocks(), cores, []pipeline.Stage{
+func process(ctx context.Context, config clean.Config, cores int) (*clean.Pipeline, error) {
+	p := clean.New(config)
+	return p, flow.Run(ctx, p.Blocks(), cores, []clean.Stage{
 		p.Read(),
 		p.Condition(),
 		p.Propose(), p.Learn(), p.Confirm(), p.Label(), // beats
@@ -46,12 +46,12 @@ func process(ctx context.Context, config pipeline.Config, cores int) (*pipeline.
 type job struct {
 	*Recording
 	options Options
-	reader  *source.LeadReader
-	config  pipeline.Config
+	reader  *input.LeadReader
+	config  clean.Config
 	summary result.Summary
 	// warnings are the run's own, and the rest is what it gathers for the report.
 	warnings    []string
-	review      *review.Review
+	review      *analysis.Review
 	test        *exercise.Test
 	stageSource string
 }
@@ -81,14 +81,14 @@ func (r *Recording) plan(opt Options) (*job, error) {
 	switch {
 	case lengthS < shortestS:
 		return nil, fmt.Errorf("%s: it lasts %.3g s, too short to hold a heartbeat; check that it was copied whole", input.Path, lengthS)
-	case pipeline.SampleAt(settings.FromS, reader.RateHz) >= pipeline.SampleAt(settings.ToS, reader.RateHz):
+	case base.Samples(settings.FromS, reader.RateHz) >= base.Samples(settings.ToS, reader.RateHz):
 		return nil, fmt.Errorf("%s: it lasts %g s and has no sample from %g s on; give an earlier --from", input.Path, lengthS, settings.FromS)
 	case settings.Rest != nil && settings.Rest.StartS+result.WindowS > lengthS:
 		return nil, fmt.Errorf("%s: it lasts %g s, so the rest at %g s lies outside it; give an earlier --rest", input.Path, lengthS, settings.Rest.StartS)
 	}
 	j := &job{Recording: r, options: opt, reader: reader}
-	j.summary = result.Summary{Version: version.Release, SchemaVersion: version.Schema, Settings: settings, Input: input}
-	j.config = pipeline.Config{
+	j.summary = result.Summary{Version: base.Release, SchemaVersion: base.Schema, Settings: settings, Input: input}
+	j.config = clean.Config{
 		Source: reader, Leads: len(leads), RateHz: reader.RateHz, Samples: reader.Samples, Gaps: input.Gaps,
 		Span: result.Span{StartS: settings.FromS, EndS: settings.ToS}, HighpassHz: settings.HighpassHz,
 		MainsHz: mainsHz[Mains(settings.Mains)], ForceMains: Mains(settings.Mains) != MainsAuto, Rules: gate.Published(),
@@ -106,12 +106,12 @@ func (j *job) cores() int {
 
 func (j *job) run(ctx context.Context, emit func(result.Chunk) error) (result.Summary, error) {
 	config, summary := j.config, j.summary
-	config.Without = pipeline.AblationOf(ctx)
+	config.Without = clean.AblationOf(ctx)
 	var err error
 	if config.RestNegentropy, err = j.findRest(ctx); err != nil {
 		return summary, err
 	}
-	j.review = review.New(config.Leads, config.RateHz, config.Span, j.source.Start)
+	j.review = analysis.New(config.Leads, config.RateHz, config.Span, j.source.Start)
 	config.Emit = func(chunk result.Chunk) error {
 		if j.review.Add(chunk); j.test != nil {
 			j.test.Add(chunk)

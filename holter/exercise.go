@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/exercise"
+	"github.com/holter-ica/holter/internal/analysis/exercise"
 )
 
 // Exercise asks for the review of an exercise test. With neither a protocol nor stages, the stages

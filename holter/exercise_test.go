@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/exercise"
-	"github.com/holter-ica/holter/internal/simulate"
-	"github.com/holter-ica/holter/internal/stress"
-	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/analysis/exercise"
+	"github.com/holter-ica/holter/internal/lab/fixture"
+	"github.com/holter-ica/holter/internal/lab/simulate"
+	"github.com/holter-ica/holter/internal/lab/stress"
 )
 
 func treadmill(change func(*simulate.Config)) (given, truth stress.Record) {
@@ -19,13 +19,13 @@ func treadmill(change func(*simulate.Config)) (given, truth stress.Record) {
 	c.RateHz = 250
 	change(&c)
 	given, truth, err := stress.Simulate(c)
-	return testenv.Must(given, err), truth
+	return fixture.Must(given, err), truth
 }
 
 func runTest(t *testing.T, r stress.Record, e Exercise) (*exercise.Test, result.Summary) {
 	t.Helper()
-	j := testenv.Must(testenv.Must(FromSamples(r.Leads, r.Names, r.RateHz)).plan(Options{Exercise: &e}))
-	summary := testenv.Must(j.run(t.Context(), nil))
+	j := fixture.Must(fixture.Must(FromSamples(r.Leads, r.Names, r.RateHz)).plan(Options{Exercise: &e}))
+	summary := fixture.Must(j.run(t.Context(), nil))
 	return j.test, summary
 }
 

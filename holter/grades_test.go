@@ -11,10 +11,10 @@ import (
 	"testing"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/simulate"
-	"github.com/holter-ica/holter/internal/stress"
-	"github.com/holter-ica/holter/internal/testenv"
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/lab/fixture"
+	"github.com/holter-ica/holter/internal/lab/simulate"
+	"github.com/holter-ica/holter/internal/lab/stress"
 )
 
 // windowSNR returns each row's true signal-to-noise ratio after cleaning, in dB.
@@ -51,18 +51,18 @@ func TestGradesAreTrueUnderMotion(t *testing.T) {
 
 func TestGradesAgreeWithTheWearableSetsAuthor(t *testing.T) {
 	t.Parallel()
-	file := testenv.Must(os.Open(testenv.Data(t, "motion/grades.tsv")))
+	file := fixture.Must(os.Open(fixture.Data(t, "motion/grades.tsv")))
 	defer file.Close()
 	table := csv.NewReader(file)
 	table.Comma = '\t'
 	runs, all, distrusted := map[string]outcome{}, map[string]float64{}, map[string]float64{}
-	for _, row := range testenv.Must(table.ReadAll())[1:] {
+	for _, row := range fixture.Must(table.ReadAll())[1:] {
 		name, grade := row[0], row[3]
 		if _, ok := runs[name]; !ok {
 			runs[name] = cleanRecord(t, load(t, "motion/"+name, 0, 0), Options{})
 		}
 		o := runs[name]
-		for sample := testenv.Must(strconv.Atoi(row[1])); sample < testenv.Must(strconv.Atoi(row[2])); sample++ {
+		for sample := fixture.Must(strconv.Atoi(row[1])); sample < fixture.Must(strconv.Atoi(row[2])); sample++ {
 			if window := int(float64(sample) / o.Input.RateHz / result.WindowS); window < len(o.windows) {
 				all[grade], distrusted[grade] = all[grade]+1, distrusted[grade]+count(!o.windows[window].Quality.Trusted())
 			}

@@ -9,11 +9,11 @@ import (
 	"testing"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/filter"
-	"github.com/holter-ica/holter/internal/simulate"
-	"github.com/holter-ica/holter/internal/stress"
-	"github.com/holter-ica/holter/internal/testenv"
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/lab/fixture"
+	"github.com/holter-ica/holter/internal/lab/simulate"
+	"github.com/holter-ica/holter/internal/lab/stress"
 )
 
 // These tests hold the first promise: never remove what the heart did, and never draw what it didn't.
@@ -28,8 +28,8 @@ func count(condition bool) float64 {
 func isOneOf(symbol, set string) bool { return len(symbol) == 1 && strings.Contains(set, symbol) }
 
 func records(t testing.TB, pattern string, fromS, toS float64) (all []stress.Record) {
-	for _, path := range testenv.Glob(t, pattern) {
-		all = append(all, testenv.Must(stress.Load(path, fromS, toS)))
+	for _, path := range fixture.Glob(t, pattern) {
+		all = append(all, fixture.Must(stress.Load(path, fromS, toS)))
 	}
 	return all
 }
@@ -53,7 +53,7 @@ func TestSimulatedMotionIsRemovedAndTheRestLeftAlone(t *testing.T) {
 			if len(leads) == 12 {
 				derived := make([]float32, truth.Len())
 				vec.Sub(derived, o.leads[1], o.leads[0])
-				testenv.Near(t, "III against II - I", o.leads[2], derived, 4)
+				fixture.Near(t, "III against II - I", o.leads[2], derived, 4)
 			}
 		})
 	}
@@ -165,7 +165,7 @@ func TestRealPacingSpikesSurviveInMotion(t *testing.T) {
 	sharp := func(leads [][]float32) [][]float32 {
 		band := vec.ResizeRows(nil, len(leads), r.Len())
 		for k, x := range leads {
-			filter.Highpass(4, 40, r.RateHz).ZeroPhase(band[k], x, 100)
+			dsp.Highpass(4, 40, r.RateHz).ZeroPhase(band[k], x, 100)
 		}
 		return band
 	}

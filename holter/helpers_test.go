@@ -7,10 +7,9 @@ import (
 	"testing"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/simulate"
-	"github.com/holter-ica/holter/internal/source"
-	"github.com/holter-ica/holter/internal/stress"
-	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/lab/fixture"
+	"github.com/holter-ica/holter/internal/lab/simulate"
+	"github.com/holter-ica/holter/internal/lab/stress"
 )
 
 // outcome is a whole run, held in memory.
@@ -23,7 +22,7 @@ type outcome struct {
 
 func cleanRecord(t testing.TB, r stress.Record, opt Options) outcome {
 	t.Helper()
-	return cleanRecording(t, testenv.Must(FromSamples(r.Leads, r.Names, r.RateHz)), opt)
+	return cleanRecording(t, fixture.Must(FromSamples(r.Leads, r.Names, r.RateHz)), opt)
 }
 
 func cleanRecording(t testing.TB, r *Recording, opt Options) (o outcome) {
@@ -140,13 +139,13 @@ func replace(r *stress.Record, fromS, toS float64, value func(lead int, atS floa
 func simulated(change func(*simulate.Config)) (given, truth stress.Record) {
 	c := simulate.Config{
 		DurationS: 200, RateHz: 250, Leads: []string{"I", "II", "V2"}, HeartRate: simulate.Profile{{Value: 72}},
-		EctopicShare: 0.06, Motion: []source.Span{{StartS: 45, EndS: 140}}, Moving: 2, Seed: 3,
+		EctopicShare: 0.06, Motion: []result.Span{{StartS: 45, EndS: 140}}, Moving: 2, Seed: 3,
 	}
 	if change != nil {
 		change(&c)
 	}
 	given, truth, err := stress.Simulate(c)
-	return testenv.Must(given, err), truth
+	return fixture.Must(given, err), truth
 }
 
 func during(fromS, toS float64) func(float64) bool {
@@ -155,12 +154,12 @@ func during(fromS, toS float64) func(float64) bool {
 
 func load(t testing.TB, name string, fromS, toS float64) stress.Record {
 	t.Helper()
-	return testenv.Must(stress.Load(testenv.Data(t, name), fromS, toS))
+	return fixture.Must(stress.Load(fixture.Data(t, name), fromS, toS))
 }
 
 func motionNoise(t testing.TB) stress.Noise {
 	t.Helper()
-	return testenv.Must(stress.LoadNoise(testenv.Data(t, "."), "em"))
+	return fixture.Must(stress.LoadNoise(fixture.Data(t, "."), "em"))
 }
 
 // atLeast logs a figure, and fails the test if it is below a floor.

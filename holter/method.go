@@ -2,7 +2,7 @@ package holter
 
 import (
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/pipeline"
+	"github.com/holter-ica/holter/internal/clean"
 	"github.com/holter-ica/holter/wavelet"
 )
 
@@ -10,7 +10,7 @@ import (
 type Method interface {
 	// describe records the method in the settings, or says which of its parameters is wrong.
 	describe(*result.Settings) error
-	configure(*pipeline.Config)
+	configure(*clean.Config)
 }
 
 // Auto is the default method. It runs the gates, JADE and the SWT on what the heartbeats do not
@@ -26,8 +26,8 @@ func (m Auto) describe(s *result.Settings) error {
 	return nil
 }
 
-func (m Auto) configure(c *pipeline.Config) {
-	if c.Method = (pipeline.Guarded{}); m.NoGuard {
-		c.Method = pipeline.Gated{Fallback: wavelet.Strasser{}}
+func (m Auto) configure(c *clean.Config) {
+	if c.Method = (clean.Guarded{}); m.NoGuard {
+		c.Method = clean.Gated{Fallback: wavelet.Strasser{}}
 	}
 }

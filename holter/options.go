@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/condition"
-	"github.com/holter-ica/holter/internal/output"
+	"github.com/holter-ica/holter/internal/clean/condition"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 // Options control a run. The zero value is the default of the holter command.
@@ -62,9 +62,9 @@ type Format string
 
 // The formats that Save can write.
 const (
-	Parquet Format = output.Parquet
-	EDF     Format = output.EDF
-	WFDB    Format = output.WFDB
+	Parquet Format = store.Parquet
+	EDF     Format = store.EDF
+	WFDB    Format = store.WFDB
 )
 
 // ErrOptions is wrapped by the errors for options that are wrong whatever the recording.
@@ -121,7 +121,7 @@ func (o Options) settings() (result.Settings, error) {
 		s.Formats = append(s.Formats, string(format))
 	}
 	if slices.Sort(s.Formats); len(s.Formats) == 0 {
-		s.Formats = []string{output.Parquet}
+		s.Formats = []string{store.Parquet}
 	}
 	s.Formats = slices.Compact(s.Formats)
 	return s, nil

@@ -11,11 +11,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/fixture"
-	"github.com/holter-ica/holter/internal/simulate"
-	"github.com/holter-ica/holter/internal/stress"
-	"github.com/holter-ica/holter/internal/testenv"
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/lab/fixture"
+	"github.com/holter-ica/holter/internal/lab/simulate"
+	"github.com/holter-ica/holter/internal/lab/stress"
 )
 
 var everyMethod = []Method{Auto{}, Auto{NoGuard: true}, Yoon{}, Yoon{Variant: Con}, Strasser{}, Nagai{}, Grey{}, Limit{}}
@@ -145,7 +144,7 @@ func TestNothingCrossesAGap(t *testing.T) {
 		copy(data[i/100*400+i%100*2:], fixture.Int16s(int(uv)+5000*(i/2000))) // the baseline jumps in the gap
 	}
 	file.Data = string(data)
-	recording := testenv.Must(Open(filepath.Join(fixture.Files{"a.edf": file.String()}.Write(t), "a.edf")))
+	recording := fixture.Must(Open(filepath.Join(fixture.Files{"a.edf": file.String()}.Write(t), "a.edf")))
 	defer recording.Close()
 	o := cleanRecording(t, recording, Options{})
 	if len(o.beats) != 40 || o.beats[20].Sample != 2850 || !vec.IsNaN(o.beats[20].RRMs) || len(o.Events) > 0 || o.Totals.AnalysedS != 40 || *o.Rhythm.MeanBPM != 60 {
@@ -221,11 +220,11 @@ func TestVariabilityAgreesWithTheAnnotatedBeats(t *testing.T) {
 // BenchmarkHour reports the whole job on an hour of three leads as a multiple of one plain band-pass over it.
 func BenchmarkHour(b *testing.B) {
 	given, _ := simulated(func(c *simulate.Config) { c.DurationS, c.Motion[0].EndS = 3600, 1125 })
-	recording, dir := testenv.Must(FromSamples(given.Leads, given.Names, given.RateHz)), filepath.Join(b.TempDir(), "hour")
+	recording, dir := fixture.Must(FromSamples(given.Leads, given.Names, given.RateHz)), filepath.Join(b.TempDir(), "hour")
 	var baseline time.Duration
 	b.ReportAllocs()
 	for b.Loop() {
-		testenv.Must(recording.Save(b.Context(), dir, Options{Jobs: 1}))
+		fixture.Must(recording.Save(b.Context(), dir, Options{Jobs: 1}))
 		b.StopTimer()
 		start := time.Now()
 		stress.InBandAll(given.Leads, given.RateHz)

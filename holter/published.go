@@ -9,7 +9,7 @@ import (
 	"github.com/holter-ica/holter/gate"
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/ica"
-	"github.com/holter-ica/holter/internal/pipeline"
+	"github.com/holter-ica/holter/internal/clean"
 	"github.com/holter-ica/holter/wavelet"
 )
 
@@ -55,10 +55,10 @@ func (m Yoon) describe(s *result.Settings) error {
 	return p.err
 }
 
-func (m Yoon) configure(c *pipeline.Config) {
+func (m Yoon) configure(c *clean.Config) {
 	v := cmp.Or(m.Variant, Prop)
 	c.Rules = m.rules()
-	c.Method = pipeline.Gated{ICA: ica.Yoon{ByKurtosis: v == Con || v == MCon, Zero: v == CProp || v == Con, HighpassHz: m.HighpassHz}, Ungated: v != Prop}
+	c.Method = clean.Gated{ICA: ica.Yoon{ByKurtosis: v == Con || v == MCon, Zero: v == CProp || v == Con, HighpassHz: m.HighpassHz}, Ungated: v != Prop}
 }
 
 // These run a method of package wavelet on every lead, a minute at a time.
@@ -110,17 +110,17 @@ func (m Limit) describe(s *result.Settings) error {
 	return p.err
 }
 
-func (m Strasser) configure(c *pipeline.Config) {
-	c.Method = pipeline.PerLead{LeadCleaner: wavelet.Strasser(m)}
+func (m Strasser) configure(c *clean.Config) {
+	c.Method = clean.PerLead{LeadCleaner: wavelet.Strasser(m)}
 }
-func (m Nagai) configure(c *pipeline.Config) {
-	c.Method = pipeline.PerLead{LeadCleaner: wavelet.Nagai(m)}
+func (m Nagai) configure(c *clean.Config) {
+	c.Method = clean.PerLead{LeadCleaner: wavelet.Nagai(m)}
 }
-func (m Grey) configure(c *pipeline.Config) {
-	c.Method = pipeline.PerLead{LeadCleaner: wavelet.Grey(m)}
+func (m Grey) configure(c *clean.Config) {
+	c.Method = clean.PerLead{LeadCleaner: wavelet.Grey(m)}
 }
-func (m Limit) configure(c *pipeline.Config) {
-	c.Method = pipeline.PerLead{LeadCleaner: wavelet.Limit(m)}
+func (m Limit) configure(c *clean.Config) {
+	c.Method = clean.PerLead{LeadCleaner: wavelet.Limit(m)}
 }
 
 // parameters records a method's settings by the names of their flags, and keeps the last that is wrong.

@@ -15,19 +15,19 @@ import (
 	"time"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/source"
-	"github.com/holter-ica/holter/internal/table"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/input"
 )
 
 // Recording is an open ECG recording. It is not safe for concurrent use.
 type Recording struct {
-	source *source.Recording
+	source *input.Recording
 }
 
 // Open opens an EDF, BDF, ISHNE or WFDB recording, whose format is known by its content. A WFDB
 // record may be named by its header, by a signal file or by its bare name.
 func Open(path string) (*Recording, error) {
-	r, err := source.Open(path)
+	r, err := input.Open(path)
 	if err != nil {
 		return nil, err
 	}
@@ -44,14 +44,14 @@ func FromSamples(leadsUV [][]float32, names []string, rateHz float64) (*Recordin
 		return nil, fmt.Errorf("holter: a rate of %g Hz is not possible", rateHz)
 	}
 	n := len(leadsUV[0])
-	r := &source.Recording{Path: "samples", Name: "samples", Format: "memory", Start: time.Unix(0, 0).UTC(), DurationS: float64(n) / rateHz}
+	r := &input.Recording{Path: "samples", Name: "samples", Format: "memory", Start: time.Unix(0, 0).UTC(), DurationS: float64(n) / rateHz}
 	for lead, x := range leadsUV {
 		if len(x) != n {
 			return nil, fmt.Errorf("holter: lead %q has %d samples and the first has %d", names[lead], len(x), n)
 		}
-		r.Signals = append(r.Signals, source.Signal{Label: names[lead], Unit: "uV", Transducer: "ECG", RateHz: rateHz, Samples: int64(n), Step: 1})
+		r.Signals = append(r.Signals, input.Signal{Label: names[lead], Unit: "uV", Transducer: "ECG", RateHz: rateHz, Samples: int64(n), Step: 1})
 	}
-	r.Backend = source.Generated{Read: func(dst []float64, lead int, start int64) error {
+	r.Backend = input.Generated{Read: func(dst []float64, lead int, start int64) error {
 		for i, value := range leadsUV[lead][start:][:len(dst)] {
 			dst[i] = float64(value)
 		}
@@ -72,14 +72,14 @@ func (r *Recording) Warnings() []string { return r.source.Warnings() }
 func (r *Recording) describe(leads []int) result.Input {
 	s := r.source
 	info := result.Input{
-		Name: s.Name, Path: s.Path, Format: s.Format, Start: s.Start.Format(table.StartLayout), StartKnown: s.HasDate,
+		Name: s.Name, Path: s.Path, Format: s.Format, Start: s.Start.Format(base.ClockLayout), StartKnown: s.HasDate,
 		DurationS: s.DurationS, Signals: []result.Signal{}, Gaps: []result.Span{}, Leads: []string{},
 	}
 	for _, signal := range s.Signals {
 		info.Signals = append(info.Signals, result.Signal{Label: signal.Label, Unit: signal.Unit, RateHz: signal.RateHz, Samples: signal.Samples})
 	}
 	for _, gap := range s.Gaps {
-		info.Gaps = append(info.Gaps, result.Span(gap))
+		info.Gaps = append(info.Gaps, gap)
 	}
 	names := s.LeadNames()
 	for _, i := range leads {

@@ -10,10 +10,9 @@ import (
 	"path/filepath"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/folder"
-	"github.com/holter-ica/holter/internal/output"
-	"github.com/holter-ica/holter/internal/report"
-	"github.com/holter-ica/holter/internal/stored"
+	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/store/folder"
+	"github.com/holter-ica/holter/internal/ui/report"
 )
 
 // CleanFile cleans a recording into a folder in outDir that has the recording's name.
@@ -51,7 +50,7 @@ func (r *Recording) Save(ctx context.Context, dir string, opt Options) (summary 
 	defer func() { err = folder.Explain(errors.Join(err, draft.Close())) }()
 
 	j.summary.Input.Name, j.summary.Input.AbsolutePath = filepath.Base(dir), origin.Input
-	w, err := output.NewWriter(draft, output.Target{
+	w, err := store.NewWriter(draft, store.Target{
 		Name: j.summary.Input.Name, Input: r.source, Leads: j.summary.Input.Leads, RateHz: j.config.RateHz,
 		Formats: j.summary.Settings.Formats, KeepPatient: opt.KeepPatient,
 	})
@@ -78,7 +77,7 @@ func (r *Recording) Save(ctx context.Context, dir string, opt Options) (summary 
 }
 
 func (j *job) writeReport(out io.Writer, dir string, summary result.Summary) error {
-	results, err := stored.Open(dir, summary)
+	results, err := store.Open(dir, summary)
 	if err != nil {
 		return err
 	}

@@ -3,7 +3,7 @@ package ica
 import (
 	"slices"
 
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // LeastCorrelated returns the component that shares least with the others: Yoon's choice of the

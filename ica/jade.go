@@ -15,8 +15,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/holter-ica/holter/internal/vec"
-	"github.com/holter-ica/holter/internal/whiten"
+	"github.com/holter-ica/holter/internal/dsp"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // ErrNoSignal is returned for channels that hold nothing to separate.
@@ -67,7 +67,7 @@ func (m *Model) Fit(channels [][]float32) error {
 	defer workspaces.Put(w)
 	defer w.arena.Release(w.arena.Mark())
 
-	white, ok := whiten.Fit(&w.arena, channels)
+	white, ok := dsp.Whiten(&w.arena, channels)
 	if !ok {
 		return ErrNoSignal
 	}
@@ -94,7 +94,7 @@ func zeros(m *mat.Dense, rows, columns int) *mat.Dense {
 }
 
 // compose joins the whitening with the rotation, and fixes the components' order and signs.
-func (w *workspace) compose(m *Model, white whiten.Result) {
+func (w *workspace) compose(m *Model, white dsp.Whitening) {
 	rank, channels := len(white.White), len(m.Mean)
 	zeros(&w.weights, 2*rank, channels)
 	w.components = vec.Resize(w.components, rank)

@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
-	"github.com/holter-ica/holter/internal/testenv"
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/lab/fixture"
 )
 
 // mix returns channels made of uniform, Laplace and binary sources, and the matrix that made them.
@@ -52,7 +52,7 @@ func TestJADERecoversKnownMixturesOfAnyRank(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
 		sources, derived := rapid.IntRange(2, 12).Draw(c, "sources"), rapid.IntRange(0, 3).Draw(c, "derived channels")
 		x, mixing := mix(rapid.Uint64().Draw(c, "seed"), sources+derived, sources, 10_000)
-		m := testenv.Must(JADE(x))
+		m := fixture.Must(JADE(x))
 		if rank, _ := m.Unmixing.Dims(); rank != sources || !m.Converged || amari(m.Unmixing, mixing) > 0.08 {
 			c.Fatalf("rank %d, converged %v, Amari index %g", rank, m.Converged, amari(m.Unmixing, mixing))
 		}
@@ -68,7 +68,7 @@ func TestJADERecoversKnownMixturesOfAnyRank(t *testing.T) {
 func TestJADEAgreesWithThePlainVersion(t *testing.T) {
 	for _, n := range []int{2, 3, 8} {
 		x, _ := mix(uint64(n), n, n, 2500)
-		if index := amari(plainJADE(x), testenv.Must(JADE(x)).Mixing); index > 1e-3 {
+		if index := amari(plainJADE(x), fixture.Must(JADE(x)).Mixing); index > 1e-3 {
 			t.Errorf("%d channels: Amari index %g", n, index)
 		}
 	}
@@ -108,7 +108,7 @@ func BenchmarkJADE(b *testing.B) {
 		x, _ := mix(1, size[0], size[0], size[1])
 		b.Run(fmt.Sprintf("%dx%d/fast", size[0], size[1]), func(b *testing.B) {
 			for b.Loop() {
-				testenv.Must(JADE(x))
+				fixture.Must(JADE(x))
 			}
 		})
 		b.Run(fmt.Sprintf("%dx%d/plain", size[0], size[1]), func(b *testing.B) {

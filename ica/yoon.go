@@ -1,8 +1,8 @@
 package ica
 
 import (
-	"github.com/holter-ica/holter/internal/filter"
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // Yoon removes one artifact component from a window of ECG, after Yoon, Kim, Kwon and Park, "An
@@ -53,7 +53,7 @@ func (y Yoon) Clean(dst, leads [][]float32, rateHz float64) [][]float32 {
 	// Run both ways, what a Butterworth high-pass removes is what the low-pass keeps.
 	if !y.Zero && cornerHz < rateHz/2 {
 		const settlePeriods = 4
-		filter.Lowpass(yoonOrder, cornerHz, rateHz).ZeroPhase(components[k], components[k], int(settlePeriods*rateHz/cornerHz))
+		dsp.Lowpass(yoonOrder, cornerHz, rateHz).ZeroPhase(components[k], components[k], int(settlePeriods*rateHz/cornerHz))
 	}
 	model.AddComponent(dst, k, components[k], -1)
 	return dst

@@ -1,6 +1,6 @@
 package wavelet
 
-import "github.com/holter-ica/holter/internal/vec"
+import "github.com/holter-ica/holter/internal/dsp/vec"
 
 // DWT returns the decimated wavelet transform of x, which may not be empty: the details of each
 // level, finest first, and last the approximation. The values are those of PyWavelets' wavedec in

@@ -3,8 +3,8 @@ package wavelet
 import (
 	"math"
 
-	"github.com/holter-ica/holter/internal/filter"
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // frame is the Haar SWT of a signal that was mirrored at its ends, so that they do not wrap around.
@@ -15,7 +15,7 @@ type frame struct {
 
 func newFrame(scratch *vec.Arena, x []float32, levels int) frame {
 	f := frame{pad: 1 << levels, n: len(x)}
-	f.rows = SWT(scratch.Rows(levels+1, f.n+2*f.pad), filter.Mirror(scratch, x, f.pad), levels)
+	f.rows = SWT(scratch.Rows(levels+1, f.n+2*f.pad), dsp.Mirror(scratch, x, f.pad), levels)
 	return f
 }
 
@@ -68,7 +68,7 @@ func universalThreshold(deviation float32, n int) float32 {
 // movingMean returns the mean of x over a centred window, in scratch.
 func movingMean(scratch *vec.Arena, x []float32, window int) []float32 {
 	reach := window / 2
-	means, padded := scratch.Vector(len(x)), filter.Mirror(scratch, x, reach)
+	means, padded := scratch.Vector(len(x)), dsp.Mirror(scratch, x, reach)
 	var sum float64
 	for i, value := range padded {
 		sum += float64(value)

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // Grey is the method of Reddy and Muralidhar, "Removal of electrode motion artifact in ECG signals

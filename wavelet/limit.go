@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // Limit is the method of "Investigating wavelet based denoising for suppressing motion artifacts in

@@ -3,7 +3,7 @@ package wavelet
 import (
 	"slices"
 
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // Nagai is the method of Nagai, Anzai and Wang, "Motion artefact removals for wearable ECG using

@@ -1,7 +1,7 @@
 package wavelet
 
 import (
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // Strasser is the method of Strasser, Muma and Zoubir, "Motion artifact removal in ECG signals

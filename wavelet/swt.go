@@ -8,7 +8,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 var arenas = sync.Pool{New: func() any { return new(vec.Arena) }}

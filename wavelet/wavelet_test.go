@@ -9,17 +9,17 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/holter-ica/holter/internal/testenv"
-	"github.com/holter-ica/holter/internal/vec"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/lab/fixture"
 )
 
 var families = []Family{DB4, DB5, DB6, DB8, Sym8}
 
 func TestTransformsAgreeWithPyWavelets(t *testing.T) {
-	x := testenv.Reference(t, "x")
-	testenv.Near(t, "swt", slices.Concat(SWT(nil, x, 3)...), testenv.Reference(t, "swt"), 1e-3)
+	x := fixture.Reference(t, "x")
+	fixture.Near(t, "swt", slices.Concat(SWT(nil, x, 3)...), fixture.Reference(t, "swt"), 1e-3)
 	for _, family := range families {
-		testenv.Near(t, string(family), slices.Concat(DWT(nil, x[:125], family, 2)...), testenv.Reference(t, string(family)), 1e-3)
+		fixture.Near(t, string(family), slices.Concat(DWT(nil, x[:125], family, 2)...), fixture.Reference(t, string(family)), 1e-3)
 	}
 }
 

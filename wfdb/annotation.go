@@ -11,7 +11,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/holter-ica/holter/internal/text"
+	"github.com/holter-ica/holter/internal/base/text"
 )
 
 // Annotation is one entry of an MIT-format annotation file.

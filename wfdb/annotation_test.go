@@ -11,7 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/lab/fixture"
 )
 
 func readAnnotations(raw string) (all []Annotation, r *AnnotationReader, err error) {
@@ -65,8 +65,8 @@ func TestAHAAnnotationsAreRefusedByName(t *testing.T) {
 }
 
 func TestAnnotationsEqualThoseOfTheWFDBTools(t *testing.T) {
-	got, _, err := readAnnotations(string(testenv.Must(os.ReadFile(testenv.Data(t, "formats/wfdb/12726.anI")))))
-	lines := strings.Split(strings.TrimSpace(string(testenv.Must(os.ReadFile(testenv.Data(t, "formats/wfdb/expected/ann-2"))))), "\n")
+	got, _, err := readAnnotations(string(fixture.Must(os.ReadFile(fixture.Data(t, "formats/wfdb/12726.anI")))))
+	lines := strings.Split(strings.TrimSpace(string(fixture.Must(os.ReadFile(fixture.Data(t, "formats/wfdb/expected/ann-2"))))), "\n")
 	if err != nil || len(got) != len(lines) {
 		t.Fatalf("%d annotations, want %d: %v", len(got), len(lines), err)
 	}
@@ -86,14 +86,14 @@ func TestAnnotationRoundTrip(t *testing.T) {
 				rapid.Int8().Draw(c, "num"), rapid.Uint8().Draw(c, "channel"), rapid.StringMatching(`[a-zé( ]{0,40}`).Draw(c, "text"),
 			}
 		})).Draw(c, "annotations")
-		if got, _, err := readAnnotations(testenv.Must(writeAnnotations(want))); err != nil || !slices.Equal(got, want) {
+		if got, _, err := readAnnotations(fixture.Must(writeAnnotations(want))); err != nil || !slices.Equal(got, want) {
 			c.Fatalf("%v, %v", got, err)
 		}
 	})
 }
 
 func FuzzAnnotations(f *testing.F) {
-	f.Add(testenv.Must(writeAnnotations([]Annotation{{0, 22, 0, 0, 0, resolutionNote + "1000"}, {1 << 33, 5, 1, 2, 3, "(VT"}})))
+	f.Add(fixture.Must(writeAnnotations([]Annotation{{0, 22, 0, 0, 0, resolutionNote + "1000"}, {1 << 33, 5, 1, 2, 3, "(VT"}})))
 	f.Fuzz(func(t *testing.T, raw string) {
 		all, _, _ := readAnnotations(raw)
 		for _, a := range all {

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/holter-ica/holter/internal/limits"
-	"github.com/holter-ica/holter/internal/text"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/base/text"
 )
 
 // Values that header(5) prescribes for absent fields.
@@ -103,14 +103,14 @@ func (h *headerFile) parseRecordLine(fields []string, warn *warnings) (signals, 
 	if signals, err = parseCount("signal count", fields[1]); err != nil {
 		return 0, 0, fmt.Errorf("%w%s", err, usage)
 	}
-	if signals > limits.MaxSignals {
-		return 0, 0, fmt.Errorf("the header declares %d signals and the limit is %d; check the header", signals, limits.MaxSignals)
+	if signals > base.MaxSignals {
+		return 0, 0, fmt.Errorf("the header declares %d signals and the limit is %d; check the header", signals, base.MaxSignals)
 	}
 	h.FrameRateHz = defaultRateHz
 	if len(fields) > 2 {
 		rate, _, _ := strings.Cut(fields[2], "/")
-		if h.FrameRateHz, err = parseNumber(rate); err != nil || h.FrameRateHz <= 0 || h.FrameRateHz > limits.MaxSignalRateHz {
-			return 0, 0, fmt.Errorf("sampling frequency %.20q is not a number above 0 and up to %d Hz%s", rate, limits.MaxSignalRateHz, usage)
+		if h.FrameRateHz, err = parseNumber(rate); err != nil || h.FrameRateHz <= 0 || h.FrameRateHz > base.MaxSignalRateHz {
+			return 0, 0, fmt.Errorf("sampling frequency %.20q is not a number above 0 and up to %d Hz%s", rate, base.MaxSignalRateHz, usage)
 		}
 	}
 	if len(fields) > 3 {
@@ -162,8 +162,8 @@ func (h *headerFile) parseSignalLine(line string, warn *warnings) error {
 	if err := parseFormat(fields[fieldFormat], &s, &where); err != nil {
 		return err
 	}
-	if rateHz := h.FrameRateHz * float64(s.SamplesPerFrame); rateHz > limits.MaxSignalRateHz {
-		return fmt.Errorf("its rate is %g Hz and the limit is %d Hz", rateHz, limits.MaxSignalRateHz)
+	if rateHz := h.FrameRateHz * float64(s.SamplesPerFrame); rateHz > base.MaxSignalRateHz {
+		return fmt.Errorf("its rate is %g Hz and the limit is %d Hz", rateHz, base.MaxSignalRateHz)
 	}
 	var numbers [fieldDescription]int64
 	for i := fieldResolution; i < len(fields); i++ {

@@ -8,7 +8,7 @@ import (
 	"sort"
 	"strings"
 
-	"github.com/holter-ica/holter/internal/limits"
+	"github.com/holter-ica/holter/internal/base"
 )
 
 // Reader reads any part of any signal of a record. It is not safe for concurrent use.
@@ -56,8 +56,8 @@ func Open(headerPath string) (*Reader, error) {
 }
 
 func (r *Reader) checkDuration(path string, frames int64) error {
-	if seconds := float64(frames) / r.header.FrameRateHz; seconds > limits.MaxSeconds {
-		return &FormatError{path, fmt.Sprintf("the record lasts %.4g days and the limit is %d; check the header's length and rate, or split the record", seconds/86400, limits.MaxDays)}
+	if seconds := float64(frames) / r.header.FrameRateHz; seconds > base.MaxSeconds {
+		return &FormatError{path, fmt.Sprintf("the record lasts %.4g days and the limit is %d; check the header's length and rate, or split the record", seconds/86400, base.MaxDays)}
 	}
 	return nil
 }

@@ -17,20 +17,19 @@ import (
 	"github.com/mewkiz/flac/meta"
 	"pgregory.net/rapid"
 
-	"github.com/holter-ica/holter/internal/fixture"
-	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/lab/fixture"
 )
 
 func open(t testing.TB, path string) *Reader {
 	t.Helper()
-	r := testenv.Must(Open(path))
+	r := fixture.Must(Open(path))
 	t.Cleanup(func() { r.Close() })
 	return r
 }
 
 func readRange(r *Reader, signal int, from, to int64) []float64 {
 	x := make([]float64, to-from)
-	testenv.Must(r.ReadSignal(x, signal, from))
+	fixture.Must(r.ReadSignal(x, signal, from))
 	return x
 }
 
@@ -40,7 +39,7 @@ func readAll(r *Reader, signal int) []float64 {
 
 func flacOf(samples ...int32) string {
 	var out bytes.Buffer
-	encoder := testenv.Must(flac.NewEncoder(&out, &meta.StreamInfo{BlockSizeMin: 16, BlockSizeMax: 16, SampleRate: 96000, NChannels: 1, BitsPerSample: 16}))
+	encoder := fixture.Must(flac.NewEncoder(&out, &meta.StreamInfo{BlockSizeMin: 16, BlockSizeMax: 16, SampleRate: 96000, NChannels: 1, BitsPerSample: 16}))
 	header := frame.Header{HasFixedBlockSize: true, BlockSize: uint16(len(samples)), SampleRate: 96000, Channels: frame.ChannelsMono, BitsPerSample: 16}
 	subframe := &frame.Subframe{SubHeader: frame.SubHeader{Pred: frame.PredVerbatim}, Samples: samples, NSamples: len(samples)}
 	if err := encoder.WriteFrame(&frame.Frame{Header: header, Subframes: []*frame.Subframe{subframe}}); err != nil || encoder.Close() != nil {
@@ -100,9 +99,9 @@ func TestSamplesEqualThoseOfTheWFDBTools(t *testing.T) {
 		{"flacformats", "record-flac", []int{0, 1, 2}},
 		{"multi-segment/041s/041s", "record-multi-fixed-d", []int{3, 2, 1}},
 	} {
-		r := open(t, testenv.Data(t, "formats/wfdb/"+c.record+".hea"))
-		packed := testenv.Must(os.ReadFile(testenv.Data(t, "formats/wfdb/expected/"+c.printed+".gz")))
-		lines := strings.Split(strings.TrimSpace(string(testenv.Must(io.ReadAll(testenv.Must(gzip.NewReader(bytes.NewReader(packed))))))), "\n")
+		r := open(t, fixture.Data(t, "formats/wfdb/"+c.record+".hea"))
+		packed := fixture.Must(os.ReadFile(fixture.Data(t, "formats/wfdb/expected/"+c.printed+".gz")))
+		lines := strings.Split(strings.TrimSpace(string(fixture.Must(io.ReadAll(fixture.Must(gzip.NewReader(bytes.NewReader(packed))))))), "\n")
 		for column, signal := range c.signals {
 			s, x := r.Header().Signals[signal], readAll(r, signal)
 			if len(lines)%len(x) != 0 {
@@ -136,7 +135,7 @@ func TestWriterRoundTrip(t *testing.T) {
 			h.Signals, signals = append(h.Signals, s), append(signals, x)
 		}
 		var header, samples strings.Builder
-		w := testenv.Must(NewWriter(&samples, h))
+		w := fixture.Must(NewWriter(&samples, h))
 		if err := w.Write(signals); err != nil || w.Finish(&header, "a") != nil {
 			c.Fatal(err)
 		}

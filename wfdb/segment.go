@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/holter-ica/holter/internal/limits"
+	"github.com/holter-ica/holter/internal/base"
 )
 
 // noFile stands for a signal file or a segment that holds nothing.
@@ -65,7 +65,7 @@ func (r *Reader) openSegment(h *headerFile, headerPath string) (*segment, error)
 			return nil, &FormatError{headerPath, err.Error()}
 		}
 		r.files = append(r.files, file.path)
-		if err := file.measure(size, int64(limits.MaxSeconds*h.FrameRateHz)+1); err != nil {
+		if err := file.measure(size, int64(base.MaxSeconds*h.FrameRateHz)+1); err != nil {
 			return nil, err
 		}
 		if file.frames == 0 {

@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/holter-ica/holter/internal/text"
+	"github.com/holter-ica/holter/internal/base/text"
 )
 
 // Writer writes a record with one signal file, in format 16, 24 or 32.

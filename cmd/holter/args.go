@@ -10,7 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/holter-ica/holter/internal/limits"
+	"github.com/holter-ica/holter/internal/base"
 )
 
 // flagsFirst moves a command's flags before its arguments, since the parser stops at the first argument.
@@ -51,7 +51,7 @@ func parseTime(flag, value string) (time.Duration, error) {
 	var seconds float64
 	for i, part := range parts {
 		number, err := strconv.ParseFloat(part, 64)
-		if seconds = seconds*60 + number; err != nil || !(number >= 0) || (i > 0 && number >= 60) || len(parts) > 3 || seconds > 100*limits.MaxSeconds {
+		if seconds = seconds*60 + number; err != nil || !(number >= 0) || (i > 0 && number >= 60) || len(parts) > 3 || seconds > 100*base.MaxSeconds {
 			return 0, usageError(fmt.Sprintf("--%s is %q and must be seconds or H:MM:SS from the recording's start", flag, value))
 		}
 	}

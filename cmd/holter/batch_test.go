@@ -12,10 +12,9 @@ import (
 	"time"
 
 	"github.com/holter-ica/holter/internal/batch"
-	"github.com/holter-ica/holter/internal/fixture"
-	"github.com/holter-ica/holter/internal/folder"
-	"github.com/holter-ica/holter/internal/slurm"
-	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/batch/slurm"
+	"github.com/holter-ica/holter/internal/lab/fixture"
+	"github.com/holter-ica/holter/internal/store/folder"
 )
 
 func TestAFolderIsDoneOnceAndRedoneWhereItChanged(t *testing.T) {
@@ -62,11 +61,11 @@ func cohort(t *testing.T, names ...string) (in, want string) {
 // sameResults demands that every folder in out is whole and right, and with complete that nothing is missing or left over.
 func sameResults(t *testing.T, out, want string, complete bool) {
 	t.Helper()
-	for _, entry := range testenv.Must(os.ReadDir(out)) {
+	for _, entry := range fixture.Must(os.ReadDir(out)) {
 		if !entry.IsDir() || strings.HasPrefix(entry.Name(), ".") {
 			continue
 		}
-		for _, file := range testenv.Must(os.ReadDir(filepath.Join(want, entry.Name()))) {
+		for _, file := range fixture.Must(os.ReadDir(filepath.Join(want, entry.Name()))) {
 			if name := filepath.Join(entry.Name(), file.Name()); read(out, name) != read(want, name) {
 				t.Errorf("%s differs", name)
 			}
@@ -150,7 +149,7 @@ func TestTwoRunsShareAFolder(t *testing.T) {
 }
 
 func TestAFullDisk(t *testing.T) {
-	disk := testenv.Setting(t, "HOLTER_SMALL_DISK", "an empty file system of about 8 MB")
+	disk := fixture.Setting(t, "HOLTER_SMALL_DISK", "an empty file system of about 8 MB")
 	in, want := cohort(t, "a", "b", "c")
 	out, filler := filepath.Join(disk, "out"), filepath.Join(disk, "filler")
 	defer os.RemoveAll(out)
@@ -159,7 +158,7 @@ func TestAFullDisk(t *testing.T) {
 		if os.WriteFile(filler, make([]byte, 64<<20), 0o666) == nil {
 			t.Fatal("the disk is too large to fill")
 		}
-		os.Truncate(filler, testenv.Must(os.Stat(filler)).Size()-free)
+		os.Truncate(filler, fixture.Must(os.Stat(filler)).Size()-free)
 		printed, err := process("clean", in, "-o", out).CombinedOutput()
 		if err == nil || !strings.Contains(string(printed), "free some space") {
 			t.Errorf("with %d bytes free: %v\n%s", free, err, printed)
@@ -172,7 +171,7 @@ func TestAFullDisk(t *testing.T) {
 }
 
 func TestSubmitOnAClusterMakesUpForACancelledTask(t *testing.T) {
-	testenv.Setting(t, "HOLTER_SLURM", "1, beside a Slurm cluster of the tests' own such as .ci/cluster starts")
+	fixture.Setting(t, "HOLTER_SLURM", "1, beside a Slurm cluster of the tests' own such as .ci/cluster starts")
 	t.Setenv(asCommand, "1") // the tasks run a copy of this binary
 	in, want := cohort(t, `it's`, `a "b" $HOME`, "`c`;d", "e", "f", "g")
 	out := filepath.Join(t.TempDir(), `out '$x' %j`)

@@ -8,8 +8,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/holter-ica/holter/internal/bench"
-	"github.com/holter-ica/holter/internal/version"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/lab/bench"
 )
 
 func benchCommand() *cli.Command {
@@ -48,7 +48,7 @@ func runBench(c *cli.Context) error {
 	report := struct {
 		Version string        `json:"version"`
 		Tables  []bench.Table `json:"tables"`
-	}{Version: version.Release}
+	}{Version: base.Release}
 	if err := bench.Run(c.Context, config, func(t bench.Table) error { report.Tables = append(report.Tables, t); return nil }); err != nil {
 		return err
 	}

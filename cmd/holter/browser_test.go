@@ -21,8 +21,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/holter-ica/holter/internal/fixture"
-	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/lab/fixture"
 )
 
 const hostile = "<script>alert(1)"
@@ -54,7 +53,7 @@ func serve(t testing.TB, out string) (address string) {
 	var server sync.WaitGroup
 	server.Go(func() { run(ctx, []string{"holter", "view", out, "--port", "0"}, stdout, io.Discard); stdout.Close() })
 	t.Cleanup(func() { cancel(); server.Wait() })
-	return strings.TrimSpace(testenv.Must(bufio.NewReader(printed).ReadString('\n')))
+	return strings.TrimSpace(fixture.Must(bufio.NewReader(printed).ReadString('\n')))
 }
 
 func TestViewerServesOnlyItsResultsAndOnlyToThisMachine(t *testing.T) {
@@ -71,9 +70,9 @@ func TestViewerServesOnlyItsResultsAndOnlyToThisMachine(t *testing.T) {
 		{"", "index.parquet", 404}, {"", "report?record=..", 404}, {"", "api/record?record=../" + filepath.Base(out) + "/" + name, 404},
 		{"", "api/view?from=NaN&record=" + name, 400}, {"", "api/view?from=900&to=-5&columns=-1&record=" + name, 200},
 	} {
-		request := testenv.Must(http.NewRequest("GET", address+c.path, nil))
+		request := fixture.Must(http.NewRequest("GET", address+c.path, nil))
 		request.Host = c.host
-		response := testenv.Must(http.DefaultClient.Do(request))
+		response := fixture.Must(http.DefaultClient.Do(request))
 		if response.Body.Close(); response.StatusCode != c.status {
 			t.Errorf("%+v: %s", c, response.Status)
 		}
@@ -87,7 +86,7 @@ type browser struct {
 }
 
 func newBrowser(t testing.TB, origin string) browser {
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testenv.Setting(t, "HOLTER_BROWSER", "Chromium or Chrome")),
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(fixture.Setting(t, "HOLTER_BROWSER", "Chromium or Chrome")),
 		chromedp.Flag("disable-component-update", true), chromedp.WindowSize(1300, 900), chromedp.WSURLReadTimeout(time.Minute))
 	ctx, stop := context.WithTimeout(context.Background(), 3*time.Minute)
 	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
@@ -208,7 +207,7 @@ func BenchmarkViewerSteps(b *testing.B) {
 		tab := newBrowser(b, address)
 		tab.then(chromedp.Navigate(address), shows("25 mm/s · 10 mm/mV"))
 		tab.then(chromedp.Evaluate[chromedp.Void](timeSteps), "window.stepsMs")
-		stepsMs := slices.Sorted(slices.Values(testenv.Must(chromedp.Run(tab.ctx, chromedp.Evaluate[[]float64]("stepsMs")))))
+		stepsMs := slices.Sorted(slices.Values(fixture.Must(chromedp.Run(tab.ctx, chromedp.Evaluate[[]float64]("stepsMs")))))
 		b.ReportMetric(stepsMs[len(stepsMs)/2], "median-ms")
 		b.ReportMetric(stepsMs[len(stepsMs)-1], "slowest-ms")
 		meansMs = append(meansMs, stat.Mean(stepsMs, nil))

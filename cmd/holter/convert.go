@@ -7,10 +7,11 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/holter-ica/holter/internal/export"
-	"github.com/holter-ica/holter/internal/folder"
-	"github.com/holter-ica/holter/internal/source"
-	"github.com/holter-ica/holter/internal/text"
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base/text"
+	"github.com/holter-ica/holter/internal/input"
+	"github.com/holter-ica/holter/internal/store/export"
+	"github.com/holter-ica/holter/internal/store/folder"
 )
 
 func convertCommand() *cli.Command {
@@ -28,7 +29,7 @@ func convert(c *cli.Context) error {
 	if c.NArg() != 2 {
 		return usageError("name a recording and a file to write, as in `holter convert day.ecg day.edf`")
 	}
-	input, output := c.Args().Get(0), c.Args().Get(1)
+	inPath, output := c.Args().Get(0), c.Args().Get(1)
 	if err := export.CheckPath(output); err != nil {
 		return usageError(err.Error())
 	}
@@ -36,7 +37,7 @@ func convert(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	recording, err := source.Open(input)
+	recording, err := input.Open(inPath)
 	if err != nil {
 		return err
 	}
@@ -47,7 +48,7 @@ func convert(c *cli.Context) error {
 		return err
 	}
 	job := export.Job{
-		Recording: recording, Span: source.Span{StartS: from.Seconds(), EndS: recording.DurationS},
+		Recording: recording, Span: result.Span{StartS: from.Seconds(), EndS: recording.DurationS},
 		KeepPatient: c.Bool("keep-patient"), Warn: warner(c, output),
 	}
 	if to > 0 {
@@ -77,7 +78,7 @@ func checkReplaceable(c *cli.Context, files *folder.Files, path string) error {
 	if _, missing := os.Stat(path); missing != nil || c.Bool("force") {
 		return nil
 	}
-	old, err := source.Open(path)
+	old, err := input.Open(path)
 	if err != nil {
 		return nil
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/holter-ica/holter/holter"
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/exercise"
+	"github.com/holter-ica/holter/internal/analysis/exercise"
 )
 
 func exerciseCommand() *cli.Command {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/holter-ica/holter/holter"
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/text"
+	"github.com/holter-ica/holter/internal/base/text"
 )
 
 func infoCommand() *cli.Command {

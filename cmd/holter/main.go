@@ -14,8 +14,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/holter-ica/holter/holter"
-	"github.com/holter-ica/holter/internal/text"
-	"github.com/holter-ica/holter/internal/version"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/base/text"
 )
 
 const (
@@ -79,7 +79,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 	app := &cli.App{
 		Name:    "holter",
 		Usage:   "remove motion artifacts from Holter and exercise ECGs",
-		Version: version.Release,
+		Version: base.Release,
 		Description: "Exit codes: 0 done, 1 failed, 2 wrong usage, 3 some inputs failed, 130 interrupted.\n" +
 			"A time is seconds or H:MM:SS from the recording's start.",
 		Commands: []*cli.Command{

@@ -11,9 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/holter-ica/holter/internal/bench"
-	"github.com/holter-ica/holter/internal/fixture"
-	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/lab/bench"
+	"github.com/holter-ica/holter/internal/lab/fixture"
 )
 
 // asCommand makes the test binary act as holter, for tests that need a process of its own.
@@ -27,7 +26,7 @@ func TestMain(m *testing.M) {
 }
 
 func process(args ...string) *exec.Cmd {
-	command := exec.Command(testenv.Must(os.Executable()), args...)
+	command := exec.Command(fixture.Must(os.Executable()), args...)
 	command.Env = append(os.Environ(), asCommand+"=1")
 	return command
 }
@@ -56,17 +55,17 @@ func ok(t testing.TB, args ...string) string {
 
 func says(parts ...string) []string { return parts }
 
-func read(path ...string) string { return string(testenv.Must(os.ReadFile(filepath.Join(path...)))) }
+func read(path ...string) string { return string(fixture.Must(os.ReadFile(filepath.Join(path...)))) }
 
 func listing(dir string) string {
 	var names []string
-	for _, entry := range testenv.Must(os.ReadDir(dir)) {
+	for _, entry := range fixture.Must(os.ReadDir(dir)) {
 		names = append(names, entry.Name())
 	}
 	return strings.Join(names, " ")
 }
 
-var walk = testenv.File("walk.edf")
+var walk = fixture.File("walk.edf")
 
 func TestTheMainJob(t *testing.T) {
 	t.Chdir(t.TempDir())
@@ -177,7 +176,7 @@ func benchFigure(t *testing.T, printed, table string, keys map[string]string, fi
 				matches = matches && string(row[key]) == fmt.Sprintf("%q", value)
 			}
 			if matches {
-				return testenv.Must(strconv.ParseFloat(string(row[figure]), 64))
+				return fixture.Must(strconv.ParseFloat(string(row[figure]), 64))
 			}
 		}
 	}
@@ -201,7 +200,7 @@ func TestBenchWithoutDataRanksTheMethods(t *testing.T) {
 
 func TestGainsUnderRealMotion(t *testing.T) {
 	t.Parallel()
-	printed := ok(t, "bench", "--json", "--data", testenv.Data(t, "."), "--only", "stress,nagai", "--methods", "auto")
+	printed := ok(t, "bench", "--json", "--data", fixture.Data(t, "."), "--only", "stress,nagai", "--methods", "auto")
 	for cases, bounds := range map[string][2]float64{"em6": {8, 2}, "em0": {11, 6}, "ma6": {6, 2}, "3lead-1": {22}, "12lead-3": {24}, "12lead-9": {21}} {
 		keys := map[string]string{"cases": cases, "method": "auto"}
 		if gain := benchFigure(t, printed, "stress", keys, "gain_db"); gain < bounds[0] || bounds[1] > 0 && benchFigure(t, printed, "stress", keys, "v_lost_pct") > bounds[1] {

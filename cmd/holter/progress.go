@@ -14,10 +14,10 @@ import (
 	"golang.org/x/term"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/analysis"
+	"github.com/holter-ica/holter/internal/base/text"
 	"github.com/holter-ica/holter/internal/batch"
-	"github.com/holter-ica/holter/internal/page"
-	"github.com/holter-ica/holter/internal/review"
-	"github.com/holter-ica/holter/internal/text"
+	"github.com/holter-ica/holter/internal/ui/page"
 )
 
 // event is a line of the --json output.
@@ -117,7 +117,7 @@ func (l *runLog) finished(o batch.Outcome) {
 	case o.Status == batch.Done && l.total == 1:
 		l.held = &o
 	case o.Status == batch.Done:
-		fmt.Fprintf(l.stdout, "%s %s: %s, %s readable, %d beats\n", count, text.Printable(o.Folder), clock(t.AnalysedS), page.Readable(review.ReadableShare(t)), t.Beats)
+		fmt.Fprintf(l.stdout, "%s %s: %s, %s readable, %d beats\n", count, text.Printable(o.Folder), clock(t.AnalysedS), page.Readable(analysis.ReadableShare(t)), t.Beats)
 	}
 }
 

@@ -15,10 +15,9 @@ import (
 	"time"
 
 	"github.com/holter-ica/holter/holter"
-	"github.com/holter-ica/holter/internal/fixture"
-	"github.com/holter-ica/holter/internal/source"
-	"github.com/holter-ica/holter/internal/stored"
-	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/input"
+	"github.com/holter-ica/holter/internal/lab/fixture"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 // These tests give our files to other people's readers, and their files to ours.
@@ -36,7 +35,7 @@ func output(t *testing.T, program string, args ...string) string {
 }
 
 func TestDuckDBReadsEveryTable(t *testing.T) {
-	t.Setenv("NODE_PATH", testenv.Setting(t, "HOLTER_DUCKDB", "a node_modules folder with @duckdb/node-api"))
+	t.Setenv("NODE_PATH", fixture.Setting(t, "HOLTER_DUCKDB", "a node_modules folder with @duckdb/node-api"))
 	t.Chdir(fixture.Files{"holes.hea": "holes 1 100\nholes.dat 16 1000/mV 16 0 0 0 0 II\n", "holes.dat": fixture.Int16s(0, -32768, 1, 5) + fixture.Counting(400), "bad.edf": ""}.Write(t))
 	ok(t, "simulate", "--treadmill", "--duration", "5:00", "--leads", "I,aVL", "--snr", "-3", "t.edf")
 	ok(t, "exercise", "t.edf", "-o", "out")
@@ -44,7 +43,7 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 	ok(t, "convert", "out/walk/walk.edf", "walk.csv")
 	ok(t, "convert", "holes", "holes.parquet")
 	ok(t, "convert", "t.edf", "t.parquet")
-	s := testenv.Must(stored.ReadSummary("out/walk"))
+	s := fixture.Must(store.ReadSummary("out/walk"))
 	types := func(file string) string {
 		return "select string_agg(column_name || ' ' || column_type, ', ') from (describe '" + file + "')"
 	}
@@ -72,8 +71,8 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 		{"select string_agg(record || ' ' || status || ' ' || coalesce(beats, -1), ', ') from 'out/index.parquet' where record != 't'", "bad failed -1, holes done 0, walk done 140"},
 	}
 	// The manual's queries must run too.
-	manual := strings.Split(read(testenv.File("../docs/outputs.md")), "```sql\n")[1:]
-	args := []string{testenv.File("duckdb.cjs")}
+	manual := strings.Split(read(fixture.File("../docs/outputs.md")), "```sql\n")[1:]
+	args := []string{fixture.File("duckdb.cjs")}
 	for _, q := range queries {
 		args = append(args, q[0])
 	}
@@ -90,7 +89,7 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 }
 
 // agree compares a signal, as we read it, with another reader's values in the same unit.
-func agree(t *testing.T, r *source.Recording, signal int, theirs []string, scale float64) {
+func agree(t *testing.T, r *input.Recording, signal int, theirs []string, scale float64) {
 	t.Helper()
 	s := r.Signals[signal]
 	ours := make([]float64, s.Samples)
@@ -98,7 +97,7 @@ func agree(t *testing.T, r *source.Recording, signal int, theirs []string, scale
 		t.Fatalf("%s: they read %d of %d samples: %v", r.Path, len(theirs), len(ours), err)
 	}
 	for i, value := range ours {
-		if got := scale * testenv.Must(strconv.ParseFloat(theirs[i], 64)); math.Abs(got-value) > s.Step/4+1e-5*math.Abs(value) {
+		if got := scale * fixture.Must(strconv.ParseFloat(theirs[i], 64)); math.Abs(got-value) > s.Step/4+1e-5*math.Abs(value) {
 			t.Fatalf("%s, signal %q, sample %d: they read %g and we %g", r.Path, s.Label, i, got, value)
 		}
 	}
@@ -108,27 +107,27 @@ func exports(t *testing.T) []string {
 	dir := t.TempDir()
 	ok(t, "clean", walk, "-o", dir, "--format", "edf", "--from", "10.2")
 	ok(t, "convert", walk, filepath.Join(dir, "wide.bdf"))
-	ok(t, "convert", testenv.Data(t, "mitdb/101"), filepath.Join(dir, "beats.edf"), "--to", "61")
+	ok(t, "convert", fixture.Data(t, "mitdb/101"), filepath.Join(dir, "beats.edf"), "--to", "61")
 	return []string{filepath.Join(dir, "walk", "walk.edf"), filepath.Join(dir, "wide.bdf"), filepath.Join(dir, "beats.edf")}
 }
 
 func TestMNEReadsWhatWeDo(t *testing.T) {
-	python := testenv.Setting(t, "HOLTER_PYTHON", "a Python with MNE")
+	python := fixture.Setting(t, "HOLTER_PYTHON", "a Python with MNE")
 	ours := exports(t)
-	for k, path := range append(ours, testenv.Glob(t, "formats/edf/*/*.[ebEB][dD][fF]")...) {
-		r := testenv.Must(source.Open(path))
+	for k, path := range append(ours, fixture.Glob(t, "formats/edf/*/*.[ebEB][dD][fF]")...) {
+		r := fixture.Must(input.Open(path))
 		if r.CheckWaveform() == nil {
-			lines, annotations := strings.Split(output(t, python, testenv.File("mne_read.py"), path), "\n"), 0
+			lines, annotations := strings.Split(output(t, python, fixture.File("mne_read.py"), path), "\n"), 0
 			for range r.Annotations() {
 				annotations++
 			}
 			// MNE also sees the mark of the padding.
-			if theirs := testenv.Must(strconv.Atoi(lines[0])); k < len(ours) && theirs != annotations && theirs != annotations+1 {
+			if theirs := fixture.Must(strconv.Atoi(lines[0])); k < len(ours) && theirs != annotations && theirs != annotations+1 {
 				t.Errorf("%s: %d annotations, want %d", path, theirs, annotations)
 			}
 			for signal, s := range r.Signals {
 				// MNE resamples the slower signals, and masks a trigger signal's bits.
-				if theirs := strings.Fields(lines[1+signal]); s.RateHz == testenv.Must(strconv.ParseFloat(theirs[0], 64)) && s.Label != "Status" {
+				if theirs := strings.Fields(lines[1+signal]); s.RateHz == fixture.Must(strconv.ParseFloat(theirs[0], 64)) && s.Label != "Status" {
 					agree(t, r, signal, theirs[1:], 1)
 				}
 			}
@@ -138,10 +137,10 @@ func TestMNEReadsWhatWeDo(t *testing.T) {
 }
 
 func TestBioSigReadsOurEDF(t *testing.T) {
-	save2gdf := testenv.Setting(t, "HOLTER_SAVE2GDF", "BioSig's save2gdf")
+	save2gdf := fixture.Setting(t, "HOLTER_SAVE2GDF", "BioSig's save2gdf")
 	for _, path := range exports(t) {
 		output(t, save2gdf, "-CSV", path, path+".csv")
-		rows, r := testenv.Must(csv.NewReader(strings.NewReader(read(path + ".csv"))).ReadAll())[1:], testenv.Must(source.Open(path))
+		rows, r := fixture.Must(csv.NewReader(strings.NewReader(read(path + ".csv"))).ReadAll())[1:], fixture.Must(input.Open(path))
 		for signal := range r.Signals {
 			var column []string
 			for _, row := range rows {
@@ -158,7 +157,7 @@ func sampledRecordings(t *testing.T, root string) (sample []string) {
 	const mostPerFolder = 30
 	byFolder := map[string][]string{}
 	err := filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() && source.IsRecording(path) {
+		if err == nil && !entry.IsDir() && input.IsRecording(path) {
 			byFolder[filepath.Dir(path)] = append(byFolder[filepath.Dir(path)], path)
 		}
 		return err
@@ -185,7 +184,7 @@ func TestEveryRealFileOpensOrIsRefusedForATrueReason(t *testing.T) {
 		"formats":   regexp.MustCompile(`no waveform|no signal looks like an ECG|which is missing|too short to hold`),
 		"intervals": regexp.MustCompile(`no waveform|which is missing`),
 	}
-	root := testenv.Data(t, ".")
+	root := fixture.Data(t, ".")
 	opened := 0
 	for _, path := range sampledRecordings(t, root) {
 		r, err := holter.Open(path)
@@ -197,7 +196,7 @@ func TestEveryRealFileOpensOrIsRefusedForATrueReason(t *testing.T) {
 			opened++
 			continue
 		}
-		database, _, _ := strings.Cut(filepath.ToSlash(testenv.Must(filepath.Rel(root, path))), "/")
+		database, _, _ := strings.Cut(filepath.ToSlash(fixture.Must(filepath.Rel(root, path))), "/")
 		if reasons := trueReasons[database]; reasons == nil || !reasons.MatchString(err.Error()) {
 			t.Error(err)
 		}
@@ -208,15 +207,15 @@ func TestEveryRealFileOpensOrIsRefusedForATrueReason(t *testing.T) {
 }
 
 func TestResultsOfEveryReleaseOpen(t *testing.T) {
-	for _, dir := range testenv.Must(filepath.Glob(testenv.File("schema*"))) {
+	for _, dir := range fixture.Must(filepath.Glob(fixture.File("schema*"))) {
 		out := t.TempDir()
 		if err := os.CopyFS(out, os.DirFS(dir)); err != nil {
 			t.Fatal(err)
 		}
 		expect(t, exitDone, says("1 done, 0 failed, 0 missing"), "status", out)
-		r := testenv.Must(stored.Open(filepath.Join(out, "short"), testenv.Must(stored.ReadSummary(filepath.Join(out, "short")))))
-		leads, beats := [][]float32{make([]float32, r.End)}, testenv.Must(r.Beats(0, r.End))
-		if err := r.Cleaned(leads, 0); err != nil || len(beats) != r.Totals.Beats || !(leads[0][beats[3].Sample] > 800) || len(testenv.Must(r.Windows(0, 9))) != 2 {
+		r := fixture.Must(store.Open(filepath.Join(out, "short"), fixture.Must(store.ReadSummary(filepath.Join(out, "short")))))
+		leads, beats := [][]float32{make([]float32, r.End)}, fixture.Must(r.Beats(0, r.End))
+		if err := r.Cleaned(leads, 0); err != nil || len(beats) != r.Totals.Beats || !(leads[0][beats[3].Sample] > 800) || len(fixture.Must(r.Windows(0, 9))) != 2 {
 			t.Errorf("%s: %d beats, %v", dir, len(beats), err)
 		}
 		r.Close()

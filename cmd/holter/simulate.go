@@ -9,10 +9,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/holter-ica/holter/internal/export"
-	"github.com/holter-ica/holter/internal/folder"
-	"github.com/holter-ica/holter/internal/simulate"
-	"github.com/holter-ica/holter/internal/source"
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/lab/simulate"
+	"github.com/holter-ica/holter/internal/store/export"
+	"github.com/holter-ica/holter/internal/store/folder"
 )
 
 func simulateCommand() *cli.Command {
@@ -72,7 +72,7 @@ func runSimulate(c *cli.Context) error {
 	defer simulation.Close()
 	for i, path := range outputs {
 		recording := simulation.Recording(i > 0)
-		job := export.Job{Recording: recording, Span: source.Span{EndS: recording.DurationS}, Warn: warner(c, path)}
+		job := export.Job{Recording: recording, Span: result.Span{EndS: recording.DurationS}, Warn: warner(c, path)}
 		for position := range recording.Signals {
 			job.Signals = append(job.Signals, position)
 		}
@@ -114,19 +114,19 @@ func simulationConfig(c *cli.Context) (config simulate.Config, err error) {
 	})
 	option("motion", func() {
 		if config.Motion, err = parseSpans("motion", c.String("motion")); !c.IsSet("motion") {
-			config.Motion = []source.Span{{StartS: config.DurationS / 4, EndS: 3 * config.DurationS / 4}}
+			config.Motion = []result.Span{{StartS: config.DurationS / 4, EndS: 3 * config.DurationS / 4}}
 		}
 	})
 	return config, err
 }
 
-func parseSpans(flag, text string) (spans []source.Span, err error) {
+func parseSpans(flag, text string) (spans []result.Span, err error) {
 	for _, item := range list(text) {
 		from, to, err := parseRange(flag, item)
 		if err != nil {
 			return nil, err
 		}
-		spans = append(spans, source.Span{StartS: from.Seconds(), EndS: to.Seconds()})
+		spans = append(spans, result.Span{StartS: from.Seconds(), EndS: to.Seconds()})
 	}
 	return spans, nil
 }

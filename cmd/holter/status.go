@@ -10,8 +10,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/holter-ica/holter/internal/base/text"
 	"github.com/holter-ica/holter/internal/batch"
-	"github.com/holter-ica/holter/internal/text"
 )
 
 func statusCommand() *cli.Command {

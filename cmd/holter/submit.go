@@ -9,9 +9,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/holter-ica/holter/internal/base/text"
 	"github.com/holter-ica/holter/internal/batch"
-	"github.com/holter-ica/holter/internal/slurm"
-	"github.com/holter-ica/holter/internal/text"
+	"github.com/holter-ica/holter/internal/batch/slurm"
 )
 
 // sbatchOptions are passed on by name. The index job needs the shared ones too.

@@ -7,17 +7,17 @@ import (
 	"strings"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/page"
-	"github.com/holter-ica/holter/internal/report"
-	"github.com/holter-ica/holter/internal/review"
-	"github.com/holter-ica/holter/internal/text"
+	"github.com/holter-ica/holter/internal/analysis"
+	"github.com/holter-ica/holter/internal/base/text"
+	"github.com/holter-ica/holter/internal/ui/page"
+	"github.com/holter-ica/holter/internal/ui/report"
 )
 
 func printSummary(out io.Writer, s result.Summary, dir string) {
 	t := s.Totals
 	line := func(name, value string) { fmt.Fprintf(out, "  %-9s %s\n", name, text.Printable(value)) }
 	fmt.Fprintf(out, "%s\n", text.Printable(s.Input.Name))
-	line("analysed", fmt.Sprintf("%s of %s at %g Hz; %s readable", clock(t.AnalysedS), strings.Join(s.Input.Leads, ", "), s.Input.RateHz, page.Readable(review.ReadableShare(t))))
+	line("analysed", fmt.Sprintf("%s of %s at %g Hz; %s readable", clock(t.AnalysedS), strings.Join(s.Input.Leads, ", "), s.Input.RateHz, page.Readable(analysis.ReadableShare(t))))
 	line("routes", counts(t.Routes, result.RouteNone, result.RouteICA, result.RouteSWT)+" (5 s windows of each lead)")
 	line("grades", counts(t.Qualities, result.Good, result.Restored, result.Poor, result.Unreadable))
 	line("beats", fmt.Sprintf("%d (%s)", t.Beats, counts(t.Labels, result.Normal, result.Supraventricular, result.Ventricular, result.Unknown)))

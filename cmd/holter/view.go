@@ -15,8 +15,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/holter-ica/holter/internal/batch"
-	"github.com/holter-ica/holter/internal/folder"
-	"github.com/holter-ica/holter/internal/viewer"
+	"github.com/holter-ica/holter/internal/store/folder"
+	"github.com/holter-ica/holter/internal/ui/viewer"
 )
 
 func viewCommand() *cli.Command {

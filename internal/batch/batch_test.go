@@ -13,8 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/holter-ica/holter/holter"
-	"github.com/holter-ica/holter/internal/fixture"
-	"github.com/holter-ica/holter/internal/testenv"
+	"github.com/holter-ica/holter/internal/lab/fixture"
 )
 
 func names(items []Item) (found []string) {
@@ -31,7 +30,7 @@ func TestAFolderYieldsEachRecordingOnce(t *testing.T) {
 		"a/b/night.rec": edf, "a/._night.rec": edf, "a/empty.EDF": "", "a/notes.txt": "text", "out/old/old.edf": edf, "day.ecg": fixture.ISHNE(nil),
 		"long.hea": "long/2 1 100\npart 200\npart 200\n", "part.hea": "part 1 100\npart.dat 16\n", "part.dat": fixture.Counting(200),
 	}.Write(t)
-	items := testenv.Must(Find(t.Context(), []string{dir, filepath.Join(dir, "day.ecg"), filepath.Join(dir, "long")}, filepath.Join(dir, "out")))
+	items := fixture.Must(Find(t.Context(), []string{dir, filepath.Join(dir, "day.ecg"), filepath.Join(dir, "long")}, filepath.Join(dir, "out")))
 	if got := names(items); !slices.Equal(got, []string{"day", "empty", "long", "night"}) {
 		t.Error(got)
 	}
@@ -44,7 +43,7 @@ func TestAListHoweverItWasSaved(t *testing.T) {
 	}
 	for _, list := range []string{"sub/a b.edf\ncafé.edf\n", "\uFEFF# mine\r\n\r\n \"sub\\a b.edf\";\r\ncafe\u0301.edf \r\n", "sub/a b.edf\rcaf\xE9.edf", fixture.Int16s(wide...)} {
 		dir := fixture.Files{"list.txt": list, "sub/a b.edf": "x", "café.edf": "x"}.Write(t)
-		items := testenv.Must(Find(t.Context(), []string{"@" + filepath.Join(dir, "list.txt")}, "out"))
+		items := fixture.Must(Find(t.Context(), []string{"@" + filepath.Join(dir, "list.txt")}, "out"))
 		if len(items) != 2 || items[0].Bytes != 1 || items[1].Bytes != 1 {
 			t.Errorf("%q: %+v", list, items)
 		}
@@ -81,10 +80,10 @@ func TestAPanicFailsOneRecordingAndTheIndexSaysSo(t *testing.T) {
 		}
 		return holter.Open(path)
 	}}
-	if err := run.Clean(t.Context(), testenv.Must(Find(t.Context(), []string{dir}, out))); err != nil {
+	if err := run.Clean(t.Context(), fixture.Must(Find(t.Context(), []string{dir}, out))); err != nil {
 		t.Fatal(err)
 	}
-	rows := testenv.Must(Reindex(t.Context(), out))
+	rows := fixture.Must(Reindex(t.Context(), out))
 	if len(rows) != 2 || rows[0].Status != Failed || !strings.Contains(rows[0].Error, "a.edf: internal error (a bug)") || rows[1].Status != Done {
 		t.Errorf("%+v", rows)
 	}
@@ -100,10 +99,10 @@ func BenchmarkCohort(b *testing.B) {
 			}
 		}
 		start, run := time.Now(), Run{OutDir: out, Progress: func(float64) {}, Finished: func(Outcome) {}}
-		if err := run.Clean(b.Context(), testenv.Must(Find(b.Context(), []string{dir}, out))); err != nil {
+		if err := run.Clean(b.Context(), fixture.Must(Find(b.Context(), []string{dir}, out))); err != nil {
 			b.Fatal(err)
 		}
-		testenv.Must(Reindex(b.Context(), out))
+		fixture.Must(Reindex(b.Context(), out))
 		return time.Since(start).Seconds() / float64(count)
 	}
 	for b.Loop() {

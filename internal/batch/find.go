@@ -17,9 +17,9 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/holter-ica/holter/internal/folder"
-	"github.com/holter-ica/holter/internal/source"
-	"github.com/holter-ica/holter/internal/text"
+	"github.com/holter-ica/holter/internal/base/text"
+	"github.com/holter-ica/holter/internal/input"
+	"github.com/holter-ica/holter/internal/store/folder"
 )
 
 // Item is a recording to clean.
@@ -81,7 +81,7 @@ func (f *finder) add(path string) {
 	if f.ctx.Err() != nil {
 		return
 	}
-	probe := source.Locate(path)
+	probe := input.Locate(path)
 	input := folder.Canonical(probe.Path)
 	for _, part := range probe.Parts {
 		if strings.EqualFold(filepath.Ext(part), ".hea") {
@@ -111,7 +111,7 @@ func (f *finder) walk(dir string) {
 			if realPath(path) != f.outDir && !folder.IsResult(path) {
 				f.walk(path)
 			}
-		case source.IsRecording(path):
+		case input.IsRecording(path):
 			f.add(path)
 		}
 	}
@@ -175,7 +175,7 @@ func nameItems(items []Item) {
 
 func (item Item) plainName() string {
 	const mostBytes = 200 // leaves room for the suffixes of drafts
-	name := strings.ToValidUTF8(source.NameOf(item.Input), "_")
+	name := strings.ToValidUTF8(input.NameOf(item.Input), "_")
 	return cmp.Or(strings.TrimLeft(strings.ToValidUTF8(name[:min(len(name), mostBytes)], ""), `./\`), "record")
 }
 
@@ -200,7 +200,7 @@ func (item Item) folderIn(outDir string) string {
 
 // hasContentIn tells a recording that was moved from another of the same name.
 func (item Item) hasContentIn(dir string) bool {
-	r, err := source.Open(item.Path)
+	r, err := input.Open(item.Path)
 	if err != nil {
 		return false
 	}

@@ -11,10 +11,10 @@ import (
 	"strings"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/folder"
-	"github.com/holter-ica/holter/internal/page"
-	"github.com/holter-ica/holter/internal/review"
-	"github.com/holter-ica/holter/internal/stored"
+	"github.com/holter-ica/holter/internal/analysis"
+	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/store/folder"
+	"github.com/holter-ica/holter/internal/ui/page"
 )
 
 // Row is a recording in the index. Its figures are nil unless it is done.
@@ -61,7 +61,7 @@ const (
 
 func rowOf(name string, s result.Summary) Row {
 	number := func(n int) *float64 { return new(float64(n)) }
-	rhythm, readable := s.Rhythm, review.ReadableShare(s.Totals)
+	rhythm, readable := s.Rhythm, analysis.ReadableShare(s.Totals)
 	row := Row{
 		Record: name, Status: Done, Input: s.Input.AbsolutePath, HasReport: s.Settings.Report,
 		DurationS: new(s.Totals.AnalysedS), ReadableShare: &readable, MeanBPM: rhythm.MeanBPM, Beats: number(s.Totals.Beats), Ventricular: number(rhythm.Ventricular.Beats),
@@ -120,7 +120,7 @@ func Survey(outDir string) ([]Row, error) {
 			continue
 		}
 		delete(pending, input)
-		if s, err := stored.ReadSummary(dir); err == nil && folder.IsWhole(dir) {
+		if s, err := store.ReadSummary(dir); err == nil && folder.IsWhole(dir) {
 			rows = append(rows, rowOf(file.Name(), s))
 		} else {
 			rows = append(rows, Row{Record: file.Name(), Status: Missing, Input: input, Attention: "its files were changed or removed", urgency: [2]float64{notDone}})

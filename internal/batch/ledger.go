@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/holter-ica/holter/internal/folder"
+	"github.com/holter-ica/holter/internal/store/folder"
 )
 
 // StateDir is the folder, within an output folder, in which runs leave notes for one another.

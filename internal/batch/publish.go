@@ -16,11 +16,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/holter-ica/holter/internal/folder"
-	"github.com/holter-ica/holter/internal/page"
-	"github.com/holter-ica/holter/internal/report"
-	"github.com/holter-ica/holter/internal/table"
-	"github.com/holter-ica/holter/internal/version"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/store/folder"
+	"github.com/holter-ica/holter/internal/store/table"
+	"github.com/holter-ica/holter/internal/ui/page"
+	"github.com/holter-ica/holter/internal/ui/report"
 )
 
 // The two files of the index.
@@ -87,7 +87,7 @@ func writeTable(out io.Writer, rows []Row) error {
 	for _, name := range []string{"beats", "ventricular_beats", "ventricular_runs", "oscillations", "warnings"} {
 		columns = append(columns, table.Column{Name: name, Type: table.NullableInt32})
 	}
-	w := table.NewWriter(out, columns, map[string]string{schemaKey: strconv.Itoa(version.Schema), "holter.version": version.Release})
+	w := table.NewWriter(out, columns, map[string]string{schemaKey: strconv.Itoa(base.Schema), "holter.version": base.Release})
 	for _, r := range rows {
 		texts := []string{r.Record, string(r.Status), r.Input, r.Error, r.Attention, r.Start}
 		for column, text := range texts {

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"runtime"
-	"runtime/debug"
 	"strings"
 	"sync"
 	"time"
@@ -16,9 +15,9 @@ import (
 
 	"github.com/holter-ica/holter/holter"
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/flow"
-	"github.com/holter-ica/holter/internal/folder"
-	"github.com/holter-ica/holter/internal/source"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/input"
+	"github.com/holter-ica/holter/internal/store/folder"
 )
 
 // Status is where a recording stands.
@@ -129,9 +128,9 @@ func (r *Run) clean(ctx context.Context, item Item, cores int) {
 func (r *Run) attempt(ctx context.Context, o *Outcome, opt holter.Options) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = &flow.PanicError{Cause: fmt.Sprint(cause), Stack: string(debug.Stack())}
+			err = base.Recovered(cause)
 		}
-		if err != nil && !strings.Contains(err.Error(), source.NameOf(o.Path)) || errors.As(err, new(*flow.PanicError)) {
+		if err != nil && !strings.Contains(err.Error(), input.NameOf(o.Path)) || errors.As(err, new(*base.PanicError)) {
 			err = fmt.Errorf("%s: %w", o.Path, err)
 		}
 	}()

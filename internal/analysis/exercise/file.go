@@ -1,0 +1,216 @@
+package exercise
+
+import (
+	"cmp"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/base/text"
+)
+
+const fileHint = `a stages file has a row per stage, as in "Stage 1,2:00", under an optional header "name,start,end"`
+
+// columns has the position of each known column, or -1, and the seconds that a bare number in it means.
+type columns struct {
+	name, start, end, duration, phase int
+	unitS                             map[int]float64
+}
+
+var (
+	minutesPattern = regexp.MustCompile(`(^|[^a-z])min(ute)?s?([^a-z]|$)`)
+	numberPattern  = regexp.MustCompile(`^\+?((?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d\d?)?) ?(s|secs?|seconds?|mins?|minutes?)?$`)
+	clockPattern   = regexp.MustCompile(`^(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)$`)
+	groupedPattern = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}( |$)`)
+)
+
+// ParseStages reads a table of stages, as a spreadsheet saves it or as a person types it.
+func ParseStages(raw []byte) (stages []result.Stage, err error) {
+	if text.IsForeign(raw) {
+		return nil, errors.New("its text is in a code page that cannot be told from others; save it as UTF-8")
+	}
+	lines := text.Lines(raw)
+	var c *columns
+	for i, cells := range splitCells(lines) {
+		if strings.Join(cells, "") == "" || strings.HasPrefix(cells[0], "#") {
+			continue
+		}
+		// A header may come again where two files were joined.
+		if header := headerOf(cells); header != nil {
+			c = header
+			continue
+		}
+		if c == nil {
+			if c = guessColumns(cells); c == nil {
+				continue // a title
+			}
+		}
+		stage, err := c.parse(cells)
+		if err == nil && len(stages) > 0 {
+			err = follow(&stage, stages[len(stages)-1], c.start < 0)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("line %d: %w", i+1, err)
+		}
+		stages = append(stages, stage)
+	}
+	if len(stages) == 0 {
+		return nil, errors.New("it has no stage; " + fileHint)
+	}
+	return stages, nil
+}
+
+// follow places a stage after the one before.
+func follow(stage *result.Stage, before result.Stage, byDuration bool) error {
+	const shortestS = 10
+	if byDuration {
+		stage.StartS, stage.EndS = before.EndS, before.EndS+stage.EndS
+	}
+	if stage.StartS-before.StartS < shortestS {
+		return fmt.Errorf("%q starts at %g s, and %q at %g s; list stages in order and at least %d s apart, and write minutes as 3:00", stage.Name, stage.StartS, before.Name, before.StartS, shortestS)
+	}
+	return nil
+}
+
+// splitCells uses the separator that most lines have. A comma comes last, since it may be a decimal point.
+func splitCells(lines []string) (rows [][]string) {
+	separator, most := ',', 0
+	for _, candidate := range "\t;|," {
+		count := 0
+		for _, line := range lines {
+			if strings.ContainsRune(strings.TrimSpace(line), candidate) {
+				count++
+			}
+		}
+		if 2*count > 3*most {
+			separator, most = candidate, count
+		}
+	}
+	for _, line := range lines {
+		reader := csv.NewReader(strings.NewReader(strings.NewReplacer("“", `"`, "”", `"`).Replace(line)))
+		reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = separator, true, separator != '\t'
+		cells, _ := reader.Read() // with lazy quotes, only an empty line fails
+		if words := strings.Fields(line); most == 0 && len(words) > 1 {
+			cells = []string{strings.Join(words[:len(words)-1], " "), words[len(words)-1]}
+		}
+		for i, cell := range cells {
+			cells[i] = strings.Join(strings.Fields(strings.Trim(strings.ReplaceAll(norm.NFC.String(cell), "\u200B", ""), "'\" \u00A0\t")), " ")
+		}
+		rows = append(rows, cells)
+	}
+	return rows
+}
+
+func headerOf(cells []string) *columns {
+	if slices.ContainsFunc(cells, isTime) {
+		return nil
+	}
+	find := func(words ...string) int {
+		for _, word := range words {
+			if i := slices.IndexFunc(cells, func(cell string) bool { return strings.HasPrefix(strings.ToLower(cell), word) }); i >= 0 {
+				return i
+			}
+		}
+		return -1
+	}
+	c := &columns{
+		find("name", "stage name", "stage_name", "label", "stage", "phase"), find("start", "begin", "from", "onset", "time"),
+		find("end", "stop", "until"), find("duration", "length"), find("phase"), map[int]float64{},
+	}
+	for i, cell := range cells {
+		if minutesPattern.MatchString(strings.ToLower(cell)) {
+			c.unitS[i] = 60
+		}
+	}
+	if c.name < 0 || c.start < 0 && c.duration < 0 {
+		return nil
+	}
+	return c
+}
+
+// guessColumns takes a row with no header: one name, a start, and perhaps an end.
+func guessColumns(cells []string) *columns {
+	c := &columns{-1, -1, -1, -1, -1, nil}
+	for i, cell := range cells {
+		switch {
+		case cell == "":
+		case !isTime(cell) && c.name < 0:
+			c.name = i
+		case isTime(cell) && c.start < 0:
+			c.start = i
+		case isTime(cell) && c.end < 0:
+			c.end = i
+		default:
+			return nil
+		}
+	}
+	if c.name < 0 || c.start < 0 {
+		return nil
+	}
+	return c
+}
+
+func (c *columns) parse(cells []string) (stage result.Stage, err error) {
+	cell := func(i int) string {
+		if i < 0 || i >= len(cells) {
+			return ""
+		}
+		return cells[i]
+	}
+	if stage.Name = cell(c.name); stage.Name == "" || cell(c.start) == "" && (c.start >= 0 || cell(c.duration) == "") {
+		return stage, errors.New("it lacks a name or a time; " + fileHint)
+	}
+	var times [3]float64
+	for k, i := range [...]int{c.start, c.end, c.duration} {
+		if cell(i) != "" && err == nil {
+			times[k], err = parseTime(cell(i), cmp.Or(c.unitS[i], 1))
+		}
+	}
+	if stage.StartS, stage.EndS = times[0], times[1]; stage.EndS == 0 && times[2] > 0 {
+		stage.EndS = stage.StartS + times[2]
+	}
+	if phase := result.Phase(strings.ToLower(cell(c.phase))); slices.Contains([]result.Phase{result.Rest, result.Exertion, result.Recovery}, phase) {
+		stage.Phase = phase
+	}
+	if err == nil && max(stage.StartS, stage.EndS) > base.MaxSeconds {
+		err = fmt.Errorf("%q lies beyond any recording; give times from the recording's start", stage.Name)
+	}
+	if err == nil && stage.EndS != 0 && stage.EndS <= stage.StartS {
+		err = fmt.Errorf("%q ends before it starts; if that column is a duration or a speed, say so in a header", stage.Name)
+	}
+	return stage, err
+}
+
+func isTime(cell string) bool {
+	return numberPattern.MatchString(strings.ToLower(cell)) || clockPattern.MatchString(cell)
+}
+
+func parseTime(cell string, unitS float64) (float64, error) {
+	number := func(digits string) float64 {
+		x, _ := strconv.ParseFloat(strings.Replace(digits, ",", ".", 1), 64) // the patterns let only numbers through
+		return x
+	}
+	if m := clockPattern.FindStringSubmatch(cell); m != nil {
+		return 3600*number(m[1]) + 60*number(m[2]) + number(m[3]), nil
+	}
+	m := numberPattern.FindStringSubmatch(strings.ToLower(cell))
+	switch {
+	case m == nil:
+		return 0, fmt.Errorf("%q is not a time; write seconds, M:SS or H:MM:SS from the recording's start", cell)
+	case groupedPattern.MatchString(cell) && number(m[1]) < 10 && unitS == 1:
+		return 0, fmt.Errorf("%q may have a decimal point or a thousands separator; write it without the latter", cell)
+	case strings.HasPrefix(m[2], "m"):
+		unitS = 60
+	case m[2] != "":
+		unitS = 1
+	}
+	return number(m[1]) * unitS, nil
+}

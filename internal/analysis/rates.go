@@ -1,0 +1,120 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// rateSpanS is the least time over which a lowest or a highest rate is taken: about a printed strip.
+const rateSpanS = 6
+
+// recentBeats has the times of the last beats that follow one another without a break.
+type recentBeats struct {
+	atS []float64
+	// doubtedS is the time of the last beat in a window where no lead is good or restored.
+	doubtedS float64
+}
+
+func (r *recentBeats) restart(atS float64) { r.atS = append(r.atS[:0], atS) }
+
+func (r *recentBeats) add(atS, rrS float64, trusted bool) (rate result.TimedRate, ok bool) {
+	if len(r.atS) == 0 {
+		r.restart(atS - rrS)
+	}
+	if r.atS = append(r.atS, atS); !trusted {
+		r.doubtedS = atS
+	}
+	for atS-r.atS[1] >= rateSpanS {
+		r.atS = slices.Delete(r.atS, 0, 1)
+	}
+	spanS := atS - r.atS[0]
+	return result.TimedRate{BPM: tenths(60 * float64(len(r.atS)-1) / spanS), AtS: tenths(atS - spanS/2)}, spanS >= rateSpanS
+}
+
+// isTrusted also holds in poor windows if the intervals are steady, since a missed or a false beat would show in them.
+func (r *recentBeats) isTrusted() bool {
+	const steadyRatio = 1.35
+	if r.doubtedS <= r.atS[0] {
+		return true
+	}
+	shortest, longest := math.Inf(1), 0.0
+	for i, atS := range r.atS[1:] {
+		shortest, longest = min(shortest, atS-r.atS[i]), max(longest, atS-r.atS[i])
+	}
+	return longest < steadyRatio*shortest
+}
+
+func tenths(x float64) float64 { return math.Round(10*x) / 10 }
+
+// rates adds up the heart rate of some stretch.
+type rates struct {
+	intervals, seconds float64
+	// Noise hides some beats and adds others, so unsteady extremes from poor windows count only if there are no others.
+	lowest, highest result.TimedRate
+	trusted         bool
+}
+
+func (r *rates) addInterval(seconds float64) {
+	r.intervals, r.seconds = r.intervals+1, r.seconds+seconds
+}
+
+func (r *rates) addRate(rate result.TimedRate, trusted bool) {
+	switch {
+	case r.highest.BPM == 0 || trusted && !r.trusted:
+		r.lowest, r.highest, r.trusted = rate, rate, trusted
+	case trusted != r.trusted:
+	case rate.BPM < r.lowest.BPM:
+		r.lowest = rate
+	case rate.BPM > r.highest.BPM:
+		r.highest = rate
+	}
+}
+
+func (r rates) figures() (h result.HeartRate) {
+	if r.intervals > 0 {
+		h.MeanBPM = new(tenths(60 * r.intervals / r.seconds))
+	}
+	if r.highest.BPM > 0 {
+		h.Lowest, h.Highest = &r.lowest, &r.highest
+	}
+	return h
+}
+
+// variability adds up the intervals between normal beats.
+type variability struct {
+	count, sum, squares        float64
+	steps, stepSquares, over50 float64
+	// lastMs is the interval before, or 0 if that does not count.
+	lastMs    float64
+	wasNormal bool
+}
+
+func (v *variability) add(beat result.Beat, trusted bool) {
+	const pauseMs = 2500
+	isNormal, rrMs := trusted && beat.Label == result.Normal, float64(beat.RRMs)
+	if !isNormal || !v.wasNormal || vec.IsNaN(beat.RRMs) || rrMs > pauseMs {
+		v.lastMs, v.wasNormal = 0, isNormal
+		return
+	}
+	v.count, v.sum, v.squares = v.count+1, v.sum+rrMs, v.squares+rrMs*rrMs
+	if step := rrMs - v.lastMs; v.lastMs > 0 {
+		const exactlyFifty = 50.001 // rounding must not make more of a step of just 50 ms
+		if v.steps, v.stepSquares = v.steps+1, v.stepSquares+step*step; math.Abs(step) > exactlyFifty {
+			v.over50++
+		}
+	}
+	v.lastMs = rrMs
+}
+
+func (v variability) figures() *result.Variability {
+	if v.steps < 2 {
+		return nil
+	}
+	return &result.Variability{
+		Intervals: int(v.count), SDNNMs: tenths(math.Sqrt(max(0, v.squares-v.sum*v.sum/v.count) / (v.count - 1))),
+		RMSSDMs: tenths(math.Sqrt(v.stepSquares / v.steps)), PNN50Percent: tenths(100 * v.over50 / v.steps),
+	}
+}

@@ -1,0 +1,123 @@
+// Package waves bounds the QRS complex of an average beat, and measures its ST segment.
+package waves
+
+import (
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// A beat is cut out from BeforeS before its R peak to AfterS after it.
+const (
+	BeforeS = 0.3
+	AfterS  = 0.5
+)
+
+// Marks has the ends of a QRS complex, in seconds from its R peak.
+type Marks struct{ OnsetS, JS float64 }
+
+const (
+	// slopeS is the span over which slopes are taken: it smooths hiss, and keeps a Q wave.
+	slopeS = 0.008
+	// The complex ends where the leads' slope falls below these shares of its peak, plus noiseGain times its median.
+	onsetShare = 0.04
+	endShare   = 0.06
+	noiseGain  = 1.5
+	// The slope must stay that low for these times. At the tip of a Q or an S wave it does not.
+	onsetLullS = 0.012
+	endLullS   = 0.02
+	// Cardiologists see the complex begin this much earlier, and end this much later.
+	onsetLeadS = 0.008
+	endLagS    = 0.003
+	// Neither end of a complex lies nearer to its R peak than nearestS, nor further than farthestS.
+	nearestS  = 0.012
+	farthestS = 0.18
+)
+
+// Delineate finds the earliest onset and the latest end among the leads of an average beat.
+func Delineate(scratch *vec.Arena, leads [][]float32, r int, rateHz float64) Marks {
+	defer scratch.Release(scratch.Mark())
+	at := func(seconds float64) int { return max(1, int(base.Samples(seconds, rateHz))) }
+	span := at(slopeS)
+	slope, step := scratch.Zeros(len(leads[0])-span), scratch.Vector(len(leads[0])-span)
+	centre := r - span/2
+	from, to := max(0, centre-at(farthestS)), min(len(slope), centre+at(farthestS))
+	for _, x := range leads {
+		vec.Sub(step, x[span:], x)
+		vec.Mul(step, step, step)
+		// A small lead counts for more than its size, and less than a large one.
+		vec.AddScaled(slope, 1/vec.Root(vec.Max(step[from:to])+1), step)
+	}
+	vec.Sqrt(slope, slope)
+	peak, noise := vec.Max(slope[from:to]), noiseGain*vec.Median(append(step[:0], slope...))
+	walk := func(direction int, share float32, lullS float64) float64 {
+		last := at(nearestS)
+		for distance := last; distance-last <= at(lullS); distance++ {
+			if i := centre + direction*distance; i >= from && i < to && slope[i] > share*peak+noise {
+				last = distance
+			}
+		}
+		return (float64(centre+direction*last-r) + float64(span+direction)/2) / rateHz
+	}
+	return Marks{walk(-1, onsetShare, onsetLullS) - onsetLeadS, walk(1, endShare, endLullS) + endLagS}
+}
+
+// Levels has the ST level against the PQ level 10, 60 and 80 ms after the J point, in microvolts.
+type Levels struct{ J, J60, J80 float64 }
+
+// SlopeUVPerS is the mean slope from the first of them to the last.
+func (l Levels) SlopeUVPerS() float64 { return (l.J80 - l.J) / 0.07 }
+
+// Measure reads the levels of one lead of a beat. Each is a mean over 20 ms, which cancels hum at 50 Hz.
+func (m Marks) Measure(x []float32, r int, rateHz float64) Levels {
+	pq := m.PQLevel(x, r, rateHz)
+	return Levels{level(x, r, m.JS+levelHalfS, rateHz) - pq, level(x, r, m.JS+0.06, rateHz) - pq, level(x, r, m.JS+0.08, rateHz) - pq}
+}
+
+// PQLevel is the level just before the QRS complex.
+func (m Marks) PQLevel(x []float32, r int, rateHz float64) float64 {
+	return level(x, r, m.OnsetS-levelHalfS, rateHz)
+}
+
+const levelHalfS = 0.01
+
+func level(x []float32, r int, atS, rateHz float64) float64 {
+	first := max(0, r+int(base.Samples(atS-levelHalfS+0.5/rateHz, rateHz)))
+	return float64(vec.Mean(x[first:][:max(1, int(base.Samples(2*levelHalfS, rateHz)))]))
+}
+
+// Average is the running mean of beats in one lead.
+type Average struct {
+	sum   []float32
+	Beats int
+}
+
+// Add takes in a beat. All must have the same length.
+func (a *Average) Add(beat []float32) {
+	if a.Beats++; a.Beats == 1 {
+		a.sum = append(a.sum[:0], beat...)
+	} else {
+		vec.Add(a.sum, a.sum, beat)
+	}
+}
+
+// Mean returns the average beat in scratch, or nil if there is none.
+func (a *Average) Mean(scratch *vec.Arena) []float32 {
+	if a.Beats == 0 {
+		return nil
+	}
+	mean := scratch.Vector(len(a.sum))
+	vec.Scale(mean, 1/float32(a.Beats), a.sum)
+	return mean
+}
+
+// RIndex is the place of the R peak in a beat that Cut returns.
+func RIndex(rateHz float64) int { return int(BeforeS * rateHz) }
+
+// Cut returns the beat around a sample of x, or nil if it is not there whole and valid.
+func Cut(x []float32, r int, rateHz float64) []float32 {
+	from, to := r-RIndex(rateHz), r+int(AfterS*rateHz)
+	if from < 0 || to > len(x) || vec.IsNaN(vec.Sum(x[from:to])) {
+		return nil
+	}
+	return x[from:to]
+}

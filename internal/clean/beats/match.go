@@ -1,0 +1,134 @@
+package beats
+
+import (
+	"math"
+
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// maxLag, in samples, is how far a peak of energy may lie from the anchor of its shape.
+const maxLag = 14
+
+const (
+	// shapeTolerance is the share of its power by which a beat usually differs from its class.
+	shapeTolerance = 0.08
+	// noiseTails is the degrees of freedom of the Student distribution that noise is taken to
+	// follow. Motion comes in jolts, and a Gaussian would take each for a beat.
+	noiseTails = 6.0
+	// deadLeadOdds is the log of the odds that a lead has stopped showing the heart. It bounds what
+	// one lead can say against a beat that the others see.
+	deadLeadOdds = -7.0
+	// independentLeads is how many leads' worth of evidence the body surface gives.
+	independentLeads = 3.0
+)
+
+// otherWaves is the power of P and T waves in each band, against a usual QRS complex. They are
+// part of what a place with no beat looks like.
+var otherWaves = [bands]float32{0.02, 0.03, 0.1}
+
+// match is the result of comparing a place with a shape.
+type match struct {
+	// at is the sample at which the shape fits best.
+	at float64
+	// odds is the log of the likelihood ratio: the shape plus noise, against noise alone.
+	odds float32
+	// misfit is the power that neither the shape nor the noise explains, against the mean of the
+	// shape's and the place's.
+	misfit float32
+	// likeness is the correlation of the place with the shape, and gain its size against the shape.
+	likeness, gain float32
+}
+
+// matcher compares places of a scene with shapes.
+type matcher struct {
+	*scene
+	noise, weights, product, dots, core []float32
+}
+
+func newMatcher(s *scene) *matcher {
+	count := len(s.channels)
+	return &matcher{s, s.scratch.Vector(count), s.scratch.Vector(count * qrsLength), s.scratch.Vector(count * qrsLength), s.scratch.Vector(2*maxLag + 1), s.scratch.Vector(count)}
+}
+
+// visit prepares comparisons around a sample.
+func (m *matcher) visit(at int) {
+	m.noiseAt(m.noise, at)
+	for c, noise := range m.noise {
+		m.weights[c] = freedom[c%bands] / (noise + otherWaves[c%bands]*m.usual[c])
+	}
+	tile(m.weights, len(m.noise))
+}
+
+// compare fits a shape near the sample that was visited last.
+func (m *matcher) compare(at int, s shape) match {
+	vec.Mul(m.product, m.weights, s.frames)
+	best := maxLag
+	try := func(lag int) {
+		if m.dots[lag] = vec.Dot(m.product, m.qrsAt(at+lag-maxLag)); m.dots[lag] > m.dots[best] {
+			best = lag
+		}
+	}
+	// Every other lag is enough to find the right peak of the fit.
+	try(maxLag)
+	for lag := 2; lag <= maxLag; lag += 2 {
+		try(maxLag - lag)
+		try(maxLag + lag)
+	}
+	coarse := best
+	try(max(coarse-1, 0))
+	try(min(coarse+1, 2*maxLag))
+	anchor, top := at+best-maxLag, m.dots[best]
+	result := match{at: float64(anchor)}
+	if best > 0 && best < 2*maxLag {
+		left, right := m.dots[best-1], m.dots[best+1]
+		offset := vertex(left, top, right)
+		result.at, top = result.at+float64(offset), top+offset*(right-left)/4
+	}
+	// The products below are taken at a whole sample, and miss this much of the fit between samples.
+	betweenSamples := float32(1)
+	if m.dots[best] > 0 {
+		betweenSamples = top / m.dots[best]
+	}
+
+	defer m.scratch.Release(m.scratch.Mark())
+	place, squares := m.qrsAt(anchor), m.scratch.Vector(len(m.product))
+	vec.Mul(m.product, place, s.frames)
+	vec.Mul(squares, place, place)
+	cross, own := fold(m.product), fold(squares)
+
+	var sumCross, sumOwn, sumShape, sumNoise float32
+	for lead, evidence := range s.weight {
+		if evidence == 0 || m.noise[lead*bands] == unusablePower {
+			continue
+		}
+		var odds float32
+		for c := lead * bands; c < (lead+1)*bands; c++ {
+			n, w := freedom[c%bands], m.weights[c]
+			cross := cross[c] * betweenSamples
+			left := max(0, own[c]-2*cross+s.power[c])
+			without := n / w
+			with := without + shapeTolerance*s.power[c]
+			odds += noiseTails/2*vec.Ln(with/without) + (noiseTails+n)/2*vec.Ln((noiseTails*without+n*own[c])/(noiseTails*with+n*left))
+			sumCross, sumOwn, sumShape, sumNoise = sumCross+w*cross, sumOwn+w*own[c], sumShape+w*s.power[c], sumNoise+w*m.noise[c]
+		}
+		result.odds += max(odds, deadLeadOdds)
+	}
+	if sumOwn == 0 || sumShape == 0 {
+		return match{at: result.at, odds: deadLeadOdds, misfit: math.MaxFloat32}
+	}
+	result.odds *= min(1, independentLeads/float32(len(s.weight)))
+	result.misfit = 2 * (sumOwn - 2*sumCross + sumShape - sumNoise) / (sumShape + max(sumOwn-sumNoise, sumShape/4))
+	result.likeness, result.gain = sumCross/(vec.Root(sumOwn)*vec.Root(sumShape)), sumCross/sumShape
+	return result
+}
+
+// clarity is the weighted power of a QRS complex against that of the noise, at the sample visited last.
+func (m *matcher) clarity(power []float32) float32 {
+	var signal, noise float32
+	for c, level := range m.noise {
+		if level != unusablePower {
+			signal, noise = signal+m.weights[c]*power[c], noise+m.weights[c]*level
+		}
+	}
+	return signal / (noise + 1e-9)
+}

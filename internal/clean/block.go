@@ -1,0 +1,203 @@
+package clean
+
+import (
+	"sync"
+
+	"github.com/holter-ica/holter/ensemble"
+	"github.com/holter-ica/holter/gate"
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/clean/activity"
+	"github.com/holter-ica/holter/internal/clean/beats"
+	"github.com/holter-ica/holter/internal/clean/condition"
+	"github.com/holter-ica/holter/internal/clean/denoise"
+	"github.com/holter-ica/holter/internal/clean/model"
+	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// Block is one minute of the recording, with what each stage has found in it. Each group of fields
+// is written by one stage, and only read after that. Rows are per lead.
+type Block struct {
+	// Read
+	number     int
+	samples    base.Span // of the recording
+	span       base.Span // of the track
+	numWindows int
+	raw        [][]float32
+
+	// Condition
+	conditioned   [][]float32
+	faults        [][]condition.FaultSpan
+	leads, usable [][]float32 // the track
+	mainsHz       []float64
+	roughness     []float32 // by step of the rhythm
+
+	// Propose, Learn
+	proposal beats.Proposal
+	classes  []beats.Class
+
+	// Confirm: found may reach a little beyond the block.
+	found    beats.Findings
+	activity []activity.Activity
+
+	// Label
+	beats []beats.Beat
+
+	// Fit: wander and noise have a value per cell.
+	wander, noise [][]float32
+	measures      []measure // by window, then by lead
+	whitening     []float32 // by window
+	profile       denoise.Profile
+
+	// Gate
+	rest     []float32
+	heart    denoise.Profile
+	verdicts []gate.Verdict // by window
+	noisy    []bool         // by window, then by lead
+
+	// Clean: the artifact reaches seamS beyond the block, and fades there.
+	artifact   [][]float32
+	treatments []treatment // by window, then by lead
+
+	// Score
+	cleaned [][]float32
+	chunk   result.Chunk
+}
+
+// Worker holds what one goroutine reuses from block to block.
+type Worker struct {
+	scratch    vec.Arena
+	searcher   beats.Searcher
+	builder    model.Builder
+	cleaner    denoise.Cleaner
+	beats      []beats.Beat
+	treatments []treatment
+	levels     []denoise.Level
+	average    ensemble.Average
+	// windowSums is by window and then by lead.
+	windowSums, beatSums []scoreSums
+}
+
+func (p *Pipeline) window(b *Block, w int) base.Span {
+	startS := float64(b.number*blockS + w*result.WindowS)
+	return base.Between(p.sampleAt(startS), p.sampleAt(startS+result.WindowS))
+}
+
+func samplesOf(b *Block) base.Span { return b.samples }
+func spanOf(b *Block) base.Span    { return b.span }
+
+// reachable cuts a span down to what the blocks within reach hold.
+func reachable(blocks around, want base.Span, spanIn func(*Block) base.Span) base.Span {
+	all := spanIn(blocks.Own())
+	for b := range blocks.All {
+		all = base.Between(min(all.Start, spanIn(b).Start), max(all.End, spanIn(b).End))
+	}
+	return want.Within(all)
+}
+
+// gather joins rows from neighbouring blocks, in scratch. The rows have a value for every per
+// samples, and want begins at a multiple of per.
+func gather(scratch *vec.Arena, blocks around, want base.Span, per int, spanIn func(*Block) base.Span, rowsOf func(*Block) [][]float32) [][]float32 {
+	joined := scratch.Rows(len(rowsOf(blocks.Own())), (want.Len()+per-1)/per)
+	for b := range blocks.All {
+		held := spanIn(b)
+		if part := want.Within(held); part.Len() > 0 {
+			for i, row := range rowsOf(b) {
+				copy(joined[i][int(part.Start-want.Start)/per:], row[int(part.Start-held.Start)/per:])
+			}
+		}
+	}
+	return joined
+}
+
+// gatherTrack returns the block's track with a margin of whole seconds, and the span that it covers.
+func gatherTrack(scratch *vec.Arena, blocks around, marginS int) (track.Track, base.Span) {
+	return gatherTrackOver(scratch, blocks, blocks.Own().span.Widen(int64(marginS*track.Rate)))
+}
+
+func gatherTrackOver(scratch *vec.Arena, blocks around, want base.Span) (track.Track, base.Span) {
+	want = reachable(blocks, want, spanOf)
+	return track.Track{
+		First:  want.Start,
+		Leads:  gather(scratch, blocks, want, 1, spanOf, func(b *Block) [][]float32 { return b.leads }),
+		Usable: gather(scratch, blocks, want, track.Cell, spanOf, func(b *Block) [][]float32 { return b.usable }),
+	}, want
+}
+
+// gatherConditioned returns the block's conditioned leads with a margin, and the span that they cover.
+func (p *Pipeline) gatherConditioned(scratch *vec.Arena, blocks around, marginS float64) ([][]float32, base.Span) {
+	want := reachable(blocks, blocks.Own().samples.Widen(p.samples(marginS)), samplesOf)
+	return gather(scratch, blocks, want, 1, samplesOf, func(b *Block) [][]float32 { return b.conditioned }), want
+}
+
+// gatherBeats returns the beats anchored in a span of the track. They are valid until the worker's next call.
+func (w *Worker) gatherBeats(blocks around, span base.Span) []beats.Beat {
+	const slack = track.Rate / 4 // a beat at the recording's edge may be anchored beyond it
+	w.beats = w.beats[:0]
+	for b := range blocks.All {
+		for _, beat := range b.beats {
+			if span.Widen(slack).Holds(beat.Anchor) {
+				w.beats = append(w.beats, beat)
+			}
+		}
+	}
+	return w.beats
+}
+
+// wavyReach, in samples, extends hands-off around an oscillation. Fibrillation waxes and wanes,
+// and its lulls may hold a few false beats.
+const wavyReach = 2 * track.Rate
+
+// guardOf returns, in scratch, the guard of a span. support tells for each beat how many others predict it.
+func (p *Pipeline) guardOf(scratch *vec.Arena, blocks around, span base.Span, all []beats.Beat, support []float32) denoise.Guard {
+	g := denoise.NewGuard(scratch, span.Start, span.Len()/track.Cell, all, support)
+	for b := range blocks.All {
+		g.Spare(b.found.Suspects)
+		for i, a := range b.activity {
+			if start := b.span.Start + int64(i*activity.Step); a.Wavy {
+				g.HandsOff(start-wavyReach, start+activity.Step+wavyReach)
+			}
+		}
+	}
+	if g.Soften(scratch); p.Without.Guard {
+		g.Drop()
+	}
+	return g
+}
+
+// keep copies part of each row into storage that the block owns.
+func keep(dst, rows [][]float32, from, n int) [][]float32 {
+	dst = vec.ResizeRows(dst, len(rows), n)
+	for i, row := range rows {
+		copy(dst[i], row[from:])
+	}
+	return dst
+}
+
+// spareRows recycles the buffers at the recording's rate that a block needs for only a few stages.
+type spareRows struct {
+	mu   sync.Mutex
+	free [][][]float32
+}
+
+func (p *Pipeline) takeRows(n int) [][]float32 {
+	p.spare.mu.Lock()
+	defer p.spare.mu.Unlock()
+	if last := len(p.spare.free) - 1; last >= 0 {
+		rows := p.spare.free[last]
+		p.spare.free = p.spare.free[:last]
+		return vec.ResizeRows(rows, p.Leads, n)
+	}
+	longest := int(min(p.Samples, p.samples(blockS+1)))
+	return vec.ResizeRows(vec.ResizeRows(nil, p.Leads, longest), p.Leads, n)
+}
+
+func (p *Pipeline) giveRows(rows [][]float32) {
+	if rows == nil {
+		return
+	}
+	p.spare.mu.Lock()
+	defer p.spare.mu.Unlock()
+	p.spare.free = append(p.spare.free, rows)
+}

@@ -1,0 +1,150 @@
+package clean
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/clean/activity"
+
+	"github.com/holter-ica/holter/internal/clean/condition"
+	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// Read takes a block's samples from the source.
+func (p *Pipeline) Read() Stage {
+	return Stage{InOrder: true, Run: func(_ *Worker, blocks around) error {
+		b := blocks.Own()
+		b.number = p.firstBlock + blocks.Index
+		startS := float64(b.number * blockS)
+		b.samples = base.Between(p.sampleAt(startS), p.sampleAt(startS+blockS))
+		lengthS := min(blockS, float64(p.Samples)/p.RateHz-startS)
+		b.span.Start = int64(b.number) * blockTrack
+		b.span.End = b.span.Start + int64(math.Ceil(lengthS*track.CellRate))*track.Cell
+		b.numWindows = int(base.WindowOf(b.samples.End-1, p.RateHz)%blockWindows) + 1
+		b.raw = p.takeRows(b.samples.Len())
+		return p.Source.Read(b.raw, b.samples.Start)
+	}}
+}
+
+// leastMarginS covers the hum's votes, and a flat span that began before the block.
+const leastMarginS = 4
+
+// Condition marks faults, removes drift and hum, and brings the leads to the track's rate.
+func (p *Pipeline) Condition() Stage {
+	return Stage{Reach: 1, Run: func(w *Worker, blocks around) error {
+		defer w.scratch.Release(w.scratch.Mark())
+		b := blocks.Own()
+		marginS := max(leastMarginS, condition.SettleS(p.cornerHz()))
+		covered := reachable(blocks, b.samples.Widen(p.samples(marginS)), samplesOf)
+		leads := gather(&w.scratch, blocks, covered, 1, samplesOf, func(b *Block) [][]float32 { return b.raw })
+		gaps := p.gapsIn(covered)
+
+		b.conditioned = vec.ResizeRows(b.conditioned, p.Leads, b.samples.Len())
+		b.leads = vec.ResizeRows(b.leads, p.Leads, b.span.Len())
+		b.usable = vec.ResizeRows(b.usable, p.Leads, b.span.Len()/track.Cell)
+		b.faults, b.mainsHz = vec.Resize(b.faults, p.Leads), b.mainsHz[:0]
+		b.roughness = vec.Resize(b.roughness, (b.span.Len()+activity.Step-1)/activity.Step)
+		clear(b.roughness)
+		for lead, x := range leads {
+			p.markFaults(b, lead, x, covered, gaps)
+			p.conditionLead(&w.scratch, b, lead, x, covered, gaps)
+		}
+		return nil
+	}}
+}
+
+// cornerHz is the high-pass of the track, which needs one even if the output is to have none.
+func (p *Pipeline) cornerHz() float64 {
+	if p.HighpassHz == 0 {
+		return condition.DefaultHighpassHz
+	}
+	return p.HighpassHz
+}
+
+// gapsIn returns the gaps in a span, counted from its start.
+func (p *Pipeline) gapsIn(e base.Span) []base.Span {
+	var gaps []base.Span
+	first := sort.Search(len(p.Gaps), func(i int) bool { return p.samples(p.Gaps[i].EndS) > e.Start })
+	for _, gap := range p.Gaps[first:] {
+		part := base.SpanOf(gap, p.RateHz).Within(e)
+		if part.Start >= e.End {
+			break
+		}
+		gaps = append(gaps, part.Shift(-e.Start))
+	}
+	return gaps
+}
+
+// markFaults records a lead's faults, counted from the block's start, and its usable cells.
+func (p *Pipeline) markFaults(b *Block, lead int, x []float32, covered base.Span, gaps []base.Span) {
+	// Some recorders mark the clipped tip of a QRS complex as invalid. The beat around it still counts.
+	const tipS = 0.05
+	faults := condition.FindFaults(b.faults[lead][:0], x, p.RateHz)
+	b.faults[lead] = faults[:0]
+	vec.Fill(b.usable[lead], 1)
+	for _, f := range faults {
+		at := f.Shift(covered.Start)
+		if float64(at.Len()) > tipS*p.RateHz || slices.ContainsFunc(gaps, f.Overlaps) {
+			toCell := func(sample int64) int {
+				return int(math.Floor((float64(sample)/p.RateHz*track.Rate - float64(b.span.Start)) / track.Cell))
+			}
+			clear(track.Clip(b.usable[lead], toCell(at.Start)-1, toCell(at.End)+2))
+		}
+		if own := at.Within(b.samples); own.Len() > 0 {
+			f.Span = own.Shift(-b.samples.Start)
+			b.faults[lead] = append(b.faults[lead], f)
+		}
+	}
+}
+
+func (p *Pipeline) conditionLead(scratch *vec.Arena, b *Block, lead int, x []float32, covered base.Span, gaps []base.Span) {
+	defer scratch.Release(scratch.Mark())
+	baseline := scratch.Zeros(len(x))
+	stretches := condition.Bridge(x, p.RateHz, gaps)
+	p.addRoughness(scratch, b, b.samples.Of(x, covered))
+	for _, s := range stretches {
+		stretch, first := x[s.Start:s.End], covered.Start+s.Start
+		condition.Baseline(scratch, baseline[s.Start:s.End], stretch, first, p.cornerHz(), p.RateHz)
+		vec.Sub(stretch, stretch, baseline[s.Start:])
+		near := base.Between(first, first+int64(len(stretch))).Within(b.samples.Widen(p.samples(leastMarginS)))
+		p.mains.Remove(scratch, near.Of(x, covered), near.Start, func(hz float64) {
+			if !slices.Contains(b.mainsHz, hz) {
+				b.mainsHz = append(b.mainsHz, hz)
+			}
+		})
+	}
+	p.converter.Down(b.leads[lead], b.span.Start, x, covered.Start)
+	if p.HighpassHz == 0 {
+		vec.Add(x, x, baseline)
+	}
+	copy(b.conditioned[lead], b.samples.Of(x, covered))
+}
+
+func (p *Pipeline) addRoughness(scratch *vec.Arena, b *Block, x []float32) {
+	steps := scratch.Vector(len(x) - 1)
+	vec.Sub(steps, x[1:], x)
+	for i := range b.roughness {
+		b.roughness[i] += vec.Power(track.Clip(steps, int(p.samples(float64(i)*activity.StepS)), int(p.samples(float64(i+1)*activity.StepS))))
+	}
+}
+
+// faultShares has the share of some time that each kind of fault takes.
+type faultShares [condition.Saturated + 1]float32
+
+func (s faultShares) total() (sum float32) {
+	for _, share := range s {
+		sum += share
+	}
+	return sum
+}
+
+func faultShare(b *Block, lead int, e base.Span) (shares faultShares) {
+	for _, f := range b.faults[lead] {
+		at := f.Shift(b.samples.Start)
+		shares[f.Fault] += float32(at.Within(e).Len()) / float32(e.Len())
+	}
+	return shares
+}

@@ -1,0 +1,125 @@
+// Package clean has the stages that take a recording from samples to graded, cleaned leads.
+//
+// The recording is cut into blocks of one minute on a grid that starts with it. Each stage works on
+// one block and may look at those around it, so memory does not depend on the recording's length,
+// nor results on the number of workers.
+package clean
+
+import (
+	"context"
+
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/dsp"
+
+	"github.com/holter-ica/holter/gate"
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/clean/activity"
+	"github.com/holter-ica/holter/internal/clean/beats"
+	"github.com/holter-ica/holter/internal/clean/condition"
+	"github.com/holter-ica/holter/internal/clean/flow"
+	"github.com/holter-ica/holter/internal/clean/track"
+)
+
+// Source provides the leads in microvolts, NaN where invalid or in a gap.
+type Source interface {
+	Read(dst [][]float32, start int64) error
+}
+
+// Config describes a run.
+type Config struct {
+	Source  Source
+	Leads   int
+	RateHz  float64
+	Samples int64
+	Gaps    []result.Span
+
+	// Span is the part of the recording whose results are wanted.
+	Span result.Span
+	// HighpassHz is 0 for none.
+	HighpassHz float64
+	// MainsHz lists the frequencies to look for. With ForceMains they are removed even if not found.
+	MainsHz    []float64
+	ForceMains bool
+	Rules      gate.Rules
+	// RestNegentropy has a value per lead, or is nil to find it among quiet windows nearby.
+	RestNegentropy []float32
+	Method         Method
+	Without        Ablation
+	// Emit receives the results in order.
+	Emit func(result.Chunk) error
+}
+
+// Ablation switches parts of the guarded method off, to measure what each earns.
+// It travels in a context, since the library's options must not offer it.
+type Ablation struct{ ICA, SWT, SecondSearch, Guard bool }
+
+type ablationKey struct{}
+
+// Attach returns a context that carries the ablation.
+func (a Ablation) Attach(ctx context.Context) context.Context {
+	return context.WithValue(ctx, ablationKey{}, a)
+}
+
+// AblationOf returns the ablation that a context carries, or none.
+func AblationOf(ctx context.Context) Ablation {
+	a, _ := ctx.Value(ablationKey{}).(Ablation)
+	return a
+}
+
+const (
+	blockWindows = 12
+	blockS       = blockWindows * result.WindowS
+	blockTrack   = blockS * track.Rate
+	// contextBlocks are worked on before and after the wanted span, so that its edges are treated
+	// like the middle of a whole run.
+	contextBlocks = 2
+)
+
+// Pipeline holds one run. Its exported methods are the stages.
+type Pipeline struct {
+	Config
+	converter  track.Converter
+	mains      *condition.MainsFilter
+	hissFilter dsp.FIRHighpass
+	firstBlock int
+	blocks     int
+	spare      spareRows
+
+	// What follows belongs to the stages that run in order, each part to one of them.
+	library  beats.Library
+	learnt   int
+	labeller beats.Labeller
+	tracker  activity.Tracker
+	memory   restMemory
+	tally    tally
+}
+
+// Stage is a step of the pipeline.
+type Stage = flow.Stage[Block, Worker]
+
+type around = flow.Around[Block]
+
+// New prepares a run.
+func New(c Config) *Pipeline {
+	p := &Pipeline{Config: c, converter: track.NewConverter(c.RateHz), mains: condition.NewMainsFilter(c.RateHz, c.MainsHz, c.ForceMains)}
+	p.hissFilter = dsp.NewFIRHighpass(hissFromHz, c.RateHz)
+	last := int(base.WindowOf(c.Samples-1, c.RateHz) / blockWindows)
+	p.firstBlock = max(0, int(c.Span.StartS/blockS)-contextBlocks)
+	p.blocks = min(last, int(c.Span.EndS/blockS)+contextBlocks) - p.firstBlock + 1
+	p.tally = newTally()
+	return p
+}
+
+// Blocks is the number of blocks that the stages must take.
+func (p *Pipeline) Blocks() int { return p.blocks }
+
+// sampleAt returns the sample at a time, or the recording's length.
+func (p *Pipeline) sampleAt(seconds float64) int64 { return min(p.Samples, p.samples(seconds)) }
+
+// samples converts a duration to a number of the recording's samples.
+func (p *Pipeline) samples(seconds float64) int64 { return base.Samples(seconds, p.RateHz) }
+
+// sampleOf converts a position in the track to the recording's nearest sample.
+func (p *Pipeline) sampleOf(position float64) int64 {
+	return p.samples(position / track.Rate)
+}

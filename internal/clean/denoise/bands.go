@@ -1,0 +1,117 @@
+// Package denoise splits what the beat model leaves over into artifact, and change that is the heart's own.
+//
+// In each band of a stationary wavelet transform and at each moment, the residual r of the leads is
+// taken to be the sum of two parts: the heart's, with covariance H, and noise, with covariance N.
+// The artifact is then N(H+N)⁻¹r. N is measured around the moment. H is learnt where the recording
+// is quiet, and the guard raises it wherever the model may lack something that the heart did.
+package denoise
+
+import (
+	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/dsp"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// The bands are octaves, from above 32 Hz down to below 0.5 Hz. All are held at the rate of cells:
+// a fast band as one vector per position within a cell, and a slow band as a single vector.
+const (
+	bandCount = 8
+	fastBands = 3
+)
+
+// band has the coefficients of one octave, by position within the cell and then by lead.
+type band [][][]float32
+
+func phasesOf(j int) int {
+	if j < fastBands {
+		return track.Cell
+	}
+	return 1
+}
+
+func newBand(scratch *vec.Arena, j, leads, cells int) band {
+	b := band(scratch.Lists(phasesOf(j)))
+	for phase := range b {
+		b[phase] = scratch.Rows(leads, cells)
+	}
+	return b
+}
+
+// decompose returns the bands of the leads, in scratch. They add up to the leads.
+func decompose(scratch *vec.Arena, leads [][]float32) (bands [bandCount]band) {
+	n := len(leads[0])
+	for j := range bands {
+		bands[j] = newBand(scratch, j, len(leads), n/track.Cell)
+	}
+	defer scratch.Release(scratch.Mark())
+	detail, smoother, phases := scratch.Vector(n), scratch.Rows(2, n), scratch.List(track.Cell)
+	for lead, x := range leads {
+		for j, b := range bands[:fastBands] {
+			dsp.Halfband(scratch, smoother[j%2], x, 1<<j)
+			vec.Sub(detail, x, smoother[j%2])
+			for phase := range phases {
+				phases[phase] = b[phase][lead]
+			}
+			vec.Deinterleave(phases, detail)
+			x = smoother[j%2]
+		}
+		slow := bands[fastBands][0][lead]
+		for cell := range slow {
+			slow[cell] = x[cell*track.Cell+slowPhase]
+		}
+		for j := fastBands; j < bandCount-1; j++ {
+			slower := bands[j+1][0][lead]
+			dsp.Halfband(scratch, slower, slow, 2<<(j-fastBands))
+			vec.Sub(slow, slow, slower)
+			slow = slower
+		}
+	}
+	return bands
+}
+
+// slowPhase is the sample within a cell at which the slow bands are taken.
+const slowPhase = 2
+
+// compose sets dst to the sum of one lead's bands.
+func compose(scratch *vec.Arena, dst []float32, bands [bandCount]band, lead int) {
+	defer scratch.Release(scratch.Mark())
+	cells, pad := len(dst)/track.Cell, 2*track.Interpolator.Reach()
+	slow := scratch.Zeros(cells)
+	for _, b := range bands[fastBands:] {
+		vec.Add(slow, slow, b[0][lead])
+	}
+	padded, phases := dsp.Mirror(scratch, slow, pad), scratch.Rows(track.Cell, cells)
+	for phase, sum := range phases {
+		track.Interpolator.Shift(sum, padded, float64(pad)+float64(phase-slowPhase)/track.Cell)
+		for _, b := range bands[:fastBands] {
+			vec.Add(sum, sum, b[phase][lead])
+		}
+	}
+	vec.Interleave(dst, phases)
+}
+
+// product sets dst to the mean over each cell of lead a of x times lead b of y.
+func product(dst []float32, x band, a int, y band, b int) {
+	vec.Mul(dst, x[0][a], y[0][b])
+	if len(x) > 1 {
+		for phase := 1; phase < len(x); phase++ {
+			vec.MulAdd(dst, x[phase][a], y[phase][b])
+		}
+		vec.Scale(dst, 1/float32(len(x)), dst)
+	}
+}
+
+// power returns the sum over leads of each cell's mean square, in scratch.
+func (b band) power(scratch *vec.Arena) []float32 {
+	total := scratch.Zeros(len(b[0][0]))
+	for _, leads := range b {
+		for _, x := range leads {
+			vec.MulAdd(total, x, x)
+		}
+	}
+	vec.Scale(total, 1/float32(len(b)), total)
+	return total
+}
+
+// periodCells is the length of one wave of a band, as a power of two, and at least a cell.
+func periodCells(j int) int { return max(1, 1<<j/2) }

@@ -1,0 +1,282 @@
+package denoise
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/dsp"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// Profile is what the residual looks like when the recording is at its quietest. Each band has
+// covariances between the leads, as packed lower triangles.
+type Profile struct {
+	// between is the residual's covariance away from the beats, and during its covariance weighted
+	// by the beats' power. beat is the model's.
+	between, during, beat [bandCount][]float32
+	// Unrest is the power of the residual against that of the model. It is 0 for an empty profile.
+	Unrest float32
+}
+
+// Level has the power of one lead in one window, by band.
+type Level struct {
+	residual, beat [bandCount]float32
+}
+
+// inBand weighs the bands by their share of the 0.67-40 Hz in which an ECG is read.
+var inBand = [bandCount]float32{0.6, 1, 1, 1, 1, 1, 0.6, 0.1}
+
+// overlap makes up for the power that neighbouring bands share.
+const overlap = 1.35
+
+func inBandSum(powers [bandCount]float32) (sum float32) {
+	for j, power := range powers {
+		sum += overlap * inBand[j] * power
+	}
+	return sum
+}
+
+// ResidualPower is the power of what the model does not explain, in µV².
+func (l Level) ResidualPower() float32 { return inBandSum(l.residual) }
+
+// BeatPower is the power of the model, in µV².
+func (l Level) BeatPower() float32 { return inBandSum(l.beat) }
+
+// Survey measures the windows that begin at sample from of the residual and the model. It fills
+// levels, by window and then by lead, and p from the quietest windows. trust is 0 in the cells
+// where the residual may be the heart's.
+func Survey(scratch *vec.Arena, levels []Level, p *Profile, residual, model, usable [][]float32, trust []float32, from int) {
+	defer scratch.Release(scratch.Mark())
+	leads, cells := len(residual), len(trust)
+	r, m := decompose(scratch, residual), decompose(scratch, model)
+	windows := len(levels) / leads
+	window := func(x []float32, w int) []float32 {
+		return track.Cells(x, from+w*track.Window, from+(w+1)*track.Window)
+	}
+	var envelopes [bandCount][]float32
+	lasting := scratch.Vector(cells)
+	power, weight, calm := scratch.Vector(cells), scratch.Vector(cells), scratch.Vector(cells)
+	for j := range bandCount {
+		envelopes[j] = envelope(scratch, m[j], j)
+		awayFromBeats(calm, envelopes[j], trust)
+		for lead := range leads {
+			vec.Mul(weight, calm, usable[lead])
+			product(power, r[j], lead, r[j], lead)
+			background(scratch, lasting, power, j)
+			vec.Scale(lasting, outlierRatio, lasting)
+			dsp.Triangle(scratch, power, power, max(4, periodCells(j)))
+			vec.Least(power, power, lasting)
+			for w := range windows {
+				levels[w*leads+lead].residual[j] = vec.Dot(window(power, w), window(weight, w)) / (vec.Sum(window(weight, w)) + 1)
+			}
+			product(power, m[j], lead, m[j], lead)
+			for w := range windows {
+				levels[w*leads+lead].beat[j] = vec.Mean(window(power, w))
+			}
+		}
+	}
+
+	quiet := scratch.Zeros(cells)
+	p.Unrest = 0
+	chosen := quietestWindows(levels, leads, func(w int) bool { return vec.Mean(window(trust, w)) > 0.5 })
+	for _, w := range chosen {
+		copy(window(quiet, w), window(trust, w))
+		p.Unrest += Unrest(levels[w*leads:][:leads]) / float32(len(chosen))
+	}
+	if len(chosen) > 0 {
+		p.measure(scratch, r, m, envelopes, quiet)
+	}
+}
+
+// Unrest is the mean over a window's leads of the residual's power against the model's.
+func Unrest(leads []Level) float32 {
+	var total, unrest float32
+	for _, l := range leads {
+		total += l.BeatPower()
+	}
+	for _, l := range leads {
+		// A lead with hardly any ECG must not decide alone.
+		unrest += l.ResidualPower() / (l.BeatPower() + 0.1*total/float32(len(leads)) + 1e-6)
+	}
+	return unrest/float32(len(leads)) + 1e-6
+}
+
+func quietestWindows(levels []Level, leads int, eligible func(w int) bool) []int {
+	const most, withinFactor = 4, 2.5
+	chosen := make([]int, 0, len(levels)/leads)
+	for w := range len(levels) / leads {
+		if eligible(w) {
+			chosen = append(chosen, w)
+		}
+	}
+	unrest := func(w int) float32 { return Unrest(levels[w*leads:][:leads]) }
+	slices.SortStableFunc(chosen, func(a, b int) int { return cmp.Compare(unrest(a), unrest(b)) })
+	for k, w := range chosen {
+		if k == most || unrest(w) > withinFactor*unrest(chosen[0]) {
+			return chosen[:k]
+		}
+	}
+	return chosen
+}
+
+// envelope returns, in scratch, the power of the model in a band, smoothed over about a wave and scaled to a mean of 1.
+func envelope(scratch *vec.Arena, model band, j int) []float32 {
+	power := model.power(scratch)
+	dsp.Triangle(scratch, power, power, max(2, min(periodCells(j), 8)))
+	defer scratch.Release(scratch.Mark())
+	const steep = 1e30 // a step at 0, once clamped
+	isActive := scratch.Vector(len(power))
+	vec.Clamp(isActive, power, 0, 1/steep)
+	active := steep * vec.Sum(isActive)
+	vec.Scale(power, active/(vec.Sum(power)+1e-9), power)
+	return power
+}
+
+// awayFromBeats sets dst to trust, lowered where the beats are strong: there the residual is mostly their own variation.
+func awayFromBeats(dst, envelope, trust []float32) {
+	vec.Mul(dst, envelope, envelope)
+	vec.Affine(dst, 1, dst, 1)
+	vec.Div(dst, trust, dst)
+}
+
+func (p *Profile) measure(scratch *vec.Arena, r, m [bandCount]band, envelopes [bandCount][]float32, quiet []float32) {
+	leads, cells := len(r[0][0]), len(quiet)
+	between, during, power := scratch.Vector(cells), scratch.Vector(cells), scratch.Vector(cells)
+	for j, strength := range envelopes {
+		awayFromBeats(between, strength, quiet)
+		vec.Mul(during, strength, quiet)
+		// Dividing by the envelope's square gives the covariance per unit of envelope.
+		betweenSum, duringSquares, quietSum := vec.Sum(between)+1e-9, vec.Dot(during, strength)+1e-9, vec.Sum(quiet)
+		p.between[j], p.during[j], p.beat[j] = vec.Resize(p.between[j], entries(leads)), vec.Resize(p.during[j], entries(leads)), vec.Resize(p.beat[j], entries(leads))
+		for a := range leads {
+			for b := range a + 1 {
+				product(power, r[j], a, r[j], b)
+				p.between[j][at(a, b)] = vec.Dot(power, between) / betweenSum
+				p.during[j][at(a, b)] = vec.Dot(power, during) / duringSquares
+				product(power, m[j], a, m[j], b)
+				p.beat[j][at(a, b)] = vec.Dot(power, quiet) / quietSum
+			}
+		}
+	}
+}
+
+// Blend sets p to the weighted mean of itself and another profile. share is the other's weight.
+func (p *Profile) Blend(other *Profile, share float32) {
+	if p.Unrest == 0 {
+		share = 1
+	}
+	p.Unrest += share * (other.Unrest - p.Unrest)
+	for j := range bandCount {
+		for _, pair := range [...][2]*[]float32{{&p.between[j], &other.between[j]}, {&p.during[j], &other.during[j]}, {&p.beat[j], &other.beat[j]}} {
+			if share == 1 {
+				*pair[0] = append((*pair[0])[:0], *pair[1]...)
+				continue
+			}
+			vec.Scale(*pair[0], 1-share, *pair[0])
+			vec.AddScaled(*pair[0], share, *pair[1])
+		}
+	}
+}
+
+const (
+	// At rest a band's residual is the heart's up to floorCap of the beats' power in that band, plus
+	// floorCapWide of their whole power, plus floorUV squared.
+	floorCap     = 0.01
+	floorCapWide = 0.002
+	floorUV      = 6.0
+	// duringCap, of the beats' power, is the most by which breathing changes them.
+	duringCap = 0.03
+	// atrialUV is the RMS of coarse flutter waves.
+	atrialUV = 100.0
+	// These give the power of motion and of muscle noise in the atria's bands, from that in their own.
+	motionSlope = 0.5
+	muscleSlope = 2.0
+	// outlierRatio caps single events, so that one odd beat does not make a window noisy.
+	outlierRatio = 2.0
+	// fastWeight discounts hiss, which hides little of the ECG for its power.
+	fastWeight = 0.15
+	// gateFloor is how far a clean window may exceed the quietest ones.
+	gateFloor = 2.0
+)
+
+// floorShare is the share of a lead's quiet residual in a band that may be the heart's. A recording
+// that is never quiet would otherwise have its noise taken for granted.
+func (p *Profile) floorShare(j, lead int) float32 {
+	d := at(lead, lead)
+	var beat [bandCount]float32
+	for k := range beat {
+		beat[k] = p.beat[k][d]
+	}
+	allowed := floorCap*beat[j] + floorCapWide*inBandSum(beat) + floorUV*floorUV
+	// Flutter, fibrillation and dissociated P waves fill 2-16 Hz and little else. Motion shows in
+	// slower bands too, and muscle noise in faster ones.
+	if j >= 2 && j <= 4 {
+		atrial := p.between[j][d] - motionSlope*(p.between[5][d]+p.between[6][d]) - muscleSlope*p.between[0][d]
+		allowed += max(0, min(atrial, atrialUV*atrialUV))
+	}
+	return min(1, allowed/(p.between[j][d]+1e-9))
+}
+
+// Excess is the power of a lead's residual beyond what the heart is known to leave, in µV².
+func (p *Profile) Excess(l Level, lead int) float32 {
+	if p.Unrest == 0 {
+		return l.ResidualPower()
+	}
+	var excess [bandCount]float32
+	for j := range excess {
+		excess[j] = max(0, l.residual[j]-gateFloor*p.floorShare(j, lead)*p.between[j][at(lead, lead)])
+	}
+	excess[0], excess[1] = fastWeight*excess[0], fastWeight*excess[1]
+	return inBandSum(excess)
+}
+
+const (
+	// A lead is restless at restlessRatio times its residual at rest.
+	restlessRatio = 2.0
+	// stillShare, of the beats' power, is less than the most even steps leave.
+	stillShare = 0.002
+	// shiftShare, of the beats' power, is more than exercise adds to their slow waves. It narrows the
+	// T wave, so a loss counts for only lossWeight.
+	shiftShare = 0.15
+	lossWeight = 0.5
+	// irregularRatio is the residual, against that shift, of motion too irregular to have caused it.
+	irregularRatio = 3.0
+)
+
+// HasShifted reports whether the beats of a window have slow waves far from those at rest, for the
+// size of their QRS complexes. Steps that keep time with the heart do that: averaging cannot remove
+// them, and leaves little residual to show for it.
+func (p *Profile) HasShifted(leads []Level) bool {
+	if p.Unrest == 0 {
+		return false
+	}
+	const firstSlow = fastBands
+	var sharpNow, sharpAtRest, atRest, residual, shift float32
+	for lead, l := range leads {
+		rest := p.restLevel(lead)
+		sharpNow, sharpAtRest = sharpNow+l.beat[0]+l.beat[1], sharpAtRest+rest.beat[0]+rest.beat[1]
+		atRest, residual = atRest+rest.BeatPower()/overlap, residual+l.ResidualPower()/overlap
+	}
+	scale := sharpNow / (sharpAtRest + 1e-9)
+	for lead, l := range leads {
+		var growth float32
+		for j := firstSlow; j < bandCount; j++ {
+			growth += l.beat[j] - scale*p.beat[j][at(lead, lead)]
+		}
+		shift += max(growth, -lossWeight*growth)
+	}
+	return shift > shiftShare*scale*atRest && residual < irregularRatio*shift
+}
+
+// IsRestless reports whether a lead's residual is well above that at rest.
+func (p *Profile) IsRestless(l Level, lead int) bool {
+	return p.Unrest > 0 && l.ResidualPower() > restlessRatio*p.restLevel(lead).ResidualPower()+stillShare*l.BeatPower()
+}
+
+func (p *Profile) restLevel(lead int) (rest Level) {
+	for j := range bandCount {
+		rest.residual[j], rest.beat[j] = p.between[j][at(lead, lead)], p.beat[j][at(lead, lead)]
+	}
+	return rest
+}

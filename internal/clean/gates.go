@@ -1,0 +1,163 @@
+package clean
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/holter-ica/holter/gate"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/clean/denoise"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// restMemory holds the quietest moments of the last blocks. A Holter recording has no rest at its
+// start, and posture changes the ECG, so the reference must come from nearby.
+type restMemory struct {
+	moments []restMoment
+	seen    int
+}
+
+// restMoment is one block at its quietest.
+type restMoment struct {
+	index      int
+	profile    denoise.Profile
+	negentropy []float32
+}
+
+const (
+	// restBlocks outlasts an exercise test.
+	restBlocks = 30
+	// restHalfLife is the distance, in blocks, at which a moment counts half.
+	restHalfLife = 2
+)
+
+// Gate finds the rest reference, and gives each window its verdict.
+func (p *Pipeline) Gate() Stage {
+	const ahead = 2
+	return Stage{Reach: ahead, InOrder: true, Run: func(_ *Worker, blocks around) error {
+		for m := &p.memory; m.seen <= blocks.Index+ahead && m.seen < p.blocks; m.seen++ {
+			m.remember(blocks.At(m.seen-blocks.Index), p.Leads)
+		}
+		b := blocks.Own()
+		b.rest = vec.Resize(b.rest, p.Leads)
+		p.memory.recall(&b.heart, b.rest, blocks.Index)
+		copy(b.rest, p.RestNegentropy)
+		b.verdicts, b.noisy = vec.Resize(b.verdicts, b.numWindows), vec.Resize(b.noisy, len(b.measures))
+		for window := range b.verdicts {
+			b.verdicts[window] = p.judge(b, window)
+		}
+		return nil
+	}}
+}
+
+func (m *restMemory) remember(b *Block, leads int) {
+	if b.profile.Unrest == 0 {
+		return
+	}
+	var moment restMoment
+	if len(m.moments) == restBlocks {
+		moment, m.moments = m.moments[0], slices.Delete(m.moments, 0, 1)
+	}
+	moment.index, moment.profile.Unrest, moment.negentropy = m.seen, 0, vec.Resize(moment.negentropy, leads)
+	moment.profile.Blend(&b.profile, 1)
+
+	const quietest = 3
+	for lead := range leads {
+		var room [blockWindows]measure
+		windows := room[:0]
+		for i := lead; i < len(b.measures); i += leads {
+			if b.measures[i].live && b.measures[i].BeatPower() > 0 {
+				windows = append(windows, b.measures[i])
+			}
+		}
+		slices.SortStableFunc(windows, func(a, b measure) int { return cmp.Compare(a.rmsUV, b.rmsUV) })
+		var values [quietest]float32
+		windows = windows[:min(quietest, len(windows))]
+		for i, window := range windows {
+			values[i] = window.negentropy
+		}
+		moment.negentropy[lead] = vec.Median(values[:len(windows)])
+	}
+	m.moments = append(m.moments, moment)
+}
+
+// recall averages the remembered moments, the nearer and the quieter ones counting for more.
+func (m *restMemory) recall(heart *denoise.Profile, negentropy []float32, index int) {
+	weightOf := func(moment *restMoment) float32 {
+		const quietEnough = 0.002 // below this unrest, only nearness matters
+		far, unrest := float32(moment.index-index)/restHalfLife, moment.profile.Unrest+quietEnough
+		return 1 / ((1 + far*far) * unrest * unrest)
+	}
+	heart.Unrest = 0
+	var total float32
+	for i := range m.moments {
+		weight := weightOf(&m.moments[i])
+		total += weight
+		heart.Blend(&m.moments[i].profile, weight/total)
+	}
+	for lead := range negentropy {
+		var sum, weights float32
+		for i := range m.moments {
+			if j := m.moments[i].negentropy[lead]; j > 0 {
+				weight := weightOf(&m.moments[i])
+				sum, weights = sum+weight*j, weights+weight
+			}
+		}
+		negentropy[lead] = sum / weights // NaN where no beat has been seen
+	}
+}
+
+const (
+	// A lead is noisy when its residual exceeds the heart's by noisyShare of the beats' power, or by
+	// suspectShare if its negentropy has fallen too. The negentropy alone errs too often both ways.
+	noisyShare   = 0.03
+	suspectShare = 0.025
+	// faintestNoiseUV is about the width of the line on ECG paper.
+	faintestNoiseUV = 12.0
+)
+
+// diastoleGain is the share of the power between the beats that lies in the ECG's band.
+const diastoleGain = 0.6
+
+// smallLeadShare, of the leads' mean, is the least power that a lead's beats are credited with.
+const smallLeadShare = 0.6
+
+// referencePower is the power of the beats that a lead's noise is measured against. A lead that
+// lies across the heart's axis shows little of it, and is not noisy for that.
+func (b *Block) referencePower(window, lead int) float32 {
+	leads := len(b.leads)
+	var mean float32
+	for _, m := range b.measures[window*leads:][:leads] {
+		mean += m.BeatPower() / float32(leads)
+	}
+	return max(b.measures[window*leads+lead].BeatPower(), smallLeadShare*mean) + 1e-6
+}
+
+func (p *Pipeline) judge(b *Block, window int) gate.Verdict {
+	var room [base.MaxLeads]float64
+	negentropy := room[:0]
+	isNoisy, hasRest := false, false
+	for lead := range p.Leads {
+		i := window*p.Leads + lead
+		m := b.measures[i]
+		if b.noisy[i] = false; !m.live {
+			continue
+		}
+		negentropy, hasRest = append(negentropy, float64(m.negentropy)), hasRest || !vec.IsNaN(b.rest[lead])
+		fallen := p.Rules.IsNoisy(negentropy[len(negentropy)-1:], []float64{float64(b.rest[lead])})
+		share := float32(noisyShare)
+		if fallen {
+			share = suspectShare
+		}
+		b.noisy[i] = min(b.heart.Excess(m.Level, lead), diastoleGain*m.diastolePower) > share*b.referencePower(window, lead)+faintestNoiseUV*faintestNoiseUV
+		if _, guarded := p.Method.(Guarded); guarded {
+			isNoisy = isNoisy || b.noisy[i]
+		} else {
+			isNoisy = isNoisy || fallen
+		}
+	}
+	if _, guarded := p.Method.(Guarded); !isNoisy && (guarded || hasRest || len(negentropy) == 0) {
+		return gate.Clean
+	}
+	return p.Rules.Admit(negentropy, float64(b.whitening[window]))
+}

@@ -1,0 +1,128 @@
+package clean
+
+import (
+	"math"
+	"slices"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/clean/activity"
+	"github.com/holter-ica/holter/internal/clean/beats"
+	"github.com/holter-ica/holter/internal/clean/condition"
+	"github.com/holter-ica/holter/internal/clean/denoise"
+	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// windowView is what all leads together show of a window.
+type windowView struct {
+	// The shares of its time in which beats march, the baseline is quiet with no beat, a wave
+	// oscillates, and nothing can be read. They add up to 1.
+	marching, paused, oscillating, blind float32
+	// quietLeads has a bit for each lead that is quiet throughout the paused time.
+	quietLeads uint32
+	// doubt is the share of its beats that may be noise.
+	doubt float32
+	// inStep is set if the beat model may hold the steps of a runner.
+	inStep bool
+}
+
+func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
+	const stepsPerWindow = track.Window / activity.Step
+	steps := b.activity[window*stepsPerWindow : min(len(b.activity), (window+1)*stepsPerWindow)]
+	start := float64(b.span.Start) + float64(window*track.Window)
+	v, share := windowView{quietLeads: math.MaxUint32}, 1/float32(len(steps))
+	for i, a := range steps {
+		centre := start + (float64(i)+0.5)*activity.Step
+		switch {
+		case a.Oscillating:
+			v.oscillating += share
+		case slices.ContainsFunc(nearby, func(b beats.Beat) bool { return math.Abs(b.Anchor-centre) <= beats.LongestRR/2 }):
+			v.marching += share
+		case a.Quiet != 0:
+			v.paused, v.quietLeads = v.paused+share, v.quietLeads&a.Quiet
+		default:
+			v.blind += share
+		}
+	}
+	var count, ectopic float32
+	for _, beat := range nearby {
+		if beat.Anchor >= start && beat.Anchor < start+track.Window {
+			if count++; beat.Odds < doubtfulOdds {
+				v.doubt++
+			}
+			if beat.Label == result.Ventricular {
+				ectopic++
+			}
+		}
+	}
+	v.doubt /= max(1, count)
+	const slowestStepsPerS = 1.4
+	if leads := len(b.leads); count >= slowestStepsPerS*result.WindowS && ectopic < count/2 {
+		var levels [base.MaxLeads]denoise.Level
+		for lead := range leads {
+			levels[lead] = b.measures[window*leads+lead].Level
+		}
+		v.inStep = b.heart.HasShifted(levels[:leads])
+	}
+	return v
+}
+
+const (
+	// A window is poor if more than mostDoubt of its beats have odds below doubtfulOdds.
+	doubtfulOdds = 1.0
+	mostDoubt    = 0.34
+	// A restored lead has less than mostError of its beats' power as expected error (10 dB), and had
+	// less than mostNoise of it as noise.
+	mostError = 0.1
+	mostNoise = 2.0
+	// mostLeft is the noise, against the beats' power, that a good lead may have (8 dB).
+	mostLeft = 0.15
+)
+
+// grade returns the reason and the quality of one lead in one window.
+func (p *Pipeline) grade(b *Block, window, lead int, v windowView, row result.Window) (result.Reason, result.Quality) {
+	i := window*p.Leads + lead
+	m, t, faults := b.measures[i], b.treatments[i], faultShare(b, lead, p.window(b, window))
+	reason := result.Reason(b.verdicts[window])
+	const most, some, faintestGain, faintestBeatUV = 0.5, 0.1, 0.25, 6
+	switch {
+	case !m.live:
+		return faultReason(faults), result.Unreadable
+	case v.oscillating >= most:
+		return result.ReasonOscillation, result.Unreadable
+	case v.oscillating+v.blind >= most, (m.gain < faintestGain || m.BeatPower() < faintestBeatUV*faintestBeatUV) && v.marching >= most:
+		return result.ReasonNoSignal, result.Unreadable
+	case v.paused >= most && v.quietLeads&(1<<lead) == 0:
+		return result.ReasonNoSignal, result.Unreadable
+	case v.paused >= most && v.blind == 0:
+		return result.ReasonPause, result.Good
+	case v.oscillating > some:
+		return result.ReasonOscillation, result.Poor
+	case faults.total() > some/4:
+		return faultReason(faults), result.Poor
+	case v.blind > some || v.doubt > mostDoubt || v.inStep && b.heart.IsRestless(m.Level, lead):
+		return reason, result.Poor
+	}
+	beatPower := m.BeatPower() + 1e-6
+	noise := min(m.ResidualPower(), 2*m.diastolePower) / beatPower
+	switch {
+	case t.route == result.RouteNone && noise < mostLeft:
+		return reason, result.Good
+	case t.route == result.RouteNone:
+		return reason, result.Poor
+	case vec.IsNaN(t.expectedError):
+		// A method with no model of its error is trusted only where there was little to do, and it did little.
+		if noise < mostLeft && row.RemovedRMSUV*row.RemovedRMSUV < mostLeft*beatPower {
+			return reason, result.Restored
+		}
+	case t.expectedError < mostError && noise < mostNoise:
+		return reason, result.Restored
+	}
+	return reason, result.Poor
+}
+
+func faultReason(shares faultShares) result.Reason {
+	reasons := [...]result.Reason{condition.Invalid: result.ReasonInvalid, condition.Flat: result.ReasonFlat, condition.Saturated: result.ReasonSaturated}
+	return reasons[slices.Index(shares[:], slices.Max(shares[:]))]
+}

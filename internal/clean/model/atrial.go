@@ -1,0 +1,95 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// The P wave can go while the QRS complex stays the same, as in atrial fibrillation or a junctional
+// rhythm. The model then holds a wave that the heart has stopped making.
+
+const (
+	// A P wave lies within these samples of its beat's anchor: from 300 to 60 ms before.
+	pBefore = 38
+	pLength = 30
+	// pSpanS is how far to each side beats bear witness to it.
+	pSpanS = 12.0
+	// pFactor is the square of the standard errors by which it must have shrunk to be taken out.
+	pFactor = 1.0
+)
+
+// pWitness compares one beat's predicted P wave with the signal, in all leads together.
+type pWitness struct {
+	beat, start int
+	waves       [][]float32
+	// missing is the projection of what the signal lacks on the waves, and size that of the waves themselves.
+	missing, size float32
+}
+
+// shrinkPWaves takes out of a model, which begins at a sample of the input, the share of its P waves
+// that the beats nearby do not bear out.
+func (b *Builder) shrinkPWaves(m Model, from int) {
+	defer b.scratch.Release(b.scratch.Mark())
+	b.witnesses = b.witnesses[:0]
+	for i, beat := range b.Beats {
+		if start := int(b.Index(beat.Anchor)) - pBefore - from; start >= 0 && start+pLength <= len(m.Leads[0]) && m.Support[i] > 0 {
+			b.witnesses = append(b.witnesses, b.witness(m, i, start, from))
+		}
+	}
+	nearby := b.witnesses
+	for _, own := range b.witnesses {
+		for own.start-nearby[0].start > pSpanS*track.Rate {
+			nearby = nearby[1:]
+		}
+		witnesses := nearby
+		if end := slices.IndexFunc(nearby, func(w pWitness) bool { return w.start-own.start > pSpanS*track.Rate }); end >= 0 {
+			witnesses = nearby[:end]
+		}
+		weightOf := func(w pWitness) float32 {
+			apartS := vec.Magnitude(float32(w.start-own.start)) / track.Rate
+			return vec.Ramp(apartS, pSpanS, 0) * b.rhythms[own.beat].likeness(b.rhythms[w.beat])
+		}
+		missing, size := float32(0), float32(1e-20)
+		for _, w := range witnesses {
+			weight := weightOf(w)
+			missing, size = missing+weight*w.missing, size+weight*w.size
+		}
+		if missing <= 0 {
+			continue
+		}
+		var variance float32
+		for _, w := range witnesses {
+			// A beat is no surer than its noise allows, which counts where there are few.
+			weight, off := weightOf(w), w.missing-missing/size*w.size
+			variance += weight * weight * max(off*off, w.size)
+		}
+		gone := min(1, missing/size) * significant(missing*missing, pFactor*variance)
+		for lead, wave := range own.waves {
+			vec.AddScaled(m.Leads[lead][own.start:], -gone, wave)
+		}
+	}
+}
+
+func (b *Builder) witness(m Model, i, start, from int) pWitness {
+	w := pWitness{beat: i, start: start, waves: b.scratch.Rows(len(b.Leads), pLength)}
+	defer b.scratch.Release(b.scratch.Mark())
+	lacking := b.scratch.Vector(pLength)
+	for lead, wave := range w.waves {
+		predicted := m.Leads[lead][start:][:pLength]
+		aboveChord(wave, predicted)
+		vec.Sub(lacking, predicted, b.Leads[lead][from+start:])
+		aboveChord(lacking, lacking)
+		precision := 1 / b.noise[lead][i]
+		w.missing, w.size = w.missing+precision*vec.Dot(lacking, wave), w.size+precision*vec.Dot(wave, wave)
+	}
+	return w
+}
+
+// aboveChord sets dst to x less the straight line between its ends.
+func aboveChord(dst, x []float32) {
+	first, last := x[0], x[len(x)-1]
+	vec.Affine(dst, 1, x, -first)
+	vec.AddScaled(dst, (first-last)/float32(len(x)-1), counting[:])
+}

@@ -1,0 +1,253 @@
+// Package model predicts each heartbeat from the other beats of its shape.
+//
+// A beat takes no part in its own prediction. What the model leaves over is then an honest measure
+// of noise and of change, and a burst of noise cannot explain itself.
+package model
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/holter-ica/holter/internal/clean/beats"
+	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/dsp"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// Input is what a model is built from.
+type Input struct {
+	track.Track
+	// Beats are those of the whole track, in order.
+	Beats []beats.Beat
+	// Noise has each lead's noise power per cell. If it is nil, SearchNoise stands in.
+	Noise [][]float32
+	// SearchNoise has each lead's noise power in the band of the beat search, per slot.
+	SearchNoise [][]float32
+	// Thorough looks further for clean beats, and follows changes more closely. It costs several
+	// times as much, and pays only in noise.
+	Thorough bool
+}
+
+// Model is the prediction for a stretch. Its vectors live in the arena that Build was given.
+type Model struct {
+	// Leads has the predicted samples.
+	Leads [][]float32
+	// Error has the expected power of the prediction's own noise, per lead and cell.
+	Error [][]float32
+	// Support has, per beat of the input, about how many others stand behind its prediction.
+	Support []float32
+}
+
+// A beat's row spans these samples around its anchor: from before the P wave of a long PR interval
+// to after the U wave of a slow rhythm.
+const (
+	rowBefore = 52
+	rowLength = 168
+	// fadeSamples is the length of the cross-fade from one beat to the next.
+	fadeSamples = 8
+)
+
+// Builder holds the storage that building reuses. The zero value is ready. It is not safe for concurrent use.
+type Builder struct {
+	Input
+	scratch   *vec.Arena
+	near      neighbours
+	witnesses []pWitness
+	offsets   []int32
+	// tolerance has, per lead, the power by which even clean neighbouring beats differ.
+	tolerance []float32
+	// sharp has the leads' 8-32 Hz.
+	sharp [][]float32
+
+	// The rest describes the beats. One is cut out when it is first needed, and has no mask until then.
+	atS     []float32
+	rhythms []rhythm
+	// masks are 1 over the part of each beat's row that belongs to it.
+	masks [][]float32
+	// weighted has a matrix per lead. A beat's row holds its samples times their weights, and then the weights.
+	weighted [][]float32
+	// noise is, per lead, the noise power that the weights come to on average, and st the ST level.
+	noise, st [][]float32
+	outlines  []outlines
+	// sampleOffsets has the start of each sample's beats in an outline.
+	sampleOffsets [outlineLength]int32
+	maskRoom      []float32
+}
+
+// Build predicts the samples of the input from one to another, which are multiples of a cell.
+func (b *Builder) Build(scratch *vec.Arena, in Input, from, to int) Model {
+	leads := len(in.Leads)
+	m := Model{scratch.ZeroRows(leads, to-from), scratch.ZeroRows(leads, (to-from)/track.Cell), scratch.Zeros(len(in.Beats))}
+	defer scratch.Release(scratch.Mark())
+	b.Input, b.scratch = in, scratch
+	if in.Noise == nil {
+		b.guessNoise()
+	}
+	b.measureTolerance()
+	b.sharpen()
+	b.makeRoom()
+	for i, beat := range in.Beats {
+		if start := in.Index(beat.Anchor) - rowBefore; start+rowLength > float64(from) && start < float64(to) {
+			b.predict(m, i, start-float64(from))
+		}
+	}
+	if in.Thorough {
+		b.shrinkPWaves(m, from)
+	}
+	return m
+}
+
+func (b *Builder) makeRoom() {
+	scratch, leads, count := b.scratch, len(b.Leads), len(b.Beats)
+	b.atS, b.masks, b.maskRoom = scratch.Vector(count), scratch.List(count), scratch.Vector(count*rowLength)
+	b.weighted, b.noise, b.st = scratch.Rows(leads, count*2*rowLength), scratch.Rows(leads, count), scratch.ZeroRows(leads, count)
+	b.rhythms, b.outlines = vec.Resize(b.rhythms, count), vec.Resize(b.outlines, leads)
+	for i := range b.Beats {
+		b.atS[i] = float32(b.Index(b.Beats[i].Anchor) / track.Rate)
+	}
+	for lead := range b.outlines {
+		vec.Fill(b.noise[lead], 1)
+		b.outlines[lead] = outlines{scratch.Vector(count * outlineLength), scratch.Zeros(count * outlineLength), scratch.Zeros(count), scratch.Zeros(count)}
+	}
+	for k := range b.sampleOffsets {
+		b.sampleOffsets[k] = int32(k * count)
+	}
+}
+
+func (b *Builder) guessNoise() {
+	const wholeBand = 4 // motion has most of its power below the band of the search
+	b.Noise = b.scratch.Rows(len(b.Leads), b.Len()/track.Cell)
+	for lead, cells := range b.Noise {
+		dsp.Spread(cells, b.SearchNoise[lead], beats.Slot/track.Cell)
+		vec.Scale(cells, wholeBand, cells)
+	}
+}
+
+// toleranceShare, of a beat's power, is how much clean neighbours differ.
+const toleranceShare = 0.004
+
+func (b *Builder) measureTolerance() {
+	b.tolerance = b.scratch.Vector(len(b.Leads))
+	defer b.scratch.Release(b.scratch.Mark())
+	powers := b.scratch.Vector(len(b.Beats))
+	for lead, x := range b.Leads {
+		for i, beat := range b.Beats {
+			at := int(b.Index(beat.Anchor))
+			qrs := track.Clip(x, at-12, at+12)
+			mean := vec.Mean(qrs)
+			powers[i] = (vec.Power(qrs) - mean*mean) / 4 // the QRS complex lasts about a quarter of a beat
+		}
+		b.tolerance[lead] = toleranceShare*max(0, vec.Median(powers)) + 4
+	}
+}
+
+// Extent returns how many samples before and after its anchor belong to a beat.
+func Extent(beat beats.Beat) (before, after float32) {
+	// The border lies after the T wave and before the P wave, as far as the rate allows.
+	border := func(rr float32) float32 { return max(0.62*rr, rr-(rowBefore-fadeSamples)) }
+	const usualAfter = 0.55 * track.Rate
+	before, after = 0.28*track.Rate, usualAfter
+	if beat.RR > 0 {
+		before = beat.RR - border(beat.RR)
+	}
+	if beat.NextRR > 0 {
+		after = min(border(beat.NextRR), rowLength-rowBefore-fadeSamples)
+	}
+	return before, after
+}
+
+// rowSpan returns the part of a beat's row that holds its mask and its ST segment. It begins on a vector's border.
+func rowSpan(beat beats.Beat) (from, to int) {
+	const shortestBefore, shortestAfter = 16, 20
+	before, after := Extent(beat)
+	return max(0, rowBefore-max(shortestBefore, int(before)+fadeSamples/2+1)) &^ 7, min(rowLength, rowBefore+max(shortestAfter, int(after)+fadeSamples/2+2))
+}
+
+// QT returns how many samples after its anchor a beat's T wave has ended, by Bazett's formula.
+func QT(beat beats.Beat) float32 {
+	const at60S = 0.45
+	return at60S * vec.Root(track.Rate*cmp.Or(beat.RR, track.Rate))
+}
+
+func (b *Builder) cut(i int) {
+	if b.masks[i] == nil {
+		b.masks[i], b.rhythms[i] = b.maskRoom[i*rowLength:][:rowLength], rhythmAt(b.Beats, i)
+		b.cutOutline(i)
+		b.cutRows(i)
+	}
+}
+
+func (b *Builder) cutRows(i int) {
+	beat, mask := b.Beats[i], b.masks[i]
+	defer b.scratch.Release(b.scratch.Mark())
+	before, after := Extent(beat)
+	setMask(b.scratch, mask, -rowBefore, before, after)
+
+	start := b.Index(beat.Anchor) - rowBefore
+	from, to := rowSpan(beat)
+	firstCell := int(math.Round(start / track.Cell))
+	cells := b.scratch.Vector(rowLength / track.Cell)
+	for lead, x := range b.Leads {
+		samples, weights := b.weighted[lead][2*i*rowLength:][:rowLength], b.weighted[lead][(2*i+1)*rowLength:][:rowLength]
+		clear(cells)
+		noise := track.Clip(b.Noise[lead], firstCell, firstCell+len(cells))
+		inside := track.Clip(cells, -firstCell, len(cells))[:len(noise)]
+		vec.Affine(inside, 1, noise, b.tolerance[lead])
+		vec.Div(inside, track.Clip(b.Usable[lead], firstCell, firstCell+len(cells)), inside)
+		dsp.Spread(weights, cells, track.Cell)
+		vec.Mul(weights, weights, mask)
+		clear(samples)
+		track.Interpolator.Shift(samples[from:to], x, start+float64(from))
+		b.st[lead][i] = stLevel(samples)
+		vec.Mul(samples, samples, weights)
+		b.noise[lead][i] = vec.Sum(mask) / (vec.Sum(weights) + 1e-20)
+	}
+}
+
+// setMask sets mask, which begins so many samples from a beat's anchor, to 1 over the beat's extent, with a fade at each end.
+func setMask(scratch *vec.Arena, mask []float32, start, before, after float32) {
+	defer scratch.Release(scratch.Mark())
+	falling := scratch.Vector(len(mask))
+	vec.Affine(mask, 1.0/fadeSamples, counting[:], (before+start)/fadeSamples+0.5)
+	vec.Affine(falling, -1.0/fadeSamples, counting[:], (after-start)/fadeSamples+0.5)
+	vec.Clamp(mask, mask, 0, 1)
+	vec.Clamp(falling, falling, 0, 1)
+	vec.Mul(mask, mask, falling)
+}
+
+// counting holds 0, 1, 2... for the longest extent and its fades.
+var counting = func() (c [rowLength + 2*fadeSamples]float32) {
+	for i := range c {
+		c[i] = float32(i)
+	}
+	return c
+}()
+
+// predict adds beat i's prediction to the model, in which its row begins at a position.
+func (b *Builder) predict(m Model, i int, start float64) {
+	defer b.scratch.Release(b.scratch.Mark())
+	if m.Support[i] = b.findNeighbours(i); m.Support[i] == 0 {
+		return
+	}
+	var stUnrest float32
+	if b.Thorough {
+		b.measureLeans()
+		stUnrest = b.stUnrest()
+	}
+	pad := 2 * track.Interpolator.Reach()
+	padded, placed := b.scratch.Zeros(rowLength+2*pad+1), b.scratch.Vector(rowLength)
+	mean := padded[pad:][:rowLength]
+	first := int(math.Ceil(start))
+	before, after := Extent(b.Beats[i])
+	for lead := range b.Leads {
+		errorPower := b.average(mean, lead)
+		if b.Thorough {
+			b.followST(mean, lead, stUnrest)
+		}
+		vec.Mul(mean, mean, b.masks[i])
+		dst := track.Clip(m.Leads[lead], first+b.near.from, first+b.near.to)
+		track.Interpolator.Shift(placed[:len(dst)], padded, float64(pad+max(0, first+b.near.from))-start)
+		vec.Add(dst, dst, placed)
+		vec.Fill(track.Cells(m.Error[lead], first+rowBefore-int(before), first+rowBefore+int(after)), errorPower)
+	}
+}

@@ -1,0 +1,132 @@
+package model
+
+import (
+	"github.com/holter-ica/holter/internal/clean/beats"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// rhythm is a beat's setting. P and T waves depend on it, though the QRS complex does not show it.
+type rhythm struct {
+	// logRR is the log of the interval before the beat, or NaN.
+	logRR float32
+	// irregular is 0 in sinus rhythm, and 1 where the intervals change as in atrial fibrillation.
+	irregular float32
+}
+
+func rhythmAt(all []beats.Beat, i int) rhythm {
+	const reach = 6
+	r := rhythm{logRR: vec.NaN()}
+	if all[i].RR > 0 {
+		r.logRR = vec.Ln(all[i].RR)
+	}
+	var room [2*reach + 1]float32
+	changes := room[:0]
+	around, small := all[max(0, i-reach):min(len(all), i+reach+1)], 0
+	for k := range around {
+		if b := &around[k]; b.RR > 0 && b.NextRR > 0 {
+			if changes = append(changes, vec.Magnitude(b.NextRR-b.RR)/(b.NextRR+b.RR)*2); changes[len(changes)-1] < irregularLow {
+				small++
+			}
+		}
+	}
+	if 2*small <= len(changes) {
+		r.irregular = vec.Ramp(vec.Quantile(changes, 0.4), irregularLow, irregularHigh)
+	}
+	return r
+}
+
+const (
+	// A neighbour counts a quarter where the log of its interval differs by rrWidth, and never less than rrFloor.
+	rrWidth = 0.2
+	rrFloor = 0.002
+	// Sinus rhythm is less irregular than irregularLow, and atrial fibrillation more than irregularHigh.
+	// A beat of the one loses irregularCut of its weight as a witness for the other.
+	irregularLow  = 0.03
+	irregularHigh = 0.08
+	irregularCut  = 0.999
+	// settingStrangeness keeps a clean sinus beat from lending its P wave to a noisy stretch of fibrillation.
+	settingStrangeness = 2.0
+	// quickEnough, on each side, averages noise down far enough to measure it. They are sought among quickTried.
+	quickEnough = 6.0
+	quickTried  = 14
+	// leastAlike is a resemblance below which a beat is no neighbour.
+	leastAlike = 0.01
+)
+
+// ReachS is how far from a beat its neighbours may lie.
+const ReachS = 50
+
+// likeness is the weight, up to 1, of a beat in one setting as a witness for a beat in another.
+func (r rhythm) likeness(other rhythm) float32 {
+	weight := float32(0.5)
+	if change := (r.logRR - other.logRR) * (1 / rrWidth); !vec.IsNaN(change) {
+		bell := 1 + change*change
+		weight = rrFloor + (1-rrFloor)/(bell*bell)
+	}
+	const alikeUpTo, unlikeFrom = 0.2, 0.7
+	if apart := vec.Magnitude(r.irregular - other.irregular); apart > alikeUpTo {
+		weight *= 1 - irregularCut*vec.Ramp(apart, alikeUpTo, unlikeFrom)
+	}
+	return weight
+}
+
+// neighbours describes a run of beats around the one being predicted. Each vector has a value per beat.
+type neighbours struct {
+	// own is the predicted beat, and first the run's first.
+	own, first int
+	// from and to bound the part of a row that the predicted beat takes.
+	from, to int
+	apartS   []float32
+	// likeness is 0 for a beat that is no neighbour.
+	likeness []float32
+	// strangeness is the power, in tolerances, by which its P and T waves may differ however clean it is.
+	strangeness []float32
+	// long and short are the likeness, lowered with distance for the long and for the short mean.
+	// drift is the strangeness with that of distance added.
+	long, short, drift []float32
+	// lean is how far its QRS complex departs from the usual in the direction of the predicted
+	// beat's, and ownLean is that beat's.
+	lean    []float32
+	ownLean float32
+}
+
+// of returns the run's part of a vector over all beats.
+func (n *neighbours) of(all []float32) []float32 { return all[n.first:][:len(n.apartS)] }
+
+// findNeighbours weighs the beats that may stand for beat i, in scratch, and returns the sum of their resemblance.
+func (b *Builder) findNeighbours(i int) (support float32) {
+	own := &b.Beats[i]
+	if own.Class == 0 {
+		return 0
+	}
+	farthest := func(direction int) int {
+		last, tried := i, 0
+		for j := i + direction; j >= 0 && j < len(b.Beats) && vec.Magnitude(b.atS[j]-b.atS[i]) <= ReachS && (b.Thorough || tried < quickTried); j += direction {
+			if b.Beats[j].Class == own.Class {
+				b.cut(j)
+				last, tried = j, tried+1
+			}
+		}
+		return last
+	}
+	b.cut(i)
+	first := farthest(-1)
+	count, n := farthest(1)+1-first, &b.near
+	*n = neighbours{own: i, first: first, apartS: b.scratch.Vector(count), likeness: b.scratch.Zeros(count), strangeness: b.scratch.Zeros(count)}
+	n.from, n.to = rowSpan(*own)
+	vec.Affine(n.apartS, 1, n.of(b.atS), -b.atS[i])
+	vec.Abs(n.apartS, n.apartS)
+	alike := b.resemblance()
+	for _, direction := range [...]int{-1, 1} {
+		var found float32
+		for k := i - first + direction; k >= 0 && k < count && (b.Thorough || found < quickEnough); k += direction {
+			if alike[k] >= leastAlike && b.Beats[first+k].Class == own.Class {
+				setting := b.rhythms[i].likeness(b.rhythms[first+k])
+				n.likeness[k], n.strangeness[k], found = alike[k]*setting, settingStrangeness*(1/setting-1), found+alike[k]
+			}
+		}
+		support += found
+	}
+	b.weighDistance()
+	return support
+}

@@ -1,0 +1,112 @@
+package model
+
+import (
+	"math"
+
+	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/dsp"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// Ischaemia comes with exertion, and so does motion. A mean that favours clean beats would carry the
+// ST level from before the noise right through it, so that level has a test of its own.
+
+const (
+	// evenShare is the least noise, against the beat's own, that a neighbour is taken to have here.
+	evenShare = 0.1
+	// stFactor is the square of the standard errors by which one lead's ST level must change to be followed.
+	stFactor = 6.0
+	// diastoleFactor is the same against the power of the change between the beats.
+	diastoleFactor = 10.0
+	// pooledFactor is the same for all leads together.
+	pooledFactor = 7.5
+	// pooledGain allows for a noisy lead that changes more than the clean ones show.
+	pooledGain = 2.0
+	// steadyUV is how far the ST level wanders in a steady state.
+	steadyUV = 15.0
+)
+
+// stZone is 1 from the J point to the foot of the T wave, and fades out over that wave.
+var stZone = func() (zone [rowLength]float32) {
+	for i := range zone {
+		atS := float32(i-rowBefore) / track.Rate
+		zone[i] = vec.Ramp(atS, 0, 0.06) * vec.Ramp(atS, 0.32, 0.16)
+	}
+	return zone
+}()
+
+// stLevel is the mean of a row from 80 to 140 ms after its anchor, less the PQ level.
+func stLevel(row []float32) float32 { return vec.Mean(row[rowBefore+10:rowBefore+18]) - pqLevel(row) }
+
+// pqLevel is the mean of a row from 100 to 70 ms before its anchor.
+func pqLevel(row []float32) float32 { return vec.Mean(row[rowBefore-13 : rowBefore-9]) }
+
+// evenShares returns, in scratch, shares for the short mean in which a clean beat does not outvote those that are nearer.
+func (b *Builder) evenShares(lead int) []float32 {
+	shares := b.scratch.Vector(len(b.near.short))
+	vec.Clamp(shares, b.near.of(b.noise[lead]), evenShare*b.noise[lead][b.near.own], math.MaxFloat32)
+	vec.Div(shares, b.near.short, shares)
+	return shares
+}
+
+// meanST returns the neighbours' mean ST level, and its variance from their scatter.
+func (b *Builder) meanST(lead int, shares []float32) (level, variance float32) {
+	defer b.scratch.Release(b.scratch.Mark())
+	weights, off := b.scratch.Vector(len(shares)), b.scratch.Vector(len(shares))
+	vec.Scale(weights, 1/(vec.Sum(shares)+1e-30), shares)
+	const fewest = 5 // beats whose scatter can be believed
+	squares := vec.Dot(weights, weights)
+	if squares < 1e-6 || fewest*squares >= 1 {
+		return 0, float32(math.Inf(1))
+	}
+	level = vec.Dot(weights, b.near.of(b.st[lead]))
+	vec.Affine(off, 1, b.near.of(b.st[lead]), -level)
+	vec.Mul(off, off, weights)
+	return level, vec.Dot(off, off) / (1 - fewest*squares)
+}
+
+// stUnrest returns the power of the change in the ST level around the beat, as all leads together show
+// it. A change of the heart's reaches the clean leads too, and they count most.
+func (b *Builder) stUnrest() float32 {
+	defer b.scratch.Release(b.scratch.Mark())
+	distant, shares := b.scratch.Vector(len(b.near.apartS)), b.scratch.Vector(len(b.near.apartS))
+	vec.Affine(distant, 1/shortSpanS, b.near.apartS, -1)
+	vec.Clamp(distant, distant, 0, 1)
+	vec.Mul(distant, distant, b.near.likeness)
+	var sum, weights float32
+	for lead := range b.Leads {
+		near, variance := b.meanST(lead, b.evenShares(lead))
+		vec.Div(shares, distant, b.near.of(b.noise[lead]))
+		far, farVariance := b.meanST(lead, shares)
+		if variance += farVariance + steadyUV*steadyUV; !math.IsInf(float64(variance), 0) {
+			weight := 1 / (variance * variance)
+			sum, weights = sum+weight*((near-far)*(near-far)-pooledFactor*variance), weights+weight
+		}
+	}
+	return max(0, sum/(weights+1e-30))
+}
+
+// followST moves the ST segment of one lead's mean toward that of the nearest beats.
+func (b *Builder) followST(mean []float32, lead int, unrest float32) {
+	defer b.scratch.Release(b.scratch.Mark())
+	shares, beat := b.evenShares(lead), b.Beats[b.near.own]
+	level, variance := b.meanST(lead, shares)
+	off, share := level-stLevel(mean), pooledGain*unrest/(pooledGain*unrest+variance+1e-9)
+	if share == 0 && off*off <= stFactor*variance {
+		return
+	}
+	change := b.scratch.Vector(rowLength)
+	b.weightedMean(change, b.scratch.Vector(rowLength), shares, lead)
+	vec.Sub(change, change, mean)
+	vec.Affine(change, 1, change, -pqLevel(change))
+	dsp.Triangle(b.scratch, change, change, changeWidth/2)
+
+	// Jolts that keep time with the heart agree from beat to beat too, but do not spare the diastole.
+	const qrsHalf = 6
+	before, after := Extent(beat)
+	early := track.Clip(change, rowBefore-int(before), rowBefore-qrsHalf)
+	late := track.Clip(change, rowBefore+int(QT(beat)), rowBefore+int(after))
+	diastole := (vec.Dot(early, early) + vec.Dot(late, late)) / float32(max(1, len(early)+len(late)))
+	vec.Mul(change, change, stZone[:])
+	vec.AddScaled(mean, max(share, significant(off*off, max(stFactor*variance, diastoleFactor*diastole))), change)
+}

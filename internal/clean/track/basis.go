@@ -1,0 +1,84 @@
+package track
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// Basis tells which leads carry their own information, and how the others follow from them. Of the
+// twelve standard leads, four are sums of I and II.
+type Basis struct {
+	// Leads lists the independent leads, in order.
+	Leads []int
+	// Weights has, for every lead, its weight on each of the independent ones.
+	Weights [][]float32
+}
+
+// A lead is derived if a fit leaves less than the rounding of a coarse recorder, and also less than
+// a small share of the lead's own power.
+const (
+	derivedPowerUV2 = 3 * 3
+	derivedShare    = 1e-3
+)
+
+// FindBasis fits each lead to those before it. Names play no part, since recorders that scale or
+// filter each lead by itself break the usual identities.
+func FindBasis(scratch *vec.Arena, leads [][]float32) Basis {
+	basis := Basis{Weights: scratch.ZeroRows(len(leads), len(leads))}
+	defer scratch.Release(scratch.Mark())
+	left := scratch.Vector(len(leads[0]))
+	gram := mat.NewSymDense(len(leads), nil)
+	for lead, x := range leads {
+		known := len(basis.Leads)
+		products := mat.NewVecDense(known+1, nil)
+		for k, other := range basis.Leads {
+			products.SetVec(k, dot64(x, leads[other]))
+		}
+		copy(left, x)
+		var cholesky mat.Cholesky
+		var weights mat.VecDense
+		if known > 0 && cholesky.Factorize(gram.SliceSym(0, known)) && cholesky.SolveVecTo(&weights, products.SliceVec(0, known)) == nil {
+			for k, other := range basis.Leads {
+				basis.Weights[lead][k] = float32(weights.AtVec(k))
+				vec.AddScaled(left, -basis.Weights[lead][k], leads[other])
+			}
+		}
+		if vec.Power(left) <= min(derivedPowerUV2, derivedShare*vec.Power(x)) {
+			continue
+		}
+		clear(basis.Weights[lead])
+		basis.Weights[lead][known], basis.Leads = 1, append(basis.Leads, lead)
+		products.SetVec(known, dot64(x, x))
+		for k := range known + 1 {
+			gram.SetSym(k, known, products.AtVec(k))
+		}
+	}
+	return basis
+}
+
+// dot64 sums in pieces, since a fit to a few microvolts needs more digits than a long float32 sum keeps.
+func dot64(a, b []float32) (sum float64) {
+	const piece = 256
+	for from := 0; from < len(a); from += piece {
+		sum += float64(vec.Dot(Clip(a, from, from+piece), b[from:]))
+	}
+	return sum
+}
+
+// Pick returns the rows of the independent leads, in scratch.
+func (b Basis) Pick(scratch *vec.Arena, rows [][]float32) [][]float32 {
+	picked := scratch.List(len(b.Leads))
+	for k, lead := range b.Leads {
+		picked[k] = rows[lead]
+	}
+	return picked
+}
+
+// Derive sets dst to a lead's combination of rows of the independent leads.
+func (b Basis) Derive(dst []float32, lead int, rows [][]float32) {
+	clear(dst)
+	for k, row := range rows {
+		vec.AddScaled(dst, b.Weights[lead][k], row)
+	}
+}

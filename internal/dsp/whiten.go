@@ -1,0 +1,80 @@
+package dsp
+
+import (
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// rankTolerance is the smallest eigenvalue that counts, against the largest. Rounding leaves a
+// derived lead about 1e-6 of its power, and float32 sums are no more exact than that.
+const rankTolerance = 1e-5
+
+// Whitening describes a whitening. Its vectors live in the arena that Whiten was given.
+type Whitening struct {
+	// Mean has a value per channel.
+	Mean []float32
+	// Standardised has the channels that are not constant, at mean 0 and variance 1.
+	Standardised [][]float32
+	// White has uncorrelated rows of variance 1, strongest first: as many as the channels' rank.
+	White [][]float32
+	// Forward maps centred channels to White, and Backward maps White back. Both are rank by channels.
+	Forward, Backward [][]float32
+}
+
+var eigenSpaces = sync.Pool{New: func() any { return new([]float64) }}
+
+// Whiten whitens the channels. It reports false if none varies, or if a sample is not finite.
+func Whiten(scratch *vec.Arena, channels [][]float32) (Whitening, bool) {
+	if len(channels) == 0 {
+		return Whitening{}, false
+	}
+	count, n := len(channels), len(channels[0])
+	w := Whitening{Mean: scratch.Vector(count), Standardised: scratch.List(count)[:0]}
+	unit, deviation := scratch.Rows(count, n), scratch.Vector(count)
+	for i, x := range channels {
+		if len(x) != n {
+			panic("dsp: channels differ in length")
+		}
+		if w.Mean[i], deviation[i] = vec.Standardise(unit[i], x); !(deviation[i] <= math.MaxFloat32) {
+			return Whitening{}, false
+		}
+		if deviation[i] > 0 {
+			w.Standardised = append(w.Standardised, unit[i])
+		}
+	}
+	space := eigenSpaces.Get().(*[]float64)
+	defer eigenSpaces.Put(space)
+	*space = vec.Resize(*space, count*(count+4))
+	vectors, values, work := (*space)[:count*count], (*space)[count*count:][:count], (*space)[count*(count+1):]
+	for i := range count {
+		for j := range i + 1 {
+			vectors[i*count+j] = float64(vec.Dot(unit[i], unit[j])) / float64(n)
+		}
+	}
+	correlation := blas64.Symmetric{N: count, Stride: count, Data: vectors, Uplo: blas.Lower}
+	if len(w.Standardised) == 0 || !lapack64.Syev(lapack.EVCompute, correlation, values, work, len(work)) {
+		return Whitening{}, false
+	}
+	rank := 0
+	for rank < count && values[count-1-rank] > rankTolerance*values[count-1] {
+		rank++
+	}
+	w.White, w.Forward, w.Backward = scratch.ZeroRows(rank, n), scratch.ZeroRows(rank, count), scratch.ZeroRows(rank, count)
+	for k := range rank {
+		size := float32(math.Sqrt(values[count-1-k]))
+		for i := range count {
+			if weight := float32(vectors[i*count+count-1-k]); deviation[i] > 0 {
+				vec.AddScaled(w.White[k], weight/size, unit[i])
+				w.Forward[k][i], w.Backward[k][i] = weight/size/deviation[i], weight*size*deviation[i]
+			}
+		}
+	}
+	return w, true
+}

@@ -1,0 +1,119 @@
+package input
+
+import (
+	"cmp"
+	"io"
+	"iter"
+	"math"
+	"os"
+	"slices"
+	"sort"
+	"strconv"
+	"strings"
+
+	"github.com/holter-ica/holter/edf"
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
+)
+
+// EDF can neither mark a sample as invalid nor end within a data record. Files that holter writes
+// say both in annotations, and name it as their equipment, so that they read back as they were.
+const (
+	EDFEquipment = "holter"
+	// EDFInvalid is followed by the signal's number, from 1, and its label.
+	EDFInvalid = "Invalid signal "
+	EDFPadding = "Recording ends"
+)
+
+type edfBackend struct {
+	*edf.Reader
+	io.Closer
+	ownMarks bool
+	// invalid has, per signal, sorted ranges of samples.
+	invalid [][]base.Span
+}
+
+func openEDF(file *os.File, size int64) (*Recording, error) {
+	reader, err := edf.NewReader(file, size)
+	if err != nil {
+		return nil, err
+	}
+	h := reader.Header()
+	const equipmentField = 4
+	fields := strings.Fields(h.Recording)
+	b := &edfBackend{reader, file, len(fields) > equipmentField && fields[equipmentField] == EDFEquipment, make([][]base.Span, len(h.Signals))}
+	r := &Recording{
+		Format: h.Format(), Backend: b,
+		Start: h.Start, HasDate: h.HasDate, HasTime: h.HasTime,
+		DurationS: float64(h.Records) * h.RecordDuration.Seconds(), Patient: h.Patient, Notes: h.Recording, ByHolter: b.ownMarks,
+	}
+	for i, s := range h.Signals {
+		r.Signals = append(r.Signals, Signal{
+			Label: s.Label, Unit: s.Unit, Transducer: s.Transducer, RateHz: h.RateHz(i), Samples: reader.Samples(i),
+			Step: math.Abs(s.Step()), Min: min(s.PhysicalMin, s.PhysicalMax), Max: max(s.PhysicalMin, s.PhysicalMax),
+		})
+	}
+	for _, gap := range reader.Gaps() {
+		r.Gaps, r.DurationS = append(r.Gaps, result.Span{StartS: gap.Start.Seconds(), EndS: gap.End.Seconds()}), r.DurationS+(gap.End-gap.Start).Seconds()
+	}
+	if b.ownMarks {
+		err = b.applyMarks(r)
+	}
+	return r, err
+}
+
+func (b *edfBackend) applyMarks(r *Recording) error {
+	for a, err := range b.Annotations() {
+		if err != nil {
+			return err
+		}
+		onsetS, endS := a.Onset.Seconds(), (a.Onset + a.Duration).Seconds()
+		if signal, ok := b.invalidSignal(a.Text); ok {
+			rateHz := r.Signals[signal].RateHz
+			b.invalid[signal] = append(b.invalid[signal], base.SpanOf(result.Span{StartS: onsetS, EndS: endS}, rateHz))
+		} else if a.Text == EDFPadding && onsetS > 0 && onsetS < r.DurationS {
+			r.DurationS = onsetS
+			for i, s := range r.Signals {
+				r.Signals[i].Samples = min(s.Samples, base.Samples(onsetS, s.RateHz))
+			}
+		}
+	}
+	for _, spans := range b.invalid {
+		slices.SortFunc(spans, func(a, b base.Span) int { return cmp.Compare(a.Start, b.Start) })
+	}
+	return nil
+}
+
+func (b *edfBackend) invalidSignal(text string) (signal int, ok bool) {
+	rest, isMark := strings.CutPrefix(text, EDFInvalid)
+	number, _, _ := strings.Cut(rest, " ")
+	signal, err := strconv.Atoi(number)
+	return signal - 1, isMark && err == nil && signal >= 1 && signal <= len(b.invalid)
+}
+
+func (b *edfBackend) ReadSignal(dst []float64, signal int, start int64) (int, error) {
+	n, err := b.Reader.ReadSignal(dst, signal, start)
+	spans, end := b.invalid[signal], start+int64(n)
+	for _, span := range spans[sort.Search(len(spans), func(i int) bool { return spans[i].End > start }):] {
+		if span.Start >= end {
+			break
+		}
+		for i := max(start, span.Start); i < min(end, span.End); i++ {
+			dst[i-start] = math.NaN()
+		}
+	}
+	return n, err
+}
+
+func (b *edfBackend) Events() iter.Seq2[Annotation, error] {
+	return func(yield func(Annotation, error) bool) {
+		for a, err := range b.Annotations() {
+			if _, isInvalid := b.invalidSignal(a.Text); b.ownMarks && (isInvalid || a.Text == EDFPadding) {
+				continue
+			}
+			if !yield(Annotation{OnsetS: a.Onset.Seconds(), DurationS: a.Duration.Seconds(), Text: a.Text}, err) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,122 @@
+// Package input opens a recording in any supported format, and finds its ECG leads.
+package input
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/wfdb"
+)
+
+// Recording is an open input. It is not safe for concurrent use.
+type Recording struct {
+	// Path is the main file: for WFDB, the header. Name is its base name without the extension.
+	Path, Name string
+	// Files lists every file that holds the recording.
+	Files  []string
+	Format string
+	// Start has no zone and is labelled UTC. Without HasDate its date is 1970-01-01.
+	Start            time.Time
+	HasDate, HasTime bool
+	DurationS        float64
+	Signals          []Signal
+	Gaps             []result.Span
+	// Patient and Notes may identify a person, and reach an output only on request.
+	Patient, Notes string
+	// ByHolter is set if holter wrote the files.
+	ByHolter bool
+
+	Backend  Backend
+	warnings []string
+}
+
+// Signal describes one channel.
+type Signal struct {
+	Label, Unit, Transducer string
+	RateHz                  float64
+	Samples                 int64
+	// Step is the size of one stored step, and Min and Max bound what can be stored, all in Unit.
+	Step, Min, Max float64
+}
+
+// Annotation is an event that came with the recording.
+type Annotation struct {
+	OnsetS, DurationS float64
+	Text              string
+	// WFDB has the original entry, for annotations from an MIT file. Its code is 0 otherwise.
+	WFDB wfdb.Annotation
+}
+
+// Backend is what each format provides.
+type Backend interface {
+	ReadSignal(dst []float64, signal int, start int64) (int, error)
+	Events() iter.Seq2[Annotation, error]
+	Warnings() []string
+	Close() error
+}
+
+// Read fills dst with a signal's values in its own unit, NaN where invalid. The range must lie
+// within the signal.
+func (r *Recording) Read(dst []float64, signal int, start int64) error {
+	if _, err := r.Backend.ReadSignal(dst, signal, start); err == io.EOF {
+		panic("source: read beyond the end")
+	} else if err != nil {
+		return nameFile(r.Path, err)
+	}
+	return nil
+}
+
+// Annotations yields the recording's events, not always in order of time. It stops after the first error.
+func (r *Recording) Annotations() iter.Seq2[Annotation, error] {
+	return func(yield func(Annotation, error) bool) {
+		for a, err := range r.Backend.Events() {
+			if err != nil {
+				err = nameFile(r.Path, err)
+			}
+			if !yield(a, err) {
+				return
+			}
+		}
+	}
+}
+
+// Warnings lists what was assumed or repaired so far. Reading may add to it.
+func (r *Recording) Warnings() []string { return slices.Concat(r.Backend.Warnings(), r.warnings) }
+
+func (r *Recording) warn(message string) {
+	if !slices.Contains(r.warnings, message) {
+		r.warnings = append(r.warnings, message)
+	}
+}
+
+// Clock returns the recorder's clock.
+func (r *Recording) Clock() base.Clock { return base.Clock{Start: r.Start, DateKnown: r.HasDate} }
+
+// Identity returns the text that describes the patient. WFDB has it among its comments.
+func (r *Recording) Identity() string { return cmp.Or(r.Patient, r.Notes) }
+
+// Close releases the recording's files.
+func (r *Recording) Close() error { return r.Backend.Close() }
+
+// nameFile makes an error begin with the file at fault, and gives the system's errors a remedy.
+func nameFile(path string, err error) error {
+	if _, named := errors.AsType[*wfdb.FormatError](err); named {
+		return err
+	}
+	system, ok := errors.AsType[*fs.PathError](err)
+	switch {
+	case !ok:
+		return fmt.Errorf("%s: %w", path, err)
+	case errors.Is(err, fs.ErrPermission):
+		return fmt.Errorf("%s: %w; ask its owner for read access", system.Path, system.Err)
+	}
+	return fmt.Errorf("%s: %w; check the path", system.Path, system.Err)
+}

@@ -1,0 +1,169 @@
+package table
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/parquet-go/parquet-go"
+
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+type openFile struct {
+	*parquet.File
+	file *os.File
+}
+
+func open(path string) (f openFile, err error) {
+	if f.file, err = os.Open(path); err != nil {
+		return f, err
+	}
+	info, err := f.file.Stat()
+	if err == nil {
+		f.File, err = parquet.OpenFile(f.file, info.Size())
+	}
+	if err != nil {
+		return f, errors.Join(f.explain(err), f.file.Close())
+	}
+	return f, nil
+}
+
+func (f openFile) explain(err error) error {
+	return fmt.Errorf("%s: it is damaged (%w)", f.file.Name(), err)
+}
+
+// Rows reads ranges of a table into structs, whose tags name the wanted columns.
+type Rows[Row any] struct {
+	openFile
+	reader *parquet.GenericReader[Row]
+}
+
+// OpenRows opens a table.
+func OpenRows[Row any](path string) (*Rows[Row], error) {
+	f, err := open(path)
+	if err != nil {
+		return nil, err
+	}
+	return &Rows[Row]{f, parquet.NewGenericReader[Row](f.File)}, nil
+}
+
+// Read returns the rows from one up to another, as far as they exist.
+func (r *Rows[Row]) Read(from, to int64) ([]Row, error) {
+	from, to = max(0, from), min(to, r.NumRows())
+	rows := make([]Row, max(0, to-from))
+	if len(rows) == 0 {
+		return rows, nil
+	}
+	if err := r.reader.SeekToRow(from); err != nil {
+		return nil, r.explain(err)
+	}
+	if n, err := r.reader.Read(rows); n < len(rows) {
+		return nil, r.explain(cmp.Or(err, io.ErrUnexpectedEOF))
+	}
+	return rows, nil
+}
+
+// RowsAround returns the rows of the pages in which a rising Int64 column may lie between two values.
+func (r *Rows[Row]) RowsAround(column string, low, high int64) (from, to int64, err error) {
+	leaf, ok := r.Schema().Lookup(column)
+	if !ok {
+		return 0, 0, r.explain(errors.New("no column " + column))
+	}
+	var groupStart int64
+	for _, group := range r.RowGroups() {
+		chunk := group.ColumnChunks()[leaf.ColumnIndex]
+		bounds, boundsErr := chunk.ColumnIndex()
+		places, err := chunk.OffsetIndex()
+		if err = cmp.Or(boundsErr, err); err != nil {
+			return 0, 0, r.explain(err)
+		}
+		for page := range bounds.NumPages() {
+			end := groupStart + group.NumRows()
+			if page+1 < places.NumPages() {
+				end = groupStart + places.FirstRowIndex(page+1)
+			}
+			if bounds.MaxValue(page).Int64() < low {
+				from = end
+			}
+			if bounds.MinValue(page).Int64() < high {
+				to = end
+			}
+		}
+		groupStart += group.NumRows()
+	}
+	return from, to, nil
+}
+
+// Close releases the file. It may be called on nil.
+func (r *Rows[Row]) Close() error {
+	if r == nil {
+		return nil
+	}
+	return errors.Join(r.reader.Close(), r.file.Close())
+}
+
+// Samples reads ranges of NullableInt32 columns.
+type Samples struct{ openFile }
+
+// OpenSamples opens a table.
+func OpenSamples(path string) (*Samples, error) {
+	f, err := open(path)
+	if err != nil {
+		return nil, err
+	}
+	return &Samples{f}, nil
+}
+
+// Read fills dst from a row of a column on, with NaN for null.
+func (s *Samples) Read(dst []float32, column int, row int64) error {
+	for _, group := range s.RowGroups() {
+		if chunks := group.ColumnChunks(); row < group.NumRows() && len(dst) > 0 && column < len(chunks) && chunks[column].Type().Kind() == parquet.Int32 {
+			n := min(int64(len(dst)), group.NumRows()-row)
+			if err := readPages(dst[:n], chunks[column].Pages(), row); err != nil {
+				return s.explain(err)
+			}
+			dst, row = dst[n:], row+n
+		}
+		row -= group.NumRows()
+	}
+	if len(dst) > 0 {
+		return s.explain(io.ErrUnexpectedEOF)
+	}
+	return nil
+}
+
+func readPages(dst []float32, pages parquet.Pages, row int64) error {
+	defer pages.Close()
+	if err := pages.SeekToRow(row); err != nil {
+		return err
+	}
+	for len(dst) > 0 {
+		page, err := pages.ReadPage()
+		if err != nil {
+			return err
+		}
+		data, levels := page.Data(), page.DefinitionLevels()
+		values, n := data.Int32(), min(len(dst), int(page.NumRows()))
+		for i := range dst[:n] {
+			if levels[i] == 0 {
+				dst[i] = vec.NaN()
+			} else {
+				dst[i], values = float32(values[0]), values[1:]
+			}
+		}
+		dst = dst[n:]
+		parquet.Release(page)
+	}
+	return nil
+}
+
+// Close releases the file. It may be called on nil.
+func (s *Samples) Close() error {
+	if s == nil {
+		return nil
+	}
+	return s.file.Close()
+}

@@ -1,0 +1,169 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/analysis"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/ui/page"
+)
+
+const (
+	stripLeftMM = 10
+	stripS      = float64(widthMM-stripLeftMM) / page.MMPerS
+	stripLeads  = 3
+)
+
+type strip struct {
+	Title, Time, Grades string
+	Figure              *page.Figure
+	startS              float64
+	// lead, if not empty, must be among those shown.
+	lead string
+}
+
+// eventKinds is in order of urgency. most keeps the page under 5 MB.
+var eventKinds = []struct {
+	kind result.EventKind
+	name string
+	most int
+}{
+	{result.Oscillation, "Oscillation that may be ventricular flutter or fibrillation", 10}, {result.Pause, "Pause", 6},
+	{result.VentricularRun, "Ventricular run", 6}, {result.SupraventricularRun, "Supraventricular run", 3},
+}
+
+// chooseStrips picks the longest events of each kind, the extremes, and the windows that cleaning changed most.
+func (v *view) chooseStrips() {
+	around := func(title string, centreS float64, lead string) {
+		v.Strips = append(v.Strips, strip{Title: title, startS: centreS - stripS/2, lead: lead})
+	}
+	for _, k := range eventKinds {
+		events := slices.DeleteFunc(slices.Clone(v.Events), func(e result.Event) bool { return e.Kind != k.kind })
+		slices.SortStableFunc(events, func(a, b result.Event) int { return cmp.Compare(b.EndS-b.StartS, a.EndS-a.StartS) })
+		v.Unshown += max(0, len(events)-k.most)
+		for i, e := range events[:min(k.most, len(events))] {
+			title := k.name + ", " + page.Duration(e.EndS-e.StartS)
+			if e.Beats > 0 {
+				title += ", " + plural(e.Beats, "beat")
+			}
+			const contextS = 1.5
+			if e.EndS-e.StartS < stripS-contextS {
+				around(title, (e.StartS+e.EndS)/2, "")
+				continue
+			}
+			if around(title+": its start", e.StartS+stripS/2-contextS, ""); i == 0 {
+				around(title+": its end", e.EndS-stripS/2+contextS, "")
+			}
+		}
+	}
+	// In a short recording, the other strips would repeat one another.
+	aroundIfNew := func(title string, centreS float64, lead string) {
+		if i := slices.IndexFunc(v.Strips, func(s strip) bool { return math.Abs(s.startS+stripS/2-centreS) < 2 && lead == "" }); i >= 0 {
+			v.Strips[i].Title += "; " + strings.ToLower(title)
+		} else {
+			around(title, centreS, lead)
+		}
+	}
+	if r := v.Rhythm; r.Lowest != nil {
+		aroundIfNew(fmt.Sprintf("Lowest rate, %.0f bpm", r.Lowest.BPM), r.Lowest.AtS, "")
+		aroundIfNew(fmt.Sprintf("Highest rate, %.0f bpm", r.Highest.BPM), r.Highest.AtS, "")
+	}
+	if e := v.Exercise; e != nil && e.LargestDepression != nil {
+		around("Largest ST depression, in "+e.LargestDepression.Lead, e.LargestDepression.AtS, e.LargestDepression.Lead)
+	}
+	for _, w := range v.in.Review.MostChanged {
+		name := v.Input.Leads[w.Lead]
+		around(fmt.Sprintf("Changed most: %.0f µV RMS removed from %s", w.RemovedRMSUV, name), (float64(w.Index)+0.5)*result.WindowS, name)
+	}
+	if len(v.Strips) == 0 {
+		around("The middle of the recording", (v.Settings.FromS+v.Settings.ToS)/2, "")
+	}
+}
+
+func (v *view) drawStrips() error {
+	v.chooseStrips()
+	for i := range v.Strips {
+		if err := v.draw(&v.Strips[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// pickLeads returns the wanted lead, and those that are most readable. Among equals, II, V2 and V5 see most of the heart.
+func (v *view) pickLeads(wanted string, windows []store.Window) (leads []int) {
+	merit := make([]int, len(v.Input.Leads))
+	for i, w := range windows {
+		merit[i%len(merit)] -= 2 * max(0, slices.Index(analysis.Qualities, w.Quality)-1)
+	}
+	for lead, name := range v.Input.Leads {
+		if leads = append(leads, lead); name == wanted {
+			merit[lead] = math.MaxInt32
+		} else if slices.Contains([]string{"II", "V2", "V5"}, name) {
+			merit[lead]++
+		}
+	}
+	slices.SortStableFunc(leads, func(a, b int) int { return merit[b] - merit[a] })
+	return slices.Sorted(slices.Values(leads[:min(stripLeads, len(leads))]))
+}
+
+func (v *view) draw(s *strip) error {
+	results, rateHz := v.in.Results, v.Input.RateHz
+	// A strip begins on a large square, so that whole seconds fall on the grid.
+	fractionS := float64(v.Clock.Start.Nanosecond()) / 1e9
+	s.startS = max(v.Settings.FromS, math.Round(5*(min(s.startS, v.Settings.ToS-stripS)+fractionS))/5-fractionS)
+	first := base.Samples(s.startS, rateHz)
+	end := max(first+1, min(results.End, first+int64(stripS*rateHz)))
+	original, cleaned := vec.ResizeRows(nil, len(v.Input.Leads), int(end-first)), vec.ResizeRows(nil, len(v.Input.Leads), int(end-first))
+	beats, beatsErr := results.Beats(first, end)
+	windows, err := results.Windows(results.WindowOf(first), results.WindowOf(end-1)+1)
+	if err = cmp.Or(err, beatsErr, results.Cleaned(cleaned, first), store.ReadWithin(v.in.Original, original, first)); err != nil {
+		return err
+	}
+	const headMM, footMM, mostMM = 4, 4, 20
+	f := &page.Figure{WidthMM: widthMM, HeightMM: headMM, Title: s.Title}
+	var grades []string
+	for _, lead := range v.pickLeads(s.lead, windows) {
+		for k, class := range []string{"original", "cleaned"} {
+			x := centred([][]float32{original[lead], cleaned[lead]}[k])
+			above, below := extentMM(mostMM, x)
+			top := f.HeightMM
+			if above = max(above, 5); k == 1 && len(grades) == 0 {
+				above = max(above, 15)
+				f.Calibration(1, top+above)
+			}
+			f.HeightMM += above + below
+			f.Path(class).Trace(x, rateHz, stripLeftMM, top+above, top, f.HeightMM)
+			f.Label(0.7, top+3.2, "halo", shorten(v.Input.Leads[lead], 16)+" "+class)
+		}
+		var own []string
+		for i := lead; i < len(windows); i += len(v.Input.Leads) {
+			own = append(own, string(windows[i].Quality))
+		}
+		grades = append(grades, v.Input.Leads[lead]+" "+strings.Join(slices.Compact(own), ", then "))
+	}
+	traces := f.Paths
+	f.Paths = nil
+	f.Paper(headMM)
+	f.Paths, f.HeightMM = append(f.Paths, traces...), f.HeightMM+footMM
+	for _, beat := range beats {
+		class := "middle strong"
+		if beat.Label == result.Normal {
+			class = "middle muted"
+		}
+		f.Label(stripLeftMM+float64(beat.Sample-first)/rateHz*page.MMPerS, headMM-1, class, string(beat.Label))
+	}
+	for atS := math.Ceil(s.startS+fractionS) - fractionS; atS < s.startS+stripS-0.3; atS++ {
+		f.Label(stripLeftMM+(atS-s.startS)*page.MMPerS, f.HeightMM-0.8, "middle muted", v.Clock.Time(atS).Format(time.TimeOnly))
+	}
+	s.Time, s.Grades, s.Figure = v.Clock.At(s.startS), strings.Join(grades, " · "), f
+	return nil
+}

@@ -1,0 +1,159 @@
+package report
+
+import (
+	"iter"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/holter-ica/holter/internal/analysis"
+	"github.com/holter-ica/holter/internal/ui/page"
+)
+
+// timeAxis has ticks at round times of the clock.
+func (v *view) timeAxis(mostTicks float64, titled bool) page.Axis {
+	a := page.Axis{Low: v.Settings.FromS, High: v.Settings.ToS}
+	stepS := 0.0
+	for _, stepS = range []float64{1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 2 * 86400, 4 * 86400} {
+		if (a.High-a.Low)/stepS <= mostTicks {
+			break
+		}
+	}
+	if titled {
+		a.Title = v.Clock.Title()
+	}
+	sinceMidnightS := v.Clock.Start.Sub(v.Clock.Start.Truncate(24 * time.Hour)).Seconds()
+	for atS := math.Ceil((a.Low+sinceMidnightS)/stepS)*stepS - sinceMidnightS; atS <= a.High; atS += stepS {
+		label := v.Clock.Time(atS).Format(time.TimeOnly)
+		if label == "00:00:00" && stepS >= 3600 {
+			label = v.Clock.Day(atS)
+		} else if stepS >= 60 {
+			label = label[:len("15:04")]
+		}
+		a.Ticks = append(a.Ticks, page.Tick{At: atS, Label: label})
+	}
+	if titled && stepS >= 60 {
+		a.Title = strings.Replace(a.Title, ":s)", ")", 1)
+	}
+	return a
+}
+
+func (v *view) binCentreS(bin int) float64 {
+	return v.in.Review.StartS + (float64(bin)+0.5)*v.in.Review.BinS
+}
+
+func (v *view) trends() []*page.Figure {
+	figures := []*page.Figure{v.rateTrend()}
+	const shortestS = 60 // a resting ECG has no course to show
+	if v.in.Test == nil && v.Totals.ReadableS >= shortestS {
+		figures = append(figures, v.stTrends()...)
+	}
+	return figures
+}
+
+func (v *view) rateTrend() *page.Figure {
+	bins, lowest, highest := v.in.Review.Bins, 50.0, 100.0
+	for _, bin := range bins {
+		if h := bin.HeartRate(); h.MeanBPM != nil {
+			if lowest, highest = min(lowest, *h.MeanBPM), max(highest, *h.MeanBPM); h.Lowest != nil {
+				lowest, highest = min(lowest, h.Lowest.BPM), max(highest, h.Highest.BPM)
+			}
+		}
+	}
+	p := page.NewPlot("Heart rate", widthMM, 48, v.timeAxis(10, true), page.Numbers(lowest, highest, 6, "Heart rate (bpm), mean and range"))
+	spread, mean := p.Path("range"), p.Path("series")
+	for i, bin := range bins {
+		h, x := bin.HeartRate(), p.X(v.binCentreS(i))
+		if h.MeanBPM == nil {
+			mean.To(x, math.NaN())
+			continue
+		}
+		if mean.To(x, p.Y(*h.MeanBPM)); h.Lowest != nil {
+			spread.Line(x, p.Y(h.Lowest.BPM), x, p.Y(h.Highest.BPM))
+		}
+	}
+	return p.Figure
+}
+
+// stAxis holds ±0.1 mV, and all of some levels in µV.
+func stAxis(title string, levelsUV iter.Seq[float64]) page.Axis {
+	lowest, highest := -100.0, 100.0
+	for uv := range levelsUV {
+		if !math.IsNaN(uv) {
+			lowest, highest = min(lowest, uv), max(highest, uv)
+		}
+	}
+	return page.Numbers(lowest/1000, highest/1000, 4, title)
+}
+
+func (v *view) stTrends() (figures []*page.Figure) {
+	for lead, name := range v.Input.Leads {
+		levels := func(yield func(float64) bool) {
+			for _, bin := range v.in.Review.Bins {
+				if !yield(float64(bin.Leads[lead].STUV)) {
+					return
+				}
+			}
+		}
+		isLast, heightMM := lead == len(v.Input.Leads)-1, 20.0
+		if isLast {
+			heightMM += 7.5
+		}
+		p := page.NewPlot("ST level", widthMM, heightMM, v.timeAxis(10, isLast), stAxis(name+": ST level at J+60 ms (mV)", levels))
+		line := p.Path("series")
+		for i, bin := range v.in.Review.Bins {
+			line.To(p.X(v.binCentreS(i)), p.Y(float64(bin.Leads[lead].STUV)/1000))
+		}
+		figures = append(figures, p.Figure)
+	}
+	return figures
+}
+
+// QualityTrend has for each lead a thick band of its grades, and a thin one of its routes.
+func (v *view) QualityTrend() *page.Figure {
+	const leadMM, gradeShare, routeFrom, routeShare = 8, 0.56, 0.62, 0.22
+	leads := float64(len(v.Input.Leads))
+	p := page.NewPlot("Quality and route of each lead", widthMM, 14+leadMM*leads, v.timeAxis(10, true), page.Axis{High: leads, Title: "Quality (thick band) and route (thin band)"})
+	for lead, name := range v.Input.Leads {
+		top := leads - float64(lead) - 0.08
+		p.Label(p.X(v.Settings.FromS)-1, p.Y(top-gradeShare)-0.8, "end", shorten(name, 6))
+		for k, quality := range analysis.Qualities {
+			v.band(p, p.Path(string(quality)), top-gradeShare, gradeShare, func(b analysis.Bin) float64 { return shareFrom(b.Leads[lead].Qualities[:], k) })
+		}
+		for k, route := range analysis.Routes {
+			v.band(p, p.Path(string(route)), top-routeFrom-routeShare, routeShare, func(b analysis.Bin) float64 { return shareFrom(b.Leads[lead].Routes[:], k) })
+		}
+	}
+	return p.Figure
+}
+
+func shorten(name string, most int) string {
+	if letters := []rune(name); len(letters) > most {
+		return string(letters[:most-3]) + "…" + string(letters[len(letters)-2:])
+	}
+	return name
+}
+
+// shareFrom is the share of the counts from the k-th on. Drawn in turn, those stack.
+func shareFrom(counts []uint16, k int) float64 {
+	var part, all float64
+	for i, count := range counts {
+		if all += float64(count); i >= k {
+			part += float64(count)
+		}
+	}
+	return part / max(1, all)
+}
+
+func (v *view) band(p page.Plot, area *page.Path, bottom, height float64, shareOf func(analysis.Bin) float64) {
+	bins, halfS := v.in.Review.Bins, v.in.Review.BinS/2
+	for from, to := 0, 0; from < len(bins); from = to {
+		share := shareOf(bins[from])
+		for to < len(bins) && shareOf(bins[to]) == share {
+			to++
+		}
+		if share > 0 {
+			area.Box(p.X(v.binCentreS(from)-halfS), p.Y(bottom+share*height), p.X(v.binCentreS(to-1)+halfS), p.Y(bottom))
+		}
+	}
+}

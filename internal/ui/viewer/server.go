@@ -1,0 +1,180 @@
+// Package viewer serves the results of an output folder to a browser on the same machine.
+package viewer
+
+import (
+	"cmp"
+	"embed"
+	"encoding/json"
+	"errors"
+	"io"
+	"io/fs"
+	"math"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/batch"
+	"github.com/holter-ica/holter/internal/store/folder"
+	"github.com/holter-ica/holter/internal/ui/page"
+	"github.com/holter-ica/holter/internal/ui/report"
+)
+
+//go:embed static
+var static embed.FS
+
+// Server is the viewer of one output folder. It keeps one recording open at a time.
+type Server struct {
+	outDir string
+	routes *http.ServeMux
+
+	mu   sync.Mutex
+	open *recording
+}
+
+// New returns the viewer of an output folder.
+func New(outDir string) *Server {
+	s := &Server{outDir: outDir, routes: http.NewServeMux()}
+	files, _ := fs.Sub(static, "static") // the folder is embedded
+	s.routes.Handle("GET /", http.FileServerFS(files))
+	s.routes.HandleFunc("GET /shared.css", func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "text/css")
+		io.WriteString(w, page.Style)
+	})
+	s.routes.HandleFunc("GET /api/records", func(w http.ResponseWriter, _ *http.Request) {
+		rows, err := batch.Survey(outDir)
+		respond(w, rows, err)
+	})
+	s.routes.HandleFunc("GET /report", s.serveReport)
+	s.routes.HandleFunc("GET /api/record", withRecording(s, func(r *recording, _ query) (description, error) { return r.describe(), nil }))
+	s.routes.HandleFunc("GET /api/view", withRecording(s, (*recording).view))
+	s.routes.HandleFunc("GET /api/find", withRecording(s, (*recording).find))
+	return s
+}
+
+// ServeHTTP answers only requests that are addressed to this machine. A page elsewhere could
+// otherwise read recordings, by pointing a name of its own at 127.0.0.1.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	host, _, err := net.SplitHostPort(r.Host)
+	if err != nil {
+		host = r.Host
+	}
+	if !slices.Contains([]string{"localhost", "127.0.0.1", "::1", "[::1]"}, strings.ToLower(host)) {
+		http.Error(w, "this viewer answers only to localhost and 127.0.0.1", http.StatusForbidden)
+		return
+	}
+	w.Header().Set("Content-Security-Policy", "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'")
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.Header().Set("Cross-Origin-Resource-Policy", "same-origin")
+	w.Header().Set("Cache-Control", "no-store")
+	s.routes.ServeHTTP(w, r)
+}
+
+// Close releases the open recording.
+func (s *Server) Close() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.open.close()
+	s.open = nil
+}
+
+var (
+	errUnknown = errors.New("there are no such results in this folder; pick a recording from the list")
+	errQuery   = errors.New("the address has a wrong number; reload the page")
+)
+
+// folderOf returns a folder of results that lies directly in the output folder.
+func (s *Server) folderOf(name string) (string, error) {
+	dir := filepath.Join(s.outDir, name)
+	if info, err := os.Lstat(dir); name != filepath.Base(name) || !filepath.IsLocal(name) || err != nil || !info.IsDir() || !folder.IsResult(dir) {
+		return "", errUnknown
+	}
+	return dir, nil
+}
+
+func (s *Server) serveReport(w http.ResponseWriter, r *http.Request) {
+	dir, err := s.folderOf(r.URL.Query().Get("record"))
+	if err != nil {
+		respond(w, "", err)
+		return
+	}
+	file, err := os.OpenInRoot(dir, report.File)
+	if err != nil {
+		respond(w, "", errUnknown)
+		return
+	}
+	defer file.Close()
+	http.ServeContent(w, r, report.File, time.Time{}, file)
+}
+
+// query has the parameters of a request. Times are seconds from the recording's start.
+type query struct {
+	fromS, toS float64
+	columns    int
+	what       string
+	backward   bool
+}
+
+func parseQuery(r *http.Request) (q query, err error) {
+	values := r.URL.Query()
+	number := func(name string) float64 {
+		x, bad := strconv.ParseFloat(cmp.Or(values.Get(name), "0"), 64)
+		if bad != nil || !(math.Abs(x) <= 2*base.MaxSeconds) {
+			err = errQuery
+		}
+		return x
+	}
+	const mostColumns = 8192
+	q = query{number("from"), number("to"), max(1, min(int(number("columns")), mostColumns)), values.Get("what"), values.Has("back")}
+	return q, err
+}
+
+func withRecording[Answer any](s *Server, answer func(*recording, query) (Answer, error)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		var a Answer
+		q, err := parseQuery(r)
+		if err == nil {
+			err = s.use(r.URL.Query().Get("record"), func(open *recording) (err error) {
+				a, err = answer(open, q)
+				return err
+			})
+		}
+		respond(w, a, err)
+	}
+}
+
+func (s *Server) use(name string, visit func(*recording) error) error {
+	dir, err := s.folderOf(name)
+	if err != nil {
+		return err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.open == nil || !s.open.isOf(dir) {
+		s.open.close()
+		if s.open, err = openRecording(dir); err != nil {
+			return err
+		}
+	}
+	return visit(s.open)
+}
+
+func respond[Answer any](w http.ResponseWriter, answer Answer, err error) {
+	switch {
+	case errors.Is(err, errUnknown):
+		http.Error(w, err.Error(), http.StatusNotFound)
+	case errors.Is(err, errQuery):
+		http.Error(w, err.Error(), http.StatusBadRequest)
+	case err != nil:
+		http.Error(w, err.Error(), http.StatusInternalServerError)
+	default:
+		w.Header().Set("Content-Type", "application/json")
+		json.NewEncoder(w).Encode(answer) // it fails only if the browser has gone
+	}
+}
