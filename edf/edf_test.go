@@ -35,7 +35,8 @@ func TestWriterRoundTrip(t *testing.T) {
 			if record > 0 {
 				want = append(want, slices.Repeat([]float64{math.NaN()}, perRecord*rapid.IntRange(0, 2).Draw(c, "gap"))...)
 			}
-			onset, x := time.Duration(len(want)/perRecord)*time.Second, rapid.SliceOfN(rapid.Float64Range(low, high), perRecord, perRecord).Draw(c, "values")
+			onset := time.Duration(len(want)/perRecord) * time.Second
+			x := rapid.SliceOfN(rapid.Float64Range(low, high), perRecord, perRecord).Draw(c, "values")
 			event := Annotation{onset + 1500, time.Duration(rapid.IntRange(0, 1e7).Draw(c, "duration")) * 100, rapid.StringMatching(`[a-zé+\n]{1,60}`).Draw(c, "text")}
 			if err := w.WriteRecord(onset, [][]float64{x}, []Annotation{event}); err != nil {
 				c.Fatal(err)

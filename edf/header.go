@@ -84,7 +84,8 @@ func (r *Reader) readHeader(size int64) error {
 	if err := r.readHeaderBytes(p, r.dataOffset, size); err != nil {
 		return err
 	}
-	h.Patient, h.Recording = p.text(offsetPatient, identityBytes), p.text(offsetRecording, identityBytes)
+	h.Patient = p.text(offsetPatient, identityBytes)
+	h.Recording = p.text(offsetRecording, identityBytes)
 	h.parseStart(p.text(offsetDate, numberBytes), p.text(offsetTime, numberBytes), r.warn)
 	dialect := strings.ToUpper(p.text(offsetReserved, reservedBytes))
 	h.Plus = strings.HasPrefix(dialect, "EDF+") || strings.HasPrefix(dialect, "BDF+")
@@ -121,7 +122,8 @@ func (r *Reader) parseSignal(p *headerParser, index, count int) {
 	var offsets [signalFields]int
 	start := blockBytes
 	for field, size := range signalFieldBytes {
-		offsets[field], start = start+index*size, start+count*size
+		offsets[field] = start + index*size
+		start += count * size
 	}
 	textOf := func(field signalField) string { return p.text(offsets[field], signalFieldBytes[field]) }
 	name := func(field string) string { return fmt.Sprintf("%s of signal %d", field, index+1) }
@@ -146,7 +148,9 @@ func (r *Reader) parseSignal(p *headerParser, index, count int) {
 	if s.DigitalMin == s.DigitalMax || s.PhysicalMin == s.PhysicalMax {
 		r.warn(fmt.Sprintf("signal %q has an empty range; it is read as stored, with no unit", s.Label))
 		s.DigitalMin, s.DigitalMax = -1<<(8*h.sampleBytes()-1), 1<<(8*h.sampleBytes()-1)-1
-		s.PhysicalMin, s.PhysicalMax, s.Unit = float64(s.DigitalMin), float64(s.DigitalMax), ""
+		s.PhysicalMin = float64(s.DigitalMin)
+		s.PhysicalMax = float64(s.DigitalMax)
+		s.Unit = ""
 	}
 	h.Signals, r.slots = append(h.Signals, s), append(r.slots, place)
 	if rateHz := h.RateHz(len(h.Signals) - 1); rateHz > base.MaxSignalRateHz {
@@ -156,7 +160,8 @@ func (r *Reader) parseSignal(p *headerParser, index, count int) {
 
 // fitLength settles the number of records where the header and the file's size disagree.
 func (r *Reader) fitLength(declaredHeaderBytes string, size int64) error {
-	h, data := &r.header, size-r.dataOffset
+	h := &r.header
+	data := size - r.dataOffset
 	if r.recordBytes == 0 {
 		return &FormatError{blockBytes, "samples per record", "every signal has 0 samples, so the file holds nothing; export it again"}
 	}

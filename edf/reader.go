@@ -76,7 +76,8 @@ func (r *Reader) ReadSignal(dst []float64, signal int, start int64) (int, error)
 	at := start
 	for _, records := range r.runs[next:] {
 		runStart, runEnd := r.span(records, signal)
-		from, to := max(at, runStart), min(start+n, runEnd)
+		from := max(at, runStart)
+		to := min(start+n, runEnd)
 		for ; at < min(from, start+n); at++ {
 			dst[at-start] = math.NaN()
 		}
@@ -102,7 +103,8 @@ const maxCacheBytes = 4 << 20
 
 // readStored reads samples as the file stores them, with no regard to gaps.
 func (r *Reader) readStored(dst []float64, signal int, start int64) error {
-	perRecord, width := int64(r.header.Signals[signal].SamplesPerRecord), int64(r.header.sampleBytes())
+	perRecord := int64(r.header.Signals[signal].SamplesPerRecord)
+	width := int64(r.header.sampleBytes())
 	endRecord := (start + int64(len(dst)) + perRecord - 1) / perRecord
 	for len(dst) > 0 {
 		record, inRecord := start/perRecord, start%perRecord
@@ -118,13 +120,16 @@ func (r *Reader) readStored(dst []float64, signal int, start int64) error {
 			return err
 		}
 		r.decode(dst[:n], raw, r.header.Signals[signal])
-		dst, start = dst[n:], start+n
+		dst = dst[n:]
+		start += n
 	}
 	return nil
 }
 
 func (r *Reader) decode(dst []float64, raw []byte, s Signal) {
-	step, lowest, highest := s.Step(), min(s.DigitalMin, s.DigitalMax), max(s.DigitalMin, s.DigitalMax)
+	step := s.Step()
+	lowest := min(s.DigitalMin, s.DigitalMax)
+	highest := max(s.DigitalMin, s.DigitalMax)
 	inRange := true
 	for i := range dst {
 		var stored int
@@ -148,7 +153,8 @@ func (r *Reader) isCached(offset, size int64) bool {
 // readBytes returns part of the data records. The result is valid until the next call.
 func (r *Reader) readBytes(offset, size int64) ([]byte, error) {
 	if !r.isCached(offset, size) {
-		r.cache, r.cacheOffset = slices.Grow(r.cache[:0], int(size))[:size], offset
+		r.cache = slices.Grow(r.cache[:0], int(size))[:size]
+		r.cacheOffset = offset
 		if n, err := r.file.ReadAt(r.cache, r.dataOffset+offset); n < len(r.cache) {
 			r.cache = r.cache[:0]
 			if err == io.EOF {
@@ -193,7 +199,8 @@ func (r *Reader) recordAnnotations(record int64) ([]Annotation, error) {
 		}
 		for len(raw) > 0 && raw[0] != 0 {
 			l, rest, ok := nextList(raw)
-			if raw = rest; !ok {
+			raw = rest
+			if !ok {
 				r.warn("an annotation has no readable time and is left out")
 				continue
 			}

@@ -60,7 +60,8 @@ func (h *Header) parseStart(date, clock string, warn func(string)) {
 		warn(fmt.Sprintf("start date %q cannot be read; the date is unknown", date))
 	}
 	sinceMidnight := time.Duration(hms[0]*3600+hms[1]*60+hms[2]) * time.Second
-	h.Start, h.HasTime = h.Start.Add(sinceMidnight), h.HasDate || sinceMidnight > 0
+	h.Start = h.Start.Add(sinceMidnight)
+	h.HasTime = h.HasDate || sinceMidnight > 0
 }
 
 func parseShortDate(field string) (time.Time, bool) {

@@ -61,7 +61,8 @@ func (r *Reader) readTimeline() error {
 				r.warn("the file is marked continuous and its records have gaps; keeping their true times")
 				h.Discontinuous = true
 			}
-			r.runs, next = append(r.runs, run{firstRecord: record, onset: onset - r.firstOnset}), onset
+			r.runs = append(r.runs, run{firstRecord: record, onset: onset - r.firstOnset})
+			next = onset
 		}
 		r.runs[len(r.runs)-1].records++
 		next += h.RecordDuration

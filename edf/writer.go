@@ -44,7 +44,8 @@ type Writer struct {
 // room for annotationBytes of annotations besides its time stamp. Physical ranges are widened to
 // what 8 characters can hold. A date before 1985 is written as unknown.
 func NewWriter(out io.Writer, header Header, annotationBytes int) (*Writer, error) {
-	header.Plus, header.Signals = true, slices.Clone(header.Signals)
+	header.Plus = true
+	header.Signals = slices.Clone(header.Signals)
 	width := header.sampleBytes()
 	w := &Writer{
 		out: out, header: header,
@@ -128,7 +129,8 @@ func (s *Signal) widenRange() error {
 		low, high = high, low
 	}
 	if *low == *high {
-		*low, *high = *low-1, *high+1
+		*low -= 1
+		*high++
 	}
 	var lowFits, highFits bool
 	*low, lowFits = fitField(*low, math.Floor)
@@ -208,7 +210,8 @@ func (w *Writer) WriteRecord(onset time.Duration, signals [][]float64, annotatio
 		return fmt.Errorf("edf: the annotations of record %d need %d more bytes than a record has", w.written+1, len(w.record)-end)
 	}
 	w.record = append(w.record, make([]byte, end-len(w.record))...)
-	w.written, w.next = w.written+1, onset+h.RecordDuration
+	w.written++
+	w.next = onset + h.RecordDuration
 	_, err := w.out.Write(w.record)
 	return err
 }
@@ -224,7 +227,8 @@ func (w *Writer) appendSamples(values []float64, s Signal) error {
 		if float64(stored) != exact {
 			w.clipped++
 		}
-		if w.record = append(w.record, byte(stored), byte(stored>>8)); w.header.BDF {
+		w.record = append(w.record, byte(stored), byte(stored>>8))
+		if w.header.BDF {
 			w.record = append(w.record, byte(stored>>16))
 		}
 	}

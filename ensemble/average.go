@@ -14,11 +14,15 @@ type Average struct {
 }
 
 // Reset empties the average and keeps its storage.
-func (a *Average) Reset() { a.sum, a.count = a.sum[:0], 0 }
+func (a *Average) Reset() {
+	a.sum = a.sum[:0]
+	a.count = 0
+}
 
 // Add takes in a piece. All must have the same length.
 func (a *Average) Add(piece []float32) {
-	if a.count++; a.count == 1 {
+	a.count++
+	if a.count == 1 {
 		a.sum = append(a.sum, piece...)
 		return
 	}

@@ -12,7 +12,8 @@ import (
 func TestABeatTakesNoPartInItsOwnReference(t *testing.T) {
 	var a Average
 	usual, odd := []float32{0, 1, 0, -1}, []float32{9, 0, -9, 0}
-	if a.Add(odd); !vec.IsNaN(first(a.Score(odd, odd))) {
+	a.Add(odd)
+	if !vec.IsNaN(first(a.Score(odd, odd))) {
 		t.Error("a lone beat has no score")
 	}
 	a.Add(usual)

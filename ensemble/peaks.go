@@ -37,7 +37,8 @@ func Peaks(leadsUV [][]float32, rateHz float64) ([]Peak, error) {
 		return nil, nil
 	}
 	var scratch vec.Arena
-	t, converter := track.Track{Leads: scratch.Rows(len(leadsUV), cells*track.Cell), Usable: scratch.Rows(len(leadsUV), cells)}, track.NewConverter(rateHz)
+	t := track.Track{Leads: scratch.Rows(len(leadsUV), cells*track.Cell), Usable: scratch.Rows(len(leadsUV), cells)}
+	converter := track.NewConverter(rateHz)
 	for lead, x := range leadsUV {
 		converter.Down(t.Leads[lead], 0, x, 0)
 		vec.Fill(t.Usable[lead], 1)

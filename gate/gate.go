@@ -120,7 +120,8 @@ func Whitening(leads [][]float32) float64 {
 
 func centralShare(scratch *vec.Arena, rows [][]float32) float64 {
 	const bound, steep = 0.5, 1 << 24
-	inside, share := scratch.Vector(len(rows[0])), 0.0
+	inside := scratch.Vector(len(rows[0]))
+	share := 0.0
 	for _, row := range rows {
 		vec.Abs(inside, row)
 		vec.Affine(inside, -steep, inside, steep*bound) // a step at the bound, once clamped

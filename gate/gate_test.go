@@ -10,7 +10,8 @@ import (
 )
 
 func TestNegentropyAgreesWithSciPyAtAnyScale(t *testing.T) {
-	x, want := fixture.Reference(t, "x"), float64(fixture.Reference(t, "negentropy")[0])
+	x := fixture.Reference(t, "x")
+	want := float64(fixture.Reference(t, "negentropy")[0])
 	for range 2 {
 		if got := Negentropy(x); math.Abs(got/want-1) > 0.01 {
 			t.Errorf("%g, want %g", got, want)
@@ -21,7 +22,8 @@ func TestNegentropyAgreesWithSciPyAtAnyScale(t *testing.T) {
 
 // mixture returns spikes every 200 samples over Gaussian noise.
 func mixture(seed uint64, spike, noise float64) []float32 {
-	random, x := rand.New(rand.NewPCG(seed, 0)), make([]float32, 20_000)
+	random := rand.New(rand.NewPCG(seed, 0))
+	x := make([]float32, 20_000)
 	for i := range x {
 		x[i] = float32(noise*random.NormFloat64() + spike*math.Exp(-math.Pow(float64(i%200-100)/3, 2)))
 	}
@@ -29,7 +31,8 @@ func mixture(seed uint64, spike, noise float64) []float32 {
 }
 
 func TestVerdicts(t *testing.T) {
-	rules, rest := Published(), Negentropy(mixture(1, 1, 0.01))
+	rules := Published()
+	rest := Negentropy(mixture(1, 1, 0.01))
 	if rules.IsNoisy([]float64{Negentropy(mixture(2, 1, 0.01))}, []float64{rest}) || !rules.IsNoisy([]float64{rest, Negentropy(mixture(2, 1, 0.1))}, []float64{rest, rest}) {
 		t.Error("one noisy lead makes a noisy window, and only that")
 	}

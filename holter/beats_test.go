@@ -77,7 +77,8 @@ func TestFlatStretchIsUnreadableAndNoPause(t *testing.T) {
 func TestBeatsReturnAfterASpikeAndHalfAnHourOfFaintNoise(t *testing.T) {
 	s := plain
 	s.seconds = 1920
-	r, random := s.record(), rand.New(rand.NewPCG(3, 4))
+	r := s.record()
+	random := rand.New(rand.NewPCG(3, 4))
 	replace(&r, 60, 1860, func(int, float64) float64 { return 5 * random.NormFloat64() })
 	r.Leads[0][r.At(60.2)] = 20_000
 	o := cleanRecord(t, r, Options{})
@@ -89,7 +90,8 @@ func TestOneListOfBeatsWhileLeadsDieInTurn(t *testing.T) {
 	for _, deadUV := range []float64{0, 3} {
 		s := plain
 		s.leads = 3
-		r, random := s.record(), rand.New(rand.NewPCG(5, 6))
+		r := s.record()
+		random := rand.New(rand.NewPCG(5, 6))
 		for k, x := range r.Leads {
 			for i := r.At(20 * float64(k)); i < r.At(20*float64(k+1)); i++ {
 				x[i] = float32(deadUV * random.NormFloat64())
@@ -127,10 +129,12 @@ func TestSimulatedEctopicBeatsAreLabelledInNoise(t *testing.T) {
 	for seed := range uint64(6) {
 		given, _ := simulated(func(c *simulate.Config) { c.Seed = seed })
 		o := cleanRecord(t, given, Options{})
-		beats, found = beats+float64(len(given.Marks)), found+float64(len(o.beats))
+		beats += float64(len(given.Marks))
+		found += float64(len(o.beats))
 		for i, pair := range stress.Match(given.Marks, o.samples(), given.RateHz) {
 			isV := given.Marks[i].Symbol == "V"
-			matched, ventricular = matched+count(pair >= 0), ventricular+count(isV)
+			matched += count(pair >= 0)
+			ventricular += count(isV)
 			labelled += count(isV && pair >= 0 && o.beats[pair].Label == result.Ventricular)
 		}
 	}
@@ -156,10 +160,12 @@ func TestBeatsAndLabelsOnMITBIH(t *testing.T) {
 	for _, r := range arrhythmiaRecords(t, 0, 0) {
 		o := cleanRecord(t, r, Options{})
 		scored := r.ScoredByEC57()
-		reference, truthOf := r.Beats(), map[int]string{}
+		reference := r.Beats()
+		truthOf := map[int]string{}
 		for i, pair := range stress.Match(reference, o.samples(), r.RateHz) {
 			if m := reference[i]; scored(m.Sample) {
-				beats, truthOf[pair] = beats+1, m.Symbol
+				beats++
+				truthOf[pair] = m.Symbol
 				matched += count(pair >= 0)
 				ventricular += count(r.Name != "107" && isOneOf(m.Symbol, "VE"))
 				early += count(isOneOf(m.Symbol, "AaJS"))
@@ -171,10 +177,12 @@ func TestBeatsAndLabelsOnMITBIH(t *testing.T) {
 			}
 			found++
 			if b.Label == result.Ventricular && r.Name != "107" && !isOneOf(truthOf[i], "FQ") {
-				called, both = called+1, both+count(isOneOf(truthOf[i], "VE"))
+				called++
+				both += count(isOneOf(truthOf[i], "VE"))
 			}
 			if b.Label == result.Supraventricular {
-				calledEarly, bothEarly = calledEarly+1, bothEarly+count(isOneOf(truthOf[i], "AaJS"))
+				calledEarly++
+				bothEarly += count(isOneOf(truthOf[i], "AaJS"))
 			}
 		}
 		if r.Name == "107" {
@@ -206,11 +214,13 @@ func TestSmallAberrantBeatsSurviveNoise(t *testing.T) {
 	t.Parallel()
 	r := load(t, "mitdb/201", 1000, 1600)
 	o := cleanRecord(t, r.MixEach(motionNoise(t), r.Mask(during(60, 600)), 6, 1), Options{})
-	truth, cleaned := stress.InBandAll(r.Leads, r.RateHz), stress.InBandAll(o.leads, r.RateHz)
+	truth := stress.InBandAll(r.Leads, r.RateHz)
+	cleaned := stress.InBandAll(o.leads, r.RateHz)
 	var aberrant, kept float64
 	for _, m := range r.Beats() {
 		if m.Symbol == "a" {
-			aberrant, kept = aberrant+1, kept+count(stress.ShareKept(truth, cleaned, m.Sample-r.At(0.1), m.Sample+r.At(0.1)) >= 0.5)
+			aberrant++
+			kept += count(stress.ShareKept(truth, cleaned, m.Sample-r.At(0.1), m.Sample+r.At(0.1)) >= 0.5)
 		}
 	}
 	atLeast(t, "aberrant beats kept, %", 100*kept/aberrant, 90)

@@ -67,7 +67,8 @@ func (r *Recording) plan(opt Options) (*job, error) {
 	if err != nil {
 		return nil, err
 	}
-	reader, positions := r.source.NewLeadReader(leads), make([]int, len(leads))
+	reader := r.source.NewLeadReader(leads)
+	positions := make([]int, len(leads))
 	for i, lead := range leads {
 		positions[i] = lead.Signal
 	}
@@ -76,7 +77,8 @@ func (r *Recording) plan(opt Options) (*job, error) {
 		input.Patient = r.source.Identity()
 	}
 	lengthS := float64(reader.Samples) / reader.RateHz
-	settings.Leads, settings.ToS = input.Leads, min(cmp.Or(settings.ToS, lengthS), lengthS)
+	settings.Leads = input.Leads
+	settings.ToS = min(cmp.Or(settings.ToS, lengthS), lengthS)
 	const shortestS = 1
 	switch {
 	case lengthS < shortestS:
@@ -113,7 +115,8 @@ func (j *job) run(ctx context.Context, emit func(result.Chunk) error) (result.Su
 	}
 	j.review = analysis.New(config.Leads, config.RateHz, config.Span, j.source.Start)
 	config.Emit = func(chunk result.Chunk) error {
-		if j.review.Add(chunk); j.test != nil {
+		j.review.Add(chunk)
+		if j.test != nil {
 			j.test.Add(chunk)
 		}
 		if emit != nil {
@@ -133,7 +136,8 @@ func (j *job) run(ctx context.Context, emit func(result.Chunk) error) (result.Su
 		return summary, err
 	}
 	summary.Totals, summary.Events = p.Finish()
-	if summary.Rhythm = j.review.Finish(summary); j.test != nil {
+	summary.Rhythm = j.review.Finish(summary)
+	if j.test != nil {
 		summary.Exercise = j.test.Finish(summary.Input.Leads, j.stageSource, summary.Settings.Exercise.AgeYears)
 		if peak := j.test.LaterPeak(summary.Exercise); peak != nil {
 			j.warn(fmt.Sprintf("the heart rate reaches %.0f bpm at %.0f s, well after the last stage of exercise; check the stages, and the rhythm there", peak.BPM, peak.AtS))
@@ -168,7 +172,8 @@ func (j *job) findRest(ctx context.Context) ([]float32, error) {
 // measureRest returns each lead's median negentropy over the windows of a stretch, or nil if no lead has a signal.
 func (j *job) measureRest(ctx context.Context, rest result.Span) ([]float32, error) {
 	const longestS = 3600 // bounds memory; an hour of rest is ample
-	config, values := j.config, make([][]float32, j.config.Leads)
+	config := j.config
+	values := make([][]float32, j.config.Leads)
 	config.Span = result.Span{StartS: rest.StartS, EndS: min(rest.EndS, rest.StartS+longestS)}
 	config.Emit = func(chunk result.Chunk) error {
 		for _, w := range chunk.Windows {

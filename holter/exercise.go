@@ -63,7 +63,8 @@ func (j *job) planTest(ctx context.Context) (stages []result.Stage, err error) {
 	case len(wanted.Stages) > 0:
 		stages, j.stageSource = wanted.Stages, "file"
 	case wanted.Protocol != "":
-		stages, j.stageSource = survey.ByProtocol(wanted.Protocol, wanted.StartS, wanted.StopS), "protocol"
+		stages = survey.ByProtocol(wanted.Protocol, wanted.StartS, wanted.StopS)
+		j.stageSource = "protocol"
 	default:
 		if stages, err = exercise.ByAnnotations(j.source); err != nil {
 			return nil, err
@@ -72,7 +73,8 @@ func (j *job) planTest(ctx context.Context) (stages []result.Stage, err error) {
 	}
 	if len(stages) == 0 {
 		var rose bool
-		if stages, rose = survey.ByHeartRate(); !rose {
+		stages, rose = survey.ByHeartRate()
+		if !rose {
 			j.warn("the heart rate shows no exercise, so all counts as rest; give the stages with --protocol or --stages")
 		}
 		j.stageSource = "heart_rate"

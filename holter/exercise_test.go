@@ -40,14 +40,18 @@ func checkStages(t *testing.T, test *exercise.Test, truth stress.Record) {
 			return m.Sample < truth.At(stage.StartS+0.5) || m.Sample >= truth.At(stage.EndS-0.5)
 		})
 		trueBPM := 60 * truth.RateHz * float64(len(marks)-1) / float64(marks[len(marks)-1].Sample-marks[0].Sample)
-		worstBPM, marks = max(worstBPM, math.Abs(stage.BPM-trueBPM)), slices.DeleteFunc(marks, func(m stress.Mark) bool { return m.Symbol != "N" })
+		worstBPM = max(worstBPM, math.Abs(stage.BPM-trueBPM))
+		marks = slices.DeleteFunc(marks, func(m stress.Mark) bool { return m.Symbol != "N" })
 		for lead, l := range stage.Leads {
 			var want float64
 			for _, m := range marks {
 				want += (level(truth.Leads[lead], truth, m.Sample, trueJS+0.06) - level(truth.Leads[lead], truth, m.Sample, trueOnsetS-0.01)) / float64(len(marks))
 			}
-			if cells++; !math.IsNaN(l.J60) {
-				errorUV, given, outside = errorUV+math.Abs(l.J60-want), given+1, outside+count(math.Abs(l.J60-want) > 25+3*l.UncertaintyUV)
+			cells++
+			if !math.IsNaN(l.J60) {
+				errorUV += math.Abs(l.J60 - want)
+				given++
+				outside += count(math.Abs(l.J60-want) > 25+3*l.UncertaintyUV)
 			}
 		}
 	}
@@ -81,12 +85,16 @@ func TestTreadmillUnderRealMotion(t *testing.T) {
 		t.Run(fmt.Sprintf("%+v", c), func(t *testing.T) {
 			t.Parallel()
 			still, truth := treadmill(func(c *simulate.Config) {
-				if c.Moving, c.Seed, c.DurationS = 0, uint64(seed), 895; !hasST {
+				c.Moving = 0
+				c.Seed = uint64(seed)
+				c.DurationS = 895
+				if !hasST {
 					c.STShiftUV = nil
 				}
 			})
 			test, summary := runTest(t, still.MixElectrodes(noise, moving, truth.Mask(during(120, 840)), c.snrDB, seed), bruce)
-			if checkStages(t, test, truth); !hasST {
+			checkStages(t, test, truth)
+			if !hasST {
 				checkNoChange(t, test, summary)
 			}
 		})
@@ -110,20 +118,25 @@ func TestTreadmillWithSteps(t *testing.T) {
 		"peak rate": {e.Peak.BPM, 180, 2}, "share of the predicted": {*e.PredictedShare, 1, 0.02}, "recovery at 1 min": {*e.Recovery1BPM, 28, 3},
 		"recovery at 2 min": {*e.Recovery2BPM, 50, 3}, "largest depression": {e.LargestDepression.UV, 215, 45}, "ST/HR index": {*e.STHRIndex, 215.0 / 108, 0.5},
 	} {
-		if t.Log(name, c[0]); !(math.Abs(c[0]-c[1]) <= c[2]) {
+		t.Log(name, c[0])
+		if !(math.Abs(c[0]-c[1]) <= c[2]) {
 			t.Errorf("%s is %g, want %g within %g", name, c[0], c[1], c[2])
 		}
 	}
 }
 
 func TestStagesFromTheHeartRate(t *testing.T) {
-	given, _ := treadmill(func(c *simulate.Config) { c.Leads, c.Moving = []string{"II"}, 0 })
+	given, _ := treadmill(func(c *simulate.Config) {
+		c.Leads = []string{"II"}
+		c.Moving = 0
+	})
 	_, summary := runTest(t, given, Exercise{})
 	stages := summary.Exercise.Stages
 	if len(stages) != 4 || stages[2].Name != "Peak" || math.Abs(stages[1].StartS-120) > 20 || math.Abs(stages[3].StartS-840) > 20 {
 		t.Errorf("stages %v", stages)
 	}
-	if _, summary = runTest(t, plain.record(), Exercise{}); len(summary.Exercise.Stages) != 1 || len(summary.Warnings) != 1 || summary.Exercise.Peak != nil {
+	_, summary = runTest(t, plain.record(), Exercise{})
+	if len(summary.Exercise.Stages) != 1 || len(summary.Warnings) != 1 || summary.Exercise.Peak != nil {
 		t.Errorf("at rest: %+v, warnings %q", summary.Exercise, summary.Warnings)
 	}
 }

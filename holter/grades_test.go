@@ -19,12 +19,14 @@ import (
 
 // windowSNR returns each row's true signal-to-noise ratio after cleaning, in dB.
 func windowSNR(truth stress.Record, o outcome) func(result.Window) float64 {
-	want, got := stress.InBandAll(truth.Leads, truth.RateHz), stress.InBandAll(o.leads, truth.RateHz)
+	want := stress.InBandAll(truth.Leads, truth.RateHz)
+	got := stress.InBandAll(o.leads, truth.RateHz)
 	for k := range got {
 		vec.Sub(got[k], got[k], want[k])
 	}
 	return func(w result.Window) float64 {
-		from, to := truth.At(float64(w.Index*result.WindowS)), min(truth.Len(), truth.At(float64((w.Index+1)*result.WindowS)))
+		from := truth.At(float64(w.Index * result.WindowS))
+		to := min(truth.Len(), truth.At(float64((w.Index+1)*result.WindowS)))
 		return 10 * math.Log10(float64(vec.Power(want[w.Lead][from:to])/vec.Power(got[w.Lead][from:to])))
 	}
 }
@@ -40,8 +42,10 @@ func TestGradesAreTrueUnderMotion(t *testing.T) {
 		snr := windowSNR(r, o)
 		for _, w := range o.windows {
 			if inBurst(float64(w.Index * result.WindowS)) {
-				noisy, restored = noisy+1, restored+count(w.Quality == result.Restored)
-				trusted, wrong = trusted+count(w.Quality.Trusted()), wrong+count(w.Quality.Trusted() && snr(w) < 6)
+				noisy++
+				restored += count(w.Quality == result.Restored)
+				trusted += count(w.Quality.Trusted())
+				wrong += count(w.Quality.Trusted() && snr(w) < 6)
 			}
 		}
 	}
@@ -55,7 +59,9 @@ func TestGradesAgreeWithTheWearableSetsAuthor(t *testing.T) {
 	defer file.Close()
 	table := csv.NewReader(file)
 	table.Comma = '\t'
-	runs, all, distrusted := map[string]outcome{}, map[string]float64{}, map[string]float64{}
+	runs := map[string]outcome{}
+	all := map[string]float64{}
+	distrusted := map[string]float64{}
 	for _, row := range fixture.Must(table.ReadAll())[1:] {
 		name, grade := row[0], row[3]
 		if _, ok := runs[name]; !ok {
@@ -64,7 +70,8 @@ func TestGradesAgreeWithTheWearableSetsAuthor(t *testing.T) {
 		o := runs[name]
 		for sample := fixture.Must(strconv.Atoi(row[1])); sample < fixture.Must(strconv.Atoi(row[2])); sample++ {
 			if window := int(float64(sample) / o.Input.RateHz / result.WindowS); window < len(o.windows) {
-				all[grade], distrusted[grade] = all[grade]+1, distrusted[grade]+count(!o.windows[window].Quality.Trusted())
+				all[grade]++
+				distrusted[grade] += count(!o.windows[window].Quality.Trusted())
 			}
 		}
 	}
@@ -102,7 +109,8 @@ func TestPureNoiseInOneLeadHasNoBeatsAtAnySpeed(t *testing.T) {
 
 func TestRhythmicJoltsAreNotLearntAsBeats(t *testing.T) {
 	t.Parallel()
-	noise, isLoose := motionNoise(t), func(atS float64) bool { return atS >= 60 && math.Mod(atS, 60) < 20 }
+	noise := motionNoise(t)
+	isLoose := func(atS float64) bool { return atS >= 60 && math.Mod(atS, 60) < 20 }
 	for seed := range 6 {
 		r := load(t, "mitdb/122", 1000, 1600)
 		mask := r.Mask(isLoose)
@@ -144,20 +152,26 @@ func TestStepsNearTheHeartRateAreNotLearntOrAreGradedDown(t *testing.T) {
 	for _, stepsPerBeat := range []float64{1, 1.003, 1.01, 1.03, 0.95} {
 		t.Run(fmt.Sprint(stepsPerBeat), func(t *testing.T) {
 			given, truth := simulated(func(c *simulate.Config) {
-				c.DurationS, c.HeartRate, c.Moving, c.EctopicShare = 360, simulate.Profile{{Value: 160}}, 0, 0
+				c.DurationS = 360
+				c.HeartRate = simulate.Profile{{Value: 160}}
+				c.Moving = 0
+				c.EctopicShare = 0
 			})
-			random, steps := rand.New(rand.NewPCG(9, 10)), vec.ResizeRows(nil, 3, truth.Len())
+			random := rand.New(rand.NewPCG(9, 10))
+			steps := vec.ResizeRows(nil, 3, truth.Len())
 			for k, x := range steps {
 				stride := stress.Record{RateHz: truth.RateHz, Leads: [][]float32{x}}
 				for atS := 0.1; atS < 359; atS += 60 / 160.0 / stepsPerBeat {
-					at, size := truth.At(atS+0.006*random.NormFloat64()), 1+0.1*random.NormFloat64()
+					at := truth.At(atS + 0.006*random.NormFloat64())
+					size := 1 + 0.1*random.NormFloat64()
 					addWave(stride, at, 0.035, size*[]float64{1, -0.7, 0.5}[k])
 					addWave(stride, at+truth.At(0.12), 0.05, -0.6*size)
 				}
 			}
 			o := cleanRecord(t, given.Mix(steps, truth.Mask(during(90, 330)), 0, true), Options{})
 			var wrong float64
-			rows, snr := o.between(90, 330), windowSNR(truth, o)
+			rows := o.between(90, 330)
+			snr := windowSNR(truth, o)
 			for _, w := range rows {
 				wrong += count(w.Quality.Trusted() && snr(w) < 6)
 			}

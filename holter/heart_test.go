@@ -42,7 +42,8 @@ func TestSimulatedMotionIsRemovedAndTheRestLeftAlone(t *testing.T) {
 	for _, leads := range [][]string{{"II"}, {"I", "II", "V2"}, simulate.LeadNames} {
 		t.Run(fmt.Sprint(len(leads), " leads"), func(t *testing.T) {
 			given, truth := simulated(func(c *simulate.Config) { c.Leads = leads })
-			o, mask := cleanRecord(t, given, Options{}), truth.Mask(during(45, 140))
+			o := cleanRecord(t, given, Options{})
+			mask := truth.Mask(during(45, 140))
 			atLeast(t, "gain, dB", stress.GainDB(truth, given, o.leads, mask, true), 11)
 			lost, all := stress.VentricularLost(truth, o.leads, mask)
 			atMost(t, "share of ventricular beats lost", lost/all, 0)
@@ -76,12 +77,14 @@ func TestSTEpisodeInsideMotionIsKept(t *testing.T) {
 				for _, m := range truth.Marks[1 : len(truth.Marks)-1] {
 					if atS := float64(m.Sample) / 250; atS < 40 || (atS > 70 && atS < 110) {
 						k := int(count(atS > 70))
-						sums[k], counts[k] = sums[k]+level(x, truth, m.Sample, 0.1)-level(x, truth, m.Sample, -0.07), counts[k]+1
+						sums[k] = sums[k] + level(x, truth, m.Sample, 0.1) - level(x, truth, m.Sample, -0.07)
+						counts[k]++
 					}
 				}
 				return sums[1]/counts[1] - sums[0]/counts[0]
 			}
-			got, want = got+dip(cleanRecord(t, given, Options{}).leads[0]), want+dip(truth.Leads[0])
+			got += dip(cleanRecord(t, given, Options{}).leads[0])
+			want += dip(truth.Leads[0])
 		}
 		atLeast(t, fmt.Sprint(leads, ": share of the depth kept"), got/want, 0.7)
 	}
@@ -89,7 +92,8 @@ func TestSTEpisodeInsideMotionIsKept(t *testing.T) {
 
 func TestAlternansInACleanStretchIsKept(t *testing.T) {
 	for _, r := range append([]stress.Record{synthetic{250, 105, 120, 250, 4, 3}.record()}, realOrNone(t, "mitdb/115", 400, 520)...) {
-		plainRun, marks := cleanRecord(t, r, Options{}), r.Beats()
+		plainRun := cleanRecord(t, r, Options{})
+		marks := r.Beats()
 		alternating := r.Clone()
 		for i, m := range marks {
 			addWave(alternating, m.Sample+r.At(0.25), 0.05, 50*float64(i%2))
@@ -114,10 +118,13 @@ func TestArrestsArePauses(t *testing.T) {
 		for _, lengthS := range []float64{3, 8, 30, 90} {
 			for _, withP := range []bool{false, true} {
 				t.Run(fmt.Sprintf("%s %g s, P waves %v", r.Name, lengthS, withP), func(t *testing.T) {
-					marks, random := r.Beats(), rand.New(rand.NewPCG(7, 8))
+					marks := r.Beats()
+					random := rand.New(rand.NewPCG(7, 8))
 					last := marks[50].Sample
 					next := marks[slices.IndexFunc(marks, func(m stress.Mark) bool { return m.Sample >= last+r.At(lengthS) })].Sample
-					fromS, toS, arrested := float64(last)/r.RateHz+0.55, float64(next)/r.RateHz-0.3, r.Clone()
+					fromS := float64(last)/r.RateHz + 0.55
+					toS := float64(next)/r.RateHz - 0.3
+					arrested := r.Clone()
 					replace(&arrested, fromS, toS, func(k int, atS float64) float64 {
 						a, b := float64(r.Leads[k][r.At(fromS)]), float64(r.Leads[k][r.At(toS)])
 						return a + (b-a)*(atS-fromS)/(toS-fromS) + 6*random.NormFloat64()
@@ -149,7 +156,8 @@ func TestPacingSpikesSurviveInMotion(t *testing.T) {
 			x[at], x[at+1] = x[at]+2000, x[at+1]+2000
 		}
 	}
-	o, least := cleanRecord(t, given, Options{}), math.Inf(1)
+	o := cleanRecord(t, given, Options{})
+	least := math.Inf(1)
 	for _, at := range spikes {
 		for _, x := range o.leads {
 			least = min(least, float64(x[at]-(x[at-2]+x[at+2])/2)/2000)
@@ -184,12 +192,14 @@ func TestFibrillationIsReportedAndLeftAlone(t *testing.T) {
 	var episodes, reported, windows, flattened float64
 	for _, r := range records(t, "cudb/*.hea", 0, 0) {
 		o := cleanRecord(t, r, Options{})
-		want, got := stress.InBandAll(r.Leads, r.RateHz), stress.InBandAll(o.leads, r.RateHz)
+		want := stress.InBandAll(r.Leads, r.RateHz)
+		got := stress.InBandAll(o.leads, r.RateHz)
 		for _, span := range r.Fibrillation() {
 			episodes++
 			reported += count(slices.ContainsFunc(o.events(result.Oscillation), func(e result.Event) bool { return r.At(e.StartS) < span[1] && r.At(e.EndS) > span[0] }))
 			for at := span[0]; at+r.At(5) <= span[1]; at += r.At(5) {
-				windows, flattened = windows+1, flattened+count(stress.ShareKept(want, got, at, at+r.At(5)) < 0.7)
+				windows++
+				flattened += count(stress.ShareKept(want, got, at, at+r.At(5)) < 0.7)
 			}
 		}
 	}
@@ -227,7 +237,8 @@ func pWaveUV(x []float32, r stress.Record, beats []stress.Mark) float64 {
 
 func TestAtrialFibrillationKeepsItsIntervalsAndGainsNoPWaves(t *testing.T) {
 	t.Parallel()
-	noise, tested := motionNoise(t), 0.0
+	noise := motionNoise(t)
+	tested := 0.0
 	// The bounds hold for these patients. In data_25_24, short flutter under noise still gains a P wave.
 	patients := slices.Concat(
 		records(t, "cpsc2021/data_101_[689].hea", 0, 600),
@@ -236,7 +247,8 @@ func TestAtrialFibrillationKeepsItsIntervalsAndGainsNoPWaves(t *testing.T) {
 	)
 	for seed, r := range patients {
 		// The noise covers the fibrillation only, so the clean beats nearby are the sinus ones.
-		fibrillating, mask := false, make([]float32, r.Len())
+		fibrillating := false
+		mask := make([]float32, r.Len())
 		var beats []stress.Mark
 		for i, m := range r.Marks[:len(r.Marks)-1] {
 			if m.Symbol == "+" {
@@ -253,7 +265,8 @@ func TestAtrialFibrillationKeepsItsIntervalsAndGainsNoPWaves(t *testing.T) {
 			continue
 		}
 		tested++
-		calm, given := cleanRecord(t, r, Options{}), r.MixEach(noise, mask, 6, seed)
+		calm := cleanRecord(t, r, Options{})
+		given := r.MixEach(noise, mask, 6, seed)
 		o := cleanRecord(t, given, Options{})
 		var same float64
 		for _, m := range beats {

@@ -76,7 +76,8 @@ func (o outcome) wantQuality(t *testing.T, fromS, toS float64, want result.Quali
 // wantBeats demands exactly the record's beats, each within so many samples.
 func (o outcome) wantBeats(t *testing.T, r stress.Record, within int) {
 	t.Helper()
-	want, got := r.Beats(), o.samples()
+	want := r.Beats()
+	got := o.samples()
 	if len(got) != len(want) {
 		t.Fatalf("%d beats, want %d", len(got), len(want))
 	}
@@ -97,7 +98,8 @@ var plain = synthetic{rateHz: 250, bpm: 60, seconds: 60, tWaveUV: 250, hissUV: 4
 
 func (s synthetic) record() stress.Record {
 	r := stress.Record{RateHz: s.rateHz, Names: []string{"I", "II", "V2"}[:s.leads]}
-	random, rr := rand.New(rand.NewPCG(1, 2)), 60/s.bpm
+	random := rand.New(rand.NewPCG(1, 2))
+	rr := 60 / s.bpm
 	for range s.leads {
 		x := make([]float32, int(s.seconds*s.rateHz))
 		for i := range x {
@@ -106,7 +108,8 @@ func (s synthetic) record() stress.Record {
 		r.Leads = append(r.Leads, x)
 	}
 	for atS := 0.5; atS < s.seconds-0.2; atS += rr {
-		at, stretch := r.At(atS), math.Sqrt(min(rr, 1.2))
+		at := r.At(atS)
+		stretch := math.Sqrt(min(rr, 1.2))
 		r.Marks = append(r.Marks, stress.Mark{Sample: at, Symbol: "N", IsBeat: true})
 		addWave(r, at, 0.012, 1000)
 		addWave(r, at-r.At(0.16*stretch), 0.022*stretch, 120)
@@ -165,7 +168,8 @@ func motionNoise(t testing.TB) stress.Noise {
 // atLeast logs a figure, and fails the test if it is below a floor.
 func atLeast(t *testing.T, what string, got, floor float64) {
 	t.Helper()
-	if t.Logf("%s: %.4g", what, got); !(got >= floor) {
+	t.Logf("%s: %.4g", what, got)
+	if !(got >= floor) {
 		t.Errorf("%s is %.4g, want at least %g", what, got, floor)
 	}
 }
@@ -173,7 +177,8 @@ func atLeast(t *testing.T, what string, got, floor float64) {
 // atMost logs a figure, and fails the test if it is above a ceiling.
 func atMost(t *testing.T, what string, got, ceiling float64) {
 	t.Helper()
-	if t.Logf("%s: %.4g", what, got); !(got <= ceiling) {
+	t.Logf("%s: %.4g", what, got)
+	if !(got <= ceiling) {
 		t.Errorf("%s is %.4g, want at most %g", what, got, ceiling)
 	}
 }

@@ -27,7 +27,8 @@ func (m Auto) describe(s *result.Settings) error {
 }
 
 func (m Auto) configure(c *clean.Config) {
-	if c.Method = (clean.Guarded{}); m.NoGuard {
+	c.Method = (clean.Guarded{})
+	if m.NoGuard {
 		c.Method = clean.Gated{Fallback: wavelet.Strasser{}}
 	}
 }

@@ -107,7 +107,8 @@ func (o Options) settings() (result.Settings, error) {
 		return wrong("--from may not be negative, and --to must come after it")
 	}
 	if o.RestFrom != 0 || o.RestTo != 0 {
-		if s.Rest = (&result.Span{StartS: o.RestFrom.Seconds(), EndS: o.RestTo.Seconds()}); s.Rest.StartS < 0 || s.Rest.EndS-s.Rest.StartS < result.WindowS {
+		s.Rest = (&result.Span{StartS: o.RestFrom.Seconds(), EndS: o.RestTo.Seconds()})
+		if s.Rest.StartS < 0 || s.Rest.EndS-s.Rest.StartS < result.WindowS {
 			return wrong(fmt.Sprintf("--rest must last at least %d s, as in --rest 0-30", result.WindowS))
 		}
 	}
@@ -120,7 +121,8 @@ func (o Options) settings() (result.Settings, error) {
 		}
 		s.Formats = append(s.Formats, string(format))
 	}
-	if slices.Sort(s.Formats); len(s.Formats) == 0 {
+	slices.Sort(s.Formats)
+	if len(s.Formats) == 0 {
 		s.Formats = []string{store.Parquet}
 	}
 	s.Formats = slices.Compact(s.Formats)

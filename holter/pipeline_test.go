@@ -58,7 +58,8 @@ func TestMainsIsFoundInEitherRegion(t *testing.T) {
 		replace(&r, 0, 60, func(_ int, atS float64) float64 {
 			return float64(quiet.Leads[0][r.At(atS)]) + 300*math.Sin(2*math.Pi*hz*atS)
 		})
-		o, want := cleanRecord(t, r, Options{}), cleanRecord(t, quiet, Options{}).leads[0]
+		o := cleanRecord(t, r, Options{})
+		want := cleanRecord(t, quiet, Options{}).leads[0]
 		if found := slices.DeleteFunc([]float64{math.Round(hz)}, func(hz float64) bool { return hz == 0 }); !slices.Equal(o.Totals.MainsHz, found) {
 			t.Errorf("%g Hz: found %v", hz, o.Totals.MainsHz)
 		}
@@ -71,7 +72,8 @@ func TestMainsIsFoundInEitherRegion(t *testing.T) {
 func TestResultsDoNotDependOnJobs(t *testing.T) {
 	given, _ := simulated(func(c *simulate.Config) { c.DurationS = 500 })
 	for _, method := range []Method{Auto{}, Auto{NoGuard: true}} {
-		one, many := cleanRecord(t, given, Options{Jobs: 1, Method: method}), cleanRecord(t, given, Options{Jobs: 5, Method: method})
+		one := cleanRecord(t, given, Options{Jobs: 1, Method: method})
+		many := cleanRecord(t, given, Options{Jobs: 5, Method: method})
 		if !slices.EqualFunc(one.leads, many.leads, slices.Equal) || fmt.Sprint(one.windows, one.beats) != fmt.Sprint(many.windows, many.beats) {
 			t.Errorf("%+v differs", method)
 		}
@@ -81,7 +83,8 @@ func TestResultsDoNotDependOnJobs(t *testing.T) {
 // The blocks lie on a fixed grid, so their borders are moved by cutting off the recording's start.
 func TestResultsHardlyDependOnWhereBlocksEnd(t *testing.T) {
 	given, _ := simulated(func(c *simulate.Config) { c.Motion[0].StartS = 70 })
-	cut, later := given.At(24), given.Clone()
+	cut := given.At(24)
+	later := given.Clone()
 	for k := range later.Leads {
 		later.Leads[k] = later.Leads[k][cut:]
 	}
@@ -102,7 +105,8 @@ func TestResultsHardlyDependOnWhereBlocksEnd(t *testing.T) {
 
 func TestAPartHasTheNumbersOfTheWhole(t *testing.T) {
 	given, _ := simulated(nil)
-	whole, part := cleanRecord(t, given, Options{}), cleanRecord(t, given, Options{From: 72 * time.Second, To: 133 * time.Second})
+	whole := cleanRecord(t, given, Options{})
+	part := cleanRecord(t, given, Options{From: 72 * time.Second, To: 133 * time.Second})
 	if !slices.Equal(part.leads[0], whole.leads[0][given.At(72):given.At(133)]) || part.windows[0].Index != 14 || part.beats[0].Sample < int64(given.At(72)) || part.Totals.AnalysedS != 61 {
 		t.Errorf("first window %d, first beat %d, %g s", part.windows[0].Index, part.beats[0].Sample, part.Totals.AnalysedS)
 	}
@@ -124,7 +128,8 @@ func TestWindowsTakeEachRouteForItsReasonAndLeaveNoStep(t *testing.T) {
 		for k, x := range given.Leads {
 			for edge := given.At(50); edge < given.At(300); edge += given.At(5) {
 				jump := func(i int) float64 { return math.Abs(float64(x[i] - o.leads[k][i] - x[i-1] + o.leads[k][i-1])) }
-				atEdges, elsewhere = atEdges+jump(edge), elsewhere+(jump(edge-1)+jump(edge+1))/2
+				atEdges += jump(edge)
+				elsewhere += (jump(edge-1) + jump(edge+1)) / 2
 			}
 		}
 		atMost(t, "steps of the artifact at window edges, against their neighbours", atEdges/elsewhere, 1.2)
@@ -138,7 +143,8 @@ func TestNothingCrossesAGap(t *testing.T) {
 	for second := range 40 {
 		stamps = append(stamps, fmt.Sprintf("+%d||", second+8*(second/20)))
 	}
-	file, r := fixture.PlusEDF("EDF+D", stamps...), s.record()
+	file := fixture.PlusEDF("EDF+D", stamps...)
+	r := s.record()
 	data := []byte(file.Data)
 	for i, uv := range r.Leads[0] {
 		copy(data[i/100*400+i%100*2:], fixture.Int16s(int(uv)+5000*(i/2000))) // the baseline jumps in the gap
@@ -162,7 +168,8 @@ func TestAnySignalGivesNumbersWhereItWasValid(t *testing.T) {
 		s := synthetic{rapid.SampledFrom([]float64{50, 62.5, 128, 257, 1000}).Draw(c, "rate"), 70, rapid.Float64Range(1.1, 70).Draw(c, "seconds"), 250, 4, rapid.IntRange(1, 3).Draw(c, "leads")}
 		r := s.record()
 		for range rapid.IntRange(0, 5).Draw(c, "faults") {
-			x, from := r.Leads[rapid.IntRange(0, s.leads-1).Draw(c, "lead")], rapid.IntRange(0, r.Len()).Draw(c, "from")
+			x := r.Leads[rapid.IntRange(0, s.leads-1).Draw(c, "lead")]
+			from := rapid.IntRange(0, r.Len()).Draw(c, "from")
 			fault := x[from:rapid.IntRange(from, r.Len()).Draw(c, "to")]
 			vec.Affine(fault, rapid.SampledFrom([]float32{0, 1e-4, 1e5, vec.NaN()}).Draw(c, "gain"), fault, rapid.SampledFrom([]float32{0, 3e4}).Draw(c, "offset"))
 		}
@@ -181,7 +188,8 @@ func TestYoonsVariantsOnRefusedWindows(t *testing.T) {
 		var refused, cleaned float64
 		for _, w := range cleanRecord(t, given, Options{Method: Yoon{Variant: variant}}).windows {
 			if w.Reason == result.ReasonGaussian || w.Reason == result.ReasonInsufficientWhitening {
-				refused, cleaned = refused+1, cleaned+count(w.Route == result.RouteICA)
+				refused++
+				cleaned += count(w.Route == result.RouteICA)
 			}
 		}
 		if refused == 0 || cleaned != refused*count(variant != Prop) {
@@ -220,7 +228,8 @@ func TestVariabilityAgreesWithTheAnnotatedBeats(t *testing.T) {
 // BenchmarkHour reports the whole job on an hour of three leads as a multiple of one plain band-pass over it.
 func BenchmarkHour(b *testing.B) {
 	given, _ := simulated(func(c *simulate.Config) { c.DurationS, c.Motion[0].EndS = 3600, 1125 })
-	recording, dir := fixture.Must(FromSamples(given.Leads, given.Names, given.RateHz)), filepath.Join(b.TempDir(), "hour")
+	recording := fixture.Must(FromSamples(given.Leads, given.Names, given.RateHz))
+	dir := filepath.Join(b.TempDir(), "hour")
 	var baseline time.Duration
 	b.ReportAllocs()
 	for b.Loop() {

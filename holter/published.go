@@ -46,7 +46,8 @@ func (m Yoon) rules() gate.Rules {
 }
 
 func (m Yoon) describe(s *result.Settings) error {
-	p, rules := newParameters(s, "yoon"), m.rules()
+	p := newParameters(s, "yoon")
+	rules := m.rules()
 	choice(p, "variant", m.Variant, Prop, CProp, Con, MCon)
 	p.number("ica-highpass", cmp.Or(m.HighpassHz, 15), 0.5, 100)
 	p.number("noise-ratio", rules.NoiseRatio, 0, 10)
@@ -130,12 +131,14 @@ type parameters struct {
 }
 
 func newParameters(s *result.Settings, method string) *parameters {
-	s.Method, s.Parameters = method, map[string]string{}
+	s.Method = method
+	s.Parameters = map[string]string{}
 	return &parameters{values: s.Parameters}
 }
 
 func (p *parameters) number(flag string, value, lowest, highest float64) {
-	if p.values[flag] = strconv.FormatFloat(value, 'g', -1, 64); !(value >= lowest && value <= highest) {
+	p.values[flag] = strconv.FormatFloat(value, 'g', -1, 64)
+	if !(value >= lowest && value <= highest) {
 		p.err = fmt.Errorf("--%s is %g and must be from %g to %g", flag, value, lowest, highest)
 	}
 }
@@ -143,7 +146,8 @@ func (p *parameters) number(flag string, value, lowest, highest float64) {
 // choice takes an empty value for the first of those allowed.
 func choice[Name ~string](p *parameters, flag string, value Name, allowed ...Name) {
 	value = cmp.Or(value, allowed[0])
-	if p.values[flag] = string(value); !slices.Contains(allowed, value) {
+	p.values[flag] = string(value)
+	if !slices.Contains(allowed, value) {
 		p.err = fmt.Errorf("--%s is %q and must be one of %v", flag, value, allowed)
 	}
 }

@@ -84,7 +84,8 @@ func (r *Recording) describe(leads []int) result.Input {
 	names := s.LeadNames()
 	for _, i := range leads {
 		info.Signals[i].Lead = names[i]
-		info.Leads, info.RateHz = append(info.Leads, names[i]), max(info.RateHz, s.Signals[i].RateHz)
+		info.Leads = append(info.Leads, names[i])
+		info.RateHz = max(info.RateHz, s.Signals[i].RateHz)
 	}
 	return info
 }

@@ -49,7 +49,8 @@ func (r *Recording) Save(ctx context.Context, dir string, opt Options) (summary 
 	}
 	defer func() { err = folder.Explain(errors.Join(err, draft.Close())) }()
 
-	j.summary.Input.Name, j.summary.Input.AbsolutePath = filepath.Base(dir), origin.Input
+	j.summary.Input.Name = filepath.Base(dir)
+	j.summary.Input.AbsolutePath = origin.Input
 	w, err := store.NewWriter(draft, store.Target{
 		Name: j.summary.Input.Name, Input: r.source, Leads: j.summary.Input.Leads, RateHz: j.config.RateHz,
 		Formats: j.summary.Settings.Formats, KeepPatient: opt.KeepPatient,

@@ -22,7 +22,8 @@ type cumulants struct {
 
 // pair numbers the unordered pairs of signals.
 func pair(i, j int) int {
-	low, high := min(i, j), max(i, j)
+	low := min(i, j)
+	high := max(i, j)
 	return high*(high+1)/2 + low
 }
 
@@ -32,7 +33,8 @@ func (c *cumulants) entry(i, j int) []float64 { return c.values[pair(i, j)*c.pai
 func (c *cumulants) estimate(scratch *vec.Arena, white [][]float32) {
 	c.n = len(white)
 	c.pairs = c.n * (c.n + 1) / 2
-	c.values, c.spare = vec.Resize(c.values, c.pairs*c.pairs), vec.Resize(c.spare, c.pairs)
+	c.values = vec.Resize(c.values, c.pairs*c.pairs)
+	c.spare = vec.Resize(c.spare, c.pairs)
 	clear(c.values)
 
 	// Pieces of this length keep all the products in cache, and the float32 sums accurate.
@@ -89,7 +91,8 @@ func (c *cumulants) diagonalise(rotation *mat.Dense, smallestAngle float64) (swe
 		rotation.Set(i, i, 1)
 	}
 	for !converged && sweeps < maxSweeps {
-		sweeps, converged = sweeps+1, true
+		sweeps++
+		converged = true
 		for q := range c.n {
 			for p := range q {
 				if angle := c.bestAngle(p, q); math.Abs(angle) > smallestAngle {
@@ -106,7 +109,8 @@ func (c *cumulants) diagonalise(rotation *mat.Dense, smallestAngle float64) (swe
 
 // bestAngle maximises the sum over matrices of the squared difference between the two diagonal entries.
 func (c *cumulants) bestAngle(p, q int) float64 {
-	difference, off := floats.SubTo(c.spare, c.entry(p, p), c.entry(q, q)), c.entry(p, q)
+	difference := floats.SubTo(c.spare, c.entry(p, p), c.entry(q, q))
+	off := c.entry(p, q)
 	return math.Atan2(4*floats.Dot(difference, off), floats.Dot(difference, difference)-4*floats.Dot(off, off)) / 4
 }
 
@@ -116,12 +120,16 @@ func (c *cumulants) rotate(p, q int, cos, sin float64) {
 			turn(c.entry(p, r), c.entry(q, r), cos, sin)
 		}
 	}
-	pp, qq, pq := c.entry(p, p), c.entry(q, q), c.entry(p, q)
+	pp := c.entry(p, p)
+	qq := c.entry(q, q)
+	pq := c.entry(p, q)
 	cos2, sin2 := cos*cos-sin*sin, 2*sin*cos
 	for m := range pp {
 		middle, half := (pp[m]+qq[m])/2, (pp[m]-qq[m])/2
 		turned := cos2*half + sin2*pq[m]
-		pp[m], qq[m], pq[m] = middle+turned, middle-turned, cos2*pq[m]-sin2*half
+		pp[m] = middle + turned
+		qq[m] = middle - turned
+		pq[m] = cos2*pq[m] - sin2*half
 	}
 }
 

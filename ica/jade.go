@@ -115,7 +115,8 @@ func (w *workspace) compose(m *Model, white dsp.Whitening) {
 	slices.SortStableFunc(w.components, func(a, b component) int {
 		return cmp.Compare(floats.Dot(b.mixing, b.mixing), floats.Dot(a.mixing, a.mixing))
 	})
-	m.Unmixing, m.Mixing = zeros(m.Unmixing, rank, channels), zeros(m.Mixing, channels, rank)
+	m.Unmixing = zeros(m.Unmixing, rank, channels)
+	m.Mixing = zeros(m.Mixing, channels, rank)
 	for k, c := range w.components {
 		m.Unmixing.SetRow(k, c.unmixing)
 		m.Mixing.SetCol(k, c.mixing)

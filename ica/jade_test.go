@@ -19,7 +19,9 @@ import (
 // mix returns channels made of uniform, Laplace and binary sources, and the matrix that made them.
 func mix(seed uint64, channels, sources, samples int) ([][]float32, *mat.Dense) {
 	random := rand.New(rand.NewPCG(seed, 0))
-	mixing, x, source := mat.NewDense(channels, sources, nil), vec.ResizeRows(nil, channels, samples), make([]float32, samples)
+	mixing := mat.NewDense(channels, sources, nil)
+	x := vec.ResizeRows(nil, channels, samples)
+	source := make([]float32, samples)
 	for k := range sources {
 		for t := range source {
 			sign := float64(2*random.IntN(2) - 1)
@@ -50,7 +52,8 @@ func amari(unmixing, mixing mat.Matrix) (index float64) {
 
 func TestJADERecoversKnownMixturesOfAnyRank(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
-		sources, derived := rapid.IntRange(2, 12).Draw(c, "sources"), rapid.IntRange(0, 3).Draw(c, "derived channels")
+		sources := rapid.IntRange(2, 12).Draw(c, "sources")
+		derived := rapid.IntRange(0, 3).Draw(c, "derived channels")
 		x, mixing := mix(rapid.Uint64().Draw(c, "seed"), sources+derived, sources, 10_000)
 		m := fixture.Must(JADE(x))
 		if rank, _ := m.Unmixing.Dims(); rank != sources || !m.Converged || amari(m.Unmixing, mixing) > 0.08 {
@@ -84,10 +87,13 @@ func TestJADERefusesWhatHoldsNothing(t *testing.T) {
 
 func TestYoonTakesTheSlowPartOfTheOddComponent(t *testing.T) {
 	const rateHz = 250
-	heart, fast, given := vec.ResizeRows(nil, 3, 1250), make([]float32, 1250), vec.ResizeRows(nil, 3, 1250)
+	heart := vec.ResizeRows(nil, 3, 1250)
+	fast := make([]float32, 1250)
+	given := vec.ResizeRows(nil, 3, 1250)
 	for i := range fast {
 		t := float64(i) / rateHz
-		r, s := math.Exp(-math.Pow((math.Mod(t, 0.8)-0.4)/0.015, 2)), math.Exp(-math.Pow((math.Mod(t, 0.8)-0.44)/0.015, 2))
+		r := math.Exp(-math.Pow((math.Mod(t, 0.8)-0.4)/0.015, 2))
+		s := math.Exp(-math.Pow((math.Mod(t, 0.8)-0.44)/0.015, 2))
 		fast[i] = float32(0.05 * math.Sin(2*math.Pi*50*t))
 		for lead, w := range [][3]float64{{1, 0.2, 1}, {0.5, -1, 0.3}, {-0.3, 0.8, -0.6}} {
 			heart[lead][i] = float32(w[0]*r + w[1]*s)

@@ -58,7 +58,8 @@ func plainGivens(matrices []*mat.Dense, basis *mat.Dense, p, q int, smallest flo
 	var on, off float64
 	for _, m := range matrices {
 		difference, sum := m.At(p, p)-m.At(q, q), m.At(p, q)+m.At(q, p)
-		on, off = on+difference*difference-sum*sum, off+2*difference*sum
+		on = on + difference*difference - sum*sum
+		off += 2 * difference * sum
 	}
 	sin, cos := math.Sincos(math.Atan2(off, on) / 4)
 	if math.Abs(sin) <= smallest {

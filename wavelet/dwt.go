@@ -16,12 +16,14 @@ func DWT(dst [][]float32, x []float32, family Family, levels int) [][]float32 {
 	dst = vec.ResizeRows(dst, levels+1, 0)
 	for level := range levels {
 		n := (len(x) + len(low) - 1) / 2
-		padded, phases := scratch.Vector(2*n+len(low)-2), scratch.Rows(2, n+len(low)/2-1)
+		padded := scratch.Vector(2*n + len(low) - 2)
+		phases := scratch.Rows(2, n+len(low)/2-1)
 		for i := range padded {
 			padded[i] = x[symmetric(i+2-len(low), len(x))]
 		}
 		vec.Deinterleave(phases, padded)
-		x, dst[level] = scratch.Zeros(n), vec.Resize(dst[level], n)
+		x = scratch.Zeros(n)
+		dst[level] = vec.Resize(dst[level], n)
 		clear(dst[level])
 		for k := range low {
 			vec.AddScaled(x, low[k], phases[k%2][k/2:])
@@ -49,7 +51,8 @@ func InverseDWT(dst []float32, coefficients [][]float32, family Family, n int) [
 	low, high := family.filters()
 	x := coefficients[len(coefficients)-1]
 	for level := len(coefficients) - 2; level >= 0; level-- {
-		detail, last := coefficients[level], len(low)/2-1
+		detail := coefficients[level]
+		last := len(low)/2 - 1
 		phases := scratch.ZeroRows(2, len(detail)-last)
 		for k := range low {
 			vec.AddScaled(phases[k%2], low[k], x[last-k/2:])

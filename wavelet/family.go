@@ -40,7 +40,8 @@ var scalingFilters = map[Family][]float32{
 
 // filters returns the low-pass and its quadrature mirror.
 func (f Family) filters() (low, high []float32) {
-	if low = scalingFilters[f]; low == nil {
+	low = scalingFilters[f]
+	if low == nil {
 		panic("wavelet: unknown family " + string(f))
 	}
 	high = make([]float32, len(low))

@@ -43,7 +43,8 @@ func segmentExtremes(scratch *vec.Arena, x []float32, segment int) (minima, maxi
 	minima, maxima = scratch.Vector(count), scratch.Vector(count)
 	for i := range count {
 		piece := x[i*segment:][:segment]
-		minima[i], maxima[i] = vec.Min(piece), vec.Max(piece)
+		minima[i] = vec.Min(piece)
+		maxima[i] = vec.Max(piece)
 	}
 	return minima, maxima
 }
@@ -68,7 +69,8 @@ func universalThreshold(deviation float32, n int) float32 {
 // movingMean returns the mean of x over a centred window, in scratch.
 func movingMean(scratch *vec.Arena, x []float32, window int) []float32 {
 	reach := window / 2
-	means, padded := scratch.Vector(len(x)), dsp.Mirror(scratch, x, reach)
+	means := scratch.Vector(len(x))
+	padded := dsp.Mirror(scratch, x, reach)
 	var sum float64
 	for i, value := range padded {
 		sum += float64(value)
@@ -92,7 +94,8 @@ func zeroWithin(coefficients []float32, low, high float32) {
 // zeroAround zeroes the coefficients of a row that reach any marked sample, give or take reach samples.
 func (f frame) zeroAround(row int, marked []bool, reach int) {
 	first := f.pad - 1<<row
-	coefficients, done := f.rows[row], 0
+	coefficients := f.rows[row]
+	done := 0
 	for i, isMarked := range marked {
 		if isMarked {
 			to := min(first+i+reach+1, len(coefficients))

@@ -54,9 +54,11 @@ func (g Grey) Clean(dst, x []float32, rateHz float64) []float32 {
 	defer arenas.Put(scratch)
 	defer scratch.Release(scratch.Mark())
 
-	family, levels := cmp.Or(g.Family, DB5), levelsAt(rateHz, greyLevels, greyRateHz)
+	family := cmp.Or(g.Family, DB5)
+	levels := levelsAt(rateHz, greyLevels, greyRateHz)
 	// γ compares each level's details with the approximation of the same level.
-	rows, approximation := make([][]float32, levels+1), x
+	rows := make([][]float32, levels+1)
+	approximation := x
 	var finestNoise float32
 	for level := range levels {
 		step := DWT(scratch.Rows(2, len(approximation)), approximation, family, 1)
@@ -108,7 +110,8 @@ func incidence(scratch *vec.Arena, approximation, detail []float32, xi float32) 
 		}
 	}
 	vec.Abs(apart, apart)
-	nearest, farthest := vec.Min(apart), vec.Max(apart)
+	nearest := vec.Min(apart)
+	farthest := vec.Max(apart)
 	if farthest == 0 {
 		return 1
 	}

@@ -59,7 +59,8 @@ func (l Limit) Clean(dst, x []float32, rateHz float64) []float32 {
 	defer arenas.Put(scratch)
 	defer scratch.Release(scratch.Mark())
 
-	family, levels := cmp.Or(l.Family, Sym8), levelsAt(rateHz, limitLevels, limitRateHz)
+	family := cmp.Or(l.Family, Sym8)
+	levels := levelsAt(rateHz, limitLevels, limitRateHz)
 	rows := DWT(scratch.Rows(levels+1, len(x)), x, family, levels)
 	for level, detail := range rows[:levels] {
 		if l.MuscleFactor >= 0 && level < levelsAt(rateHz, muscleLevels, limitRateHz) {
@@ -87,7 +88,9 @@ func (l Limit) limitOf(scratch *vec.Arena, detail []float32, segment int) float3
 }
 
 func (l Limiter) apply(value, limit float32) float32 {
-	size, knee, width := vec.Magnitude(value), (1-kneeShare)*limit, 2*kneeShare*limit
+	size := vec.Magnitude(value)
+	knee := (1 - kneeShare) * limit
+	width := 2 * kneeShare * limit
 	if l == Hard || size <= knee || size >= knee+width {
 		return withSignOf(min(size, limit), value)
 	}

@@ -41,8 +41,10 @@ func (m Nagai) Clean(dst, x []float32, rateHz float64) []float32 {
 	defer scratch.Release(scratch.Mark())
 
 	segment := int(orDefault(m.SegmentS, 1) * rateHz)
-	levels, fastLevels := levelsAt(rateHz, nagaiLevels, nagaiRateHz), levelsAt(rateHz, nagaiFastLevels, nagaiRateHz)
-	isPeak, f := m.findQRS(scratch, x, rateHz, segment), newFrame(scratch, x, levels)
+	levels := levelsAt(rateHz, nagaiLevels, nagaiRateHz)
+	fastLevels := levelsAt(rateHz, nagaiFastLevels, nagaiRateHz)
+	isPeak := m.findQRS(scratch, x, rateHz, segment)
+	f := newFrame(scratch, x, levels)
 	for row := range levels {
 		if row >= fastLevels-1 {
 			minima, maxima := segmentExtremes(scratch, f.centred(row), segment)
@@ -60,7 +62,8 @@ func (m Nagai) Clean(dst, x []float32, rateHz float64) []float32 {
 func (m Nagai) findQRS(scratch *vec.Arena, x []float32, rateHz float64, segment int) []bool {
 	defer scratch.Release(scratch.Mark())
 	// The energy is taken about the local mean, since wander would swamp it.
-	window, energy := int(qrsEnergyS*rateHz), scratch.Vector(len(x))
+	window := int(qrsEnergyS * rateHz)
+	energy := scratch.Vector(len(x))
 	vec.Sub(energy, x, movingMean(scratch, x, window))
 	vec.Mul(energy, energy, energy)
 	energy = movingMean(scratch, energy, window)
@@ -74,7 +77,8 @@ func (m Nagai) findQRS(scratch *vec.Arena, x []float32, rateHz float64, segment 
 			if len(peaks) > 0 {
 				intervals = append(intervals, float32(i-peaks[len(peaks)-1]))
 			}
-			peaks, i = append(peaks, i), i+window
+			peaks = append(peaks, i)
+			i += window
 		}
 	}
 	shortest := float32(orDefault(m.IntervalShare, 0.4)) * vec.Median(slices.Clone(intervals))

@@ -39,7 +39,8 @@ func (s Strasser) Clean(dst, x []float32, rateHz float64) []float32 {
 	defer scratch.Release(scratch.Mark())
 
 	segment := int(orDefault(s.SegmentS, 1) * rateHz)
-	levels, fastLevels := levelsAt(rateHz, strasserLevels, strasserRateHz), levelsAt(rateHz, strasserFastLevels, strasserRateHz)
+	levels := levelsAt(rateHz, strasserLevels, strasserRateHz)
+	fastLevels := levelsAt(rateHz, strasserFastLevels, strasserRateHz)
 	inQRS := s.findQRS(scratch, x, rateHz, segment, fastLevels)
 	f := newFrame(scratch, x, levels)
 	for row := range f.rows {

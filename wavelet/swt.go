@@ -25,7 +25,8 @@ func SWT(dst [][]float32, x []float32, levels int) [][]float32 {
 	if len(x) == 0 {
 		return dst
 	}
-	approximation, spacing := dst[levels], 1%len(x)
+	approximation := dst[levels]
+	spacing := 1 % len(x)
 	copy(approximation, x)
 	for _, detail := range dst[:levels] {
 		rotate(detail, approximation, spacing)

@@ -25,7 +25,9 @@ func TestTransformsAgreeWithPyWavelets(t *testing.T) {
 
 func TestTransformsInvertAtAnyLength(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
-		x, levels, family := rapid.SliceOfN(rapid.Float32Range(-9, 9), 1, 99).Draw(c, "x"), rapid.IntRange(1, 9).Draw(c, "levels"), rapid.SampledFrom(families).Draw(c, "family")
+		x := rapid.SliceOfN(rapid.Float32Range(-9, 9), 1, 99).Draw(c, "x")
+		levels := rapid.IntRange(1, 9).Draw(c, "levels")
+		family := rapid.SampledFrom(families).Draw(c, "family")
 		for _, y := range [][]float32{InverseSWT(nil, SWT(nil, x, levels)), InverseDWT(nil, DWT(nil, x, family, levels), family, len(x))} {
 			if !slices.EqualFunc(x, y, func(a, b float32) bool { return vec.Magnitude(a-b) < 1e-3 }) {
 				c.Fatal(y)
@@ -40,7 +42,8 @@ type method interface {
 
 func TestMethodsTakeAnyLengthAndConstants(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
-		x, rateHz := rapid.SliceOfN(rapid.SampledFrom([]float32{0, 0, 0, 1000}), 0, 300).Draw(c, "x"), rapid.Float64Range(50, 10_000).Draw(c, "rate")
+		x := rapid.SliceOfN(rapid.SampledFrom([]float32{0, 0, 0, 1000}), 0, 300).Draw(c, "x")
+		rateHz := rapid.Float64Range(50, 10_000).Draw(c, "rate")
 		m := rapid.SampledFrom([]method{Strasser{}, Nagai{}, Grey{}, Grey{Threshold: BayesShrink, Soft: true}, Limit{Limiter: Parabolic}}).Draw(c, "method")
 		if y := m.Clean(nil, x, rateHz); len(y) != len(x) || !(vec.Power(y) < 1e7) {
 			c.Fatal(y)
@@ -62,7 +65,8 @@ func heart(rateHz, hiss float64) (truth, given []float32) {
 		bump(truth, rateHz, atS+0.25, 0.045, 250)
 	}
 	vec.Affine(truth, 1, truth, -vec.Mean(truth))
-	random, given := rand.New(rand.NewPCG(1, 2)), slices.Clone(truth)
+	random := rand.New(rand.NewPCG(1, 2))
+	given = slices.Clone(truth)
 	for i := range given {
 		given[i] += float32(hiss * random.NormFloat64())
 	}
@@ -110,7 +114,8 @@ func TestGreysVariantsDifferAndRemoveHiss(t *testing.T) {
 			gain := gainDB(truth, given, g.Clean(nil, given, 360))
 			// Soft shrinking by the universal threshold costs the QRS complexes about what it saves, and
 			// a slow level's own deviation is that of the ECG.
-			if results[fmt.Sprint(gain)] = true; gain < 3 && (threshold == Universal && !g.Soft || threshold == BayesShrink) {
+			results[fmt.Sprint(gain)] = true
+			if gain < 3 && (threshold == Universal && !g.Soft || threshold == BayesShrink) {
 				t.Errorf("%+v gains %.1f dB", g, gain)
 			}
 		}
@@ -134,7 +139,8 @@ func TestLimitersAreOddRisingAndContinuous(t *testing.T) {
 	const step = 0.01
 	for l, atLimit := range map[Limiter]float32{Hard: 1, PiecewiseLinear: 0.85, Sinusoidal: 0.9455, Parabolic: 0.925} {
 		for x := float32(0); x < 2; x += step {
-			y, rise := l.apply(x, 1), l.apply(x+step, 1)-l.apply(x, 1)
+			y := l.apply(x, 1)
+			rise := l.apply(x+step, 1) - l.apply(x, 1)
 			if l.apply(-x, 1) != -y || rise < -1e-6 || rise > step+1e-6 || x < 0.7 && y != x || x > 1.3 && y != 1 {
 				t.Fatalf("%s(%g) = %g", l, x, y)
 			}

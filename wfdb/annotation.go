@@ -153,8 +153,11 @@ func (r *AnnotationReader) advance() error {
 		case code > maxCode:
 			return fmt.Errorf("wfdb: code %d at byte %d is undefined, so this is not an MIT annotation file", code, r.offset-2)
 		default:
-			if r.current.Tick += int64(value); code != 0 {
-				r.current.Code, r.current.Subtype, r.current.Text = code, 0, ""
+			r.current.Tick += int64(value)
+			if code != 0 {
+				r.current.Code = code
+				r.current.Subtype = 0
+				r.current.Text = ""
 				return r.readModifiers()
 			}
 		}

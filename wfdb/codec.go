@@ -111,7 +111,8 @@ func unpack212(dst []int32, src []byte) {
 
 func unpack310(dst []int32, src []byte) {
 	for ; len(dst) >= 3; dst, src = dst[3:], src[4:] {
-		first, second := uint32(binary.LittleEndian.Uint16(src)), uint32(binary.LittleEndian.Uint16(src[2:]))
+		first := uint32(binary.LittleEndian.Uint16(src))
+		second := uint32(binary.LittleEndian.Uint16(src[2:]))
 		dst[0], dst[1], dst[2] = signExtend(first>>1, 10), signExtend(second>>1, 10), signExtend(first>>11|second>>11<<5, 10)
 	}
 }

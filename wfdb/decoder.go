@@ -28,7 +28,8 @@ type packedDecoder struct {
 }
 
 func (d *packedDecoder) decode(dst []int32, frame int64) error {
-	c, first := codecs[d.format], frame*d.frameSamples
+	c := codecs[d.format]
+	first := frame * d.frameSamples
 	skip := first % c.groupSamples
 	groups := (skip + int64(len(dst)) + c.groupSamples - 1) / c.groupSamples
 	d.bytes = resize(d.bytes, int(groups*c.groupBytes))
@@ -75,11 +76,14 @@ func (d *forwardDecoder) decode(dst []int32, frame int64) error {
 		if err := d.source.rewind(); err != nil {
 			return err
 		}
-		d.started, d.first, d.held = true, 0, d.held[:0]
+		d.started = true
+		d.first = 0
+		d.held = d.held[:0]
 	}
 	for d.first+int64(len(d.held)) < from+int64(len(dst)) {
 		if stale := min(from-historyFrames*d.frameSamples-d.first, int64(len(d.held))); stale > 0 {
-			d.first, d.held = d.first+stale, slices.Delete(d.held, 0, int(stale))
+			d.first += stale
+			d.held = slices.Delete(d.held, 0, int(stale))
 		}
 		var err error
 		if d.held, err = d.source.next(d.held); err != nil {
@@ -102,7 +106,8 @@ type differenceSource struct {
 }
 
 func (s *differenceSource) rewind() error {
-	s.frame, s.level = 0, slices.Clone(s.initial)
+	s.frame = 0
+	s.level = slices.Clone(s.initial)
 	return nil
 }
 
@@ -143,7 +148,8 @@ func (s *flacSource) rewind() (err error) {
 	if channels := int(s.stream.Info.NChannels); channels != s.signals {
 		return fmt.Errorf("its FLAC stream has %d channels for %d signals", channels, s.signals)
 	}
-	s.skip, s.pending = s.offset, make([][]int32, s.signals)
+	s.skip = s.offset
+	s.pending = make([][]int32, s.signals)
 	return nil
 }
 

@@ -73,11 +73,16 @@ func parseHeader(raw []byte, warn *warnings) (*headerFile, error) {
 	if err != nil {
 		return nil, err
 	}
-	parse, kind, declared := h.parseSignalLine, "signal", signals
+	parse := h.parseSignalLine
+	kind := "signal"
+	declared := signals
 	if segments > 0 {
-		parse, kind, declared = h.parseSegmentLine, "segment", segments
+		parse = h.parseSegmentLine
+		kind = "segment"
+		declared = segments
 	}
-	if lines = lines[1:]; int64(len(lines)) < declared {
+	lines = lines[1:]
+	if int64(len(lines)) < declared {
 		return nil, fmt.Errorf("the header declares %d %ss and describes %d; it is cut short, so copy it again", declared, kind, len(lines))
 	}
 	for i, line := range lines[:declared] {
@@ -152,7 +157,8 @@ func (h *headerFile) parseSignalLine(line string, warn *warnings) error {
 		if end < 0 {
 			end = len(line)
 		}
-		fields, line = append(fields, line[:end]), strings.TrimSpace(line[end:])
+		fields = append(fields, line[:end])
+		line = strings.TrimSpace(line[end:])
 	}
 	if len(fields) <= fieldFormat {
 		return errors.New("it needs a file name and a format")
@@ -177,7 +183,9 @@ func (h *headerFile) parseSignalLine(line string, warn *warnings) error {
 	if len(fields) <= fieldInitial {
 		numbers[fieldInitial] = numbers[fieldZero]
 	}
-	s.Baseline, where.initial, where.checksum = int(numbers[fieldZero]), int32(numbers[fieldInitial]), uint16(numbers[fieldChecksum])
+	s.Baseline = int(numbers[fieldZero])
+	where.initial = int32(numbers[fieldInitial])
+	where.checksum = uint16(numbers[fieldChecksum])
 	if len(fields) > fieldGain {
 		if err := parseGain(fields[fieldGain], &s); err != nil {
 			return err
@@ -212,7 +220,8 @@ func parseFormat(field string, s *Signal, where *storage) error {
 	if parts[1] > maxSamplesPerFrame {
 		return fmt.Errorf("it has %d samples per frame and the limit is %d", parts[1], maxSamplesPerFrame)
 	}
-	s.Format, s.SamplesPerFrame = int(parts[0]), max(1, int(parts[1]))
+	s.Format = int(parts[0])
+	s.SamplesPerFrame = max(1, int(parts[1]))
 	where.skewSamples, where.offset = parts[2], parts[3]
 	return nil
 }

@@ -48,7 +48,8 @@ func Open(headerPath string) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.segments, r.header.Frames = []*segment{seg}, seg.End
+	r.segments = []*segment{seg}
+	r.header.Frames = seg.End
 	if err := r.checkDuration(headerPath, max(seg.End, h.Frames)); err != nil {
 		return nil, err
 	}
@@ -84,9 +85,11 @@ func (r *Reader) ReadSignal(dst []float64, signal int, start int64) (int, error)
 	perFrame := int64(r.header.Signals[signal].SamplesPerFrame)
 	n := max(0, min(int64(len(dst)), r.header.Frames*perFrame-start))
 	next := sort.Search(len(r.segments), func(i int) bool { return r.segments[i].End*perFrame > start })
-	at, end := start, start+n
+	at := start
+	end := start + n
 	for _, seg := range r.segments[next:] {
-		from, to := max(start, seg.Start*perFrame), min(end, seg.End*perFrame)
+		from := max(start, seg.Start*perFrame)
+		to := min(end, seg.End*perFrame)
 		if from >= to {
 			break
 		}

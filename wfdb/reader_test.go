@@ -79,7 +79,8 @@ func TestAnyRangeIsASliceOfTheWhole(t *testing.T) {
 		format := rapid.SampledFrom([]int{8, 16, 24, 32, 61, 80, 160, 212, 310, 311}).Draw(c, "format")
 		header := fmt.Sprintf("a 2\na.dat %dx%d+%d\na.dat %[1]d\n", format, rapid.IntRange(1, 3).Draw(c, "per frame"), rapid.IntRange(0, 3).Draw(c, "offset"))
 		samples := string(rapid.SliceOfN(rapid.Byte(), 20, 60).Draw(c, "bytes"))
-		all, r := readAll(single(t, header, samples), 0), single(t, header, samples)
+		all := readAll(single(t, header, samples), 0)
+		r := single(t, header, samples)
 		for range 4 {
 			from := rapid.IntRange(0, len(all)).Draw(c, "from")
 			to := rapid.IntRange(from, len(all)).Draw(c, "to")
@@ -103,14 +104,16 @@ func TestSamplesEqualThoseOfTheWFDBTools(t *testing.T) {
 		packed := fixture.Must(os.ReadFile(fixture.Data(t, "formats/wfdb/expected/"+c.printed+".gz")))
 		lines := strings.Split(strings.TrimSpace(string(fixture.Must(io.ReadAll(fixture.Must(gzip.NewReader(bytes.NewReader(packed))))))), "\n")
 		for column, signal := range c.signals {
-			s, x := r.Header().Signals[signal], readAll(r, signal)
+			s := r.Header().Signals[signal]
+			x := readAll(r, signal)
 			if len(lines)%len(x) != 0 {
 				t.Fatalf("%s: %d samples against %d lines", c.record, len(x), len(lines))
 			}
 			for i, line := range lines {
 				fields := strings.Fields(line)
 				// The tools repeat a slower signal's samples.
-				got, want := fmt.Sprint(int64(math.Round(x[i*len(x)/len(lines)]*s.Gain))+int64(s.Baseline)), fields[len(fields)-len(c.signals)+column]
+				got := fmt.Sprint(int64(math.Round(x[i*len(x)/len(lines)]*s.Gain)) + int64(s.Baseline))
+				want := fields[len(fields)-len(c.signals)+column]
 				if invalid := math.IsNaN(x[i*len(x)/len(lines)]); invalid && want != fmt.Sprint(invalidCode(s.Format)) || !invalid && got != want {
 					t.Fatalf("%s, signal %d, line %d: %s, want %s", c.record, signal, i, got, want)
 				}
@@ -121,14 +124,16 @@ func TestSamplesEqualThoseOfTheWFDBTools(t *testing.T) {
 
 func TestWriterRoundTrip(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
-		format, frames := rapid.SampledFrom([]int{16, 24, 32}).Draw(c, "format"), rapid.IntRange(1, 9).Draw(c, "frames")
+		format := rapid.SampledFrom([]int{16, 24, 32}).Draw(c, "format")
+		frames := rapid.IntRange(1, 9).Draw(c, "frames")
 		h := Header{FrameRateHz: rapid.Float64Range(0.01, 2000).Draw(c, "rate")}
 		var signals [][]float64
 		for range rapid.IntRange(1, 3).Draw(c, "signals") {
 			s := Signal{"ECG 1", "mV", rapid.IntRange(1, 3).Draw(c, "per frame"), rapid.Float64Range(1e-3, 1e7).Draw(c, "gain"), rapid.IntRange(-99, 99).Draw(c, "baseline"), format}
 			var x []float64
 			for _, stored := range rapid.SliceOfN(rapid.IntRange(-32768, 32767), frames*s.SamplesPerFrame, frames*s.SamplesPerFrame).Draw(c, "samples") {
-				if x = append(x, float64(stored-s.Baseline)/s.Gain); stored == -32768 {
+				x = append(x, float64(stored-s.Baseline)/s.Gain)
+				if stored == -32768 {
 					x[len(x)-1] = math.NaN()
 				}
 			}

@@ -49,7 +49,8 @@ func (r *Reader) openSegment(h *headerFile, headerPath string) (*segment, error)
 		file := byName[where.file]
 		if file == nil {
 			file = new(signalFile)
-			byName[where.file], seg.files = file, append(seg.files, file)
+			byName[where.file] = file
+			seg.files = append(seg.files, file)
 		}
 		seg.sources[i] = source{file, len(file.signals)}
 		if err := file.add(h.Signals[i], where); err != nil {
@@ -82,9 +83,11 @@ func (r *Reader) fitLength(seg *segment) {
 	if len(seg.files) == 0 {
 		return
 	}
-	declared, longest := seg.End, int64(0)
+	declared := seg.End
+	longest := int64(0)
 	for _, file := range seg.files {
-		name, extra := filepath.Base(file.path), file.frames-declared
+		name := filepath.Base(file.path)
+		extra := file.frames - declared
 		// Writers pad the last packed group, and .mat files to 8 bytes.
 		const paddingSamples = 7
 		switch {
@@ -182,7 +185,8 @@ func (r *Reader) matchSignals(signals []Signal, sources []source, byName bool) (
 		if s.SamplesPerFrame != all[slot].SamplesPerFrame || s.Unit != all[slot].Unit {
 			return nil, fmt.Errorf("signal %q changes its rate or unit in this segment; open the segment's header by itself", s.Name)
 		}
-		matched[slot], taken[slot] = sources[i], true
+		matched[slot] = sources[i]
+		taken[slot] = true
 		if all[slot].Format == formatNull { // the layout names no format
 			all[slot].Format = s.Format
 		}

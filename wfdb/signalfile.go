@@ -40,7 +40,8 @@ func (f *signalFile) add(s Signal, where storage) error {
 	}
 	f.signals, f.storage = append(f.signals, s), append(f.storage, where)
 	f.firstInFrame, f.sums = append(f.firstInFrame, f.frameSamples), append(f.sums, 0)
-	if f.frameSamples += s.SamplesPerFrame; f.frameSamples > maxFrameSamples {
+	f.frameSamples += s.SamplesPerFrame
+	if f.frameSamples > maxFrameSamples {
 		return fmt.Errorf("a frame of %q has over %d samples; check the header", where.file, maxFrameSamples)
 	}
 	return nil
@@ -73,7 +74,8 @@ func (f *signalFile) open() (err error) {
 	if f.file, err = os.Open(f.path); err != nil {
 		return err
 	}
-	format, frameSamples := f.signals[0].Format, int64(f.frameSamples)
+	format := f.signals[0].Format
+	frameSamples := int64(f.frameSamples)
 	packed := &packedDecoder{file: f.file, format: format, offset: f.storage[0].offset, frameSamples: frameSamples}
 	switch {
 	case isFLAC(format):
@@ -98,7 +100,10 @@ func (f *signalFile) close() error {
 		return nil
 	}
 	file := f.file
-	f.file, f.decoder, f.values, f.cached = nil, nil, nil, Span{}
+	f.file = nil
+	f.decoder = nil
+	f.values = nil
+	f.cached = Span{}
 	return file.Close()
 }
 
@@ -112,7 +117,8 @@ func (f *signalFile) read(dst []float64, signal int, start int64, warn *warnings
 	start += (f.storage[signal].skewSamples + perFrame/2) / perFrame * perFrame
 	stored := max(0, min(int64(len(dst)), f.frames*perFrame-start))
 	fillInvalid(dst[stored:])
-	invalid, baseline := invalidCode(s.Format), float64(s.Baseline)
+	invalid := invalidCode(s.Format)
+	baseline := float64(s.Baseline)
 	for dst = dst[:stored]; len(dst) > 0; {
 		frames := Span{start / perFrame, (start + int64(len(dst)) + perFrame - 1) / perFrame}
 		frames.End = min(frames.End, frames.Start+int64(maxCachedSamples/f.frameSamples))
@@ -120,18 +126,22 @@ func (f *signalFile) read(dst []float64, signal int, start int64, warn *warnings
 			return err
 		}
 		n := min(int64(len(dst)), frames.End*perFrame-start)
-		at, inFrame := int(frames.Start-f.cached.Start)*f.frameSamples+f.firstInFrame[signal], int(start%perFrame)
+		at := int(frames.Start-f.cached.Start)*f.frameSamples + f.firstInFrame[signal]
+		inFrame := int(start % perFrame)
 		for i := range dst[:n] {
 			if value := f.values[at+inFrame]; value == invalid {
 				dst[i] = math.NaN()
 			} else {
 				dst[i] = (float64(value) - baseline) / s.Gain
 			}
-			if inFrame++; inFrame == s.SamplesPerFrame {
-				at, inFrame = at+f.frameSamples, 0
+			inFrame++
+			if inFrame == s.SamplesPerFrame {
+				at += f.frameSamples
+				inFrame = 0
 			}
 		}
-		dst, start = dst[n:], start+n
+		dst = dst[n:]
+		start += n
 	}
 	return nil
 }
@@ -145,7 +155,8 @@ func (f *signalFile) load(frames Span, warn *warnings) error {
 			return err
 		}
 	}
-	f.cached, f.values = Span{}, resize(f.values, int(frames.End-frames.Start)*f.frameSamples)
+	f.cached = Span{}
+	f.values = resize(f.values, int(frames.End-frames.Start)*f.frameSamples)
 	if err := f.decoder.decode(f.values, frames.Start); err != nil {
 		if _, ok := errors.AsType[*os.PathError](err); ok {
 			return err
@@ -174,7 +185,8 @@ func (f *signalFile) updateChecksums(warn *warnings) {
 				sum += fresh[at]
 			}
 		}
-		if f.sums[i] += uint16(sum); f.summedFrames == f.frames && f.sums[i] != f.storage[i].checksum {
+		f.sums[i] += uint16(sum)
+		if f.summedFrames == f.frames && f.sums[i] != f.storage[i].checksum {
 			warn.add(fmt.Sprintf("%s does not match the header's checksum; it was edited or damaged", filepath.Base(f.path)))
 		}
 	}

@@ -20,7 +20,8 @@ func (h *Header) parseStart(fields []string, warn *warnings) {
 	if len(fields) == 0 {
 		return
 	}
-	clock, date := fields[0], ""
+	clock := fields[0]
+	date := ""
 	if len(fields) > 1 {
 		date = fields[1]
 	}

@@ -49,7 +49,8 @@ func (w *Writer) Write(signals [][]float64) error {
 	if len(signals) != len(w.header.Signals) {
 		panic("wfdb: wrong number of signals")
 	}
-	frames, frameSamples := len(signals[0])/w.header.Signals[0].SamplesPerFrame, 0
+	frames := len(signals[0]) / w.header.Signals[0].SamplesPerFrame
+	frameSamples := 0
 	for i, s := range w.header.Signals {
 		if len(signals[i]) != frames*s.SamplesPerFrame {
 			panic("wfdb: signals do not fill the same whole number of frames")
@@ -70,8 +71,10 @@ func (w *Writer) Write(signals [][]float64) error {
 			for b := range width {
 				w.encoding[(at+inFrame)*width+b] = byte(stored >> (8 * b))
 			}
-			if inFrame++; inFrame == s.SamplesPerFrame {
-				at, inFrame = at+frameSamples, 0
+			inFrame++
+			if inFrame == s.SamplesPerFrame {
+				at += frameSamples
+				inFrame = 0
 			}
 		}
 		firstInFrame += s.SamplesPerFrame

@@ -39,7 +39,8 @@ func flagsFirst(app *cli.App, args []string) []string {
 		case len(rest) == 1:
 			return append(flags, arg) // the parser reports the missing value
 		default:
-			flags, rest = append(flags, arg, rest[1]), rest[1:]
+			flags = append(flags, arg, rest[1])
+			rest = rest[1:]
 		}
 	}
 	return slices.Concat(flags, []string{"--"}, operands)
@@ -51,7 +52,8 @@ func parseTime(flag, value string) (time.Duration, error) {
 	var seconds float64
 	for i, part := range parts {
 		number, err := strconv.ParseFloat(part, 64)
-		if seconds = seconds*60 + number; err != nil || !(number >= 0) || (i > 0 && number >= 60) || len(parts) > 3 || seconds > 100*base.MaxSeconds {
+		seconds = seconds*60 + number
+		if err != nil || !(number >= 0) || (i > 0 && number >= 60) || len(parts) > 3 || seconds > 100*base.MaxSeconds {
 			return 0, usageError(fmt.Sprintf("--%s is %q and must be seconds or H:MM:SS from the recording's start", flag, value))
 		}
 	}
@@ -101,7 +103,8 @@ func parseSpan(c *cli.Context) (from, to time.Duration, err error) {
 func list(value string) []string {
 	var items []string
 	for item := range strings.SplitSeq(value, ",") {
-		if item = strings.TrimSpace(item); item != "" {
+		item = strings.TrimSpace(item)
+		if item != "" {
 			items = append(items, item)
 		}
 	}

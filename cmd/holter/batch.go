@@ -29,7 +29,8 @@ func findItems(c *cli.Context) (own, all []batch.Item, err error) {
 	if c.IsSet("shard") {
 		first, second, _ := strings.Cut(c.String("shard"), "/")
 		shard, err = strconv.Atoi(first)
-		if shards, _ = strconv.Atoi(second); err != nil || shard < 0 || shard >= shards {
+		shards, _ = strconv.Atoi(second)
+		if err != nil || shard < 0 || shard >= shards {
 			return nil, nil, usageError(fmt.Sprintf("--shard is %q and must be I/N, with I from 0 to N-1", c.String("shard")))
 		}
 	}
@@ -53,7 +54,8 @@ func runBatch(c *cli.Context, opt holter.Options) error {
 	if opt.Jobs > 0 && opt.Jobs < runtime.GOMAXPROCS(0) {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(opt.Jobs))
 	}
-	outDir, isTask := c.String("out"), c.IsSet("items")
+	outDir := c.String("out")
+	isTask := c.IsSet("items")
 	log := newRunLog(c, len(items))
 	defer log.close()
 	if _, missing := os.Stat(outDir); missing != nil && len(all) == 1 && len(items) == 1 {
@@ -73,7 +75,8 @@ func runBatch(c *cli.Context, opt holter.Options) error {
 	if err := run.Clean(c.Context, items); err != nil {
 		return err
 	}
-	if log.close(); !isTask {
+	log.close()
+	if !isTask {
 		batch.Forget(outDir, all)
 		_, err = batch.Reindex(c.Context, outDir)
 	}

@@ -113,7 +113,8 @@ func TestARunThatIsStoppedIsCompletedByTheNext(t *testing.T) {
 		time.Sleep(time.Duration(round) * 3 * time.Millisecond)
 		signal := []os.Signal{os.Kill, os.Interrupt}[round/2%2]
 		command.Process.Signal(signal)
-		if command.Wait(); signal == os.Interrupt && command.ProcessState.ExitCode() != exitInterrupted && !command.ProcessState.Success() {
+		command.Wait()
+		if signal == os.Interrupt && command.ProcessState.ExitCode() != exitInterrupted && !command.ProcessState.Success() {
 			t.Errorf("round %d ends with %v", round, command.ProcessState)
 		}
 		sameResults(t, out, want, false)

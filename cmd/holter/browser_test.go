@@ -42,7 +42,8 @@ func hostileResults(t *testing.T) (out, original string) {
 			copy(record[2*i:], fixture.Int16s(i%3*min(1, max(0, 110-second))))
 		}
 	}
-	out, original = t.TempDir(), filepath.Join(fixture.Files{hostile + ".edf": string(edf)}.Write(t), hostile+".edf")
+	out = t.TempDir()
+	original = filepath.Join(fixture.Files{hostile + ".edf": string(edf)}.Write(t), hostile+".edf")
 	ok(t, "clean", original, "-o", out, "--keep-patient", "--leads", "1,2,3")
 	return out, original
 }
@@ -58,7 +59,8 @@ func serve(t testing.TB, out string) (address string) {
 
 func TestViewerServesOnlyItsResultsAndOnlyToThisMachine(t *testing.T) {
 	out, _ := hostileResults(t)
-	address, name := serve(t, out), url.QueryEscape(hostile)
+	address := serve(t, out)
+	name := url.QueryEscape(hostile)
 	if !strings.HasPrefix(address, "http://127.0.0.1:") {
 		t.Fatal(address)
 	}
@@ -73,7 +75,8 @@ func TestViewerServesOnlyItsResultsAndOnlyToThisMachine(t *testing.T) {
 		request := fixture.Must(http.NewRequest("GET", address+c.path, nil))
 		request.Host = c.host
 		response := fixture.Must(http.DefaultClient.Do(request))
-		if response.Body.Close(); response.StatusCode != c.status {
+		response.Body.Close()
+		if response.StatusCode != c.status {
 			t.Errorf("%+v: %s", c, response.Status)
 		}
 	}
@@ -93,7 +96,8 @@ func newBrowser(t testing.TB, origin string) browser {
 	ctx, stopTab := chromedp.NewContext(ctx)
 	var watchers sync.WaitGroup
 	t.Cleanup(func() { stopTab(); stopBrowser(); stop(); watchers.Wait() })
-	messages, requests := chromedp.Console(ctx), chromedp.Events(ctx, network.RequestWillBeSent)
+	messages := chromedp.Console(ctx)
+	requests := chromedp.Events(ctx, network.RequestWillBeSent)
 	watchers.Go(func() {
 		for message, err := range messages {
 			if err == nil && (message.Type == "error" || message.IsException()) {
@@ -140,7 +144,8 @@ func shows(text string) string { return fmt.Sprintf("document.body.innerText.inc
 
 func TestReportsInABrowser(t *testing.T) {
 	out, _ := hostileResults(t)
-	b, dir := newBrowser(t, "file://"), t.TempDir()
+	b := newBrowser(t, "file://")
+	dir := t.TempDir()
 	ok(t, "simulate", "--treadmill", "--duration", "5:00", "--rate", "250", filepath.Join(dir, "t.edf"))
 	stages := fixture.Files{"s.csv": hostile + ",2:00"}.Write(t)
 	ok(t, "exercise", filepath.Join(dir, "t.edf"), "-o", out, "--stages", filepath.Join(stages, "s.csv"))

@@ -34,7 +34,8 @@ func info(c *cli.Context) error {
 		return err
 	}
 	defer recording.Close()
-	input, warnings := recording.Info(), append([]string{}, recording.Warnings()...)
+	input := recording.Info()
+	warnings := append([]string{}, recording.Warnings()...)
 	for _, warning := range warnings {
 		warner(c, input.Path)(warning)
 	}
@@ -53,7 +54,8 @@ func printInfo(out io.Writer, input result.Input) error {
 	day, timeOfDay, _ := strings.Cut(input.Start, "T")
 	start := day + " " + timeOfDay
 	if !input.StartKnown {
-		if start = "unknown"; timeOfDay != "00:00:00" {
+		start = "unknown"
+		if timeOfDay != "00:00:00" {
 			start = timeOfDay + ", date unknown"
 		}
 	}

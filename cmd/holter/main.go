@@ -56,7 +56,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		code = exitUsage
 	}
 	if ctx.Err() != nil {
-		code, err = exitInterrupted, errors.New("interrupted; nothing half-written is left")
+		code = exitInterrupted
+		err = errors.New("interrupted; nothing half-written is left")
 	}
 	if err.Error() != "" {
 		printProblem(stderr, strings.TrimPrefix(err.Error(), holter.ErrOptions.Error()+": "))

@@ -77,14 +77,16 @@ func TestTheMainJob(t *testing.T) {
 	expect(t, exitDone, says("EDF+C", "2026-01-01 08:00:00", "ECG V2"), "info", walk)
 	expect(t, exitDone, says("holter version"), "--version")
 	ok(t, "convert", "holter-out/walk/walk.edf", "a.csv")
-	if ok(t, "convert", "holter-out/walk/walk", "b.csv"); read("a.csv") != read("b.csv") {
+	ok(t, "convert", "holter-out/walk/walk", "b.csv")
+	if read("a.csv") != read("b.csv") {
 		t.Error("the EDF and the WFDB export differ")
 	}
 	for _, format := range []string{"edf", "wfdb"} {
 		ok(t, "clean", walk, "-o", format, "--format", format, "--from", "31", "--to", "1:30")
 	}
 	strips := func(dir string) string { return strings.SplitN(read(dir, "walk", "report.html"), "<h2>Strips", 2)[1] }
-	if ok(t, "clean", walk, "-o", "parquet", "--from", "31", "--to", "1:30"); strips("edf") != strips("parquet") || strips("wfdb") != strips("parquet") {
+	ok(t, "clean", walk, "-o", "parquet", "--from", "31", "--to", "1:30")
+	if strips("edf") != strips("parquet") || strips("wfdb") != strips("parquet") {
 		t.Error("the strips depend on the format")
 	}
 }

@@ -52,7 +52,8 @@ const (
 )
 
 func parseMethod(c *cli.Context) (holter.Method, error) {
-	name, word := strings.ToLower(c.String("method")), func(flag string) string { return strings.ToLower(c.String(flag)) }
+	name := strings.ToLower(c.String("method"))
+	word := func(flag string) string { return strings.ToLower(c.String(flag)) }
 	limit := holter.Limit{Family: wavelet.Family(word("wavelet")), Limiter: wavelet.Limiter(word("limiter")), Eta: c.Float64("eta"), SegmentS: c.Float64("segment"), MuscleFactor: c.Float64("muscle")}
 	if c.IsSet("muscle") && limit.MuscleFactor == 0 {
 		limit.MuscleFactor = -1

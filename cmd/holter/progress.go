@@ -88,7 +88,8 @@ func (l *runLog) progress(share float64) {
 		return
 	}
 	leftS := time.Since(l.start).Seconds() * (1 - share) / share
-	if l.lastLine = time.Now(); l.asJSON {
+	l.lastLine = time.Now()
+	if l.asJSON {
 		l.emit(event{Type: "progress", Share: share, LeftS: leftS})
 	} else {
 		printProblem(l.stderr, fmt.Sprintf("%.0f %% done, about %s left", 100*share, time.Duration(leftS+1)*time.Second))
@@ -126,7 +127,9 @@ func (l *runLog) close() {
 	if l.bar != nil {
 		l.bar.Abort(true)
 		l.container.Wait()
-		l.bar, l.stdout, l.stderr = nil, l.c.App.Writer, l.c.App.ErrWriter
+		l.bar = nil
+		l.stdout = l.c.App.Writer
+		l.stderr = l.c.App.ErrWriter
 	}
 }
 

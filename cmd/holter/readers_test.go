@@ -78,7 +78,8 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 	}
 	for _, block := range manual {
 		query, _, _ := strings.Cut(strings.ReplaceAll(block, "holter-out/", "out/"), ";\n```")
-		queries, args = append(queries, [2]string{query, "true"}), append(args, "select count(*) > 0 from ("+query+")")
+		queries = append(queries, [2]string{query, "true"})
+		args = append(args, "select count(*) > 0 from ("+query+")")
 	}
 	answers := strings.Split(output(t, "node", args...), "\n")
 	for i, q := range queries {
@@ -117,7 +118,8 @@ func TestMNEReadsWhatWeDo(t *testing.T) {
 	for k, path := range append(ours, fixture.Glob(t, "formats/edf/*/*.[ebEB][dD][fF]")...) {
 		r := fixture.Must(input.Open(path))
 		if r.CheckWaveform() == nil {
-			lines, annotations := strings.Split(output(t, python, fixture.File("mne_read.py"), path), "\n"), 0
+			lines := strings.Split(output(t, python, fixture.File("mne_read.py"), path), "\n")
+			annotations := 0
 			for range r.Annotations() {
 				annotations++
 			}
@@ -140,7 +142,8 @@ func TestBioSigReadsOurEDF(t *testing.T) {
 	save2gdf := fixture.Setting(t, "HOLTER_SAVE2GDF", "BioSig's save2gdf")
 	for _, path := range exports(t) {
 		output(t, save2gdf, "-CSV", path, path+".csv")
-		rows, r := fixture.Must(csv.NewReader(strings.NewReader(read(path + ".csv"))).ReadAll())[1:], fixture.Must(input.Open(path))
+		rows := fixture.Must(csv.NewReader(strings.NewReader(read(path + ".csv"))).ReadAll())[1:]
+		r := fixture.Must(input.Open(path))
 		for signal := range r.Signals {
 			var column []string
 			for _, row := range rows {
@@ -214,7 +217,8 @@ func TestResultsOfEveryReleaseOpen(t *testing.T) {
 		}
 		expect(t, exitDone, says("1 done, 0 failed, 0 missing"), "status", out)
 		r := fixture.Must(store.Open(filepath.Join(out, "short"), fixture.Must(store.ReadSummary(filepath.Join(out, "short")))))
-		leads, beats := [][]float32{make([]float32, r.End)}, fixture.Must(r.Beats(0, r.End))
+		leads := [][]float32{make([]float32, r.End)}
+		beats := fixture.Must(r.Beats(0, r.End))
 		if err := r.Cleaned(leads, 0); err != nil || len(beats) != r.Totals.Beats || !(leads[0][beats[3].Sample] > 800) || len(fixture.Must(r.Windows(0, 9))) != 2 {
 			t.Errorf("%s: %d beats, %v", dir, len(beats), err)
 		}

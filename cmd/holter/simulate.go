@@ -47,7 +47,8 @@ func runSimulate(c *cli.Context) error {
 	}
 	outputs := []string{c.Args().First()}
 	if c.IsSet("truth") {
-		if outputs = append(outputs, c.String("truth")); filepath.Clean(outputs[0]) == filepath.Clean(outputs[1]) {
+		outputs = append(outputs, c.String("truth"))
+		if filepath.Clean(outputs[0]) == filepath.Clean(outputs[1]) {
 			return usageError("--truth needs a name of its own")
 		}
 	}
@@ -103,7 +104,8 @@ func simulationConfig(c *cli.Context) (config simulate.Config, err error) {
 	option("steps", func() { config.StepRate, err = parseProfile("steps", c.String("steps"), 1) })
 	option("st", func() { config.STShiftUV, err = parseProfile("st", c.String("st"), microvoltsPerMV) })
 	option("leads", func() {
-		if config.Leads = list(c.String("leads")); c.String("leads") == "12" {
+		config.Leads = list(c.String("leads"))
+		if c.String("leads") == "12" {
 			config.Leads = simulate.LeadNames
 		}
 	})

@@ -51,7 +51,8 @@ func showStatus(c *cli.Context, outDir string) ([]batch.Row, error) {
 		}{tally, rows}))
 	}
 	printAttention(c.App.Writer, rows)
-	if fmt.Fprintln(c.App.Writer, counts(tally, batch.Done, batch.Failed, batch.Missing)); indexErr == nil {
+	fmt.Fprintln(c.App.Writer, counts(tally, batch.Done, batch.Failed, batch.Missing))
+	if indexErr == nil {
 		fmt.Fprintln(c.App.Writer, "index:", text.Printable(filepath.Join(outDir, batch.IndexPage)))
 	}
 	return rows, indexErr

@@ -114,7 +114,8 @@ func submit(c *cli.Context) error {
 func queue(c *cli.Context, plan *slurm.Plan) (jobs []string, err error) {
 	var arrayID, indexID string
 	message := "nothing to submit"
-	if jobs = plan.Pending; len(plan.Items) > 0 {
+	jobs = plan.Pending
+	if len(plan.Items) > 0 {
 		if arrayID, indexID, err = plan.Submit(c.Context); err != nil {
 			return nil, err
 		}

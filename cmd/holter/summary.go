@@ -27,7 +27,8 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 	events := map[result.EventKind]int{}
 	var kinds []result.EventKind
 	for _, e := range s.Events {
-		if events[e.Kind]++; events[e.Kind] == 1 {
+		events[e.Kind]++
+		if events[e.Kind] == 1 {
 			kinds = append(kinds, e.Kind)
 		}
 	}
@@ -43,7 +44,8 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 			line("ST", fmt.Sprintf("largest depression %.0f ± %.0f uV, in %s at %s", d.UV, d.UncertaintyUV, d.Lead, clock(d.AtS)))
 		}
 	}
-	if line("files", dir); s.Settings.Report {
+	line("files", dir)
+	if s.Settings.Report {
 		line("report", filepath.Join(dir, report.File))
 	}
 }

@@ -37,10 +37,12 @@ func view(c *cli.Context) error {
 	if c.Uint("port") > math.MaxUint16 {
 		return usageError(fmt.Sprintf("--port is %d and must be at most %d", c.Uint("port"), math.MaxUint16))
 	}
-	outDir, fragment := cmp.Or(c.Args().First(), defaultOut), ""
+	outDir := cmp.Or(c.Args().First(), defaultOut)
+	fragment := ""
 	if folder.IsResult(outDir) {
 		dir := folder.Canonical(outDir)
-		outDir, fragment = filepath.Dir(dir), "#"+url.Values{"record": {filepath.Base(dir)}}.Encode()
+		outDir = filepath.Dir(dir)
+		fragment = "#" + url.Values{"record": {filepath.Base(dir)}}.Encode()
 	}
 	if _, err := batch.Survey(outDir); err != nil {
 		return err

@@ -24,7 +24,8 @@ func (r *recentBeats) add(atS, rrS float64, trusted bool) (rate result.TimedRate
 	if len(r.atS) == 0 {
 		r.restart(atS - rrS)
 	}
-	if r.atS = append(r.atS, atS); !trusted {
+	r.atS = append(r.atS, atS)
+	if !trusted {
 		r.doubtedS = atS
 	}
 	for atS-r.atS[1] >= rateSpanS {
@@ -40,9 +41,11 @@ func (r *recentBeats) isTrusted() bool {
 	if r.doubtedS <= r.atS[0] {
 		return true
 	}
-	shortest, longest := math.Inf(1), 0.0
+	shortest := math.Inf(1)
+	longest := 0.0
 	for i, atS := range r.atS[1:] {
-		shortest, longest = min(shortest, atS-r.atS[i]), max(longest, atS-r.atS[i])
+		shortest = min(shortest, atS-r.atS[i])
+		longest = max(longest, atS-r.atS[i])
 	}
 	return longest < steadyRatio*shortest
 }
@@ -58,13 +61,16 @@ type rates struct {
 }
 
 func (r *rates) addInterval(seconds float64) {
-	r.intervals, r.seconds = r.intervals+1, r.seconds+seconds
+	r.intervals++
+	r.seconds += seconds
 }
 
 func (r *rates) addRate(rate result.TimedRate, trusted bool) {
 	switch {
 	case r.highest.BPM == 0 || trusted && !r.trusted:
-		r.lowest, r.highest, r.trusted = rate, rate, trusted
+		r.lowest = rate
+		r.highest = rate
+		r.trusted = trusted
 	case trusted != r.trusted:
 	case rate.BPM < r.lowest.BPM:
 		r.lowest = rate
@@ -94,15 +100,20 @@ type variability struct {
 
 func (v *variability) add(beat result.Beat, trusted bool) {
 	const pauseMs = 2500
-	isNormal, rrMs := trusted && beat.Label == result.Normal, float64(beat.RRMs)
+	isNormal := trusted && beat.Label == result.Normal
+	rrMs := float64(beat.RRMs)
 	if !isNormal || !v.wasNormal || vec.IsNaN(beat.RRMs) || rrMs > pauseMs {
 		v.lastMs, v.wasNormal = 0, isNormal
 		return
 	}
-	v.count, v.sum, v.squares = v.count+1, v.sum+rrMs, v.squares+rrMs*rrMs
+	v.count++
+	v.sum += rrMs
+	v.squares += rrMs * rrMs
 	if step := rrMs - v.lastMs; v.lastMs > 0 {
 		const exactlyFifty = 50.001 // rounding must not make more of a step of just 50 ms
-		if v.steps, v.stepSquares = v.steps+1, v.stepSquares+step*step; math.Abs(step) > exactlyFifty {
+		v.steps++
+		v.stepSquares += step * step
+		if math.Abs(step) > exactlyFifty {
 			v.over50++
 		}
 	}

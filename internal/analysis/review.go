@@ -51,7 +51,8 @@ func New(leads int, rateHz float64, span result.Span, start time.Time) *Review {
 	}
 	for startS := span.StartS; startS < span.EndS; {
 		endS := min(span.EndS, (math.Round(startS+r.clockS-math.Mod(startS+r.clockS+1e-6, hourS))+hourS)-r.clockS)
-		r.hours, startS = append(r.hours, hourSums{Hour: result.Hour{Span: result.Span{StartS: startS, EndS: endS}}}), endS
+		r.hours = append(r.hours, hourSums{Hour: result.Hour{Span: result.Span{StartS: startS, EndS: endS}}})
+		startS = endS
 	}
 	return r
 }
@@ -82,7 +83,8 @@ func (r *Review) Add(chunk result.Chunk) {
 
 func (r *Review) addWindow(leads []result.Window, startS float64, readable bool) {
 	if readable {
-		fromS, toS := max(startS, r.span.StartS), min(startS+result.WindowS, r.span.EndS)
+		fromS := max(startS, r.span.StartS)
+		toS := min(startS+result.WindowS, r.span.EndS)
 		first := r.hourAt(fromS)
 		first.ReadableS += min(toS, first.EndS) - fromS
 		r.hourAt(toS).ReadableS += max(0, toS-first.EndS)
@@ -90,8 +92,11 @@ func (r *Review) addWindow(leads []result.Window, startS float64, readable bool)
 	r.Trend.addWindow(&r.scratch, leads, r.rateHz)
 	for _, w := range leads {
 		sums := &r.leads[w.Lead]
-		if sums.qualities[w.Quality]++; !vec.IsNaN(w.CorrBefore) {
-			sums.before, sums.after, sums.scored = sums.before+float64(w.CorrBefore), sums.after+float64(w.CorrAfter), sums.scored+1
+		sums.qualities[w.Quality]++
+		if !vec.IsNaN(w.CorrBefore) {
+			sums.before += float64(w.CorrBefore)
+			sums.after += float64(w.CorrAfter)
+			sums.scored++
 		}
 		if w.Route != result.RouteNone {
 			r.noteChange(w)
@@ -131,7 +136,8 @@ func (r *Review) addBeat(beat result.Beat, readable, trusted bool) {
 	}
 	rate, ok := r.recent.add(atS, float64(beat.RRMs)/1000, trusted)
 	for _, sums := range [...]*rates{&r.all, &hour.rates, &r.Trend.current().rates} {
-		if sums.addInterval(float64(beat.RRMs) / 1000); ok {
+		sums.addInterval(float64(beat.RRMs) / 1000)
+		if ok {
 			sums.addRate(rate, r.recent.isTrusted())
 		}
 	}
@@ -142,11 +148,13 @@ func (r *Review) Finish(s result.Summary) result.Rhythm {
 	r.Trend.closeBin(&r.scratch, r.rateHz)
 	slices.SortStableFunc(r.Classes, func(a, b Class) int { return b.Beats - a.Beats })
 	rhythm := result.Rhythm{HeartRate: r.all.figures(), Variability: r.variability.figures()}
-	rhythm.Ventricular.Beats, rhythm.Supraventricular.Beats = s.Totals.Labels[result.Ventricular], s.Totals.Labels[result.Supraventricular]
+	rhythm.Ventricular.Beats = s.Totals.Labels[result.Ventricular]
+	rhythm.Supraventricular.Beats = s.Totals.Labels[result.Supraventricular]
 	for _, e := range s.Events {
 		switch e.Kind {
 		case result.Pause:
-			rhythm.Pauses, r.hourAt(e.StartS).Pauses = rhythm.Pauses+1, r.hourAt(e.StartS).Pauses+1
+			rhythm.Pauses++
+			r.hourAt(e.StartS).Pauses++
 			if longest := rhythm.LongestPause; longest == nil || e.EndS-e.StartS > longest.EndS-longest.StartS {
 				rhythm.LongestPause = &e
 			}
@@ -159,13 +167,15 @@ func (r *Review) Finish(s result.Summary) result.Rhythm {
 		}
 	}
 	for _, hour := range r.hours {
-		hour.HeartRate, hour.ReadableS = hour.rates.figures(), math.Round(hour.ReadableS*1000)/1000
+		hour.HeartRate = hour.rates.figures()
+		hour.ReadableS = math.Round(hour.ReadableS*1000) / 1000
 		rhythm.Hours = append(rhythm.Hours, hour.Hour)
 	}
 	for lead, sums := range r.leads {
 		totals := result.LeadTotals{Lead: s.Input.Leads[lead], Qualities: sums.qualities}
 		if sums.scored > 0 {
-			totals.CorrBefore, totals.CorrAfter = new(sums.before/sums.scored), new(sums.after/sums.scored)
+			totals.CorrBefore = new(sums.before / sums.scored)
+			totals.CorrAfter = new(sums.after / sums.scored)
 		}
 		rhythm.Leads = append(rhythm.Leads, totals)
 	}
@@ -173,7 +183,8 @@ func (r *Review) Finish(s result.Summary) result.Rhythm {
 }
 
 func addRun(ectopy *result.Ectopy, run result.Event) {
-	if ectopy.Runs++; ectopy.LongestRun == nil || run.Beats > ectopy.LongestRun.Beats {
+	ectopy.Runs++
+	if ectopy.LongestRun == nil || run.Beats > ectopy.LongestRun.Beats {
 		ectopy.LongestRun = &run
 	}
 }

@@ -79,7 +79,8 @@ func (t *Trend) addBeat(chunk result.Chunk, beat result.Beat, leads []result.Win
 func (t *Trend) closeBin(scratch *vec.Arena, rateHz float64) {
 	defer scratch.Release(scratch.Mark())
 	const fewestBeats = 3
-	means, present := scratch.List(len(t.averages)), scratch.List(len(t.averages))[:0]
+	means := scratch.List(len(t.averages))
+	present := scratch.List(len(t.averages))[:0]
 	for lead := range means {
 		if t.averages[lead].Beats >= fewestBeats {
 			means[lead] = t.averages[lead].Mean(scratch)

@@ -35,7 +35,8 @@ func TestATimeOnASampleIsThatSample(t *testing.T) {
 }
 
 func TestOfTakesWhatExists(t *testing.T) {
-	x, covered := []float32{10, 11, 12, 13}, Between(10, 14)
+	x := []float32{10, 11, 12, 13}
+	covered := Between(10, 14)
 	for span, want := range map[Span][]float32{{11, 13}: {11, 12}, {0, 11}: {10}, {13, 99}: {13}, {20, 30}: {}, {0, 5}: {}} {
 		if got := span.Of(x, covered); !slices.Equal(got, want) {
 			t.Errorf("%v gives %v, want %v", span, got, want)

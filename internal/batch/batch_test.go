@@ -58,7 +58,8 @@ func TestShardsAreCompleteBalancedAndStable(t *testing.T) {
 			items = append(items, Item{Input: fmt.Sprint(i), Name: fmt.Sprint(i), Bytes: size})
 		}
 		n := rapid.IntRange(1, 9).Draw(c, "shards")
-		shards, loads := Shards(items, n), []int64{}
+		shards := Shards(items, n)
+		loads := []int64{}
 		for _, shard := range shards {
 			loads = append(loads, 0)
 			for _, item := range shard {
@@ -73,7 +74,8 @@ func TestShardsAreCompleteBalancedAndStable(t *testing.T) {
 }
 
 func TestAPanicFailsOneRecordingAndTheIndexSaysSo(t *testing.T) {
-	dir, out := fixture.Files{"a.edf": fixture.PlainEDF().String(), "b.edf": fixture.PlainEDF().String()}.Write(t), t.TempDir()
+	dir := fixture.Files{"a.edf": fixture.PlainEDF().String(), "b.edf": fixture.PlainEDF().String()}.Write(t)
+	out := t.TempDir()
 	run := Run{OutDir: out, Progress: func(float64) {}, Finished: func(Outcome) {}, open: func(path string) (*holter.Recording, error) {
 		if filepath.Base(path) == "a.edf" {
 			panic("a bug")
@@ -98,7 +100,8 @@ func BenchmarkCohort(b *testing.B) {
 				b.Fatal(err)
 			}
 		}
-		start, run := time.Now(), Run{OutDir: out, Progress: func(float64) {}, Finished: func(Outcome) {}}
+		start := time.Now()
+		run := Run{OutDir: out, Progress: func(float64) {}, Finished: func(Outcome) {}}
 		if err := run.Clean(b.Context(), fixture.Must(Find(b.Context(), []string{dir}, out))); err != nil {
 			b.Fatal(err)
 		}

@@ -89,7 +89,8 @@ func (f *finder) add(path string) {
 		}
 	}
 	if !f.seen[input] {
-		f.seen[input], f.items = true, append(f.items, Item{Path: probe.Path, Input: input, Bytes: probe.Bytes})
+		f.seen[input] = true
+		f.items = append(f.items, Item{Path: probe.Path, Input: input, Bytes: probe.Bytes})
 	}
 }
 
@@ -167,7 +168,8 @@ func nameItems(items []Item) {
 		count[key(item)]++
 	}
 	for i, item := range items {
-		if items[i].Name = item.plainName(); count[key(item)] > 1 {
+		items[i].Name = item.plainName()
+		if count[key(item)] > 1 {
 			items[i].Name = item.distinctName()
 		}
 	}
@@ -217,7 +219,8 @@ func Shards(items []Item, n int) [][]Item {
 	shards, loads := make([][]Item, n), make([]int64, n)
 	for _, item := range largestFirst {
 		lightest := slices.Index(loads, slices.Min(loads))
-		shards[lightest], loads[lightest] = append(shards[lightest], item), loads[lightest]+item.Bytes+overheadBytes
+		shards[lightest] = append(shards[lightest], item)
+		loads[lightest] = loads[lightest] + item.Bytes + overheadBytes
 	}
 	return shards
 }

@@ -61,7 +61,8 @@ const (
 
 func rowOf(name string, s result.Summary) Row {
 	number := func(n int) *float64 { return new(float64(n)) }
-	rhythm, readable := s.Rhythm, analysis.ReadableShare(s.Totals)
+	rhythm := s.Rhythm
+	readable := analysis.ReadableShare(s.Totals)
 	row := Row{
 		Record: name, Status: Done, Input: s.Input.AbsolutePath, HasReport: s.Settings.Report,
 		DurationS: new(s.Totals.AnalysedS), ReadableShare: &readable, MeanBPM: rhythm.MeanBPM, Beats: number(s.Totals.Beats), Ventricular: number(rhythm.Ventricular.Beats),
@@ -72,7 +73,8 @@ func rowOf(name string, s result.Summary) Row {
 	}
 	var reasons []string
 	flag := func(rank, size float64, reason string) {
-		if reasons = append(reasons, reason); rank > row.urgency[0] {
+		reasons = append(reasons, reason)
+		if rank > row.urgency[0] {
 			row.urgency = [2]float64{rank, size}
 		}
 	}
@@ -80,7 +82,8 @@ func rowOf(name string, s result.Summary) Row {
 		flag(oscillation, *row.Oscillations, "oscillation that may be ventricular fibrillation")
 	}
 	if p := rhythm.LongestPause; p != nil {
-		if row.LongestPauseS = new(math.Round(1000*(p.EndS-p.StartS)) / 1000); *row.LongestPauseS >= longPauseS {
+		row.LongestPauseS = new(math.Round(1000*(p.EndS-p.StartS)) / 1000)
+		if *row.LongestPauseS >= longPauseS {
 			flag(longPause, *row.LongestPauseS, "pause of "+page.Duration(*row.LongestPauseS))
 		}
 	}
@@ -129,7 +132,10 @@ func Survey(outDir string) ([]Row, error) {
 	for _, e := range pending {
 		row := Row{Record: e.Name, Status: Missing, Input: e.Input, Attention: "not done yet", urgency: [2]float64{notDone}}
 		if e.Error != "" {
-			row.Status, row.Error, row.Attention, row.urgency[0] = Failed, e.Error, "failed", hasFailed
+			row.Status = Failed
+			row.Error = e.Error
+			row.Attention = "failed"
+			row.urgency[0] = hasFailed
 		}
 		rows = append(rows, row)
 	}

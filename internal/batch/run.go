@@ -69,7 +69,8 @@ func (r *Run) Clean(ctx context.Context, items []Item) error {
 	for _, item := range items {
 		r.totalBytes += float64(item.Bytes + 1)
 	}
-	free, leftBytes := semaphore.NewWeighted(cores), r.totalBytes
+	free := semaphore.NewWeighted(cores)
+	leftBytes := r.totalBytes
 	var group sync.WaitGroup
 	for _, item := range items {
 		// Recordings side by side scale better than one on many cores, so one takes more than a core
@@ -91,7 +92,8 @@ func (r *Run) Clean(ctx context.Context, items []Item) error {
 func (r *Run) clean(ctx context.Context, item Item, cores int) {
 	var counted float64
 	advance := func(share float64) {
-		r.doneBytes, counted = r.doneBytes+(share-counted)*float64(item.Bytes+1), share
+		r.doneBytes += (share - counted) * float64(item.Bytes+1)
+		counted = share
 		r.Progress(min(1, r.doneBytes/r.totalBytes))
 	}
 	opt := r.Options

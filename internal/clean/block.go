@@ -160,7 +160,8 @@ func (p *Pipeline) guardOf(scratch *vec.Arena, blocks around, span base.Span, al
 			}
 		}
 	}
-	if g.Soften(scratch); p.Without.Guard {
+	g.Soften(scratch)
+	if p.Without.Guard {
 		g.Drop()
 	}
 	return g

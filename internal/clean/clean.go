@@ -32,7 +32,8 @@ func (p *Pipeline) Clean() Stage {
 		defer w.scratch.Release(w.scratch.Mark())
 		b := blocks.Own()
 		covered := p.artifactSpan(b)
-		b.artifact, b.treatments = p.takeRows(covered.Len()), vec.Resize(b.treatments, len(b.measures))
+		b.artifact = p.takeRows(covered.Len())
+		b.treatments = vec.Resize(b.treatments, len(b.measures))
 		for _, row := range b.artifact {
 			clear(row)
 		}
@@ -72,9 +73,11 @@ func verdictAt(blocks around, window int) (verdict gate.Verdict, exists bool) {
 	b := blocks.Own()
 	switch {
 	case window < 0:
-		b, window = blocks.At(-1), window+blockWindows
+		b = blocks.At(-1)
+		window += blockWindows
 	case window >= blockWindows:
-		b, window = blocks.At(1), window-blockWindows
+		b = blocks.At(1)
+		window -= blockWindows
 	}
 	if b == nil || window >= b.numWindows {
 		return gate.Clean, false

@@ -45,7 +45,8 @@ func (p *Pipeline) Condition() Stage {
 		b.conditioned = vec.ResizeRows(b.conditioned, p.Leads, b.samples.Len())
 		b.leads = vec.ResizeRows(b.leads, p.Leads, b.span.Len())
 		b.usable = vec.ResizeRows(b.usable, p.Leads, b.span.Len()/track.Cell)
-		b.faults, b.mainsHz = vec.Resize(b.faults, p.Leads), b.mainsHz[:0]
+		b.faults = vec.Resize(b.faults, p.Leads)
+		b.mainsHz = b.mainsHz[:0]
 		b.roughness = vec.Resize(b.roughness, (b.span.Len()+activity.Step-1)/activity.Step)
 		clear(b.roughness)
 		for lead, x := range leads {
@@ -106,7 +107,8 @@ func (p *Pipeline) conditionLead(scratch *vec.Arena, b *Block, lead int, x []flo
 	stretches := condition.Bridge(x, p.RateHz, gaps)
 	p.addRoughness(scratch, b, b.samples.Of(x, covered))
 	for _, s := range stretches {
-		stretch, first := x[s.Start:s.End], covered.Start+s.Start
+		stretch := x[s.Start:s.End]
+		first := covered.Start + s.Start
 		condition.Baseline(scratch, baseline[s.Start:s.End], stretch, first, p.cornerHz(), p.RateHz)
 		vec.Sub(stretch, stretch, baseline[s.Start:])
 		near := base.Between(first, first+int64(len(stretch))).Within(b.samples.Widen(p.samples(leastMarginS)))

@@ -73,7 +73,8 @@ func (p *Pipeline) recordedS(e base.Span) float64 {
 }
 
 func (t *tally) addWindow(leads []result.Window, seconds float64) {
-	t.Windows, t.AnalysedS = t.Windows+1, t.AnalysedS+seconds
+	t.Windows++
+	t.AnalysedS += seconds
 	if slices.ContainsFunc(leads, func(row result.Window) bool { return row.Quality != result.Unreadable }) {
 		t.ReadableS += seconds
 	}
@@ -89,16 +90,20 @@ func (t *tally) addBeat(beat result.Beat, rateHz float64) {
 	t.Labels[beat.Label]++
 	t.runs.Add(beat, rateHz)
 	if !vec.IsNaN(beat.CorrBefore) {
-		t.corrBefore, t.corrAfter, t.scored = t.corrBefore+float64(beat.CorrBefore), t.corrAfter+float64(beat.CorrAfter), t.scored+1
+		t.corrBefore += float64(beat.CorrBefore)
+		t.corrAfter += float64(beat.CorrAfter)
+		t.scored++
 	}
 }
 
 // Finish returns the totals and the events, once every block has been delivered.
 func (p *Pipeline) Finish() (result.Totals, []result.Event) {
 	totals := p.tally.Totals
-	totals.AnalysedS, totals.ReadableS = base.Milliseconds(totals.AnalysedS), base.Milliseconds(totals.ReadableS)
+	totals.AnalysedS = base.Milliseconds(totals.AnalysedS)
+	totals.ReadableS = base.Milliseconds(totals.ReadableS)
 	if p.tally.scored > 0 {
-		totals.CorrBefore, totals.CorrAfter = new(p.tally.corrBefore/p.tally.scored), new(p.tally.corrAfter/p.tally.scored)
+		totals.CorrBefore = new(p.tally.corrBefore / p.tally.scored)
+		totals.CorrAfter = new(p.tally.corrAfter / p.tally.scored)
 	}
 	events := []result.Event{}
 	for _, e := range append(p.tracker.Events(), p.tally.runs.Events()...) {

@@ -49,8 +49,10 @@ func (p *Pipeline) Fit() Stage {
 		guard := p.guardOf(scratch, blocks, inner, all, m.Support)
 		trust := guard.Trust(scratch)
 
-		residual, usable := scratch.Slices(t.Leads, from, to), scratch.Slices(t.Usable, from/track.Cell, to/track.Cell)
-		wander, noise := scratch.Rows(p.Leads, len(trust)), scratch.Rows(p.Leads, len(trust))
+		residual := scratch.Slices(t.Leads, from, to)
+		usable := scratch.Slices(t.Usable, from/track.Cell, to/track.Cell)
+		wander := scratch.Rows(p.Leads, len(trust))
+		noise := scratch.Rows(p.Leads, len(trust))
 		spread, leadTrust := scratch.Vector(inner.Len()), scratch.Vector(len(trust))
 		for lead, r := range residual {
 			vec.Sub(r, r, m.Leads[lead])
@@ -72,7 +74,8 @@ func (p *Pipeline) Fit() Stage {
 		b.measures = vec.Resize(b.measures, len(w.levels))
 		for i, level := range w.levels {
 			start, lead := own+i/p.Leads*track.Window, i%p.Leads
-			r, predicted := track.Clip(residual[lead], start, start+track.Window), track.Clip(m.Leads[lead], start, start+track.Window)
+			r := track.Clip(residual[lead], start, start+track.Window)
+			predicted := track.Clip(m.Leads[lead], start, start+track.Window)
 			b.measures[i] = measure{Level: level, gain: qrsGain(scratch, r, predicted), rmsUV: vec.Root(vec.Power(r))}
 			b.measures[i].diastolePower = weightedVariance(scratch, r, track.Cells(trust, start, start+track.Window))
 		}
@@ -121,15 +124,19 @@ func qrsGain(scratch *vec.Arena, residual, model []float32) float32 {
 func (p *Pipeline) measureGates(scratch *vec.Arena, b *Block) {
 	b.whitening = vec.Resize(b.whitening, b.numWindows)
 	for w := range b.numWindows {
-		window, live := p.window(b, w), scratch.List(p.Leads)[:0]
+		window := p.window(b, w)
+		live := scratch.List(p.Leads)[:0]
 		for lead, x := range b.conditioned {
 			m := &b.measures[w*p.Leads+lead]
-			if m.live, m.negentropy = faultShare(b, lead, window).total() < 0.5, vec.NaN(); m.live {
+			m.live = faultShare(b, lead, window).total() < 0.5
+			m.negentropy = vec.NaN()
+			if m.live {
 				live = append(live, window.Of(x, b.samples))
 				m.negentropy = float32(gate.Negentropy(live[len(live)-1]))
 			}
 		}
-		if b.whitening[w] = vec.NaN(); len(live) > 1 {
+		b.whitening[w] = vec.NaN()
+		if len(live) > 1 {
 			b.whitening[w] = float32(gate.Whitening(live))
 		}
 	}

@@ -42,7 +42,8 @@ func (p *Pipeline) Gate() Stage {
 		b.rest = vec.Resize(b.rest, p.Leads)
 		p.memory.recall(&b.heart, b.rest, blocks.Index)
 		copy(b.rest, p.RestNegentropy)
-		b.verdicts, b.noisy = vec.Resize(b.verdicts, b.numWindows), vec.Resize(b.noisy, len(b.measures))
+		b.verdicts = vec.Resize(b.verdicts, b.numWindows)
+		b.noisy = vec.Resize(b.noisy, len(b.measures))
 		for window := range b.verdicts {
 			b.verdicts[window] = p.judge(b, window)
 		}
@@ -56,9 +57,12 @@ func (m *restMemory) remember(b *Block, leads int) {
 	}
 	var moment restMoment
 	if len(m.moments) == restBlocks {
-		moment, m.moments = m.moments[0], slices.Delete(m.moments, 0, 1)
+		moment = m.moments[0]
+		m.moments = slices.Delete(m.moments, 0, 1)
 	}
-	moment.index, moment.profile.Unrest, moment.negentropy = m.seen, 0, vec.Resize(moment.negentropy, leads)
+	moment.index = m.seen
+	moment.profile.Unrest = 0
+	moment.negentropy = vec.Resize(moment.negentropy, leads)
 	moment.profile.Blend(&b.profile, 1)
 
 	const quietest = 3
@@ -85,7 +89,8 @@ func (m *restMemory) remember(b *Block, leads int) {
 func (m *restMemory) recall(heart *denoise.Profile, negentropy []float32, index int) {
 	weightOf := func(moment *restMoment) float32 {
 		const quietEnough = 0.002 // below this unrest, only nearness matters
-		far, unrest := float32(moment.index-index)/restHalfLife, moment.profile.Unrest+quietEnough
+		far := float32(moment.index-index) / restHalfLife
+		unrest := moment.profile.Unrest + quietEnough
 		return 1 / ((1 + far*far) * unrest * unrest)
 	}
 	heart.Unrest = 0
@@ -100,7 +105,8 @@ func (m *restMemory) recall(heart *denoise.Profile, negentropy []float32, index 
 		for i := range m.moments {
 			if j := m.moments[i].negentropy[lead]; j > 0 {
 				weight := weightOf(&m.moments[i])
-				sum, weights = sum+weight*j, weights+weight
+				sum += weight * j
+				weights += weight
 			}
 		}
 		negentropy[lead] = sum / weights // NaN where no beat has been seen
@@ -140,10 +146,12 @@ func (p *Pipeline) judge(b *Block, window int) gate.Verdict {
 	for lead := range p.Leads {
 		i := window*p.Leads + lead
 		m := b.measures[i]
-		if b.noisy[i] = false; !m.live {
+		b.noisy[i] = false
+		if !m.live {
 			continue
 		}
-		negentropy, hasRest = append(negentropy, float64(m.negentropy)), hasRest || !vec.IsNaN(b.rest[lead])
+		negentropy = append(negentropy, float64(m.negentropy))
+		hasRest = hasRest || !vec.IsNaN(b.rest[lead])
 		fallen := p.Rules.IsNoisy(negentropy[len(negentropy)-1:], []float64{float64(b.rest[lead])})
 		share := float32(noisyShare)
 		if fallen {

@@ -31,7 +31,8 @@ func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
 	const stepsPerWindow = track.Window / activity.Step
 	steps := b.activity[window*stepsPerWindow : min(len(b.activity), (window+1)*stepsPerWindow)]
 	start := float64(b.span.Start) + float64(window*track.Window)
-	v, share := windowView{quietLeads: math.MaxUint32}, 1/float32(len(steps))
+	v := windowView{quietLeads: math.MaxUint32}
+	share := 1 / float32(len(steps))
 	for i, a := range steps {
 		centre := start + (float64(i)+0.5)*activity.Step
 		switch {
@@ -40,7 +41,8 @@ func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
 		case slices.ContainsFunc(nearby, func(b beats.Beat) bool { return math.Abs(b.Anchor-centre) <= beats.LongestRR/2 }):
 			v.marching += share
 		case a.Quiet != 0:
-			v.paused, v.quietLeads = v.paused+share, v.quietLeads&a.Quiet
+			v.paused += share
+			v.quietLeads = v.quietLeads & a.Quiet
 		default:
 			v.blind += share
 		}
@@ -48,7 +50,8 @@ func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
 	var count, ectopic float32
 	for _, beat := range nearby {
 		if beat.Anchor >= start && beat.Anchor < start+track.Window {
-			if count++; beat.Odds < doubtfulOdds {
+			count++
+			if beat.Odds < doubtfulOdds {
 				v.doubt++
 			}
 			if beat.Label == result.Ventricular {
@@ -83,7 +86,9 @@ const (
 // grade returns the reason and the quality of one lead in one window.
 func (p *Pipeline) grade(b *Block, window, lead int, v windowView, row result.Window) (result.Reason, result.Quality) {
 	i := window*p.Leads + lead
-	m, t, faults := b.measures[i], b.treatments[i], faultShare(b, lead, p.window(b, window))
+	m := b.measures[i]
+	t := b.treatments[i]
+	faults := faultShare(b, lead, p.window(b, window))
 	reason := result.Reason(b.verdicts[window])
 	const most, some, faintestGain, faintestBeatUV = 0.5, 0.1, 0.25, 6
 	switch {

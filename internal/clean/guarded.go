@@ -18,7 +18,8 @@ import (
 type Guarded struct{}
 
 func (Guarded) clean(p *Pipeline, w *Worker, blocks around, covered base.Span) {
-	scratch, b := &w.scratch, blocks.Own()
+	scratch := &w.scratch
+	b := blocks.Own()
 	inner := reachable(blocks, b.span.Widen(filterMarginS*track.Rate), spanOf)
 	if noisy := b.noisySpan(); noisy.Len() > 0 {
 		p.removeNoise(w, blocks, noisy.Widen(filterMarginS*track.Rate).Within(inner), covered)
@@ -50,7 +51,8 @@ func (b *Block) noisySpan() (span base.Span) {
 
 // removeNoise fills the block's artifact in its noisy windows. inner is the span of the track to work on.
 func (p *Pipeline) removeNoise(w *Worker, blocks around, inner, covered base.Span) {
-	scratch, b := &w.scratch, blocks.Own()
+	scratch := &w.scratch
+	b := blocks.Own()
 	defer scratch.Release(scratch.Mark())
 	in, basis := p.residualOf(w, blocks, inner)
 	if len(basis.Leads) == 0 {
@@ -71,14 +73,16 @@ func (p *Pipeline) removeNoise(w *Worker, blocks around, inner, covered base.Spa
 	}
 	out := w.cleaner.Artifact(scratch, in)
 
-	treatments, gains := vec.Resize(w.treatments, b.numWindows*len(basis.Leads)), scratch.Vector(b.numWindows)
+	treatments := vec.Resize(w.treatments, b.numWindows*len(basis.Leads))
+	gains := scratch.Vector(b.numWindows)
 	w.treatments = treatments
 	mask, spread := scratch.Vector(inner.Len()/track.Cell), scratch.Vector(inner.Len())
 	for k, lead := range basis.Leads {
 		for window, verdict := range b.verdicts {
 			from, to := own+window*track.Window, own+(window+1)*track.Window
 			t := treatment{route: result.RouteNone}
-			if gains[window] = b.removalGain(window, lead, vec.Power(track.Clip(out.Artifact[k], from, to))); gains[window] > 0 {
+			gains[window] = b.removalGain(window, lead, vec.Power(track.Clip(out.Artifact[k], from, to)))
+			if gains[window] > 0 {
 				t.route = routeOf(verdict)
 				t.modelShare = gains[window] * vec.Ramp(vec.Mean(track.Cells(out.BorrowedPower[k], from, to)), 0, vec.Mean(track.Cells(out.ModelPower[k], from, to))+1e-6)
 				t.expectedError = vec.Mean(track.Cells(out.ErrorPower[k], from, to)) / (b.measures[window*p.Leads+lead].BeatPower() + 1e-6)
@@ -141,7 +145,8 @@ func (b *Block) removalGain(window, lead int, artifactPower float32) float32 {
 
 // residualOf builds the thorough beat model of a span, and returns the independent leads less that model.
 func (p *Pipeline) residualOf(w *Worker, blocks around, inner base.Span) (denoise.Input, track.Basis) {
-	scratch, b := &w.scratch, blocks.Own()
+	scratch := &w.scratch
+	b := blocks.Own()
 	t, covered := gatherTrackOver(scratch, blocks, inner.Widen(model.ReachS*track.Rate))
 	from, to := int(inner.Start-covered.Start), int(inner.End-covered.Start)
 	basis := track.FindBasis(scratch, scratch.Slices(t.Leads, from, to))
@@ -178,7 +183,8 @@ func windowMask(mask []float32, first int, gainOf func(window int) float32) {
 	const fadeCells = 4
 	clear(mask)
 	for window := -1; window <= blockWindows; window++ {
-		start, gain := first+window*track.WindowCells, gainOf(window)
+		start := first + window*track.WindowCells
+		gain := gainOf(window)
 		vec.Fill(track.Clip(mask, start, start+track.WindowCells), gain)
 		for k := range fadeCells {
 			blend := func(cell, neighbour int) {

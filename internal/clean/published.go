@@ -83,7 +83,8 @@ func (m Gated) route(verdict gate.Verdict) result.Route {
 }
 
 func (m Gated) clean(p *Pipeline, w *Worker, blocks around, covered base.Span) {
-	scratch, b := &w.scratch, blocks.Own()
+	scratch := &w.scratch
+	b := blocks.Own()
 	leads, held := p.gatherConditioned(scratch, blocks, result.WindowS)
 	var fallback [][]float32
 	var fallbackHeld base.Span
@@ -99,10 +100,12 @@ func (m Gated) clean(p *Pipeline, w *Worker, blocks around, covered base.Span) {
 		part := p.window(b, window).Widen(p.samples(seamS)).Within(covered)
 		// The last window may be too short to separate, and borrows from the one before.
 		fitted := base.Between(min(part.Start, part.End-p.samples(result.WindowS)), part.End).Within(held)
-		live, artifacts := scratch.List(p.Leads)[:0], scratch.List(p.Leads)
+		live := scratch.List(p.Leads)[:0]
+		artifacts := scratch.List(p.Leads)
 		for lead, x := range leads {
 			if i := window*p.Leads + lead; b.measures[i].live {
-				artifacts[lead], b.treatments[i].route = scratch.Vector(fitted.Len()), route
+				artifacts[lead] = scratch.Vector(fitted.Len())
+				b.treatments[i].route = route
 				live = append(live, artifacts[lead])
 				if route == result.RouteSWT {
 					copy(artifacts[lead], fitted.Of(fallback[lead], fallbackHeld))
@@ -132,7 +135,8 @@ func (m Gated) clean(p *Pipeline, w *Worker, blocks around, covered base.Span) {
 // taper cross-fades a window's artifact with that of a treated neighbour, and fades it inside the
 // window next to an untreated one. At a block's border the blocks' own cross-fade does the first.
 func (m Gated) taper(p *Pipeline, blocks around, window int, artifact []float32, part base.Span) {
-	own, seam := p.window(blocks.Own(), window), p.samples(seamS)
+	own := p.window(blocks.Own(), window)
+	seam := p.samples(seamS)
 	for i, border := range [...]int64{own.Start, own.End} {
 		side := 2*i - 1
 		verdict, exists := verdictAt(blocks, window+side)

@@ -38,7 +38,9 @@ type scoreSums struct {
 
 func (s *scoreSums) addScores(before, after float32) {
 	if !vec.IsNaN(before) && !vec.IsNaN(after) {
-		s.before, s.after, s.scored = s.before+before, s.after+after, s.scored+1
+		s.before += before
+		s.after += after
+		s.scored++
 	}
 }
 
@@ -50,12 +52,14 @@ func (p *Pipeline) Score() Stage {
 		s := scoring{Pipeline: p, Worker: w, b: b}
 		s.subtractArtifact(blocks)
 		s.listBeats(blocks)
-		s.windowSums, s.beatSums = vec.Resize(s.windowSums, len(b.measures)), vec.Resize(s.beatSums, len(b.chunk.Beats))
+		s.windowSums = vec.Resize(s.windowSums, len(b.measures))
+		s.beatSums = vec.Resize(s.beatSums, len(b.chunk.Beats))
 		clear(s.windowSums)
 		clear(s.beatSums)
 		s.scoreClasses()
 		for i := range b.chunk.Beats {
-			beat, sums := &b.chunk.Beats[i], s.beatSums[i]
+			beat := &b.chunk.Beats[i]
+			sums := s.beatSums[i]
 			beat.CorrBefore, beat.CorrAfter = sums.before/sums.scored, sums.after/sums.scored
 			s.measureChange(beat.Sample)
 		}
@@ -172,20 +176,24 @@ func (s *scoring) scoreClass(class, lead int) {
 func (s *scoring) measureChange(r int64) {
 	window := s.windowOf(r)
 	for lead := range s.Leads {
-		sums, before, after := &s.windowSums[window*s.Leads+lead], s.before[lead], s.after[lead]
+		sums := &s.windowSums[window*s.Leads+lead]
+		before := s.before[lead]
+		after := s.after[lead]
 		if e, ok := s.piece(lead, r, 0, qrsHalfS); ok {
 			x, y := e.Of(before, s.held), e.Of(after, s.held)
 			mark := s.scratch.Mark()
 			centred := s.scratch.Vector(len(x))
 			vec.Affine(centred, 1, x, -vec.Mean(x))
-			sums.qrsCross, sums.qrsPower = sums.qrsCross+vec.Dot(centred, y), sums.qrsPower+vec.Dot(centred, centred)
+			sums.qrsCross += vec.Dot(centred, y)
+			sums.qrsPower += vec.Dot(centred, centred)
 			s.scratch.Release(mark)
 		}
 		pq, hasPQ := s.piece(lead, r, pqS, levelHalfS)
 		st, hasST := s.piece(lead, r, stS, levelHalfS)
 		if hasPQ && hasST {
 			level := func(x []float32) float32 { return vec.Mean(st.Of(x, s.held)) - vec.Mean(pq.Of(x, s.held)) }
-			sums.stShiftUV, sums.levelsTaken = sums.stShiftUV+level(after)-level(before), sums.levelsTaken+1
+			sums.stShiftUV = sums.stShiftUV + level(after) - level(before)
+			sums.levelsTaken++
 		}
 	}
 }
@@ -196,7 +204,8 @@ func (s *scoring) listWindows(blocks around) {
 	nearby := s.gatherBeats(blocks, b.span.Widen(2*track.Rate))
 	removed := s.scratch.Vector(int(s.samples(result.WindowS)) + 2)
 	for window := range b.numWindows {
-		e, count := s.window(b, window), 0
+		e := s.window(b, window)
+		count := 0
 		for _, beat := range b.chunk.Beats {
 			if beat.Sample >= e.Start && beat.Sample < e.End {
 				count++

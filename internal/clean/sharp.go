@@ -51,7 +51,8 @@ func (p *Pipeline) markSpikes(scratch *vec.Arena, b *Block) {
 func hasSpike(moves []float32, leastUV float32, step, calm, brief int) bool {
 	const abrupt, overShare = 6, 0.25
 	for k := calm; k+brief < len(moves); k++ {
-		size, before := vec.Magnitude(moves[k]), moves[k-calm:k-step]
+		size := vec.Magnitude(moves[k])
+		before := moves[k-calm : k-step]
 		// The calm's last move settles most cases, and is quick to test.
 		if size > leastUV && size > abrupt*vec.Magnitude(before[len(before)-1]) && moves[k+brief]/moves[k] < overShare &&
 			size > abrupt*max(vec.Max(before), -vec.Min(before)) {
@@ -76,7 +77,8 @@ func (p *Pipeline) removeHiss(w *Worker, blocks around, covered base.Span, basis
 	if p.RateHz < 2.5*hissFromHz {
 		return
 	}
-	scratch, b := &w.scratch, blocks.Own()
+	scratch := &w.scratch
+	b := blocks.Own()
 	defer scratch.Release(scratch.Mark())
 	leads, held := p.gatherConditioned(scratch, blocks, 1)
 	allowed := scratch.Vector(held.Len())
@@ -86,7 +88,10 @@ func (p *Pipeline) removeHiss(w *Worker, blocks around, covered base.Span, basis
 	}
 	size := int(p.samples(slotS))
 	slots := (held.Len() + size - 1) / size
-	power, level, means, medians := scratch.Vector(held.Len()), scratch.Vector(held.Len()), scratch.Vector(slots), scratch.Vector(slots)
+	power := scratch.Vector(held.Len())
+	level := scratch.Vector(held.Len())
+	means := scratch.Vector(slots)
+	medians := scratch.Vector(slots)
 	hisses := basis.Pick(scratch, leads)
 	for k, hiss := range hisses {
 		p.hissFilter.Apply(scratch, hiss, hiss)
@@ -122,7 +127,8 @@ func (p *Pipeline) qrsOf(b beats.Beat) base.Span {
 
 // windowWithSeams extends a block's first and last window over its cross-fades.
 func (p *Pipeline) windowWithSeams(b *Block, window int) base.Span {
-	part, covered := p.window(b, window), p.artifactSpan(b)
+	part := p.window(b, window)
+	covered := p.artifactSpan(b)
 	if window == 0 {
 		part.Start = covered.Start
 	}

@@ -121,7 +121,8 @@ func Reflect(i, n int) int {
 		return 0
 	}
 	period := 2 * (n - 1)
-	if i %= period; i < 0 {
+	i %= period
+	if i < 0 {
 		i += period
 	}
 	return min(i, period-i)

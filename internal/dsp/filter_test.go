@@ -22,8 +22,11 @@ func TestButterworthAgreesWithSciPy(t *testing.T) {
 
 func TestSmoothersEqualTheirDefinitions(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
-		x, width := rapid.SliceOfN(rapid.Float32Range(-9, 9), 1, 150).Draw(c, "x"), 1<<rapid.IntRange(0, 5).Draw(c, "log width")
-		quantiles, triangles, means := slices.Clone(x), slices.Clone(x), make([]float32, (len(x)+width-1)/width)
+		x := rapid.SliceOfN(rapid.Float32Range(-9, 9), 1, 150).Draw(c, "x")
+		width := 1 << rapid.IntRange(0, 5).Draw(c, "log width")
+		quantiles := slices.Clone(x)
+		triangles := slices.Clone(x)
+		means := make([]float32, (len(x)+width-1)/width)
 		RunningQuantile(new(vec.Arena), quantiles, quantiles, width, 0.5)
 		Triangle(new(vec.Arena), triangles, triangles, width)
 		Means(means, x, width)
@@ -44,7 +47,8 @@ func TestSmoothersEqualTheirDefinitions(t *testing.T) {
 
 func TestHalfbandEqualsItsDefinition(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
-		x, spacing := make([]float32, rapid.IntRange(1, 400).Draw(c, "n")), rapid.IntRange(1, 32).Draw(c, "spacing")
+		x := make([]float32, rapid.IntRange(1, 400).Draw(c, "n"))
+		spacing := rapid.IntRange(1, 32).Draw(c, "spacing")
 		for i := range x {
 			x[i] = float32(i * i % 19)
 		}

@@ -105,7 +105,8 @@ func NewFIRHighpass(cornerHz, rateHz float64) FIRHighpass {
 // Apply filters x into dst, which may be x.
 func (f FIRHighpass) Apply(scratch *vec.Arena, dst, x []float32) {
 	defer scratch.Release(scratch.Mark())
-	pad, slow := f.lowpass.Reach()+1, scratch.Vector(len(x))
+	pad := f.lowpass.Reach() + 1
+	slow := scratch.Vector(len(x))
 	f.lowpass.Shift(slow, Mirror(scratch, x, pad), float64(pad))
 	vec.Sub(dst, x, slow)
 }

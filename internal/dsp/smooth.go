@@ -26,8 +26,10 @@ func Mirror(scratch *vec.Arena, x []float32, pad int) []float32 {
 // by 24 dB an octave toward low frequencies, against 12 dB for Haar.
 func Halfband(scratch *vec.Arena, dst, x []float32, spacing int) {
 	defer scratch.Release(scratch.Mark())
-	s, n := int32(spacing), len(x)
-	offsets, weights := []int32{3 * s, 2 * s, 4 * s, 0, 6 * s}, []float32{0.5, 9.0 / 32, 9.0 / 32, -1.0 / 32, -1.0 / 32}
+	s := int32(spacing)
+	n := len(x)
+	offsets := []int32{3 * s, 2 * s, 4 * s, 0, 6 * s}
+	weights := []float32{0.5, 9.0 / 32, 9.0 / 32, -1.0 / 32, -1.0 / 32}
 	// Only the ends need a mirrored copy. They are taken in whole cache lines, so that the middle begins on one.
 	reach := 3 * spacing
 	end := (reach + 31) &^ 15
@@ -53,11 +55,14 @@ func Triangle(scratch *vec.Arena, dst, x []float32, width int) {
 	// A pass widens the triangle four times, or twice if that is all that is left.
 	for spacing := 1; spacing < width; spacing *= 4 {
 		s := int32(spacing)
-		offsets, weights := []int32{0, s, 2 * s, 3 * s, 4 * s, 5 * s, 6 * s}, []float32{1. / 16, 2. / 16, 3. / 16, 4. / 16, 3. / 16, 2. / 16, 1. / 16}
+		offsets := []int32{0, s, 2 * s, 3 * s, 4 * s, 5 * s, 6 * s}
+		weights := []float32{1. / 16, 2. / 16, 3. / 16, 4. / 16, 3. / 16, 2. / 16, 1. / 16}
 		if 2*spacing == width {
-			offsets, weights = offsets[:3], []float32{0.25, 0.5, 0.25}
+			offsets = offsets[:3]
+			weights = []float32{0.25, 0.5, 0.25}
 		}
-		if other = other[:len(current)-int(offsets[len(offsets)-1])]; 4*spacing >= width {
+		other = other[:len(current)-int(offsets[len(offsets)-1])]
+		if 4*spacing >= width {
 			other = dst[:len(x)]
 		}
 		vec.Combine(other, current, offsets, weights)
@@ -107,8 +112,11 @@ func Spread(dst, means []float32, size int) {
 func RunningQuantile(scratch *vec.Arena, dst, x []float32, reach int, share float64) {
 	defer scratch.Release(scratch.Mark())
 	// The signal is cut into as many parts as can be ranked at once.
-	part, padded := (len(x)+vec.Lanes-1)/vec.Lanes, Mirror(scratch, x, reach+vec.Lanes)
-	parts, lanes, ranked := scratch.List(vec.Lanes), scratch.Vector((part+2*reach)*vec.Lanes), scratch.Vector(part*vec.Lanes)
+	part := (len(x) + vec.Lanes - 1) / vec.Lanes
+	padded := Mirror(scratch, x, reach+vec.Lanes)
+	parts := scratch.List(vec.Lanes)
+	lanes := scratch.Vector((part + 2*reach) * vec.Lanes)
+	ranked := scratch.Vector(part * vec.Lanes)
 	for lane := range parts {
 		parts[lane] = padded[vec.Lanes+lane*part:][:part+2*reach]
 	}

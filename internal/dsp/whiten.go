@@ -37,12 +37,14 @@ func Whiten(scratch *vec.Arena, channels [][]float32) (Whitening, bool) {
 	}
 	count, n := len(channels), len(channels[0])
 	w := Whitening{Mean: scratch.Vector(count), Standardised: scratch.List(count)[:0]}
-	unit, deviation := scratch.Rows(count, n), scratch.Vector(count)
+	unit := scratch.Rows(count, n)
+	deviation := scratch.Vector(count)
 	for i, x := range channels {
 		if len(x) != n {
 			panic("dsp: channels differ in length")
 		}
-		if w.Mean[i], deviation[i] = vec.Standardise(unit[i], x); !(deviation[i] <= math.MaxFloat32) {
+		w.Mean[i], deviation[i] = vec.Standardise(unit[i], x)
+		if !(deviation[i] <= math.MaxFloat32) {
 			return Whitening{}, false
 		}
 		if deviation[i] > 0 {
@@ -52,7 +54,9 @@ func Whiten(scratch *vec.Arena, channels [][]float32) (Whitening, bool) {
 	space := eigenSpaces.Get().(*[]float64)
 	defer eigenSpaces.Put(space)
 	*space = vec.Resize(*space, count*(count+4))
-	vectors, values, work := (*space)[:count*count], (*space)[count*count:][:count], (*space)[count*(count+1):]
+	vectors := (*space)[:count*count]
+	values := (*space)[count*count:][:count]
+	work := (*space)[count*(count+1):]
 	for i := range count {
 		for j := range i + 1 {
 			vectors[i*count+j] = float64(vec.Dot(unit[i], unit[j])) / float64(n)
@@ -66,13 +70,16 @@ func Whiten(scratch *vec.Arena, channels [][]float32) (Whitening, bool) {
 	for rank < count && values[count-1-rank] > rankTolerance*values[count-1] {
 		rank++
 	}
-	w.White, w.Forward, w.Backward = scratch.ZeroRows(rank, n), scratch.ZeroRows(rank, count), scratch.ZeroRows(rank, count)
+	w.White = scratch.ZeroRows(rank, n)
+	w.Forward = scratch.ZeroRows(rank, count)
+	w.Backward = scratch.ZeroRows(rank, count)
 	for k := range rank {
 		size := float32(math.Sqrt(values[count-1-k]))
 		for i := range count {
 			if weight := float32(vectors[i*count+count-1-k]); deviation[i] > 0 {
 				vec.AddScaled(w.White[k], weight/size, unit[i])
-				w.Forward[k][i], w.Backward[k][i] = weight/size/deviation[i], weight*size*deviation[i]
+				w.Forward[k][i] = weight / size / deviation[i]
+				w.Backward[k][i] = weight * size * deviation[i]
 			}
 		}
 	}

@@ -33,14 +33,16 @@ func openWFDB(path string) (*Recording, error) {
 		return nil, err
 	}
 	h := reader.Header()
-	b, notes := &wfdbBackend{Reader: reader}, slices.DeleteFunc(slices.Clone(h.Comments), func(line string) bool { return line == WFDBComment })
+	b := &wfdbBackend{Reader: reader}
+	notes := slices.DeleteFunc(slices.Clone(h.Comments), func(line string) bool { return line == WFDBComment })
 	r := &Recording{
 		Files: reader.Files(), Format: FormatWFDB, Backend: b,
 		Start: h.Start, HasDate: h.HasDate, HasTime: h.HasTime,
 		DurationS: float64(h.Frames) / h.FrameRateHz, Notes: strings.Join(notes, "\n"), ByHolter: len(notes) < len(h.Comments),
 	}
 	if found, ok := findFold(strings.TrimSuffix(path, filepath.Ext(path)) + ".atr"); ok {
-		b.annotationPath, r.Files = found, append(r.Files, found)
+		b.annotationPath = found
+		r.Files = append(r.Files, found)
 	}
 	for _, s := range h.Signals {
 		limit := math.Exp2(float64(storedBits(s.Format)-1)) - 1

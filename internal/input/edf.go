@@ -54,7 +54,8 @@ func openEDF(file *os.File, size int64) (*Recording, error) {
 		})
 	}
 	for _, gap := range reader.Gaps() {
-		r.Gaps, r.DurationS = append(r.Gaps, result.Span{StartS: gap.Start.Seconds(), EndS: gap.End.Seconds()}), r.DurationS+(gap.End-gap.Start).Seconds()
+		r.Gaps = append(r.Gaps, result.Span{StartS: gap.Start.Seconds(), EndS: gap.End.Seconds()})
+		r.DurationS += (gap.End - gap.Start).Seconds()
 	}
 	if b.ownMarks {
 		err = b.applyMarks(r)
@@ -67,7 +68,8 @@ func (b *edfBackend) applyMarks(r *Recording) error {
 		if err != nil {
 			return err
 		}
-		onsetS, endS := a.Onset.Seconds(), (a.Onset + a.Duration).Seconds()
+		onsetS := a.Onset.Seconds()
+		endS := (a.Onset + a.Duration).Seconds()
 		if signal, ok := b.invalidSignal(a.Text); ok {
 			rateHz := r.Signals[signal].RateHz
 			b.invalid[signal] = append(b.invalid[signal], base.SpanOf(result.Span{StartS: onsetS, EndS: endS}, rateHz))
@@ -93,7 +95,8 @@ func (b *edfBackend) invalidSignal(text string) (signal int, ok bool) {
 
 func (b *edfBackend) ReadSignal(dst []float64, signal int, start int64) (int, error) {
 	n, err := b.Reader.ReadSignal(dst, signal, start)
-	spans, end := b.invalid[signal], start+int64(n)
+	spans := b.invalid[signal]
+	end := start + int64(n)
 	for _, span := range spans[sort.Search(len(spans), func(i int) bool { return spans[i].End > start }):] {
 		if span.Start >= end {
 			break

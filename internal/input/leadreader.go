@@ -61,7 +61,8 @@ func (r *LeadReader) readScaled(dst []float32, lead Lead, start int64) error {
 		return err
 	}
 	for i, value := range r.physical {
-		if value *= lead.MicrovoltsPerUnit; math.Abs(value) > largestUV {
+		value *= lead.MicrovoltsPerUnit
+		if math.Abs(value) > largestUV {
 			value = math.Copysign(largestUV, value)
 			r.recording.warn(fmt.Sprintf("lead %s goes beyond 1,000 V and is clipped there; check its gain and unit", lead.Name))
 		}
@@ -73,7 +74,8 @@ func (r *LeadReader) readScaled(dst []float32, lead Lead, start int64) error {
 // readResampled interpolates each valid stretch by itself, so that invalid samples do not spread.
 func (r *LeadReader) readResampled(dst []float32, lead Lead, start int64) error {
 	s := r.recording.Signals[lead.Signal]
-	step, reach := s.RateHz/r.RateHz, int64(r.resampler.Reach())
+	step := s.RateHz / r.RateHz
+	reach := int64(r.resampler.Reach())
 	to := min(s.Samples, int64(float64(start+int64(len(dst)))*step)+reach+1)
 	from := max(0, min(int64(float64(start)*step)-reach, to-1))
 	r.slow = vec.Resize(r.slow, int(to-from))

@@ -85,7 +85,8 @@ func (r *Recording) LeadNames() []string {
 	names := make([]string, len(r.Signals))
 	for i, s := range r.Signals {
 		var ok bool
-		if names[i], ok = standardName(s.Label); !ok {
+		names[i], ok = standardName(s.Label)
+		if !ok {
 			names[i] = ColumnName(s.Label, i)
 		}
 	}

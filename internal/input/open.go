@@ -97,7 +97,8 @@ func sniff(head []byte, path string) kind {
 	}
 	var lines []string
 	for _, line := range text.Lines(head) {
-		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
+		line = strings.TrimSpace(line)
+		if line != "" && line[0] != '#' {
 			lines = append(lines, line)
 		}
 	}
@@ -126,7 +127,8 @@ func openAs(k kind, path string) (r *Recording, err error) {
 	if err != nil {
 		return nil, err
 	}
-	r.Path, r.Name = path, NameOf(path)
+	r.Path = path
+	r.Name = NameOf(path)
 	return r, nil
 }
 

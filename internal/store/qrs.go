@@ -30,7 +30,8 @@ func (f *beatFile) Write(chunk result.Chunk) error {
 	for leads := range slices.Chunk(chunk.Windows, f.leads) {
 		startS := float64(leads[0].Index * result.WindowS)
 		if mark := qualityMark(leads); mark.Text != f.grades {
-			mark.Tick, f.grades = max(0, base.Samples(startS, f.rateHz)-f.first), mark.Text
+			mark.Tick = max(0, base.Samples(startS, f.rateHz)-f.first)
+			f.grades = mark.Text
 			if err := f.AnnotationWriter.Write(mark); err != nil {
 				return err
 			}
@@ -51,9 +52,11 @@ func qualityMark(leads []result.Window) wfdb.Annotation {
 	const flagged = 4
 	code, _ := wfdb.Code("~")
 	var bits uint8
-	letters, anyReadable := make([]byte, len(leads)), false
+	letters := make([]byte, len(leads))
+	anyReadable := false
 	for lead, w := range leads {
-		letters[lead], anyReadable = w.Quality[0], anyReadable || w.Quality != result.Unreadable
+		letters[lead] = w.Quality[0]
+		anyReadable = anyReadable || w.Quality != result.Unreadable
 		if lead < flagged && w.Quality == result.Poor {
 			bits |= 1 << lead
 		} else if lead < flagged && w.Quality == result.Unreadable {

@@ -38,7 +38,8 @@ func newSpool(file *os.File, t Target) *spool {
 
 func (s *spool) Write(chunk result.Chunk) error {
 	n, leads := len(chunk.LeadsUV[0]), len(chunk.LeadsUV)
-	if s.end = chunk.FirstSample + int64(n); s.first < 0 {
+	s.end = chunk.FirstSample + int64(n)
+	if s.first < 0 {
 		s.first = chunk.FirstSample
 	}
 	for _, w := range chunk.Windows {
@@ -70,7 +71,8 @@ func (*spool) Close() error { return nil }
 func (s *spool) read(dst []float64, lead int, start int64) error {
 	frameBytes := len(s.Leads) * spoolSampleBytes
 	if start != s.cached || len(s.bytes) != len(dst)*frameBytes {
-		s.bytes, s.cached = vec.Resize(s.bytes, len(dst)*frameBytes), start
+		s.bytes = vec.Resize(s.bytes, len(dst)*frameBytes)
+		s.cached = start
 		if _, err := s.file.ReadAt(s.bytes, (start-s.first)*int64(frameBytes)); err != nil {
 			return err
 		}
@@ -98,13 +100,16 @@ func (s *spool) export(ctx context.Context, draft *folder.Draft, summary *result
 		cleaned.Signals = append(cleaned.Signals, input.Signal{Label: name, Unit: "uV", Transducer: "ECG", RateHz: s.RateHz, Samples: s.end, Step: 1})
 		job.Signals = append(job.Signals, lead)
 	}
-	if job.Name = s.Name; slices.Contains(s.Formats, EDF) {
+	job.Name = s.Name
+	if slices.Contains(s.Formats, EDF) {
 		if err := job.EDF(ctx, false); err != nil {
 			return err
 		}
 	}
 	// The beats in the .qrs file count from the first sample, in a gap or not.
-	if job.Name, cleaned.Gaps = wfdb.RecordName(s.Name), nil; slices.Contains(s.Formats, WFDB) {
+	job.Name = wfdb.RecordName(s.Name)
+	cleaned.Gaps = nil
+	if slices.Contains(s.Formats, WFDB) {
 		if err := job.WFDB(ctx, false); err != nil {
 			return err
 		}

@@ -70,7 +70,8 @@ func (r *Results) openLeads(dir string) (err error) {
 		return err
 	}
 	name := wfdb.RecordName(r.Input.Name) + ".hea"
-	if r.exportFirst = r.First; !slices.Contains(r.Settings.Formats, WFDB) {
+	r.exportFirst = r.First
+	if !slices.Contains(r.Settings.Formats, WFDB) {
 		name = filepath.Base(r.Input.Name) + ".edf"
 		for from := range r.recorded(r.First, r.End) {
 			r.exportFirst = from // EDF cannot begin in a gap
@@ -121,10 +122,12 @@ func (r *Results) Cleaned(dst [][]float32, start int64) error {
 
 // ReadWithin reads leads from a sample on, with NaN before and after the recording.
 func ReadWithin(reader *input.LeadReader, dst [][]float32, start int64) error {
-	from, to := max(0, start), min(reader.Samples, start+int64(len(dst[0])))
+	from := max(0, start)
+	to := min(reader.Samples, start+int64(len(dst[0])))
 	inside := make([][]float32, len(dst))
 	for lead, x := range dst {
-		if vec.Fill(x, vec.NaN()); from < to {
+		vec.Fill(x, vec.NaN())
+		if from < to {
 			inside[lead] = x[from-start : to-start]
 		}
 	}

@@ -38,7 +38,8 @@ type interval struct{ endS, lengthS float64 }
 func NewSurvey(leads int, rateHz float64, span result.Span) *Survey {
 	s := &Survey{rateHz: rateHz, span: span, averages: make([]waves.Average, leads)}
 	bins := int(math.Ceil(span.EndS/BinS) - math.Floor(span.StartS/BinS))
-	s.intervals, s.marks = make([][]interval, bins), slices.Repeat([]waves.Marks{{OnsetS: math.NaN(), JS: math.NaN()}}, bins)
+	s.intervals = make([][]interval, bins)
+	s.marks = slices.Repeat([]waves.Marks{{OnsetS: math.NaN(), JS: math.NaN()}}, bins)
 	return s
 }
 
@@ -102,7 +103,8 @@ func (s *Survey) marksAround(bin int) (m waves.Marks, ok bool) {
 	for distance := 0; distance < len(s.marks) && (distance <= reach || len(ends) < enough); distance++ {
 		for _, other := range slices.Compact([]int{bin - distance, bin + distance}) {
 			if other >= 0 && other < len(s.marks) && !math.IsNaN(s.marks[other].JS) {
-				onsets, ends = append(onsets, float32(s.marks[other].OnsetS)), append(ends, float32(s.marks[other].JS))
+				onsets = append(onsets, float32(s.marks[other].OnsetS))
+				ends = append(ends, float32(s.marks[other].JS))
 			}
 		}
 	}
@@ -121,7 +123,8 @@ func (s *Survey) rate(span result.Span) float64 {
 		longestS := doubled * float64(vec.Quantile(lengths, 0.6))
 		for _, i := range bin {
 			if i.endS >= span.StartS && i.endS < span.EndS && i.lengthS < longestS {
-				count, seconds = count+1, seconds+i.lengthS
+				count++
+				seconds += i.lengthS
 			}
 		}
 	}

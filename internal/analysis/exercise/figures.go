@@ -11,7 +11,9 @@ func (t *Test) Smoothed(bin, lead int) (levelUV, uncertaintyUV float64) {
 	var count float64
 	for _, part := range t.Bins[max(0, bin-1):min(len(t.Bins), bin+2)] {
 		if l := part.Leads[lead]; !math.IsNaN(l.J60) {
-			count, levelUV, uncertaintyUV = count+1, levelUV+l.J60, uncertaintyUV+l.UncertaintyUV
+			count++
+			levelUV += l.J60
+			uncertaintyUV += l.UncertaintyUV
 		}
 	}
 	if count < 2 {

@@ -49,7 +49,8 @@ func ParseStages(raw []byte) (stages []result.Stage, err error) {
 			continue
 		}
 		if c == nil {
-			if c = guessColumns(cells); c == nil {
+			c = guessColumns(cells)
+			if c == nil {
 				continue // a title
 			}
 		}
@@ -72,7 +73,8 @@ func ParseStages(raw []byte) (stages []result.Stage, err error) {
 func follow(stage *result.Stage, before result.Stage, byDuration bool) error {
 	const shortestS = 10
 	if byDuration {
-		stage.StartS, stage.EndS = before.EndS, before.EndS+stage.EndS
+		stage.StartS = before.EndS
+		stage.EndS = before.EndS + stage.EndS
 	}
 	if stage.StartS-before.StartS < shortestS {
 		return fmt.Errorf("%q starts at %g s, and %q at %g s; list stages in order and at least %d s apart, and write minutes as 3:00", stage.Name, stage.StartS, before.Name, before.StartS, shortestS)
@@ -96,7 +98,9 @@ func splitCells(lines []string) (rows [][]string) {
 	}
 	for _, line := range lines {
 		reader := csv.NewReader(strings.NewReader(strings.NewReplacer("“", `"`, "”", `"`).Replace(line)))
-		reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = separator, true, separator != '\t'
+		reader.Comma = separator
+		reader.LazyQuotes = true
+		reader.TrimLeadingSpace = separator != '\t'
 		cells, _ := reader.Read() // with lazy quotes, only an empty line fails
 		if words := strings.Fields(line); most == 0 && len(words) > 1 {
 			cells = []string{strings.Join(words[:len(words)-1], " "), words[len(words)-1]}
@@ -165,7 +169,8 @@ func (c *columns) parse(cells []string) (stage result.Stage, err error) {
 		}
 		return cells[i]
 	}
-	if stage.Name = cell(c.name); stage.Name == "" || cell(c.start) == "" && (c.start >= 0 || cell(c.duration) == "") {
+	stage.Name = cell(c.name)
+	if stage.Name == "" || cell(c.start) == "" && (c.start >= 0 || cell(c.duration) == "") {
 		return stage, errors.New("it lacks a name or a time; " + fileHint)
 	}
 	var times [3]float64
@@ -174,7 +179,8 @@ func (c *columns) parse(cells []string) (stage result.Stage, err error) {
 			times[k], err = parseTime(cell(i), cmp.Or(c.unitS[i], 1))
 		}
 	}
-	if stage.StartS, stage.EndS = times[0], times[1]; stage.EndS == 0 && times[2] > 0 {
+	stage.StartS, stage.EndS = times[0], times[1]
+	if stage.EndS == 0 && times[2] > 0 {
 		stage.EndS = stage.StartS + times[2]
 	}
 	if phase := result.Phase(strings.ToLower(cell(c.phase))); slices.Contains([]result.Phase{result.Rest, result.Exertion, result.Recovery}, phase) {

@@ -51,7 +51,10 @@ type LeadPart struct {
 
 type moments struct{ sum, squares float64 }
 
-func (m *moments) add(x float64) { m.sum, m.squares = m.sum+x, m.squares+x*x }
+func (m *moments) add(x float64) {
+	m.sum += x
+	m.squares += x * x
+}
 
 func (m moments) variance(n float64) float64 { return max(0, m.squares-m.sum*m.sum/n) / (n - 1) }
 
@@ -112,21 +115,27 @@ func (p *Part) addReadable(lead int, windowStartS float64) {
 }
 
 func (t *Test) addBeat(p *Part, keepShape bool, chunk result.Chunk, beat result.Beat, leads []result.Window, marks waves.Marks) {
-	switch p.Beats++; beat.Label {
+	p.Beats++
+	switch beat.Label {
 	case result.Ventricular:
 		p.Ventricular++
 	case result.Supraventricular:
 		p.Supraventricular++
 	}
-	rateHz, at := t.RateHz(), int(beat.Sample-chunk.FirstSample)
+	rateHz := t.RateHz()
+	at := int(beat.Sample - chunk.FirstSample)
 	for lead, x := range chunk.LeadsUV {
 		piece := waves.Cut(x, at, rateHz)
 		if piece == nil || beat.Label != result.Normal || !leads[lead].Quality.Trusted() || !t.hasMarks {
 			continue
 		}
-		l, levels := &p.Leads[lead], marks.Measure(x, at, rateHz)
-		l.Beats, l.J, l.J80 = l.Beats+1, l.J+levels.J, l.J80+levels.J80
-		l.Marks.OnsetS, l.Marks.JS = l.Marks.OnsetS+marks.OnsetS, l.Marks.JS+marks.JS
+		l := &p.Leads[lead]
+		levels := marks.Measure(x, at, rateHz)
+		l.Beats++
+		l.J += levels.J
+		l.J80 += levels.J80
+		l.Marks.OnsetS += marks.OnsetS
+		l.Marks.JS += marks.JS
 		l.level.add(levels.J60)
 		l.removed.add(marks.Measure(chunk.ConditionedUV[lead], at, rateHz).J60 - levels.J60)
 		if keepShape {
@@ -140,9 +149,11 @@ func (p *Part) finish() {
 	const leastShare = 0.25 // of the beats; fewer may not stand for the part
 	for lead := range p.Leads {
 		l := &p.Leads[lead]
-		n, lengthS := float64(l.Beats), p.EndS-p.StartS
+		n := float64(l.Beats)
+		lengthS := p.EndS - p.StartS
 		l.ReadableShare = l.readableS / lengthS
-		l.Levels, l.Marks = waves.Levels{J: l.J / n, J60: l.level.sum / n, J80: l.J80 / n}, waves.Marks{OnsetS: l.Marks.OnsetS / n, JS: l.Marks.JS / n}
+		l.Levels = waves.Levels{J: l.J / n, J60: l.level.sum / n, J80: l.J80 / n}
+		l.Marks = waves.Marks{OnsetS: l.Marks.OnsetS / n, JS: l.Marks.JS / n}
 		// Cleaned beats agree with one another by construction, so the noise that was removed counts too.
 		l.UncertaintyUV = math.Sqrt(l.level.variance(n)/n + l.removed.variance(n)/(n*max(1, modelSpanS/lengthS)))
 		// Jolts that keep time with the heart do not average out, and cleaning takes only part of them.
@@ -150,7 +161,10 @@ func (p *Part) finish() {
 		l.UncertaintyUV = max(l.UncertaintyUV, leftShare*math.Abs(l.removed.sum/n))
 		if l.Beats < fewestBeats || n < leastShare*float64(p.Beats-p.Ventricular-p.Supraventricular) || !(l.UncertaintyUV <= mostUncertaintyUV) {
 			nan := math.NaN()
-			l.Levels, l.UncertaintyUV, l.Marks, l.Average = waves.Levels{J: nan, J60: nan, J80: nan}, nan, waves.Marks{OnsetS: nan, JS: nan}, waves.Average{}
+			l.Levels = waves.Levels{J: nan, J60: nan, J80: nan}
+			l.UncertaintyUV = nan
+			l.Marks = waves.Marks{OnsetS: nan, JS: nan}
+			l.Average = waves.Average{}
 		}
 	}
 }

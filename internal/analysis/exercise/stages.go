@@ -31,10 +31,12 @@ type course struct {
 // findCourse takes the exercise to end where the rate leaves its peak, and to begin where it last left its rest.
 func (s *Survey) findCourse() (c course) {
 	const smoothS, leastRiseBPM, nearPeakBPM, leftRestShare, leftRestBPM = 15, 15, 2, 0.05, 3
-	rates, peak := make([]float64, len(s.marks)), -1
+	rates := make([]float64, len(s.marks))
+	peak := -1
 	for bin := range rates {
 		centreS := s.binSpan(bin).StartS + BinS/2
-		if rates[bin] = s.rate(result.Span{StartS: centreS - smoothS, EndS: centreS + smoothS}); rates[bin] > 0 && (peak < 0 || rates[bin] > rates[peak]) {
+		rates[bin] = s.rate(result.Span{StartS: centreS - smoothS, EndS: centreS + smoothS})
+		if rates[bin] > 0 && (peak < 0 || rates[bin] > rates[peak]) {
 			peak = bin
 		}
 	}
@@ -71,7 +73,8 @@ func (s *Survey) ByProtocol(protocol string, startS, stopS float64) (stages []re
 	if c := s.findCourse(); stopS == 0 && c.rose && c.stopS > startS {
 		// The rate is known to a bin or two, and most tests end with a stage.
 		const slackS = 2 * BinS
-		if stopS = c.stopS; math.Abs(math.Remainder(stopS-startS, ProtocolStageS)) <= slackS && stopS > startS+slackS {
+		stopS = c.stopS
+		if math.Abs(math.Remainder(stopS-startS, ProtocolStageS)) <= slackS && stopS > startS+slackS {
 			stopS -= math.Remainder(stopS-startS, ProtocolStageS)
 		}
 	}
@@ -100,7 +103,8 @@ func ByAnnotations(r *input.Recording) (stages []result.Stage, err error) {
 		}
 		name := strings.TrimSpace(a.Text)
 		if isExertion := exertionPattern.MatchString(name); (isExertion || restPattern.MatchString(name) || recoveryPattern.MatchString(name)) && len(stages) < most {
-			stages, exerted = append(stages, result.Stage{Name: name, Span: result.Span{StartS: a.OnsetS}}), exerted || isExertion
+			stages = append(stages, result.Stage{Name: name, Span: result.Span{StartS: a.OnsetS}})
+			exerted = exerted || isExertion
 		}
 	}
 	if !exerted {
@@ -131,7 +135,9 @@ func Complete(stages []result.Stage, span result.Span) (complete []result.Stage,
 			stage.Phase = result.Exertion
 		}
 		exerted = exerted || stage.Phase == result.Exertion
-		if stage.StartS, stage.EndS = max(stage.StartS, span.StartS), min(stage.EndS, span.EndS); stage.EndS-stage.StartS >= 1 {
+		stage.StartS = max(stage.StartS, span.StartS)
+		stage.EndS = min(stage.EndS, span.EndS)
+		if stage.EndS-stage.StartS >= 1 {
 			complete = append(complete, stage)
 		}
 	}

@@ -38,9 +38,11 @@ func Delineate(scratch *vec.Arena, leads [][]float32, r int, rateHz float64) Mar
 	defer scratch.Release(scratch.Mark())
 	at := func(seconds float64) int { return max(1, int(base.Samples(seconds, rateHz))) }
 	span := at(slopeS)
-	slope, step := scratch.Zeros(len(leads[0])-span), scratch.Vector(len(leads[0])-span)
+	slope := scratch.Zeros(len(leads[0]) - span)
+	step := scratch.Vector(len(leads[0]) - span)
 	centre := r - span/2
-	from, to := max(0, centre-at(farthestS)), min(len(slope), centre+at(farthestS))
+	from := max(0, centre-at(farthestS))
+	to := min(len(slope), centre+at(farthestS))
 	for _, x := range leads {
 		vec.Sub(step, x[span:], x)
 		vec.Mul(step, step, step)
@@ -48,7 +50,8 @@ func Delineate(scratch *vec.Arena, leads [][]float32, r int, rateHz float64) Mar
 		vec.AddScaled(slope, 1/vec.Root(vec.Max(step[from:to])+1), step)
 	}
 	vec.Sqrt(slope, slope)
-	peak, noise := vec.Max(slope[from:to]), noiseGain*vec.Median(append(step[:0], slope...))
+	peak := vec.Max(slope[from:to])
+	noise := noiseGain * vec.Median(append(step[:0], slope...))
 	walk := func(direction int, share float32, lullS float64) float64 {
 		last := at(nearestS)
 		for distance := last; distance-last <= at(lullS); distance++ {
@@ -93,7 +96,8 @@ type Average struct {
 
 // Add takes in a beat. All must have the same length.
 func (a *Average) Add(beat []float32) {
-	if a.Beats++; a.Beats == 1 {
+	a.Beats++
+	if a.Beats == 1 {
 		a.sum = append(a.sum[:0], beat...)
 	} else {
 		vec.Add(a.sum, a.sum, beat)

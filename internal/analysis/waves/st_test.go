@@ -22,7 +22,8 @@ func markedComplexes(path string) (complexes [][2]int) {
 	reader := wfdb.NewAnnotationReader(file)
 	var last [3]wfdb.Annotation
 	for a, err := reader.Next(); err == nil; a, err = reader.Next() {
-		if last = [3]wfdb.Annotation{last[1], last[2], a}; last[0].Symbol()+last[1].Symbol()+a.Symbol() == "(N)" {
+		last = [3]wfdb.Annotation{last[1], last[2], a}
+		if last[0].Symbol()+last[1].Symbol()+a.Symbol() == "(N)" {
 			complexes = append(complexes, [2]int{int(last[0].Tick), int(a.Tick)})
 		}
 	}
@@ -76,7 +77,8 @@ func TestMarksAgreeWithCardiologists(t *testing.T) {
 		}
 		for name, errorsMs := range map[string][]float64{"onset": onsetsMs, "J point": endsMs} {
 			mean, deviation := stat.MeanStdDev(errorsMs, nil)
-			if t.Logf("%s %s: %.1f ± %.1f ms over %d beats", database, name, mean, deviation, len(errorsMs)); !(math.Abs(mean) < 8 && deviation < 12) {
+			t.Logf("%s %s: %.1f ± %.1f ms over %d beats", database, name, mean, deviation, len(errorsMs))
+			if !(math.Abs(mean) < 8 && deviation < 12) {
 				t.Errorf("%s %s is off", database, name)
 			}
 		}
@@ -88,7 +90,8 @@ func TestLevelsOfAKnownSegment(t *testing.T) {
 		r := RIndex(rateHz)
 		x := make([]float32, int((BeforeS+AfterS)*rateHz))
 		for i := range x {
-			if x[i] = 500; i > r {
+			x[i] = 500
+			if i > r {
 				x[i] += float32(-200 + 1000*float64(i-r)/rateHz)
 			}
 		}

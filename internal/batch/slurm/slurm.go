@@ -87,8 +87,10 @@ func Wait(ctx context.Context, ids []string) error {
 	const longestPause, mostFailures = 30 * time.Second, 10
 	for pause, failures := time.Second/2, 0; ; pause = min(longestPause, pause*5/4) {
 		jobs, err := queued(ctx)
-		if failures++; err == nil {
-			if failures = 0; !slices.ContainsFunc(ids, func(id string) bool { return jobs[id] }) {
+		failures++
+		if err == nil {
+			failures = 0
+			if !slices.ContainsFunc(ids, func(id string) bool { return jobs[id] }) {
 				return nil
 			}
 		} else if failures == mostFailures {

@@ -52,9 +52,11 @@ func Describe(scratch *vec.Arena, dst []Activity, t track.Track, found []beats.B
 	defer scratch.Release(scratch.Mark())
 	clear(dst)
 	// wide is 1-32 Hz and middle 2.5-10 Hz, with soft edges.
-	wide, middle := scratch.Rows(len(t.Leads), t.Len()), scratch.Rows(len(t.Leads), t.Len())
+	wide := scratch.Rows(len(t.Leads), t.Len())
+	middle := scratch.Rows(len(t.Leads), t.Len())
 	slow, slower := scratch.Vector(t.Len()), scratch.Vector(t.Len())
-	seconds, fourths := scratch.Rows(len(t.Leads), len(dst)), scratch.Rows(len(t.Leads), len(dst))
+	seconds := scratch.Rows(len(t.Leads), len(dst))
+	fourths := scratch.Rows(len(t.Leads), len(dst))
 	for lead, x := range t.Leads {
 		dsp.Halfband(scratch, wide[lead], x, 1)
 		dsp.Halfband(scratch, slow, wide[lead], 2)
@@ -83,7 +85,8 @@ func Describe(scratch *vec.Arena, dst []Activity, t track.Track, found []beats.B
 			if t.UsableShare(lead, from, to) < 0.5 {
 				continue
 			}
-			if leads++; isPlain && !mayBeSine(seconds[lead], fourths[lead], i) {
+			leads++
+			if isPlain && !mayBeSine(seconds[lead], fourths[lead], i) {
 				continue
 			}
 			w := measureWave(scratch, track.Clip(wide[lead], from, to), track.Clip(middle[lead], from, to))

@@ -79,7 +79,8 @@ const (
 
 func measureWave(scratch *vec.Arena, wide, middle []float32) wave {
 	defer scratch.Release(scratch.Mark())
-	power, inner := vec.Power(wide)+1e-9, vec.Power(middle)
+	power := vec.Power(wide) + 1e-9
+	inner := vec.Power(middle)
 	squares := scratch.Vector(len(wide))
 	vec.Mul(squares, wide, wide)
 	vec.Scale(squares, 1/power, squares)
@@ -136,7 +137,9 @@ func mayBeSine(seconds, fourths []float32, step int) bool {
 	const reach = oscillationReach/Step - 1
 	var second, fourth, count float32
 	for i := max(0, step-reach); i < min(len(seconds), step+reach+1); i++ {
-		second, fourth, count = second+seconds[i], fourth+fourths[i], count+1
+		second += seconds[i]
+		fourth += fourths[i]
+		count++
 	}
 	return fourth*count < sineKurtosis*second*second
 }

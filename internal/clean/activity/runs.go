@@ -24,11 +24,14 @@ type Runs struct {
 
 // Add takes in the next beat.
 func (r *Runs) Add(beat result.Beat, rateHz float64) {
-	kind, atS := runKinds[beat.Label], base.Milliseconds(float64(beat.Sample)/rateHz)
+	kind := runKinds[beat.Label]
+	atS := base.Milliseconds(float64(beat.Sample) / rateHz)
 	if kind != r.open.Kind || vec.IsNaN(beat.RRMs) || beat.RRMs > 1000*pauseS {
-		r.events, r.open = r.closed(r.events), result.Event{Kind: kind, StartS: atS}
+		r.events = r.closed(r.events)
+		r.open = result.Event{Kind: kind, StartS: atS}
 	}
-	r.open.EndS, r.open.Beats = atS, r.open.Beats+1
+	r.open.EndS = atS
+	r.open.Beats++
 }
 
 func (r *Runs) closed(events []result.Event) []result.Event {

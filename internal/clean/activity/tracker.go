@@ -71,10 +71,12 @@ func (t *Tracker) Advance(dst []beats.Beat, s Stretch) []beats.Beat {
 		position := s.First + int64(cell*track.Cell)
 		if cell%cellsPerStep == 0 {
 			a := s.Activity[cell/cellsPerStep]
-			if t.roughness = a.Roughness; t.started && a.Roughness > looseRoughness*t.beatRoughness {
+			t.roughness = a.Roughness
+			if t.started && a.Roughness > looseRoughness*t.beatRoughness {
 				a.Quiet = 0
 			}
-			if t.step(float64(position)/track.Rate, a); !t.peeking {
+			t.step(float64(position)/track.Rate, a)
+			if !t.peeking {
 				s.Activity[cell/cellsPerStep] = a
 			}
 		}
@@ -110,7 +112,8 @@ func (t *Tracker) step(atS float64, a Activity) {
 		t.closeQuiet()
 		t.quiet = run{startS: atS}
 	}
-	t.quiet.endS, t.quiet.partial = atS+StepS, t.quiet.partial || a.Quiet != a.Live
+	t.quiet.endS = atS + StepS
+	t.quiet.partial = t.quiet.partial || a.Quiet != a.Live
 }
 
 // closeQuiet keeps a quiet run that followed a beat, or an oscillation.
@@ -136,7 +139,8 @@ func (t *Tracker) beat(dst []beats.Beat, b beats.Beat) []beats.Beat {
 	known := t.started && !t.broken
 	if sinceS > pauseS {
 		leadsToBeat := t.quiet.lengthS() > 0 && atS-t.quiet.endS <= beatShadowS
-		if known = known && leadsToBeat && t.followsBeat(t.quiet); known {
+		known = known && leadsToBeat && t.followsBeat(t.quiet)
+		if known {
 			t.report(result.Pause, t.lastBeatS, atS)
 		} else {
 			if leadsToBeat && t.started && !t.followsBeat(t.quiet) && !t.quiet.partial && t.quiet.lengthS() >= openPauseS {
@@ -146,13 +150,19 @@ func (t *Tracker) beat(dst []beats.Beat, b beats.Beat) []beats.Beat {
 			t.closeOpenPause()
 		}
 	}
-	if b.RR = 0; known {
+	b.RR = 0
+	if known {
 		b.RR = float32(sinceS * track.Rate)
 	}
-	if t.beatRoughness += (t.roughness - t.beatRoughness) / 4; !t.started {
+	t.beatRoughness += (t.roughness - t.beatRoughness) / 4
+	if !t.started {
 		t.beatRoughness = t.roughness
 	}
-	t.lastBeatS, t.started, t.broken, t.quiet, t.firstQuiet = atS, true, false, run{}, run{}
+	t.lastBeatS = atS
+	t.started = true
+	t.broken = false
+	t.quiet = run{}
+	t.firstQuiet = run{}
 	return append(dst, b)
 }
 

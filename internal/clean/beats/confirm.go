@@ -98,7 +98,9 @@ func (s *Searcher) Confirm(scratch *vec.Arena, dst *Findings, t track.Track, noi
 	}
 	defer scratch.Release(scratch.Mark())
 	sc := newScene(scratch, t)
-	sc.noise, sc.coupling, sc.usual = noise[:len(noise)-1], noise[len(noise)-1], usualPower(scratch, classes)
+	sc.noise = noise[:len(noise)-1]
+	sc.coupling = noise[len(noise)-1]
+	sc.usual = usualPower(scratch, classes)
 	m := newMatcher(sc)
 	s.weighPeaks(m, classes)
 	for _, c := range s.dropUnsupported(s.sequencer.choose(s.candidates)) {
@@ -111,7 +113,8 @@ func (s *Searcher) Confirm(scratch *vec.Arena, dst *Findings, t track.Track, noi
 			m.visit(f.peak)
 			m.absorbInto(lone, f.at)
 			lone.refresh(scratch)
-			b.lone, b.Outline = &lone, lone.outline(scratch)
+			b.lone = &lone
+			b.Outline = lone.outline(scratch)
 		}
 		dst.Beats = append(dst.Beats, b)
 	}
@@ -136,7 +139,8 @@ func followsLongInterval(all []Beat, i int) bool {
 	}
 	var intervals, shorter int
 	for k := max(1, i-reach); k < min(len(all), i+reach+1); k++ {
-		if intervals++; longerRatio*(all[k].Anchor-all[k-1].Anchor) < all[i].Anchor-all[i-1].Anchor {
+		intervals++
+		if longerRatio*(all[k].Anchor-all[k-1].Anchor) < all[i].Anchor-all[i-1].Anchor {
 			shorter++
 		}
 	}
@@ -149,25 +153,31 @@ const longestRT = 0.48 * track.Rate
 // weighPeaks lists the peaks that may be beats, each with its best class.
 func (s *Searcher) weighPeaks(m *matcher, classes []Class) {
 	strength, background := m.strength()
-	rarity, lastSharp := rarities(m.scratch, classes), math.Inf(-1)
-	s.peaks, s.candidates, s.findings = findPeaks(s.peaks[:0], strength), s.candidates[:0], s.findings[:0]
+	rarity := rarities(m.scratch, classes)
+	lastSharp := math.Inf(-1)
+	s.peaks = findPeaks(s.peaks[:0], strength)
+	s.candidates = s.candidates[:0]
+	s.findings = s.findings[:0]
 	for _, at := range s.peaks {
 		m.visit(at)
 		f := finding{match: match{odds: -math.MaxFloat32}, peak: at, noise: 1 / (m.clarity(m.usual) + 1e-6)}
 		for i, c := range classes {
 			fit := m.compare(at, c.shape)
-			if fit.odds += oddsBias - rarity[i]; fit.odds > f.odds {
+			fit.odds += oddsBias - rarity[i]
+			if fit.odds > f.odds {
 				f.match, f.class = fit, i
 			}
 			if fit.likeness > 0.97 && fit.misfit < 0.03 {
 				break
 			}
 		}
-		if f.odds = m.beatOdds(at, strength[at], f.odds); s.EnergyOnly {
+		f.odds = m.beatOdds(at, strength[at], f.odds)
+		if s.EnergyOnly {
 			f.odds = energyOdds(strength[at], background[at/Slot])
 		}
 		if f.misfit > memberMisfit+f.noise {
-			f.class, f.at = -1, float64(at)
+			f.class = -1
+			f.at = float64(at)
 		}
 		power := m.corePower(at)
 		if f.class >= 0 {

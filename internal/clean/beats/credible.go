@@ -52,7 +52,9 @@ func (p *Proposal) shapesTakeTurns() bool {
 	var share, logClarity float32
 	for _, g := range p.groups {
 		if len(g.anchors) >= fewestMembers && g.likeness > alike {
-			anchors, share, logClarity = append(anchors, g.anchors...), share+g.share, logClarity+g.share*vec.Ln(g.clarity)
+			anchors = append(anchors, g.anchors...)
+			share += g.share
+			logClarity += g.share * vec.Ln(g.clarity)
 		}
 	}
 	slices.Sort(anchors)

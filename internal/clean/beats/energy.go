@@ -29,7 +29,8 @@ func (s *scene) estimateUsual() {
 	defer s.scratch.Release(s.scratch.Mark())
 	count := max(1, s.slots()/stretch)
 	for lead := range s.Leads {
-		peaks, contrast := s.scratch.Rows(bands, count), s.scratch.Zeros(count)
+		peaks := s.scratch.Rows(bands, count)
+		contrast := s.scratch.Zeros(count)
 		for band := range bands {
 			c := lead*bands + band
 			powers := slotPowers(s.scratch, s.channels[c])
@@ -56,10 +57,12 @@ func (s *scene) estimateUsual() {
 // strength returns the amplitude of QRS-like activity, near 1 at a usual beat. Each channel counts
 // by its local signal-to-noise ratio. It also returns the background of that amplitude, per slot.
 func (s *scene) strength() (strength, background []float32) {
-	n, slots := s.Len(), s.slots()
+	n := s.Len()
+	slots := s.slots()
 	strength, background = s.scratch.Zeros(n), s.scratch.Zeros(slots)
 	defer s.scratch.Release(s.scratch.Mark())
-	weights, total := s.scratch.Rows(len(s.channels), slots), s.scratch.Vector(slots)
+	weights := s.scratch.Rows(len(s.channels), slots)
+	total := s.scratch.Vector(slots)
 	usable := s.scratch.Vector(slots)
 	vec.Fill(total, 1e-12)
 	for c, w := range weights {

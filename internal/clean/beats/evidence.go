@@ -79,7 +79,8 @@ const (
 // marks a small, aberrant beat that no known shape speaks for.
 func (m *matcher) sharpEverywhere(at int) float32 {
 	defer m.scratch.Release(m.scratch.Mark())
-	own, contrasts := m.corePower(at), m.scratch.Vector(len(m.Leads))[:0]
+	own := m.corePower(at)
+	contrasts := m.scratch.Vector(len(m.Leads))[:0]
 	for c, qrs := range m.votingLeads {
 		contrasts = append(contrasts, (own[c]+own[c+1])/(m.noise[c]+m.noise[c+1]+faintShare*qrs))
 	}
@@ -98,10 +99,13 @@ const (
 // isMissing reports whether over a third of several leads show no more than noise at the peak
 // visited last, although a usual beat would stand out in them.
 func (m *matcher) isMissing(at int) bool {
-	own, leads, missing := m.corePower(at), 0, 0
+	own := m.corePower(at)
+	leads := 0
+	missing := 0
 	for c, qrs := range m.votingLeads {
 		noise := vec.Sum(m.noise[c:][:bands])
-		if leads++; vec.Sum(own[c:][:bands]) < seenContrast*noise && qrs > dueContrast*noise {
+		leads++
+		if vec.Sum(own[c:][:bands]) < seenContrast*noise && qrs > dueContrast*noise {
 			missing++
 		}
 	}
@@ -113,14 +117,16 @@ func (m *matcher) beatOdds(at int, strength, shapeOdds float32) float32 {
 	defer m.scratch.Release(m.scratch.Mark())
 	const middle, slow = 1, 2
 	var flank, noise, usual float32
-	middles, slows := m.scratch.Vector(len(m.Leads))[:0], m.scratch.Vector(len(m.Leads))[:0]
+	middles := m.scratch.Vector(len(m.Leads))[:0]
+	slows := m.scratch.Vector(len(m.Leads))[:0]
 	for first, qrs := range m.votingLeads {
 		power := func(band, from, to int) float32 { return vec.Power(track.Clip(m.channels[first+band], at+from, at+to)) }
 		middles = append(middles, power(middle, -coreReach, coreReach)/(m.noise[first+middle]+middleWaves*qrs))
 		slows = append(slows, power(slow, -coreReach, coreReach)/(m.noise[first+slow]+slowWaves*qrs))
 		weight := 1 / (m.noise[first+middle] + 10*faintShare*qrs)
 		flank += weight * (power(middle, -flankReach, -coreReach) + power(middle, coreReach, flankReach)) / 2
-		noise, usual = noise+weight*m.noise[first+middle], usual+weight*qrs
+		noise += weight * m.noise[first+middle]
+		usual += weight * qrs
 	}
 	odds := baseOdds + shapeWeight*max(shapeOdds, worstShapeOdds) + strengthWeight*vec.Ln(strength)
 	if usual == 0 {

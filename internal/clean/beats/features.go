@@ -103,7 +103,8 @@ func (s *scene) noiseAt(dst []float32, at int) {
 	for lead := range s.Leads {
 		usable := s.UsableShare(lead, at-qrsBefore/2, at+qrsBefore/2) == 1
 		for c := lead * bands; c < (lead+1)*bands; c++ {
-			if dst[c] = s.noise[c][max(0, min(at/Slot, s.slots()-1))]; !usable {
+			dst[c] = s.noise[c][max(0, min(at/Slot, s.slots()-1))]
+			if !usable {
 				dst[c] = unusablePower
 			}
 		}

@@ -35,10 +35,12 @@ func (l *Labeller) Label(scratch *vec.Arena, all []Beat, count int, classes []Cl
 	normal := l.normalClasses(classes)
 	shapeOdds := map[int]float32{}
 	for i := range all[:count] {
-		b, h := &all[i], l.habits[all[i].Class]
+		b := &all[i]
+		h := l.habits[all[i].Class]
 		odds, known := shapeOdds[b.Class]
 		if b.lone != nil {
-			h, odds = &habit{1, earliness[i], b.Spike}, ventricularShape(scratch, Class{Outline: b.Outline, shape: *b.lone}, normal)
+			h = &habit{1, earliness[i], b.Spike}
+			odds = ventricularShape(scratch, Class{Outline: b.Outline, shape: *b.lone}, normal)
 		} else if !known {
 			odds = ventricularShape(scratch, classes[slices.IndexFunc(classes, func(c Class) bool { return c.ID == b.Class })], normal)
 			shapeOdds[b.Class] = odds
@@ -91,7 +93,9 @@ func (l *Labeller) observe(fresh []Beat, earliness []float32, classes []Class) {
 	l.habits = kept
 	for i, b := range fresh {
 		if h := kept[b.Class]; h != nil {
-			h.count, h.earliness, h.spikes = h.count+1, h.earliness+earliness[i], h.spikes+b.Spike
+			h.count++
+			h.earliness += earliness[i]
+			h.spikes += b.Spike
 		}
 	}
 }

@@ -69,7 +69,9 @@ func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 			if fit.misfit < kinMisfit {
 				fresh.Peak = l.classes[home].Peak + float32(fit.at-waveBefore)
 			}
-			home, fit.at, l.classes = len(l.classes), waveBefore, append(l.classes, fresh)
+			home = len(l.classes)
+			fit.at = waveBefore
+			l.classes = append(l.classes, fresh)
 		}
 		// Searches in other stretches still read the old shape.
 		c := &l.classes[home]

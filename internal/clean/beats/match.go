@@ -64,7 +64,8 @@ func (m *matcher) compare(at int, s shape) match {
 	vec.Mul(m.product, m.weights, s.frames)
 	best := maxLag
 	try := func(lag int) {
-		if m.dots[lag] = vec.Dot(m.product, m.qrsAt(at+lag-maxLag)); m.dots[lag] > m.dots[best] {
+		m.dots[lag] = vec.Dot(m.product, m.qrsAt(at+lag-maxLag))
+		if m.dots[lag] > m.dots[best] {
 			best = lag
 		}
 	}
@@ -77,12 +78,14 @@ func (m *matcher) compare(at int, s shape) match {
 	coarse := best
 	try(max(coarse-1, 0))
 	try(min(coarse+1, 2*maxLag))
-	anchor, top := at+best-maxLag, m.dots[best]
+	anchor := at + best - maxLag
+	top := m.dots[best]
 	result := match{at: float64(anchor)}
 	if best > 0 && best < 2*maxLag {
 		left, right := m.dots[best-1], m.dots[best+1]
 		offset := vertex(left, top, right)
-		result.at, top = result.at+float64(offset), top+offset*(right-left)/4
+		result.at += float64(offset)
+		top += offset * (right - left) / 4
 	}
 	// The products below are taken at a whole sample, and miss this much of the fit between samples.
 	betweenSamples := float32(1)
@@ -91,7 +94,8 @@ func (m *matcher) compare(at int, s shape) match {
 	}
 
 	defer m.scratch.Release(m.scratch.Mark())
-	place, squares := m.qrsAt(anchor), m.scratch.Vector(len(m.product))
+	place := m.qrsAt(anchor)
+	squares := m.scratch.Vector(len(m.product))
 	vec.Mul(m.product, place, s.frames)
 	vec.Mul(squares, place, place)
 	cross, own := fold(m.product), fold(squares)
@@ -109,7 +113,10 @@ func (m *matcher) compare(at int, s shape) match {
 			without := n / w
 			with := without + shapeTolerance*s.power[c]
 			odds += noiseTails/2*vec.Ln(with/without) + (noiseTails+n)/2*vec.Ln((noiseTails*without+n*own[c])/(noiseTails*with+n*left))
-			sumCross, sumOwn, sumShape, sumNoise = sumCross+w*cross, sumOwn+w*own[c], sumShape+w*s.power[c], sumNoise+w*m.noise[c]
+			sumCross += w * cross
+			sumOwn += w * own[c]
+			sumShape += w * s.power[c]
+			sumNoise += w * m.noise[c]
 		}
 		result.odds += max(odds, deadLeadOdds)
 	}
@@ -118,7 +125,8 @@ func (m *matcher) compare(at int, s shape) match {
 	}
 	result.odds *= min(1, independentLeads/float32(len(s.weight)))
 	result.misfit = 2 * (sumOwn - 2*sumCross + sumShape - sumNoise) / (sumShape + max(sumOwn-sumNoise, sumShape/4))
-	result.likeness, result.gain = sumCross/(vec.Root(sumOwn)*vec.Root(sumShape)), sumCross/sumShape
+	result.likeness = sumCross / (vec.Root(sumOwn) * vec.Root(sumShape))
+	result.gain = sumCross / sumShape
 	return result
 }
 
@@ -127,7 +135,8 @@ func (m *matcher) clarity(power []float32) float32 {
 	var signal, noise float32
 	for c, level := range m.noise {
 		if level != unusablePower {
-			signal, noise = signal+m.weights[c]*power[c], noise+m.weights[c]*level
+			signal += m.weights[c] * power[c]
+			noise += m.weights[c] * level
 		}
 	}
 	return signal / (noise + 1e-9)

@@ -69,11 +69,13 @@ func (s *Searcher) Propose(scratch *vec.Arena, p *Proposal, t track.Track, from,
 	sc.measureNoise(withBeatsShare, withBeatsGain)
 	sc.estimateUsual()
 	strength, background := sc.strength()
-	s.peaks, s.candidates = findPeaks(s.peaks[:0], strength), s.candidates[:0]
+	s.peaks = findPeaks(s.peaks[:0], strength)
+	s.candidates = s.candidates[:0]
 	for _, at := range s.peaks {
 		s.candidates = append(s.candidates, candidate{at: float64(at), odds: energyOdds(strength[at], background[at/Slot])})
 	}
-	p.groups, p.samples = groupByShape(newMatcher(sc), s.sequencer.choose(s.candidates)), t.Len()
+	p.groups = groupByShape(newMatcher(sc), s.sequencer.choose(s.candidates))
+	p.samples = t.Len()
 
 	for _, g := range p.groups {
 		if len(g.anchors) > 2 {
@@ -115,10 +117,12 @@ func groupByShape(m *matcher, proposed []candidate) []group {
 	for _, c := range proposed {
 		at := int(c.at)
 		m.visit(at)
-		home, best := -1, match{at: c.at, misfit: joinMisfit}
+		home := -1
+		best := match{at: c.at, misfit: joinMisfit}
 		for i, g := range groups {
 			if fit := m.compare(at, g.shape); fit.misfit < best.misfit && fit.likeness > joinLikeness {
-				if home, best = i, fit; fit.misfit < joinMisfit/2 {
+				home, best = i, fit
+				if fit.misfit < joinMisfit/2 {
 					break
 				}
 			}
@@ -130,7 +134,8 @@ func groupByShape(m *matcher, proposed []candidate) []group {
 				}
 				groups = groups[:maxGroups-1]
 			}
-			home, groups = len(groups), append(groups, group{shape: newShape(len(m.Leads))})
+			home = len(groups)
+			groups = append(groups, group{shape: newShape(len(m.Leads))})
 		}
 		groups[home].admit(m, best)
 		for ; home > 0 && len(groups[home].anchors) > len(groups[home-1].anchors); home-- {
@@ -167,7 +172,8 @@ func (m *matcher) isMissingSomewhere(power []float32) bool {
 	for first := 0; first < len(power); first += bands {
 		sharp := func(x []float32) float32 { return x[first] + x[first+1] }
 		if limit := missingShare * sharp(m.usual); sharp(m.noise) < limit && sharp(m.usual) > votingShare*bands*vec.Mean(m.usual) {
-			if clean++; sharp(power) < limit {
+			clean++
+			if sharp(power) < limit {
 				missing++
 			}
 		}
@@ -190,7 +196,8 @@ func (g *group) finish(scratch *vec.Arena, proposed, samples int) {
 	for i := 2; i < len(g.anchors); i++ {
 		before, after := g.anchors[i-1]-g.anchors[i-2], g.anchors[i]-g.anchors[i-1]
 		if isSteady(before, after) {
-			g.steady, g.steadyTime = g.steady+1, g.steadyTime+float32(after)/float32(samples)
+			g.steady++
+			g.steadyTime += float32(after) / float32(samples)
 		}
 	}
 	g.marching = marchingShare(g.anchors, samples)
@@ -210,7 +217,8 @@ func isSteady(before, after float64) bool {
 
 func (g *group) measurePresence(sc *scene) {
 	defer sc.scratch.Release(sc.scratch.Mark())
-	count, presences := float32(len(g.anchors)), sc.scratch.Vector(len(g.wave))[:0]
+	count := float32(len(g.anchors))
+	presences := sc.scratch.Vector(len(g.wave))[:0]
 	for lead, weight := range g.weight {
 		if weight > 0 {
 			presences = append(presences, vec.Sum(g.power[lead*bands:][:bands])*weight/count)
@@ -219,7 +227,8 @@ func (g *group) measurePresence(sc *scene) {
 	for _, anchor := range g.anchors {
 		g.coupling += sc.couplingAt(int(anchor)) / count
 	}
-	if g.presence = vec.Quantile(presences, leastLeadsShare); len(presences) < 2 {
+	g.presence = vec.Quantile(presences, leastLeadsShare)
+	if len(presences) < 2 {
 		g.coupling = 1
 	}
 }
@@ -228,7 +237,8 @@ func (g *group) measurePresence(sc *scene) {
 func (s *scene) subtract(g group) {
 	defer s.scratch.Release(s.scratch.Mark())
 	const skip = waveBefore - 2*qrsBefore // the ends of the wave's bands are not to be trusted
-	channels, shifted := splitBands(s.scratch, g.wave), s.scratch.Vector(2*qrsLength-qrsBefore/2)
+	channels := splitBands(s.scratch, g.wave)
+	shifted := s.scratch.Vector(2*qrsLength - qrsBefore/2)
 	for _, anchor := range g.anchors {
 		first := int(math.Ceil(anchor)) - 2*qrsBefore
 		if first < 0 {

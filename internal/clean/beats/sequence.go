@@ -51,9 +51,11 @@ type sequencer struct {
 
 // choose returns the best series, in the storage of the candidates, which must be in order of time.
 func (q *sequencer) choose(candidates []candidate) []candidate {
-	q.links, q.firstLink = q.links[:0], append(q.firstLink[:0], 0)
+	q.links = q.links[:0]
+	q.firstLink = append(q.firstLink[:0], 0)
 	// settled is the best series that ended longer ago than LongestRR.
-	settled, oldest := link{previous: -1}, 0
+	settled := link{previous: -1}
+	oldest := 0
 	for i, c := range candidates {
 		for ; c.at-candidates[oldest].at > LongestRR; oldest++ {
 			settled = q.bestEnding(settled, oldest, oldest+1)
@@ -68,7 +70,8 @@ func (q *sequencer) choose(candidates []candidate) []candidate {
 					score -= min(changeCost*vec.Magnitude(best.logRR-q.links[k].logRR), largestChangeCost)
 				}
 				if score > best.score {
-					best.score, best.previous = score, int32(k)
+					best.score = score
+					best.previous = int32(k)
 				}
 			}
 			best.score += c.odds - closeCost*vec.Ramp(rr, closeRR, float32(shortestRR))
@@ -89,7 +92,8 @@ func (q *sequencer) choose(candidates []candidate) []candidate {
 func (q *sequencer) bestEnding(best link, from, to int) link {
 	for k := q.firstLink[from]; k < q.firstLink[to]; k++ {
 		if q.links[k].score > best.score {
-			best.score, best.previous = q.links[k].score, int32(k)
+			best.score = q.links[k].score
+			best.previous = int32(k)
 		}
 	}
 	return best

@@ -104,7 +104,8 @@ func (s shape) outline(scratch *vec.Arena) Outline { return s.outlineNear(scratc
 func (s shape) outlineNear(scratch *vec.Arena, peak float32) Outline {
 	defer scratch.Release(scratch.Mark())
 	const reach = 14 // the anchor is the centre of the complex's energy, and the peak is near it
-	sizes, heights := scratch.Rows(len(s.wave), 2*reach+1), scratch.Vector(len(s.wave))
+	sizes := scratch.Rows(len(s.wave), 2*reach+1)
+	heights := scratch.Vector(len(s.wave))
 	slope := scratch.Zeros(waveLength - 2)
 	var o Outline
 	for lead, wave := range s.wave {
@@ -135,7 +136,8 @@ func (s shape) outlineNear(scratch *vec.Arena, peak float32) Outline {
 	vec.Sqrt(slope, slope)
 	centre := waveBefore - 1
 	threshold := 0.15 * vec.Max(slope[centre-reach:centre+reach])
-	o.Onset, o.End = -edge(slope, centre, -1, threshold), edge(slope, centre, 1, threshold)
+	o.Onset = -edge(slope, centre, -1, threshold)
+	o.End = edge(slope, centre, 1, threshold)
 	return o
 }
 

@@ -37,7 +37,8 @@ func (s *Searcher) dropUnsupported(series []candidate) []candidate {
 	series = keepParts(series, func(a, b candidate) bool { return !s.isSure(a) && !s.isSure(b) }, func(doubtful []candidate) []candidate {
 		var odds float32
 		for _, c := range doubtful {
-			if odds += c.odds; s.findings[c.index].likeJolt && !s.findings[c.index].inStep {
+			odds += c.odds
+			if s.findings[c.index].likeJolt && !s.findings[c.index].inStep {
 				odds -= joltOdds
 			}
 		}

@@ -69,10 +69,13 @@ func correlateWaves(scratch *vec.Arena, a, b shape) float32 {
 		var cross, own, other float32
 		for lead := range a.wave {
 			if a.weight[lead] > 0 && b.weight[lead] > 0 {
-				first, second := a.wave[lead][waveBefore-before+lag:][:length], b.wave[lead][waveBefore-before:][:length]
+				first := a.wave[lead][waveBefore-before+lag:][:length]
+				second := b.wave[lead][waveBefore-before:][:length]
 				vec.Affine(x, 1, first, -vec.Mean(first))
 				vec.Affine(y, 1, second, -vec.Mean(second))
-				cross, own, other = cross+vec.Dot(x, y), own+vec.Dot(x, x), other+vec.Dot(y, y)
+				cross += vec.Dot(x, y)
+				own += vec.Dot(x, x)
+				other += vec.Dot(y, y)
 			}
 		}
 		best = max(best, cross/(vec.Root(own)*vec.Root(other)+1e-9))

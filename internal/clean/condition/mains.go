@@ -113,7 +113,9 @@ func (f *MainsFilter) removeLine(scratch *vec.Arena, x []float32, offset int, li
 		return vec.Median(append(votes[:0], power[max(0, k-humVoteFrames):min(frames, k+humVoteFrames+1)]...))
 	}
 
-	cos, sin, power := scratch.Vector(frames), scratch.Vector(frames), scratch.Vector(frames)
+	cos := scratch.Vector(frames)
+	sin := scratch.Vector(frames)
+	power := scratch.Vector(frames)
 	// Hum that wins a vote fills some frames in a row, so every third is enough to tell that there is none.
 	const stride = 3
 	suspected := always
@@ -131,7 +133,9 @@ func (f *MainsFilter) removeLine(scratch *vec.Arena, x []float32, offset int, li
 		}
 	}
 	// The background is measured only where it is needed, and is negative until then.
-	background, present, removed := scratch.Vector(frames), scratch.Zeros(frames), false
+	background := scratch.Vector(frames)
+	present := scratch.Zeros(frames)
+	removed := false
 	vec.Fill(background, -1)
 	for k := range frames {
 		if !always {
@@ -160,7 +164,8 @@ func (f *MainsFilter) removeLine(scratch *vec.Arena, x []float32, offset int, li
 		}
 		turnSin, turnCos := math.Sincos(radiansPerSample * float64(start(k)-inside(k)))
 		gain := -float32(size) / 4 // undoes the tone's scaling
-		a, b := cos[k]*float32(turnCos)+sin[k]*float32(turnSin), sin[k]*float32(turnCos)-cos[k]*float32(turnSin)
+		a := cos[k]*float32(turnCos) + sin[k]*float32(turnSin)
+		b := sin[k]*float32(turnCos) - cos[k]*float32(turnSin)
 		skip := max(0, -start(k))
 		piece := x[start(k)+skip : min(len(x), start(k)+size)]
 		vec.AddScaled(piece, gain*a, line.tone.cos[skip:])

@@ -44,7 +44,9 @@ func decompose(scratch *vec.Arena, leads [][]float32) (bands [bandCount]band) {
 		bands[j] = newBand(scratch, j, len(leads), n/track.Cell)
 	}
 	defer scratch.Release(scratch.Mark())
-	detail, smoother, phases := scratch.Vector(n), scratch.Rows(2, n), scratch.List(track.Cell)
+	detail := scratch.Vector(n)
+	smoother := scratch.Rows(2, n)
+	phases := scratch.List(track.Cell)
 	for lead, x := range leads {
 		for j, b := range bands[:fastBands] {
 			dsp.Halfband(scratch, smoother[j%2], x, 1<<j)
@@ -80,7 +82,8 @@ func compose(scratch *vec.Arena, dst []float32, bands [bandCount]band, lead int)
 	for _, b := range bands[fastBands:] {
 		vec.Add(slow, slow, b[0][lead])
 	}
-	padded, phases := dsp.Mirror(scratch, slow, pad), scratch.Rows(track.Cell, cells)
+	padded := dsp.Mirror(scratch, slow, pad)
+	phases := scratch.Rows(track.Cell, cells)
 	for phase, sum := range phases {
 		track.Interpolator.Shift(sum, padded, float64(pad)+float64(phase-slowPhase)/track.Cell)
 		for _, b := range bands[:fastBands] {

@@ -91,7 +91,10 @@ func (cleaner *Cleaner) Artifact(scratch *vec.Arena, in Input) Output {
 	}
 	vec.Affine(trust, 1, trust, 1e-3)
 	for j := range bandCount {
-		c.envelope[j], c.calm[j], c.calmShare[j], c.lasting[j] = envelope(scratch, c.model[j], j), scratch.Vector(c.cells), scratch.Vector(c.cells), scratch.Vector(c.cells)
+		c.envelope[j] = envelope(scratch, c.model[j], j)
+		c.calm[j] = scratch.Vector(c.cells)
+		c.calmShare[j] = scratch.Vector(c.cells)
+		c.lasting[j] = scratch.Vector(c.cells)
 		awayFromBeats(c.calm[j], c.envelope[j], trust)
 		dsp.Triangle(scratch, c.calmShare[j], c.calm[j], noiseSpan(j))
 
@@ -125,10 +128,13 @@ func (c *cleaning) localMean(dst, x, weight, share []float32, j int) {
 
 // separate replaces one band of the residual by its artifact, and adds to the output's powers.
 func (c *cleaning) separate(j int, mismatch [][]float32, out Output) {
-	scratch, leads := c.scratch, len(c.Residual)
+	scratch := c.scratch
+	leads := len(c.Residual)
 	defer scratch.Release(scratch.Mark())
-	noise, total := field(scratch.Rows(entries(leads), c.cells)), field(scratch.Rows(entries(leads), c.cells))
-	artifact, work := newBand(scratch, j, leads, c.cells), scratch.Rows(leads, c.cells)
+	noise := field(scratch.Rows(entries(leads), c.cells))
+	total := field(scratch.Rows(entries(leads), c.cells))
+	artifact := newBand(scratch, j, leads, c.cells)
+	work := scratch.Rows(leads, c.cells)
 
 	// The first pass takes all of the residual for noise. The second measures what the first
 	// removed, which leaves out the heart's share.
@@ -193,7 +199,9 @@ func (c *cleaning) separate(j int, mismatch [][]float32, out Output) {
 
 // heart returns, in scratch, the covariance by which the heart may differ from the model in a band.
 func (c *cleaning) heart(j int, mismatch [][]float32, noise field) field {
-	scratch, leads, p := c.scratch, len(c.Residual), c.Profile
+	scratch := c.scratch
+	leads := len(c.Residual)
+	p := c.Profile
 	heart := field(scratch.Rows(entries(leads), c.cells))
 	defer scratch.Release(scratch.Mark())
 

@@ -104,7 +104,8 @@ func hasRoomAfter(all []beats.Beat, i int) bool {
 	around := all[max(0, i-reach):min(len(all), i+reach+1)]
 	for k := range around {
 		if rr := around[k].NextRR; rr > 0 {
-			if intervals++; roomRatio*rr < all[i].NextRR {
+			intervals++
+			if roomRatio*rr < all[i].NextRR {
 				short++
 			}
 		}
@@ -135,15 +136,19 @@ const (
 // mismatch returns, per lead and cell and in scratch, by what share of their power the beats differ
 // from their predictions. It is measured in the bands where the noise is weakest, and holds for all.
 func (c *cleaning) mismatch() [][]float32 {
-	scratch, leads := c.scratch, len(c.Residual)
+	scratch := c.scratch
+	leads := len(c.Residual)
 	rows := scratch.ZeroRows(leads, c.cells)
 	if c.WithoutGuard {
 		return rows
 	}
 	defer scratch.Release(scratch.Mark())
 	const firstBand, lastBand = 1, 4
-	excess, size := scratch.ZeroRows(leads, len(c.Beats)), scratch.ZeroRows(leads, len(c.Beats))
-	left, own, noise := scratch.Vector(c.cells), scratch.Vector(c.cells), scratch.Vector(c.cells)
+	excess := scratch.ZeroRows(leads, len(c.Beats))
+	size := scratch.ZeroRows(leads, len(c.Beats))
+	left := scratch.Vector(c.cells)
+	own := scratch.Vector(c.cells)
+	noise := scratch.Vector(c.cells)
 	for j := firstBand; j <= lastBand; j++ {
 		for lead := range leads {
 			product(left, c.residual[j], lead, c.residual[j], lead)
@@ -155,7 +160,8 @@ func (c *cleaning) mismatch() [][]float32 {
 				if to < 0 || from >= c.cells*track.Cell {
 					continue
 				}
-				power, level := vec.Mean(track.Cells(own, from, to)), vec.Mean(track.Cells(noise, from, to))
+				power := vec.Mean(track.Cells(own, from, to))
+				level := vec.Mean(track.Cells(noise, from, to))
 				weight := float32(int(16)>>j) / (level + mismatchTol*power + 1)
 				weight *= power / (level + mismatchTol*power + 1)
 				excess[lead][i] += weight * (vec.Mean(track.Cells(left, from, to)) - mismatchNoise*level)
@@ -166,7 +172,8 @@ func (c *cleaning) mismatch() [][]float32 {
 	for i, b := range c.Beats {
 		var allExcess, allSize float32
 		for lead := range leads {
-			allExcess, allSize = allExcess+excess[lead][i], allSize+size[lead][i]
+			allExcess += excess[lead][i]
+			allSize += size[lead][i]
 		}
 		for lead := range leads {
 			share := max(allExcess/(allSize+1e-9), excess[lead][i]/(size[lead][i]+1e-9)-mismatchLead) - mismatchFree

@@ -8,7 +8,8 @@ type field [][]float32
 
 // at is the place of an entry in a packed lower triangle.
 func at(i, j int) int {
-	low, high := min(i, j), max(i, j)
+	low := min(i, j)
+	high := max(i, j)
 	return high*(high+1)/2 + low
 }
 

@@ -56,7 +56,9 @@ func Survey(scratch *vec.Arena, levels []Level, p *Profile, residual, model, usa
 	}
 	var envelopes [bandCount][]float32
 	lasting := scratch.Vector(cells)
-	power, weight, calm := scratch.Vector(cells), scratch.Vector(cells), scratch.Vector(cells)
+	power := scratch.Vector(cells)
+	weight := scratch.Vector(cells)
+	calm := scratch.Vector(cells)
 	for j := range bandCount {
 		envelopes[j] = envelope(scratch, m[j], j)
 		awayFromBeats(calm, envelopes[j], trust)
@@ -142,13 +144,19 @@ func awayFromBeats(dst, envelope, trust []float32) {
 
 func (p *Profile) measure(scratch *vec.Arena, r, m [bandCount]band, envelopes [bandCount][]float32, quiet []float32) {
 	leads, cells := len(r[0][0]), len(quiet)
-	between, during, power := scratch.Vector(cells), scratch.Vector(cells), scratch.Vector(cells)
+	between := scratch.Vector(cells)
+	during := scratch.Vector(cells)
+	power := scratch.Vector(cells)
 	for j, strength := range envelopes {
 		awayFromBeats(between, strength, quiet)
 		vec.Mul(during, strength, quiet)
 		// Dividing by the envelope's square gives the covariance per unit of envelope.
-		betweenSum, duringSquares, quietSum := vec.Sum(between)+1e-9, vec.Dot(during, strength)+1e-9, vec.Sum(quiet)
-		p.between[j], p.during[j], p.beat[j] = vec.Resize(p.between[j], entries(leads)), vec.Resize(p.during[j], entries(leads)), vec.Resize(p.beat[j], entries(leads))
+		betweenSum := vec.Sum(between) + 1e-9
+		duringSquares := vec.Dot(during, strength) + 1e-9
+		quietSum := vec.Sum(quiet)
+		p.between[j] = vec.Resize(p.between[j], entries(leads))
+		p.during[j] = vec.Resize(p.during[j], entries(leads))
+		p.beat[j] = vec.Resize(p.beat[j], entries(leads))
 		for a := range leads {
 			for b := range a + 1 {
 				product(power, r[j], a, r[j], b)
@@ -255,8 +263,10 @@ func (p *Profile) HasShifted(leads []Level) bool {
 	var sharpNow, sharpAtRest, atRest, residual, shift float32
 	for lead, l := range leads {
 		rest := p.restLevel(lead)
-		sharpNow, sharpAtRest = sharpNow+l.beat[0]+l.beat[1], sharpAtRest+rest.beat[0]+rest.beat[1]
-		atRest, residual = atRest+rest.BeatPower()/overlap, residual+l.ResidualPower()/overlap
+		sharpNow = sharpNow + l.beat[0] + l.beat[1]
+		sharpAtRest = sharpAtRest + rest.beat[0] + rest.beat[1]
+		atRest += rest.BeatPower() / overlap
+		residual += l.ResidualPower() / overlap
 	}
 	scale := sharpNow / (sharpAtRest + 1e-9)
 	for lead, l := range leads {
@@ -276,7 +286,8 @@ func (p *Profile) IsRestless(l Level, lead int) bool {
 
 func (p *Profile) restLevel(lead int) (rest Level) {
 	for j := range bandCount {
-		rest.residual[j], rest.beat[j] = p.between[j][at(lead, lead)], p.beat[j][at(lead, lead)]
+		rest.residual[j] = p.between[j][at(lead, lead)]
+		rest.beat[j] = p.beat[j][at(lead, lead)]
 	}
 	return rest
 }

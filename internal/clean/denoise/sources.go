@@ -42,7 +42,9 @@ func (c *cleaning) findSources() {
 	for _, start := range c.ICAWindows {
 		c.sources = vec.Resize(slices.Grow(c.sources, 1), len(c.sources)+1)
 		s := &c.sources[len(c.sources)-1]
-		s.from, s.to, s.isNoise = start/track.Cell, min(c.cells, (start+track.Window)/track.Cell), s.isNoise[:0]
+		s.from = start / track.Cell
+		s.to = min(c.cells, (start+track.Window)/track.Cell)
+		s.isNoise = s.isNoise[:0]
 		mark := c.scratch.Mark()
 		residual, model := c.pool(max(0, s.from-icaMargin), min(c.cells, s.to+icaMargin))
 		if s.Fit(residual) == nil {
@@ -62,8 +64,10 @@ func (c *cleaning) findSources() {
 // with the same scales. Left as they are, the slowest few waves would decide the separation alone.
 func (c *cleaning) pool(from, to int) (residual, model [][]float32) {
 	parts := [...]struct{ band, phase int }{{1, 0}, {1, 2}, {2, 0}, {3, 0}, {4, 0}}
-	n, leads := to-from, len(c.Residual)
-	residual, model = c.scratch.Rows(leads, n*len(parts)), c.scratch.Rows(leads, n*len(parts))
+	n := to - from
+	leads := len(c.Residual)
+	residual = c.scratch.Rows(leads, n*len(parts))
+	model = c.scratch.Rows(leads, n*len(parts))
 	for i, part := range parts {
 		var power float32
 		for lead, x := range c.residual[part.band][part.phase] {
@@ -84,8 +88,10 @@ func (c *cleaning) pool(from, to int) (residual, model [][]float32) {
 func (c *cleaning) followSources(noise field, artifact band, j int) {
 	for _, s := range c.sources {
 		mark := c.scratch.Mark()
-		from, to := max(0, s.from-noiseSpan(j)), min(c.cells, s.to+noiseSpan(j))
-		powers, components := c.scratch.ZeroRows(len(s.isNoise), to-from), c.scratch.Rows(len(s.isNoise), to-from)
+		from := max(0, s.from-noiseSpan(j))
+		to := min(c.cells, s.to+noiseSpan(j))
+		powers := c.scratch.ZeroRows(len(s.isNoise), to-from)
+		components := c.scratch.Rows(len(s.isNoise), to-from)
 		for _, leads := range artifact {
 			for k, component := range s.Components(components, c.scratch.Slices(leads, from, to)) {
 				vec.MulAdd(powers[k], component, component)

@@ -72,7 +72,8 @@ func Run[Block, Worker any](ctx context.Context, count, workers int, stages []St
 	workers = max(1, min(workers, count))
 	ahead, behind := 0, 0
 	for _, stage := range stages {
-		ahead, behind = ahead+stage.Reach, max(behind, stage.Reach)
+		ahead += stage.Reach
+		behind = max(behind, stage.Reach)
 	}
 	s := &scheduler[Block, Worker]{stages: stages, count: count, ring: make([]Block, min(count, ahead+behind+workers+1))}
 	s.changed = sync.NewCond(&s.mu)

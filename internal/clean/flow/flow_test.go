@@ -15,7 +15,8 @@ type stage = Stage[block, struct{}]
 
 func TestStagesSeeTheirNeighboursAndEndInOrder(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
-		count, reach := rapid.IntRange(1, 40).Draw(c, "blocks"), rapid.IntRange(0, 3).Draw(c, "reach")
+		count := rapid.IntRange(1, 40).Draw(c, "blocks")
+		reach := rapid.IntRange(0, 3).Draw(c, "reach")
 		var sums []int
 		err := Run(t.Context(), count, rapid.IntRange(1, 6).Draw(c, "workers"), []stage{
 			{Run: func(_ *struct{}, b Around[block]) error { *b.Own() = block{number: b.Index}; return nil }},

@@ -54,7 +54,8 @@ func (b *Builder) shrinkPWaves(m Model, from int) {
 		missing, size := float32(0), float32(1e-20)
 		for _, w := range witnesses {
 			weight := weightOf(w)
-			missing, size = missing+weight*w.missing, size+weight*w.size
+			missing += weight * w.missing
+			size += weight * w.size
 		}
 		if missing <= 0 {
 			continue
@@ -62,7 +63,8 @@ func (b *Builder) shrinkPWaves(m Model, from int) {
 		var variance float32
 		for _, w := range witnesses {
 			// A beat is no surer than its noise allows, which counts where there are few.
-			weight, off := weightOf(w), w.missing-missing/size*w.size
+			weight := weightOf(w)
+			off := w.missing - missing/size*w.size
 			variance += weight * weight * max(off*off, w.size)
 		}
 		gone := min(1, missing/size) * significant(missing*missing, pFactor*variance)
@@ -82,7 +84,8 @@ func (b *Builder) witness(m Model, i, start, from int) pWitness {
 		vec.Sub(lacking, predicted, b.Leads[lead][from+start:])
 		aboveChord(lacking, lacking)
 		precision := 1 / b.noise[lead][i]
-		w.missing, w.size = w.missing+precision*vec.Dot(lacking, wave), w.size+precision*vec.Dot(wave, wave)
+		w.missing += precision * vec.Dot(lacking, wave)
+		w.size += precision * vec.Dot(wave, wave)
 	}
 	return w
 }

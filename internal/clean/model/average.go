@@ -23,8 +23,11 @@ const (
 
 // weighDistance sets, in scratch, the neighbours' vectors that depend on how far off they are.
 func (b *Builder) weighDistance() {
-	n, count := &b.near, len(b.near.apartS)
-	n.long, n.short, n.drift = b.scratch.Vector(count), b.scratch.Vector(count), b.scratch.Vector(count)
+	n := &b.near
+	count := len(b.near.apartS)
+	n.long = b.scratch.Vector(count)
+	n.short = b.scratch.Vector(count)
+	n.drift = b.scratch.Vector(count)
 	squares := b.scratch.Vector(count)
 	vec.Mul(squares, n.apartS, n.apartS)
 	vec.Scale(n.drift, 1/(driftS*driftS), squares)
@@ -54,7 +57,8 @@ func (b *Builder) shares(lead int, weights, strangeness []float32) []float32 {
 // average sets mean to one lead's prediction of the beat, and returns the expected power of its noise.
 func (b *Builder) average(mean []float32, lead int) float32 {
 	defer b.scratch.Release(b.scratch.Mark())
-	shares, weights := b.shares(lead, b.near.long, b.near.drift), b.scratch.Vector(rowLength)
+	shares := b.shares(lead, b.near.long, b.near.drift)
+	weights := b.scratch.Vector(rowLength)
 	longError := b.weightedMean(mean, weights, shares, lead)
 	if !b.Thorough {
 		return longError
@@ -67,7 +71,8 @@ func (b *Builder) average(mean []float32, lead int) float32 {
 // noise cannot explain. It returns the power of the noise that this lets in.
 func (b *Builder) followChange(mean []float32, lead int) float32 {
 	defer b.scratch.Release(b.scratch.Mark())
-	change, mask := b.scratch.Vector(rowLength), b.masks[b.near.own]
+	change := b.scratch.Vector(rowLength)
+	mask := b.masks[b.near.own]
 	shortError := b.weightedMean(change, b.scratch.Vector(rowLength), b.shares(lead, b.near.short, b.near.strangeness), lead)
 	if shortError == 0 {
 		return 0
@@ -107,7 +112,9 @@ func (b *Builder) weightedMean(mean, weights, shares []float32, lead int) float3
 // It leaves out the factors that are 0.
 func (b *Builder) listRows(factors []float32, stride int) ([]int32, []float32) {
 	b.offsets = vec.Resize(b.offsets, len(factors))
-	offsets, used, count := b.offsets, b.scratch.Vector(len(factors)), 0
+	offsets := b.offsets
+	used := b.scratch.Vector(len(factors))
+	count := 0
 	offset := int32(b.near.first * stride)
 	for _, factor := range factors {
 		offsets[count], used[count] = offset, factor

@@ -98,9 +98,15 @@ func (b *Builder) Build(scratch *vec.Arena, in Input, from, to int) Model {
 }
 
 func (b *Builder) makeRoom() {
-	scratch, leads, count := b.scratch, len(b.Leads), len(b.Beats)
-	b.atS, b.masks, b.maskRoom = scratch.Vector(count), scratch.List(count), scratch.Vector(count*rowLength)
-	b.weighted, b.noise, b.st = scratch.Rows(leads, count*2*rowLength), scratch.Rows(leads, count), scratch.ZeroRows(leads, count)
+	scratch := b.scratch
+	leads := len(b.Leads)
+	count := len(b.Beats)
+	b.atS = scratch.Vector(count)
+	b.masks = scratch.List(count)
+	b.maskRoom = scratch.Vector(count * rowLength)
+	b.weighted = scratch.Rows(leads, count*2*rowLength)
+	b.noise = scratch.Rows(leads, count)
+	b.st = scratch.ZeroRows(leads, count)
 	b.rhythms, b.outlines = vec.Resize(b.rhythms, count), vec.Resize(b.outlines, leads)
 	for i := range b.Beats {
 		b.atS[i] = float32(b.Index(b.Beats[i].Anchor) / track.Rate)
@@ -146,7 +152,8 @@ func Extent(beat beats.Beat) (before, after float32) {
 	// The border lies after the T wave and before the P wave, as far as the rate allows.
 	border := func(rr float32) float32 { return max(0.62*rr, rr-(rowBefore-fadeSamples)) }
 	const usualAfter = 0.55 * track.Rate
-	before, after = 0.28*track.Rate, usualAfter
+	before = 0.28 * track.Rate
+	after = usualAfter
 	if beat.RR > 0 {
 		before = beat.RR - border(beat.RR)
 	}
@@ -171,7 +178,8 @@ func QT(beat beats.Beat) float32 {
 
 func (b *Builder) cut(i int) {
 	if b.masks[i] == nil {
-		b.masks[i], b.rhythms[i] = b.maskRoom[i*rowLength:][:rowLength], rhythmAt(b.Beats, i)
+		b.masks[i] = b.maskRoom[i*rowLength:][:rowLength]
+		b.rhythms[i] = rhythmAt(b.Beats, i)
 		b.cutOutline(i)
 		b.cutRows(i)
 	}
@@ -188,7 +196,8 @@ func (b *Builder) cutRows(i int) {
 	firstCell := int(math.Round(start / track.Cell))
 	cells := b.scratch.Vector(rowLength / track.Cell)
 	for lead, x := range b.Leads {
-		samples, weights := b.weighted[lead][2*i*rowLength:][:rowLength], b.weighted[lead][(2*i+1)*rowLength:][:rowLength]
+		samples := b.weighted[lead][2*i*rowLength:][:rowLength]
+		weights := b.weighted[lead][(2*i+1)*rowLength:][:rowLength]
 		clear(cells)
 		noise := track.Clip(b.Noise[lead], firstCell, firstCell+len(cells))
 		inside := track.Clip(cells, -firstCell, len(cells))[:len(noise)]
@@ -226,7 +235,8 @@ var counting = func() (c [rowLength + 2*fadeSamples]float32) {
 // predict adds beat i's prediction to the model, in which its row begins at a position.
 func (b *Builder) predict(m Model, i int, start float64) {
 	defer b.scratch.Release(b.scratch.Mark())
-	if m.Support[i] = b.findNeighbours(i); m.Support[i] == 0 {
+	m.Support[i] = b.findNeighbours(i)
+	if m.Support[i] == 0 {
 		return
 	}
 	var stUnrest float32
@@ -235,7 +245,8 @@ func (b *Builder) predict(m Model, i int, start float64) {
 		stUnrest = b.stUnrest()
 	}
 	pad := 2 * track.Interpolator.Reach()
-	padded, placed := b.scratch.Zeros(rowLength+2*pad+1), b.scratch.Vector(rowLength)
+	padded := b.scratch.Zeros(rowLength + 2*pad + 1)
+	placed := b.scratch.Vector(rowLength)
 	mean := padded[pad:][:rowLength]
 	first := int(math.Ceil(start))
 	before, after := Extent(b.Beats[i])

@@ -21,10 +21,12 @@ func rhythmAt(all []beats.Beat, i int) rhythm {
 	}
 	var room [2*reach + 1]float32
 	changes := room[:0]
-	around, small := all[max(0, i-reach):min(len(all), i+reach+1)], 0
+	around := all[max(0, i-reach):min(len(all), i+reach+1)]
+	small := 0
 	for k := range around {
 		if b := &around[k]; b.RR > 0 && b.NextRR > 0 {
-			if changes = append(changes, vec.Magnitude(b.NextRR-b.RR)/(b.NextRR+b.RR)*2); changes[len(changes)-1] < irregularLow {
+			changes = append(changes, vec.Magnitude(b.NextRR-b.RR)/(b.NextRR+b.RR)*2)
+			if changes[len(changes)-1] < irregularLow {
 				small++
 			}
 		}
@@ -104,14 +106,16 @@ func (b *Builder) findNeighbours(i int) (support float32) {
 		for j := i + direction; j >= 0 && j < len(b.Beats) && vec.Magnitude(b.atS[j]-b.atS[i]) <= ReachS && (b.Thorough || tried < quickTried); j += direction {
 			if b.Beats[j].Class == own.Class {
 				b.cut(j)
-				last, tried = j, tried+1
+				last = j
+				tried++
 			}
 		}
 		return last
 	}
 	b.cut(i)
 	first := farthest(-1)
-	count, n := farthest(1)+1-first, &b.near
+	count := farthest(1) + 1 - first
+	n := &b.near
 	*n = neighbours{own: i, first: first, apartS: b.scratch.Vector(count), likeness: b.scratch.Zeros(count), strangeness: b.scratch.Zeros(count)}
 	n.from, n.to = rowSpan(*own)
 	vec.Affine(n.apartS, 1, n.of(b.atS), -b.atS[i])
@@ -122,7 +126,9 @@ func (b *Builder) findNeighbours(i int) (support float32) {
 		for k := i - first + direction; k >= 0 && k < count && (b.Thorough || found < quickEnough); k += direction {
 			if alike[k] >= leastAlike && b.Beats[first+k].Class == own.Class {
 				setting := b.rhythms[i].likeness(b.rhythms[first+k])
-				n.likeness[k], n.strangeness[k], found = alike[k]*setting, settingStrangeness*(1/setting-1), found+alike[k]
+				n.likeness[k] = alike[k] * setting
+				n.strangeness[k] = settingStrangeness * (1/setting - 1)
+				found += alike[k]
 			}
 		}
 		support += found

@@ -46,12 +46,14 @@ func (b *Builder) sharpen() {
 func (b *Builder) cutOutline(i int) {
 	at := b.Index(b.Beats[i].Anchor)
 	for lead, x := range b.sharp {
-		o, noise := &b.outlines[lead], b.SearchNoise[lead]
+		o := &b.outlines[lead]
+		noise := b.SearchNoise[lead]
 		track.Interpolator.Shift(o.wave(i), x, at-outlineBefore)
 		for k, value := range o.wave(i) {
 			o.bySample[int(b.sampleOffsets[k])+i] = value
 		}
-		o.power[i], o.noise[i] = vec.Power(o.wave(i)), noise[max(0, min(int(at)/beats.Slot, len(noise)-1))]
+		o.power[i] = vec.Power(o.wave(i))
+		o.noise[i] = noise[max(0, min(int(at)/beats.Slot, len(noise)-1))]
 		if b.UsableShare(lead, int(at)-outlineBefore, int(at)+outlineBefore) < 1 {
 			o.noise[i] = 1e12 // takes away the lead's vote
 		}
@@ -66,11 +68,17 @@ func (b *Builder) project(dst []float32, lead int, wave []float32) {
 // resemblance returns, in scratch, a value near 1 for the neighbours whose complex differs from the
 // predicted beat's by no more than noise explains, and near 0 for others.
 func (b *Builder) resemblance() []float32 {
-	n, count := &b.near, len(b.near.apartS)
+	n := &b.near
+	count := len(b.near.apartS)
 	excess := b.scratch.Zeros(count)
 	defer b.scratch.Release(b.scratch.Mark())
-	allowed, work := b.scratch.Zeros(count), b.scratch.Rows(5, count)
-	cross, both, noise, weight, term := work[0], work[1], work[2], work[3], work[4]
+	allowed := b.scratch.Zeros(count)
+	work := b.scratch.Rows(5, count)
+	cross := work[0]
+	both := work[1]
+	noise := work[2]
+	weight := work[3]
+	term := work[4]
 	for lead := range b.outlines {
 		o := &b.outlines[lead]
 		b.project(cross, lead, o.wave(n.own))

@@ -69,7 +69,8 @@ func (b *Builder) meanST(lead int, shares []float32) (level, variance float32) {
 // it. A change of the heart's reaches the clean leads too, and they count most.
 func (b *Builder) stUnrest() float32 {
 	defer b.scratch.Release(b.scratch.Mark())
-	distant, shares := b.scratch.Vector(len(b.near.apartS)), b.scratch.Vector(len(b.near.apartS))
+	distant := b.scratch.Vector(len(b.near.apartS))
+	shares := b.scratch.Vector(len(b.near.apartS))
 	vec.Affine(distant, 1/shortSpanS, b.near.apartS, -1)
 	vec.Clamp(distant, distant, 0, 1)
 	vec.Mul(distant, distant, b.near.likeness)
@@ -78,9 +79,11 @@ func (b *Builder) stUnrest() float32 {
 		near, variance := b.meanST(lead, b.evenShares(lead))
 		vec.Div(shares, distant, b.near.of(b.noise[lead]))
 		far, farVariance := b.meanST(lead, shares)
-		if variance += farVariance + steadyUV*steadyUV; !math.IsInf(float64(variance), 0) {
+		variance += farVariance + steadyUV*steadyUV
+		if !math.IsInf(float64(variance), 0) {
 			weight := 1 / (variance * variance)
-			sum, weights = sum+weight*((near-far)*(near-far)-pooledFactor*variance), weights+weight
+			sum += weight * ((near-far)*(near-far) - pooledFactor*variance)
+			weights += weight
 		}
 	}
 	return max(0, sum/(weights+1e-30))
@@ -89,9 +92,11 @@ func (b *Builder) stUnrest() float32 {
 // followST moves the ST segment of one lead's mean toward that of the nearest beats.
 func (b *Builder) followST(mean []float32, lead int, unrest float32) {
 	defer b.scratch.Release(b.scratch.Mark())
-	shares, beat := b.evenShares(lead), b.Beats[b.near.own]
+	shares := b.evenShares(lead)
+	beat := b.Beats[b.near.own]
 	level, variance := b.meanST(lead, shares)
-	off, share := level-stLevel(mean), pooledGain*unrest/(pooledGain*unrest+variance+1e-9)
+	off := level - stLevel(mean)
+	share := pooledGain * unrest / (pooledGain*unrest + variance + 1e-9)
 	if share == 0 && off*off <= stFactor*variance {
 		return
 	}

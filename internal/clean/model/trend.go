@@ -23,9 +23,12 @@ func (b *Builder) measureLeans() {
 	n := &b.near
 	n.lean = b.scratch.Zeros(len(n.apartS))
 	defer b.scratch.Release(b.scratch.Mark())
-	usual, departure, projections := b.scratch.Vector(outlineLength), b.scratch.Vector(outlineLength), b.scratch.Vector(len(n.lean))
+	usual := b.scratch.Vector(outlineLength)
+	departure := b.scratch.Vector(outlineLength)
+	projections := b.scratch.Vector(len(n.lean))
 	for lead := range b.outlines {
-		o, shares := &b.outlines[lead], b.shares(lead, n.long, n.drift)
+		o := &b.outlines[lead]
+		shares := b.shares(lead, n.long, n.drift)
 		offsets, used := b.listRows(shares, outlineLength)
 		vec.Combine(usual, o.byBeat, offsets, used)
 		vec.Scale(usual, 1/(vec.Sum(shares)+1e-30), usual)
@@ -42,15 +45,21 @@ func (b *Builder) measureLeans() {
 // weightedMean left them.
 func (b *Builder) followLean(mean, weights, shares []float32, lead int) {
 	defer b.scratch.Release(b.scratch.Mark())
-	n, total := &b.near, vec.Sum(shares)
+	n := &b.near
+	total := vec.Sum(shares)
 	if total == 0 {
 		return
 	}
-	usual, off, pulls := vec.Dot(shares, n.lean)/total, b.scratch.Vector(len(shares)), b.scratch.Vector(len(shares))
+	usual := vec.Dot(shares, n.lean) / total
+	off := b.scratch.Vector(len(shares))
+	pulls := b.scratch.Vector(len(shares))
 	vec.Affine(off, 1, n.lean, -usual)
 	vec.Mul(pulls, off, shares)
 	vec.Scale(pulls, (n.ownLean-usual)/(vec.Dot(pulls, off)/total+n.ownLean+1e-9), pulls)
-	factors, sums, trend, mask := off, b.scratch.Vector(2*rowLength), b.scratch.Vector(rowLength), b.masks[n.own]
+	factors := off
+	sums := b.scratch.Vector(2 * rowLength)
+	trend := b.scratch.Vector(rowLength)
+	mask := b.masks[n.own]
 	vec.Mul(factors, pulls, n.of(b.noise[lead]))
 	b.sumWeighted(sums, lead, factors)
 	vec.Mul(trend, mean, sums[rowLength:])

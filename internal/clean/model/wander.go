@@ -13,8 +13,10 @@ import (
 func Level(scratch *vec.Arena, m Model, first int64, all []beats.Beat) {
 	defer scratch.Release(scratch.Mark())
 	n := len(m.Leads[0])
-	covered, offset := scratch.Zeros(n), scratch.Vector(n)
-	knots, levels := scratch.Vector(len(all))[:0], scratch.Vector(len(all))
+	covered := scratch.Zeros(n)
+	offset := scratch.Vector(n)
+	knots := scratch.Vector(len(all))[:0]
+	levels := scratch.Vector(len(all))
 	for i, b := range all {
 		at := float32(b.Anchor - float64(first))
 		if pq := at + b.Onset - pqBeforeOnset; m.Support[i] > 1 && b.Label != result.Ventricular && pq >= 0 && int(pq)+2 < n {

@@ -48,7 +48,8 @@ func FindBasis(scratch *vec.Arena, leads [][]float32) Basis {
 			continue
 		}
 		clear(basis.Weights[lead])
-		basis.Weights[lead][known], basis.Leads = 1, append(basis.Leads, lead)
+		basis.Weights[lead][known] = 1
+		basis.Leads = append(basis.Leads, lead)
 		products.SetVec(known, dot64(x, x))
 		for k := range known + 1 {
 			gram.SetSym(k, known, products.AtVec(k))

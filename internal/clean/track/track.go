@@ -106,8 +106,10 @@ func interpolateCells(dst, cells []float32, first, step float64) {
 	position, stride := int64(first*one), int64(step*one)
 	for i := range dst {
 		k := int(position >> 32)
-		left, right := cells[max(0, min(k, len(cells)-1))], cells[max(0, min(k+1, len(cells)-1))]
-		dst[i], position = left+(right-left)*float32(uint32(position))*(1.0/one), position+stride
+		left := cells[max(0, min(k, len(cells)-1))]
+		right := cells[max(0, min(k+1, len(cells)-1))]
+		dst[i] = left + (right-left)*float32(uint32(position))*(1.0/one)
+		position += stride
 	}
 }
 

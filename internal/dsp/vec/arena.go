@@ -15,7 +15,11 @@ type Mark struct{ values, rows, lists position }
 func (a *Arena) Mark() Mark { return Mark{a.values.top, a.rows.top, a.lists.top} }
 
 // Release frees everything handed out since the mark.
-func (a *Arena) Release(m Mark) { a.values.top, a.rows.top, a.lists.top = m.values, m.rows, m.lists }
+func (a *Arena) Release(m Mark) {
+	a.values.top = m.values
+	a.rows.top = m.rows
+	a.lists.top = m.lists
+}
 
 // Vector returns n values of arbitrary content.
 func (a *Arena) Vector(n int) []float32 {

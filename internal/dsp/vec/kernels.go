@@ -95,7 +95,8 @@ func Ramps(dst, knots []float32, size int, offset float32) {
 
 func rampsGo(dst, knots []float32, size int, offset float32) {
 	for i := 0; len(dst) > 0; i++ {
-		run, slope := dst[:min(size, len(dst))], (knots[i+1]-knots[i])/float32(size)
+		run := dst[:min(size, len(dst))]
+		slope := (knots[i+1] - knots[i]) / float32(size)
 		for k := range run {
 			run[k] = knots[i] + (offset+float32(k))*slope
 		}
@@ -128,11 +129,14 @@ func SlideRank(scratch *Arena, dst, x []float32, width, rank int) {
 	defer scratch.Release(scratch.Mark())
 	// The window starts full of infinities, which leave as the first values enter.
 	steps := len(dst)/Lanes + width - 1
-	sorted, padded, ranked := scratch.Vector((width+1)*Lanes), scratch.Vector((width+steps)*Lanes), scratch.Vector(steps*Lanes)
+	sorted := scratch.Vector((width + 1) * Lanes)
+	padded := scratch.Vector((width + steps) * Lanes)
+	ranked := scratch.Vector(steps * Lanes)
 	Fill(sorted, float32(math.Inf(1)))
 	Fill(padded[:width*Lanes], float32(math.Inf(1)))
 	copy(padded[width*Lanes:], x[:steps*Lanes])
-	if _ = sorted[:width*Lanes][rank*Lanes]; !slideRankVector(ranked, padded, sorted, width, rank) {
+	_ = sorted[:width*Lanes][rank*Lanes]
+	if !slideRankVector(ranked, padded, sorted, width, rank) {
 		slideRankGo(ranked, padded, sorted, width, rank)
 	}
 	copy(dst, ranked[(width-1)*Lanes:])
@@ -143,7 +147,9 @@ func slideRankGo(dst, x, sorted []float32, width, rank int) {
 		window := sorted[:width]
 		Fill(window, float32(math.Inf(1)))
 		for i := lane; i < len(dst); i += Lanes {
-			leaving, entering, at := x[i], x[i+width*Lanes], 0
+			leaving := x[i]
+			entering := x[i+width*Lanes]
+			at := 0
 			for at < width-1 && window[at] < leaving {
 				at++
 			}

@@ -10,7 +10,8 @@ import (
 )
 
 func noise(seed uint64, n int) []float32 {
-	random, x := rand.New(rand.NewPCG(seed, 0)), make([]float32, n)
+	random := rand.New(rand.NewPCG(seed, 0))
+	x := make([]float32, n)
 	for i := range x {
 		x[i] = float32(random.NormFloat64())
 	}
@@ -20,7 +21,8 @@ func noise(seed uint64, n int) []float32 {
 // twins runs a kernel and its plain form, each into a vector with NaN on both sides to catch stray writes.
 func twins(c *rapid.T, name string, n int, kernel, plain func(dst []float32)) {
 	const pad = 16
-	got, want := slices.Repeat([]float32{NaN()}, n+2*pad), slices.Repeat([]float32{NaN()}, n+2*pad)
+	got := slices.Repeat([]float32{NaN()}, n+2*pad)
+	want := slices.Repeat([]float32{NaN()}, n+2*pad)
 	kernel(got[pad : pad+n : pad+n])
 	plain(want[pad : pad+n : pad+n])
 	if !slices.EqualFunc(got, want, func(a, b float32) bool { return IsNaN(a) && IsNaN(b) || Magnitude(a-b) < 1e-4 }) {
@@ -32,11 +34,13 @@ func TestKernelsEqualTheirPlainForms(t *testing.T) { checkKernels(t) }
 
 func checkKernels(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
-		n, seed := rapid.IntRange(0, 300).Draw(c, "n"), rapid.Uint64().Draw(c, "seed")
+		n := rapid.IntRange(0, 300).Draw(c, "n")
+		seed := rapid.Uint64().Draw(c, "seed")
 		x, y := noise(seed, 4*n+100), noise(seed+1, 257*16)
 		offsets := rapid.SliceOfN(rapid.Int32Range(0, 100), 0, 9).Draw(c, "offsets")
 		twins(c, "Combine", n, func(dst []float32) { Combine(dst, x, offsets, y) }, func(dst []float32) { combineGo(dst, x, offsets, y) })
-		position, step := rapid.Int64Range(0, 9<<FractionBits).Draw(c, "position"), rapid.Int64Range(0, 4<<FractionBits).Draw(c, "step")
+		position := rapid.Int64Range(0, 9<<FractionBits).Draw(c, "position")
+		step := rapid.Int64Range(0, 4<<FractionBits).Draw(c, "step")
 		twins(c, "Polyphase", n, func(dst []float32) { Polyphase(dst, x, y, 16, position, step) }, func(dst []float32) { polyphaseGo(dst, x, y, 16, position, step) })
 		twins(c, "Quarter", n, func(dst []float32) { Quarter(dst, x) }, func(dst []float32) { quarterGo(dst, x) })
 		size := rapid.IntRange(1, 20).Draw(c, "size")
@@ -60,10 +64,14 @@ func TestEveryLengthEndsWhereItShould(t *testing.T) {
 	x, y := noise(1, 320), noise(2, 320)
 	for n := range 300 {
 		// What lies beyond the vectors would spoil a sum that took it in.
-		a, got, want := append(slices.Clone(x[:n]), NaN()), slices.Repeat([]float32{NaN()}, n+1), make([]float32, n)
+		a := append(slices.Clone(x[:n]), NaN())
+		got := slices.Repeat([]float32{NaN()}, n+1)
+		want := make([]float32, n)
 		var dot, sum float32
 		for i := range n {
-			dot, sum, want[i] = dot+x[i]*y[i], sum+x[i], 2*x[i]-x[i+7]
+			dot += x[i] * y[i]
+			sum += x[i]
+			want[i] = 2*x[i] - x[i+7]
 		}
 		Combine(got[:n], x, []int32{0, 7}, []float32{2, -1})
 		if !(Magnitude(Dot(a[:n], y)-dot) < 1e-3 && Magnitude(Dot(y, a[:n])-dot) < 1e-3 && Magnitude(Sum(a[:n])-sum) < 1e-3) || !slices.Equal(got[:n], want) || !IsNaN(got[n]) {
@@ -74,7 +82,8 @@ func TestEveryLengthEndsWhereItShould(t *testing.T) {
 
 func TestQuantileIsThatOfTheSortedValues(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
-		x, share := rapid.SliceOfN(rapid.Float32Range(-3, 3), 1, 40).Draw(c, "x"), rapid.Float64Range(0, 1).Draw(c, "share")
+		x := rapid.SliceOfN(rapid.Float32Range(-3, 3), 1, 40).Draw(c, "x")
+		share := rapid.Float64Range(0, 1).Draw(c, "share")
 		sorted := slices.Sorted(slices.Values(x))
 		if Quantile(x, share) != sorted[int(share*float64(len(x)-1)+0.5)] || Median(x) != (sorted[len(x)/2]+sorted[(len(x)-1)/2])/2 {
 			c.Fatal(sorted)
@@ -84,7 +93,9 @@ func TestQuantileIsThatOfTheSortedValues(t *testing.T) {
 
 func BenchmarkCombine(b *testing.B) {
 	const rows, length = 100, 336
-	x, dst, offsets := noise(1, rows*length), make([]float32, length), make([]int32, rows)
+	x := noise(1, rows*length)
+	dst := make([]float32, length)
+	offsets := make([]int32, rows)
 	for k := range offsets {
 		offsets[k] = int32(k * length)
 	}

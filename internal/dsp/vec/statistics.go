@@ -41,7 +41,9 @@ func MedianSpread(x []float32) (median, spread float32) {
 // selectRank partitions x around its element of the given rank, and returns that element.
 func selectRank(x []float32, rank int) float32 {
 	for low, high := 0, len(x)-1; low < high; {
-		pivot, i, j := x[(low+high)/2], low, high
+		pivot := x[(low+high)/2]
+		i := low
+		j := high
 		for i <= j {
 			for x[i] < pivot {
 				i++
@@ -51,7 +53,8 @@ func selectRank(x []float32, rank int) float32 {
 			}
 			if i <= j {
 				x[i], x[j] = x[j], x[i]
-				i, j = i+1, j-1
+				i++
+				j -= 1
 			}
 		}
 		if rank <= j {
@@ -76,7 +79,8 @@ func Standardise(dst, x []float32) (mean, deviation float32) {
 	Affine(dst, 1, x, -first)
 	rest := Mean(dst)
 	Affine(dst, 1, dst, -rest)
-	if deviation = Root(Power(dst)); deviation > 0 {
+	deviation = Root(Power(dst))
+	if deviation > 0 {
 		Scale(dst, 1/deviation, dst)
 	}
 	return first + rest, deviation

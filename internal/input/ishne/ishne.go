@@ -136,7 +136,8 @@ func (r *Reader) checkCRC(h fixedHeader, remedy string) error {
 // CRC returns the CRC-16/CCITT-FALSE of everything in r.
 func CRC(r io.Reader) (uint16, error) {
 	const polynomial = 0x1021
-	sum, in := uint16(0xFFFF), bufio.NewReader(r)
+	sum := uint16(0xFFFF)
+	in := bufio.NewReader(r)
 	for {
 		b, err := in.ReadByte()
 		if err == io.EOF {
@@ -186,24 +187,31 @@ func (r *Reader) describeLeads(h fixedHeader) {
 
 func (r *Reader) parseStart(h fixedHeader) {
 	r.Start = time.Unix(0, 0).UTC()
-	hour, minute, second := int(h.StartTime[0]), int(h.StartTime[1]), int(h.StartTime[2])
+	hour := int(h.StartTime[0])
+	minute := int(h.StartTime[1])
+	second := int(h.StartTime[2])
 	if min(hour, minute, second) < 0 || hour > 23 || max(minute, second) > 59 {
 		return
 	}
-	day, month, year := int(h.RecordDate[0]), time.Month(h.RecordDate[1]), int(h.RecordDate[2])
+	day := int(h.RecordDate[0])
+	month := time.Month(h.RecordDate[1])
+	year := int(h.RecordDate[2])
 	if date := time.Date(year, month, day, 0, 0, 0, 0, time.UTC); year >= 1000 && year <= 9999 && date.Day() == day && date.Month() == month {
 		r.Start, r.HasDate = date, true
 	}
 	sinceMidnight := time.Duration(hour*3600+minute*60+second) * time.Second
-	r.Start, r.HasTime = r.Start.Add(sinceMidnight), r.HasDate || sinceMidnight > 0
+	r.Start = r.Start.Add(sinceMidnight)
+	r.HasTime = r.HasDate || sinceMidnight > 0
 }
 
 // ReadSignal fills dst with physical values from sample start on, NaN where the lead had a fault.
 // It returns io.EOF if the recording ends before dst is full.
 func (r *Reader) ReadSignal(dst []float64, lead int, start int64) (int, error) {
-	n, frameBytes := int(max(0, min(int64(len(dst)), r.Samples-start))), sampleBytes*len(r.Leads)
+	n := int(max(0, min(int64(len(dst)), r.Samples-start)))
+	frameBytes := sampleBytes * len(r.Leads)
 	if start != r.cacheSample || len(r.cache) != n*frameBytes {
-		r.cache, r.cacheSample = slices.Grow(r.cache[:0], n*frameBytes)[:n*frameBytes], start
+		r.cache = slices.Grow(r.cache[:0], n*frameBytes)[:n*frameBytes]
+		r.cacheSample = start
 		if got, err := r.file.ReadAt(r.cache, r.dataOffset+start*int64(frameBytes)); got < len(r.cache) {
 			r.cache = r.cache[:0]
 			return 0, fmt.Errorf("the samples cannot be read (%v); copy the file again", err)

@@ -18,11 +18,13 @@ type detection struct{ se, ppv ratio }
 // add counts the beats of one record. symbols lists the reference beats of the kind, and isKind tells
 // the detections of it. As in EC57, a fusion or unknown beat does not count against a label.
 func (d *detection) add(r stress.Record, found []int, scored func(int) bool, symbols string, isKind func(i int) bool) {
-	reference, truthOf := r.Beats(), map[int]string{}
+	reference := r.Beats()
+	truthOf := map[int]string{}
 	isWanted := func(symbol string) bool { return symbol != "" && (symbols == "" || strings.Contains(symbols, symbol)) }
 	for i, pair := range stress.Match(reference, found, r.RateHz) {
 		m := reference[i]
-		if truthOf[pair] = m.Symbol; scored(m.Sample) && isWanted(m.Symbol) {
+		truthOf[pair] = m.Symbol
+		if scored(m.Sample) && isWanted(m.Symbol) {
 			d.se.tally(pair >= 0 && isKind(pair))
 		}
 	}
@@ -38,7 +40,8 @@ func anyBeat(int) bool { return true }
 type beatScore struct{ all, ventricular, early, plain detection }
 
 func (b *beatScore) add(r stress.Record, beats []result.Beat) {
-	found, scored := make([]int, len(beats)), r.ScoredByEC57()
+	found := make([]int, len(beats))
+	scored := r.ScoredByEC57()
 	for i, beat := range beats {
 		found[i] = int(beat.Sample)
 	}
@@ -86,7 +89,8 @@ func (s *suite) scoreBeats(scores []beatScore, path string) error {
 		signal := r
 		if i > 0 {
 			o, err := cleanRecord(s.ctx, r, s.methods[i-1].Method)
-			if signal.Leads = o.leads; err != nil {
+			signal.Leads = o.leads
+			if err != nil {
 				return err
 			}
 		}

@@ -21,7 +21,8 @@ func centred(x []float32) []float32 {
 // nagai adds four bursts of motion to each of the filtered ECG-ID records, as strong as the ECG. That
 // is the level at which the paper's correlation of 0.71 comes about.
 func (s *suite) nagai() (Table, error) {
-	table, paths := newTable("the experiment of Nagai, Anzai and Wang", "figure", "ours paper"), s.find("ecgiddb/*/rec_1")
+	table := newTable("the experiment of Nagai, Anzai and Wang", "figure", "ours paper")
+	paths := s.find("ecgiddb/*/rec_1")
 	if len(paths) == 0 {
 		return table, missingError("ecgiddb")
 	}
@@ -144,13 +145,16 @@ func (s *suite) scoreYoon(scores *[3][4]yoonScore, t trial, variant int) error {
 		return err
 	}
 	rateHz := t.truth.RateHz
-	want, given, got := stress.InBandAll(t.truth.Leads, rateHz), stress.InBandAll(t.given.Leads, rateHz), stress.InBandAll(o.leads, rateHz)
+	want := stress.InBandAll(t.truth.Leads, rateHz)
+	given := stress.InBandAll(t.given.Leads, rateHz)
+	got := stress.InBandAll(o.leads, rateHz)
 	for k := range want {
 		vec.Sub(given[k], given[k], want[k])
 		vec.Sub(got[k], got[k], want[k])
 	}
 	for _, w := range o.windows {
-		from, to := t.truth.At(float64(w.Index*result.WindowS)), min(t.truth.Len(), t.truth.At(float64((w.Index+1)*result.WindowS)))
+		from := t.truth.At(float64(w.Index * result.WindowS))
+		to := min(t.truth.Len(), t.truth.At(float64((w.Index+1)*result.WindowS)))
 		if verdict := slices.Index(yoonVerdicts, w.Reason); verdict >= 0 && t.mask[from] == 1 {
 			y := &scores[verdict][variant]
 			y.before.add(float64(w.CorrBefore), 1)

@@ -17,9 +17,11 @@ import (
 // Its ε of 0.05 is read as the share of time that they cover, which gives its MSE on real ECG before cleaning.
 func patches(random *rand.Rand, n int, rateHz, heightUV float64) []float32 {
 	const covered, shortestS, longestS = 0.05, 0.1, 1.5
-	x, meanGapS := make([]float32, n), (shortestS+longestS)/2/covered
+	x := make([]float32, n)
+	meanGapS := (shortestS + longestS) / 2 / covered
 	for atS := meanGapS * random.ExpFloat64(); int(atS*rateHz) < n; atS += meanGapS * random.ExpFloat64() {
-		length, height := (shortestS+(longestS-shortestS)*random.Float64())*rateHz, heightUV*random.NormFloat64()
+		length := (shortestS + (longestS-shortestS)*random.Float64()) * rateHz
+		height := heightUV * random.NormFloat64()
 		for i := 0; i < int(length) && int(atS*rateHz)+i < n; i++ {
 			t := float64(i) / length
 			x[int(atS*rateHz)+i] += float32(4 * height * t * (1 - t))
@@ -108,7 +110,9 @@ func calmestMinute(path string) (stress.Record, error) {
 	if err != nil {
 		return r, err
 	}
-	slow, bestS, least := make([]float32, r.Len()), 0.0, float32(math.Inf(1))
+	slow := make([]float32, r.Len())
+	bestS := 0.0
+	least := float32(math.Inf(1))
 	dsp.Lowpass(2, 1, r.RateHz).ZeroPhase(slow, r.Leads[0], r.At(1))
 	for startS := 0.0; r.At(startS+60) <= r.Len(); startS += 60 {
 		minute := slow[r.At(startS):r.At(startS+60)]
@@ -124,7 +128,8 @@ func calmestMinute(path string) (stress.Record, error) {
 
 // transient returns n samples with one burst of real motion in their middle, and the given mean power.
 func transient(noise stress.Noise, n int, rateHz, lengthS float64, powerUV2 float32, seed int) []float32 {
-	x, burst := make([]float32, n), noise.Take(seed, min(n, int(lengthS*rateHz)), rateHz, seed+1)
+	x := make([]float32, n)
+	burst := noise.Take(seed, min(n, int(lengthS*rateHz)), rateHz, seed+1)
 	for i, value := range burst {
 		x[(n-len(burst))/2+i] = value * float32(math.Sin(math.Pi*float64(i)/float64(len(burst))))
 	}

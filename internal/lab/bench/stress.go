@@ -27,7 +27,8 @@ func (s *stressScore) add(t trial, o outcome) {
 	s.st.add(stress.STErrorUV(t.truth, o.leads, t.mask), 1)
 	s.time.add(o.took.Seconds(), float64(t.truth.Len())/t.truth.RateHz/3600)
 	for k, x := range t.truth.Leads {
-		want, got := stress.InBand(x, t.truth.RateHz), stress.InBand(o.leads[k], t.truth.RateHz)
+		want := stress.InBand(x, t.truth.RateHz)
+		got := stress.InBand(o.leads[k], t.truth.RateHz)
 		vec.Mul(want, want, t.mask)
 		vec.Mul(got, got, t.mask)
 		s.correlation.add(float64(vec.Dot(want, got)/vec.Root(vec.Dot(want, want))/vec.Root(vec.Dot(got, got))), 1)

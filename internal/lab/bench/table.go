@@ -67,7 +67,8 @@ func (t Table) MarshalJSON() ([]byte, error) {
 			rows[r][t.Keys[i]], _ = json.Marshal(key) // a string always encodes
 		}
 		for i, x := range row.Figures {
-			if rows[r][t.Figures[i]] = nil; !math.IsNaN(x) && !math.IsInf(x, 0) {
+			rows[r][t.Figures[i]] = nil
+			if !math.IsNaN(x) && !math.IsInf(x, 0) {
 				rows[r][t.Figures[i]] = strconv.AppendFloat(nil, x, 'g', 6, 64)
 			}
 		}
@@ -84,12 +85,14 @@ type ratio struct{ sum, count float64 }
 
 func (r *ratio) add(sum, count float64) {
 	if !math.IsNaN(sum) {
-		r.sum, r.count = r.sum+sum, r.count+count
+		r.sum += sum
+		r.count += count
 	}
 }
 
 func (r *ratio) tally(hit bool) {
-	if r.count++; hit {
+	r.count++
+	if hit {
 		r.sum++
 	}
 }

@@ -71,14 +71,17 @@ func (c Config) rhythm(yield func(Beat) bool) {
 		cycleS := 60 / c.HeartRate.At(sinusS)
 		b := Beat{AtS: sinusS, cycleS: cycleS}
 		// An ectopic beat takes the place of a sinus one, which leaves the compensatory pause.
-		if wasEctopic = random.Float64()*(1-c.EctopicShare) < c.EctopicShare && !wasEctopic; wasEctopic {
-			b.AtS, b.Ventricular = lastS+max(coupling*cycleS, min(0.3, 0.9*cycleS)), true
+		wasEctopic = random.Float64()*(1-c.EctopicShare) < c.EctopicShare && !wasEctopic
+		if wasEctopic {
+			b.AtS = lastS + max(coupling*cycleS, min(0.3, 0.9*cycleS))
+			b.Ventricular = true
 		}
 		if !yield(b) {
 			return
 		}
 		swing := breathShare*math.Sin(2*math.Pi*breathHz*sinusS) + mayerShare*math.Sin(2*math.Pi*mayerHz*sinusS) + jitterShare*random.NormFloat64()
-		lastS, sinusS = sinusS, sinusS+cycleS*(1+swing*min(1, cycleS))
+		lastS = sinusS
+		sinusS += cycleS * (1 + swing*min(1, cycleS))
 	}
 }
 
@@ -93,9 +96,11 @@ func (c Config) addBeat(dst []float64, first int64, b Beat, axis vector) {
 			// The T wave closes up on the end of the ST segment and no further, so that the ST level stays the one asked for.
 			const stEndS, steepness = 0.13, 1.7
 			squeeze := math.Pow(stretch, steepness)
-			w.atS, w.widthS = stEndS+(w.atS-stEndS)*squeeze, w.widthS*squeeze
+			w.atS = stEndS + (w.atS-stEndS)*squeeze
+			w.widthS *= squeeze
 		} else if w.followsRate {
-			w.atS, w.widthS = w.atS*stretch, w.widthS*stretch
+			w.atS *= stretch
+			w.widthS *= stretch
 		}
 		size := w.peakUV.dot(axis)
 		c.addShape(dst, first, b.AtS+w.atS, -4.5*w.widthS, 4.5*w.widthS, func(t float64) float64 { return size * math.Exp(-t*t/(2*w.widthS*w.widthS)) })

@@ -12,19 +12,24 @@ func (c Config) addMotion(dst []float64, first int64, electrode int, gain float6
 	if len(c.StepRate) > 0 {
 		c.addSteps(dst, first, electrode, gain)
 	}
-	firstS, lastS := int64(float64(first)/c.RateHz)-reachS, int64(float64(first+int64(len(dst)))/c.RateHz)+reachS
+	firstS := int64(float64(first)/c.RateHz) - reachS
+	lastS := int64(float64(first+int64(len(dst)))/c.RateHz) + reachS
 	for second := max(0, firstS); second <= lastS; second++ {
 		random := rand.New(rand.NewPCG(c.Seed+uint64(electrode+1)<<32, uint64(second)))
 		// Skin that stretches makes slow swells, and gel that slips makes a jolt which then decays.
 		const swells, joltChance = 7, 0.7
 		for range swells {
 			widthS := 0.015 * math.Pow(30, random.Float64())
-			atS, size := float64(second)+random.Float64(), gain*random.NormFloat64()*math.Sqrt(widthS)
-			if size *= c.motionAt(atS); size != 0 {
+			atS := float64(second) + random.Float64()
+			size := gain * random.NormFloat64() * math.Sqrt(widthS)
+			size *= c.motionAt(atS)
+			if size != 0 {
 				c.addShape(dst, first, atS, -4*widthS, 4*widthS, func(t float64) float64 { return size * math.Exp(-t*t/(2*widthS*widthS)) })
 			}
 		}
-		atS, riseS, decayS := float64(second)+random.Float64(), 0.02+0.05*random.Float64(), 0.05+0.25*random.Float64()
+		atS := float64(second) + random.Float64()
+		riseS := 0.02 + 0.05*random.Float64()
+		decayS := 0.05 + 0.25*random.Float64()
 		if size := gain * random.NormFloat64() * c.motionAt(atS); random.Float64() < joltChance && size != 0 {
 			c.addShape(dst, first, atS, 0, 8*decayS, func(t float64) float64 { return size * smoothStep(t/riseS) * math.Exp(-t/decayS) })
 		}

@@ -45,7 +45,8 @@ func (p Profile) integral(toS float64) (area float64) {
 	fromS := 0.0
 	for _, point := range p {
 		if endS := min(point.AtS, toS); endS > fromS {
-			area, fromS = area+(p.At(fromS)+p.At(endS))/2*(endS-fromS), endS
+			area += (p.At(fromS) + p.At(endS)) / 2 * (endS - fromS)
+			fromS = endS
 		}
 	}
 	return area + p.At(toS)*(toS-fromS)
@@ -157,7 +158,8 @@ func (s *Simulation) calibrate() {
 	for _, lead := range s.leads {
 		x := make([]float64, int(min(trialS, s.DurationS)*s.RateHz))
 		s.addHeart(x, lead, 0)
-		heart, x = heart+power(x), make([]float64, int(trialS*s.RateHz))
+		heart += power(x)
+		x = make([]float64, int(trialS*s.RateHz))
 		for _, e := range s.moving {
 			trial.addMotion(x, 0, e, ElectrodeWeights(lead)[e])
 		}
@@ -169,13 +171,15 @@ func (s *Simulation) calibrate() {
 }
 
 func (s *Simulation) addHeart(dst []float64, lead int, first int64) {
-	fromS, toS := float64(first)/s.RateHz-beatAfterS, float64(first+int64(len(dst)))/s.RateHz+beatBeforeS
+	fromS := float64(first)/s.RateHz - beatAfterS
+	toS := float64(first+int64(len(dst)))/s.RateHz + beatBeforeS
 	if fromS < s.nearFromS {
 		s.stop()
 		s.next, s.stop = iter.Pull(s.rhythm)
 		s.near = s.near[:0]
 	}
-	s.nearFromS, s.near = fromS, slices.DeleteFunc(s.near, func(b Beat) bool { return b.AtS < fromS })
+	s.nearFromS = fromS
+	s.near = slices.DeleteFunc(s.near, func(b Beat) bool { return b.AtS < fromS })
 	for len(s.near) == 0 || s.near[len(s.near)-1].AtS < toS {
 		b, ok := s.next()
 		if !ok {
@@ -204,7 +208,8 @@ func (s *Simulation) Read(dst []float64, position int, first int64, truth bool) 
 		if weight == 0 || truth {
 			continue
 		}
-		if s.addHiss(dst, first, e, weight); slices.Contains(s.moving, e) {
+		s.addHiss(dst, first, e, weight)
+		if slices.Contains(s.moving, e) {
 			s.addMotion(dst, first, e, weight*s.motionGain)
 		}
 	}

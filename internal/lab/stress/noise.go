@@ -23,7 +23,9 @@ func LoadNoise(dataDir, kind string) (Noise, error) {
 
 // Take returns n samples of one channel at another rate. Each seed starts elsewhere.
 func (noise Noise) Take(channel, n int, rateHz float64, seed int) []float32 {
-	x, y, step := noise.Leads[channel%len(noise.Leads)], make([]float32, n), noise.RateHz/rateHz
+	x := noise.Leads[channel%len(noise.Leads)]
+	y := make([]float32, n)
+	step := noise.RateHz / rateHz
 	const goldenShare = 0.618 // spreads successive seeds evenly
 	start := math.Mod(float64(seed)*goldenShare, 1) * max(0, float64(len(x))-float64(n)*step)
 	dsp.NewResampler(min(0.5, 0.5/step), 16).Resample(y, x, start, step)
@@ -60,9 +62,11 @@ func (r Record) Mix(noise [][]float32, mask []float32, snrDB float64, together b
 	signal, added := make([]float64, len(r.Leads)), make([]float64, len(r.Leads))
 	for k, x := range r.Leads {
 		if together {
-			signal[0], added[0] = signal[0]+maskedPower(InBand(x, r.RateHz), mask), added[0]+maskedPower(InBand(noise[k], r.RateHz), mask)
+			signal[0] += maskedPower(InBand(x, r.RateHz), mask)
+			added[0] += maskedPower(InBand(noise[k], r.RateHz), mask)
 		} else {
-			signal[k], added[k] = maskedPower(InBand(x, r.RateHz), mask), maskedPower(InBand(noise[k], r.RateHz), mask)
+			signal[k] = maskedPower(InBand(x, r.RateHz), mask)
+			added[k] = maskedPower(InBand(noise[k], r.RateHz), mask)
 		}
 	}
 	mixed := r.Clone()
@@ -99,7 +103,8 @@ func (r Record) MixElectrodes(noise Noise, moving int, mask []float32, snrDB flo
 		for lead, x := range channels {
 			weight := weightsOf(lead)[electrode]
 			if weight != 0 && motion == nil && moving > 0 {
-				motion, moving = noise.Take(electrode, r.Len(), r.RateHz, 10*seed+electrode), moving-1
+				motion = noise.Take(electrode, r.Len(), r.RateHz, 10*seed+electrode)
+				moving -= 1
 				vec.Scale(motion, 1/vec.Root(vec.Power(InBand(motion, r.RateHz))), motion)
 			}
 			vec.AddScaled(x, float32(weight), motion)

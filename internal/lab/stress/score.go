@@ -20,8 +20,11 @@ func ErrorPower(truth, x, mask []float32, rateHz float64) float64 {
 func GainDB(truth, given Record, cleaned [][]float32, mask []float32, together bool) float64 {
 	var mean, before, after float64
 	for k, x := range truth.Leads {
-		b, a := ErrorPower(x, given.Leads[k], mask, truth.RateHz), ErrorPower(x, cleaned[k], mask, truth.RateHz)
-		mean, before, after = mean+10*math.Log10(b/a)/float64(len(cleaned)), before+b, after+a
+		b := ErrorPower(x, given.Leads[k], mask, truth.RateHz)
+		a := ErrorPower(x, cleaned[k], mask, truth.RateHz)
+		mean += 10 * math.Log10(b/a) / float64(len(cleaned))
+		before += b
+		after += a
 	}
 	if together {
 		return 10 * math.Log10(before/after)
@@ -31,12 +34,14 @@ func GainDB(truth, given Record, cleaned [][]float32, mask []float32, together b
 
 // ShareKept projects the output on the truth between two samples, each lead less its mean: 1 is whole, 0 is gone.
 func ShareKept(truth, output [][]float32, from, to int) float64 {
-	from, to = max(0, from), min(to, len(truth[0]))
+	from = max(0, from)
+	to = min(to, len(truth[0]))
 	var cross, own float64
 	centred := make([]float32, to-from)
 	for k, x := range truth {
 		vec.Affine(centred, 1, x[from:to], -vec.Mean(x[from:to]))
-		cross, own = cross+float64(vec.Dot(centred, output[k][from:to])), own+float64(vec.Dot(centred, centred))
+		cross += float64(vec.Dot(centred, output[k][from:to]))
+		own += float64(vec.Dot(centred, centred))
 	}
 	return cross / own
 }
@@ -46,13 +51,17 @@ const MatchS = 0.15
 
 // Match pairs beats one to one. It returns for each reference beat the index of its detection, or -1.
 func Match(reference []Mark, found []int, rateHz float64) []int {
-	pairs, window, next := make([]int, len(reference)), int(MatchS*rateHz), 0
+	pairs := make([]int, len(reference))
+	window := int(MatchS * rateHz)
+	next := 0
 	for i, m := range reference {
 		for next < len(found) && found[next] < m.Sample-window {
 			next++
 		}
-		if pairs[i] = -1; next < len(found) && found[next] <= m.Sample+window {
-			pairs[i], next = next, next+1
+		pairs[i] = -1
+		if next < len(found) && found[next] <= m.Sample+window {
+			pairs[i] = next
+			next++
 		}
 	}
 	return pairs
@@ -81,7 +90,9 @@ func (r Record) ScoredByEC57() func(sample int) bool {
 // VentricularLost counts the ventricular beats in the mask, and those of them that are under half
 // their size, or now more like a normal beat than like themselves.
 func VentricularLost(truth Record, cleaned [][]float32, mask []float32) (lost, all float64) {
-	want, got, half := InBandAll(truth.Leads, truth.RateHz), InBandAll(cleaned, truth.RateHz), truth.At(0.1)
+	want := InBandAll(truth.Leads, truth.RateHz)
+	got := InBandAll(cleaned, truth.RateHz)
+	half := truth.At(0.1)
 	piece := func(leads [][]float32, at int) (joined []float32) {
 		for _, x := range leads {
 			joined = append(joined, x[at-half:at+half]...)
@@ -91,7 +102,8 @@ func VentricularLost(truth Record, cleaned [][]float32, mask []float32) (lost, a
 		return joined
 	}
 	marks := slices.DeleteFunc(truth.Beats(), func(m Mark) bool { return m.Sample < half || m.Sample+half > truth.Len() })
-	usual, normals := make([]float32, 2*half*len(want)), float32(0)
+	usual := make([]float32, 2*half*len(want))
+	normals := float32(0)
 	for _, m := range marks {
 		if strings.Contains("NLR/", m.Symbol) {
 			vec.Add(usual, usual, piece(want, m.Sample))
@@ -107,7 +119,8 @@ func VentricularLost(truth Record, cleaned [][]float32, mask []float32) (lost, a
 		const distinctShare = 0.3 // of its power, by which a beat must differ from the normal one to be mistaken for it
 		own, now := piece(want, m.Sample), piece(got, m.Sample)
 		distinct := distance(own, usual) > distinctShare*vec.Dot(own, own)
-		if all++; vec.Dot(own, now) < vec.Dot(own, own)/2 || distinct && distance(now, usual) < distance(now, own) {
+		all++
+		if vec.Dot(own, now) < vec.Dot(own, own)/2 || distinct && distance(now, usual) < distance(now, own) {
 			lost++
 		}
 	}
@@ -125,7 +138,8 @@ func STErrorUV(truth Record, cleaned [][]float32, mask []float32) float64 {
 			return float64(vec.Mean(x[m.Sample+truth.At(0.11):][:truth.At(0.02)]) - vec.Mean(x[m.Sample-truth.At(0.09):][:truth.At(0.02)]))
 		}
 		for k, x := range truth.Leads {
-			sum, levels = sum+math.Abs(level(cleaned[k])-level(x)), levels+1
+			sum += math.Abs(level(cleaned[k]) - level(x))
+			levels++
 		}
 	}
 	return sum / levels

@@ -42,7 +42,8 @@ func Load(path string, fromS, toS float64) (Record, error) {
 	}
 	reader := recording.NewLeadReader(leads)
 	r := Record{Name: recording.Name, RateHz: reader.RateHz}
-	first, end := min(reader.Samples, int64(fromS*r.RateHz)), reader.Samples
+	first := min(reader.Samples, int64(fromS*r.RateHz))
+	end := reader.Samples
 	if toS > 0 {
 		end = min(end, int64(toS*r.RateHz))
 	}

@@ -31,10 +31,13 @@ func (j Job) CSV(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	out, names, scales := bufio.NewWriter(file), []string{"time_s"}, make([]float64, len(j.Signals))
+	out := bufio.NewWriter(file)
+	names := []string{"time_s"}
+	scales := make([]float64, len(j.Signals))
 	for k, position := range j.Signals {
 		s := j.signal(k)
-		if scales[k] = 1; strings.TrimSpace(s.Label) == "" {
+		scales[k] = 1
+		if strings.TrimSpace(s.Label) == "" {
 			s.Label = input.ColumnName("", position)
 		}
 		if microvolts, ok := input.MicrovoltsPer(s.Unit); ok {
@@ -50,7 +53,8 @@ func (j Job) CSV(ctx context.Context) error {
 		for i := 0; i < len(signals[0]) && err == nil; i++ {
 			line := strconv.AppendFloat(out.AvailableBuffer(), g.seconds(first+int64(i)), 'g', csvDigits+1, 64)
 			for k, values := range signals {
-				if line = append(line, ','); !math.IsNaN(values[i]) {
+				line = append(line, ',')
+				if !math.IsNaN(values[i]) {
 					line = strconv.AppendFloat(line, withoutNoise(values[i], j.signal(k).Step)*scales[k], 'g', csvDigits, 64)
 				}
 			}
@@ -80,7 +84,8 @@ func (j Job) csvEvents(g grid) error {
 			if err != nil {
 				return err
 			}
-			if w = csv.NewWriter(out); w.Write([]string{"kind", "start_s", "duration_s", "time", "text"}) != nil {
+			w = csv.NewWriter(out)
+			if w.Write([]string{"kind", "start_s", "duration_s", "time", "text"}) != nil {
 				return w.Error()
 			}
 		}

@@ -72,7 +72,8 @@ func (e *edfJob) findInvalid(ctx context.Context) ([]extremes, error) {
 		run, ok := open[k]
 		rateHz := e.signal(k).RateHz
 		if !ok || run.end != from {
-			run.mark, e.marks = len(e.marks), append(e.marks, e.invalidMark(k, float64(from)/rateHz, 0))
+			run.mark = len(e.marks)
+			e.marks = append(e.marks, e.invalidMark(k, float64(from)/rateHz, 0))
 		}
 		e.marks[run.mark].DurationS = float64(to)/rateHz - e.seconds(e.first) - e.marks[run.mark].OnsetS
 		open[k] = openRun{run.mark, to}
@@ -102,7 +103,8 @@ func (e *edfJob) annotationSizes() (total, largest int, err error) {
 		if err != nil {
 			return 0, 0, err
 		}
-		total, largest = total+a.Size(), max(largest, a.Size())
+		total += a.Size()
+		largest = max(largest, a.Size())
 	}
 	return total, largest, nil
 }
@@ -116,7 +118,8 @@ func (e *edfJob) plan(ranges []extremes) (h edf.Header, annotationBytes int, err
 	const markBytes = 80 // padding and gaps add a few marks below
 	reserved := largest + markBytes*(len(e.Signals)+2)
 	var ok bool
-	if e.layout, ok = chooseRecord(e.grid, e.sampleBytes, reserved, float64(total)/float64(e.end-e.first)); !ok {
+	e.layout, ok = chooseRecord(e.grid, e.sampleBytes, reserved, float64(total)/float64(e.end-e.first))
+	if !ok {
 		return h, 0, fmt.Errorf("%s: its signals and annotations do not fit an EDF+ data record; pick fewer with --leads, or write .hea or .parquet", e.Recording.Path)
 	}
 	if drift := math.Abs(e.layout.duration.Seconds()*e.rateHz/float64(e.layout.frames) - 1); drift > 1e-9 {
@@ -138,7 +141,9 @@ func (e *edfJob) plan(ranges []extremes) (h edf.Header, annotationBytes int, err
 	}
 	next := e.first
 	for frame := range e.records {
-		h.Records, h.Discontinuous, next = h.Records+1, h.Discontinuous || frame != next, frame+e.layout.frames
+		h.Records++
+		h.Discontinuous = h.Discontinuous || frame != next
+		next = frame + e.layout.frames
 		e.markFilledGaps(frame, min(next, e.end))
 	}
 	if next > e.end {
@@ -184,7 +189,8 @@ func (e *edfJob) markFilledGaps(from, to int64) {
 // spreads its values over the whole digital range.
 func (e *edfJob) describe(k int, r extremes) edf.Signal {
 	const labelBytes, unitBytes, numberBytes = 16, 8, 8
-	s, half := e.signal(k), 1<<(8*e.sampleBytes-1)
+	s := e.signal(k)
+	half := 1 << (8*e.sampleBytes - 1)
 	out := edf.Signal{
 		Label: s.Label, Transducer: s.Transducer, Unit: s.Unit, SamplesPerRecord: int(e.layout.frames * e.perFrame[k]),
 		PhysicalMin: r.low, PhysicalMax: max(r.high, r.low+s.Step), DigitalMin: -half, DigitalMax: half - 1,
@@ -226,7 +232,8 @@ func (e *edfJob) writeRecords(ctx context.Context, w *edf.Writer, room int, rang
 	for frame := range e.records {
 		packed = packed[:0]
 		for used := 0; more && err == nil && used+waiting.Size() <= room; waiting, err, more = next() {
-			packed, used = append(packed, waiting), used+waiting.Size()
+			packed = append(packed, waiting)
+			used += waiting.Size()
 		}
 		if err == nil {
 			err = ctx.Err()
@@ -246,7 +253,8 @@ func (e *edfJob) writeRecords(ctx context.Context, w *edf.Writer, room int, rang
 		if err := w.WriteRecord(onset, signals, packed); err != nil {
 			return err
 		}
-		onset, expected = onset+e.layout.duration, frame+e.layout.frames
+		onset += e.layout.duration
+		expected = frame + e.layout.frames
 	}
 	return w.Close()
 }

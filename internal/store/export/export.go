@@ -55,7 +55,8 @@ func (j Job) grid() (grid, error) {
 		g.rateHz = a
 	}
 	g.rateHz = j.signal(0).RateHz / math.Round(j.signal(0).RateHz/g.rateHz)
-	g.first, g.end = base.Samples(j.Span.StartS, g.rateHz), base.Samples(j.Span.EndS, g.rateHz)
+	g.first = base.Samples(j.Span.StartS, g.rateHz)
+	g.end = base.Samples(j.Span.EndS, g.rateHz)
 	for k := range j.Signals {
 		s := j.signal(k)
 		g.perFrame = append(g.perFrame, int64(math.Round(s.RateHz/g.rateHz)))
@@ -84,7 +85,8 @@ func (j Job) pieces(ctx context.Context, g grid, from, to int64, visit func(fram
 	for _, n := range g.perFrame {
 		frameSamples += n
 	}
-	signals, step := make([][]float64, len(j.Signals)), max(1, pieceSamples/frameSamples)
+	signals := make([][]float64, len(j.Signals))
+	step := max(1, pieceSamples/frameSamples)
 	for frame := from; frame < to; frame += step {
 		if err := errors.Join(ctx.Err(), j.read(signals, g, frame, min(step, to-frame))); err != nil {
 			return err
@@ -155,9 +157,11 @@ func (j Job) annotations(g grid) iter.Seq2[input.Annotation, error] {
 				continue
 			}
 			if cut := g.seconds(g.first) - a.OnsetS; j.Span.StartS > 0 && cut > 0 {
-				a.OnsetS, a.DurationS = a.OnsetS+cut, max(0, a.DurationS-cut)
+				a.OnsetS += cut
+				a.DurationS = max(0, a.DurationS-cut)
 			}
-			if a.OnsetS -= g.seconds(g.first); !yield(a, err) {
+			a.OnsetS -= g.seconds(g.first)
+			if !yield(a, err) {
 				return
 			}
 		}

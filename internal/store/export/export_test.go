@@ -56,7 +56,8 @@ func readBack(path string) (uv []float64) {
 	switch filepath.Ext(path) {
 	case ".csv":
 		for _, row := range fixture.Must(csv.NewReader(strings.NewReader(string(fixture.Must(os.ReadFile(path))))).ReadAll())[1:] {
-			if uv = append(uv, math.NaN()); row[1] != "" {
+			uv = append(uv, math.NaN())
+			if row[1] != "" {
 				uv[len(uv)-1] = 1000 * fixture.Must(strconv.ParseFloat(row[1], 64))
 			}
 		}
@@ -85,18 +86,22 @@ var extensions = []string{".edf", ".bdf", ".hea", ".parquet", ".csv"}
 
 func TestEveryWriterRoundTripsOrWarns(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
-		size, offset := rapid.SampledFrom([]int{0, 300, 32000, 1e6}).Draw(c, "size"), rapid.SampledFrom([]int{0, 5000, -200_000}).Draw(c, "offset")
+		size := rapid.SampledFrom([]int{0, 300, 32000, 1e6}).Draw(c, "size")
+		offset := rapid.SampledFrom([]int{0, 5000, -200_000}).Draw(c, "offset")
 		var want []float64
 		for _, n := range rapid.SliceOfN(rapid.IntRange(-size-1, size), 1, 320).Draw(c, "samples") {
-			if want = append(want, float64(offset+n)); n == -1 {
+			want = append(want, float64(offset+n))
+			if n == -1 {
 				want[len(want)-1] = math.NaN()
 			}
 		}
-		rateHz, extension := rapid.SampledFrom([]float64{62.5, 128, 200, 257, 360}).Draw(c, "rate"), rapid.SampledFrom(extensions).Draw(c, "format")
+		rateHz := rapid.SampledFrom([]float64{62.5, 128, 200, 257, 360}).Draw(c, "rate")
+		extension := rapid.SampledFrom(extensions).Draw(c, "format")
 		path, warnings := write(t, recordingOf(rateHz, nil, want, slices.Repeat([]float64{math.NaN()}, len(want)), make([]float64, len(want))), extension)
 		tolerance := 1e-6
 		if len(warnings) > 0 {
-			if tolerance = 16; extension != ".edf" || size < 1e6 {
+			tolerance = 16
+			if extension != ".edf" || size < 1e6 {
 				c.Fatalf("warnings %q", warnings)
 			}
 		}
@@ -120,7 +125,8 @@ func TestStartGapsAndAnnotationsCarryOver(t *testing.T) {
 	given.Gaps = []result.Span{{StartS: 50, EndS: 55}}
 	for _, extension := range extensions[:3] {
 		path, _ := write(t, given, extension)
-		r, found := fixture.Must(input.Open(path)), map[string]int{}
+		r := fixture.Must(input.Open(path))
+		found := map[string]int{}
 		for a := range r.Annotations() {
 			found[fmt.Sprint(a.Text, a.OnsetS == 30)]++
 		}

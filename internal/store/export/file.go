@@ -49,7 +49,8 @@ func (j Job) ToFiles(ctx context.Context, files *folder.Files, path string) erro
 	}
 	own := filepath.Ext(path)
 	j.Name = strings.TrimSuffix(filepath.Base(path), own)
-	companion, written := companions[strings.ToLower(own)], map[string]bool{}
+	companion := companions[strings.ToLower(own)]
+	written := map[string]bool{}
 	j.Create = func(extension string) (io.Writer, error) {
 		written[extension] = true
 		if strings.EqualFold(extension, own) {

@@ -35,7 +35,9 @@ func chooseRecord(g grid, sampleBytes, reservedBytes int, annotationBytesPerFram
 			cost += 100 + 1e9*drift
 		}
 		if cost < bestCost && stated > 0 {
-			best, bestCost, ok = recordLayout{frames, ticks(stated)}, cost, true
+			best = recordLayout{frames, ticks(stated)}
+			bestCost = cost
+			ok = true
 		}
 	}
 	return best, ok

@@ -20,7 +20,8 @@ func (j Job) tableGrid() (grid, error) {
 	differ := false
 	for k := range j.Signals {
 		s := j.signal(k)
-		rates, differ = append(rates, fmt.Sprintf("%q %.10g Hz", s.Label, s.RateHz)), differ || s.RateHz != j.signal(0).RateHz
+		rates = append(rates, fmt.Sprintf("%q %.10g Hz", s.Label, s.RateHz))
+		differ = differ || s.RateHz != j.signal(0).RateHz
 	}
 	if differ {
 		return grid{}, fmt.Errorf("%s: a table cannot hold signals of different rates (%s); pick some of one rate with --leads, or write .edf or .hea",
@@ -55,7 +56,8 @@ func (j Job) events(g grid) iter.Seq2[event, error] {
 			}
 		}
 		for a, err := range j.annotations(g) {
-			if a.OnsetS += g.seconds(g.first); !yield(event{"annotation", a}, err) {
+			a.OnsetS += g.seconds(g.first)
+			if !yield(event{"annotation", a}, err) {
 				return
 			}
 		}
@@ -97,22 +99,29 @@ func (j Job) Parquet(ctx context.Context) error {
 
 // parquetColumns also returns the factor that takes each signal to the unit of its column.
 func (j Job) parquetColumns(g grid) (columns []table.Column, scales []float64, metadata map[string]string) {
-	names, units, leadNames := []string{"sample", "time"}, []string{"", ""}, j.Recording.LeadNames()
+	names := []string{"sample", "time"}
+	units := []string{"", ""}
+	leadNames := j.Recording.LeadNames()
 	for k, position := range j.Signals {
-		name, unit := leadNames[position], j.signal(k).Unit
+		name := leadNames[position]
+		unit := j.signal(k).Unit
 		scale, isVoltage := input.MicrovoltsPer(unit)
 		if isVoltage {
-			name, unit = name+"_uv", "uV"
+			name += "_uv"
+			unit = "uV"
 		} else {
 			scale = 1
 		}
-		names, units, scales = append(names, name), append(units, unit), append(scales, scale)
+		names = append(names, name)
+		units = append(units, unit)
+		scales = append(scales, scale)
 	}
 	input.MakeUnique(names)
 	columns = []table.Column{{Name: names[0], Type: table.Int64}, {Name: names[1], Type: table.Timestamp}}
 	unitOf := map[string]string{}
 	for i := len(columns); i < len(names); i++ {
-		columns, unitOf[names[i]] = append(columns, table.Column{Name: names[i], Type: table.NullableFloat64}), units[i]
+		columns = append(columns, table.Column{Name: names[i], Type: table.NullableFloat64})
+		unitOf[names[i]] = units[i]
 	}
 	encoded, _ := json.Marshal(unitOf) // a map of strings always encodes
 	metadata = j.clock(g).Metadata(j.Recording.Name, string(encoded))

@@ -83,9 +83,11 @@ func (j Job) wfdbHeader(g grid, ranges []extremes, wide bool) (wfdb.Header, []fl
 		if max(-low, high) > largest() {
 			baseline = -int(math.Floor((low + high) / 2))
 		}
-		if scales[k] = 1; unit != "" {
+		scales[k] = 1
+		if unit != "" {
 			if microvolts, ok := input.MicrovoltsPer(unit); ok {
-				scales[k], unit = microvolts/1000, "mV"
+				scales[k] = microvolts / 1000
+				unit = "mV"
 			}
 		}
 		gain, _ := strconv.ParseFloat(strconv.FormatFloat(1/(step*scales[k]), 'g', 15, 64), 64) // 200, not 199.99999999999997
@@ -126,7 +128,8 @@ func (j Job) WFDBAnnotations(ctx context.Context) error {
 				return err
 			}
 			for _, mark := range toWFDB(a, g.rateHz) {
-				if order++; compare(entry{mark, order}, last) > 0 {
+				order++
+				if compare(entry{mark, order}, last) > 0 {
 					batch = append(batch, entry{mark, order})
 				}
 			}
@@ -134,7 +137,8 @@ func (j Job) WFDBAnnotations(ctx context.Context) error {
 				trim()
 			}
 		}
-		if trim(); w == nil && len(batch) == 0 {
+		trim()
+		if w == nil && len(batch) == 0 {
 			return nil
 		} else if w == nil {
 			out, err := j.Create(".atr")
@@ -168,7 +172,8 @@ func toWFDB(a input.Annotation, rateHz float64) (marks []wfdb.Annotation) {
 				n--
 			}
 			mark.Text, text = text[:n], text[n:]
-			marks, mark = append(marks, mark), wfdb.Annotation{Tick: mark.Tick, Code: note}
+			marks = append(marks, mark)
+			mark = wfdb.Annotation{Tick: mark.Tick, Code: note}
 		}
 	}
 	symbol, rest, _ := strings.Cut(a.Text, " ")

@@ -62,7 +62,8 @@ func (f *Files) Publish() (paths []string, err error) {
 	}
 	for _, file := range f.pending {
 		if err == nil {
-			paths, err = append(paths, file.path), os.Rename(file.Name(), file.path)
+			paths = append(paths, file.path)
+			err = os.Rename(file.Name(), file.path)
 		}
 	}
 	return paths, Explain(err)

@@ -93,7 +93,8 @@ func (d *Draft) Publish(o Origin) error {
 	for _, file := range d.files {
 		err = errors.Join(err, file.Sync(), file.Close())
 	}
-	if d.files = nil; err != nil {
+	d.files = nil
+	if err != nil {
 		return err
 	}
 	if err := os.Rename(d.final, d.old); err != nil && !errors.Is(err, fs.ErrNotExist) {

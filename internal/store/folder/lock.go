@@ -72,7 +72,8 @@ func Sweep(parent string) error {
 		if m == nil {
 			continue
 		}
-		d, kind := draftOf(filepath.Join(parent, m[1])), "lock"
+		d := draftOf(filepath.Join(parent, m[1]))
+		kind := "lock"
 		if m[2] == "claim" {
 			kind = m[2]
 		}

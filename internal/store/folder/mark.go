@@ -33,7 +33,9 @@ type Origin struct {
 
 // OriginOf describes a recording's files, the main one first.
 func OriginOf(files []string, recipe []byte) (Origin, error) {
-	o, content, times := Origin{Recipe: fmt.Sprintf("%x", sha256.Sum256(recipe))}, sha256.New(), sha256.New()
+	o := Origin{Recipe: fmt.Sprintf("%x", sha256.Sum256(recipe))}
+	content := sha256.New()
+	times := sha256.New()
 	if len(files) > 0 {
 		o.Input = asText(Canonical(files[0]))
 	}
@@ -42,7 +44,8 @@ func OriginOf(files []string, recipe []byte) (Origin, error) {
 			return o, err
 		}
 	}
-	o.Content, o.Times = fmt.Sprintf("%x", content.Sum(nil)), fmt.Sprintf("%x", times.Sum(nil))
+	o.Content = fmt.Sprintf("%x", content.Sum(nil))
+	o.Times = fmt.Sprintf("%x", times.Sum(nil))
 	return o, nil
 }
 

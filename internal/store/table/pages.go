@@ -100,7 +100,8 @@ func (f *pageFile) addPage(column int, encoding format.Encoding, p page) {
 			Statistics: format.Statistics{NullCount: int64(p.nulls)},
 		}),
 	}
-	c, header := &f.chunks[column], encode(f, &f.header)
+	c := &f.chunks[column]
+	header := encode(f, &f.header)
 	c.places = append(c.places, format.PageLocation{Offset: int64(c.pages.Len()), CompressedPageSize: int32(len(header)) + f.header.CompressedPageSize, FirstRowIndex: c.rows})
 	c.pages.Write(header)
 	c.pages.Write(p.levels)
@@ -129,7 +130,8 @@ func (f *pageFile) endGroup(describe func(column int) ([]format.Encoding, format
 	}
 	group.Columns = make([]format.ColumnChunk, len(f.chunks))
 	for column := range f.chunks {
-		c, element := &f.chunks[column], f.footer.Schema[1+column] // the first element is the root
+		c := &f.chunks[column]
+		element := f.footer.Schema[1+column] // the first element is the root
 		for i := range c.places {
 			c.places[i].Offset += f.written
 		}
@@ -148,7 +150,10 @@ func (f *pageFile) endGroup(describe func(column int) ([]format.Encoding, format
 		f.pageIndex.Write(index)
 		f.write(c.pages.Bytes())
 		c.pages.Reset()
-		c.places, c.rows, c.nulls, c.unpackedLength = c.places[:0], 0, 0, 0
+		c.places = c.places[:0]
+		c.rows = 0
+		c.nulls = 0
+		c.unpackedLength = 0
 	}
 	group.TotalCompressedSize = f.written - group.FileOffset
 	f.footer.RowGroups = append(f.footer.RowGroups, group)

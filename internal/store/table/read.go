@@ -52,7 +52,8 @@ func OpenRows[Row any](path string) (*Rows[Row], error) {
 
 // Read returns the rows from one up to another, as far as they exist.
 func (r *Rows[Row]) Read(from, to int64) ([]Row, error) {
-	from, to = max(0, from), min(to, r.NumRows())
+	from = max(0, from)
+	to = min(to, r.NumRows())
 	rows := make([]Row, max(0, to-from))
 	if len(rows) == 0 {
 		return rows, nil
@@ -125,7 +126,8 @@ func (s *Samples) Read(dst []float32, column int, row int64) error {
 			if err := readPages(dst[:n], chunks[column].Pages(), row); err != nil {
 				return s.explain(err)
 			}
-			dst, row = dst[n:], row+n
+			dst = dst[n:]
+			row += n
 		}
 		row -= group.NumRows()
 	}
@@ -145,13 +147,16 @@ func readPages(dst []float32, pages parquet.Pages, row int64) error {
 		if err != nil {
 			return err
 		}
-		data, levels := page.Data(), page.DefinitionLevels()
-		values, n := data.Int32(), min(len(dst), int(page.NumRows()))
+		data := page.Data()
+		levels := page.DefinitionLevels()
+		values := data.Int32()
+		n := min(len(dst), int(page.NumRows()))
 		for i := range dst[:n] {
 			if levels[i] == 0 {
 				dst[i] = vec.NaN()
 			} else {
-				dst[i], values = float32(values[0]), values[1:]
+				dst[i] = float32(values[0])
+				values = values[1:]
 			}
 		}
 		dst = dst[n:]

@@ -41,7 +41,8 @@ type bounds[T int64 | float64] struct {
 
 func (b *bounds[T]) include(low, high T) {
 	if b.known {
-		low, high = min(low, b.low), max(high, b.high)
+		low = min(low, b.low)
+		high = max(high, b.high)
 	}
 	*b = bounds[T]{low, high, true}
 }
@@ -62,7 +63,8 @@ func (w *SampleWriter) Samples(sampleColumn, timeColumn int, c Clock, first int6
 		numbers[i] = first + int64(i)
 	}
 	w.Rising(sampleColumn, numbers)
-	start, periodUS := c.Start.UnixMicro(), 1e6/c.RateHz
+	start := c.Start.UnixMicro()
+	periodUS := 1e6 / c.RateHz
 	for i, sample := range numbers {
 		numbers[i] = start + int64(float64(sample)*periodUS+0.5)
 	}
@@ -81,10 +83,12 @@ func (w *SampleWriter) Rising(column int, values []int64) {
 // Rounded adds values, each rounded to a whole number, to a NullableInt32 column.
 func (w *SampleWriter) Rounded(column int, values []float32) {
 	for part := range slices.Chunk(values, pageRows) {
-		if w.round(part); len(w.rounded) > 0 {
+		w.round(part)
+		if len(w.rounded) > 0 {
 			low, high := w.rounded[0], w.rounded[0]
 			for _, n := range w.rounded {
-				low, high = min(low, n), max(high, n)
+				low = min(low, n)
+				high = max(high, n)
 			}
 			w.whole[column].include(int64(low), int64(high))
 		}
@@ -97,7 +101,8 @@ func (w *SampleWriter) Rounded(column int, values []float32) {
 func (w *SampleWriter) round(values []float32) {
 	// Added to a float32 below small, shift leaves the nearest whole number in the low bits.
 	const shift, small = 3 << 22, 1 << 21
-	w.present, w.rounded = vec.Resize(w.present, len(values)), vec.Resize(w.rounded, len(values))
+	w.present = vec.Resize(w.present, len(values))
+	w.rounded = vec.Resize(w.rounded, len(values))
 	present, rounded := w.present[:len(values)], w.rounded[:len(values)]
 	if vec.Dot(values, values) < small*small {
 		for i, x := range values {
@@ -112,7 +117,8 @@ func (w *SampleWriter) round(values []float32) {
 	w.rounded = rounded[:0]
 	for i, x := range values {
 		if !vec.IsNaN(x) {
-			present[i], w.rounded = 1, append(w.rounded, int32(math.RoundToEven(max(-math.MaxInt32, min(float64(x), math.MaxInt32)))))
+			present[i] = 1
+			w.rounded = append(w.rounded, int32(math.RoundToEven(max(-math.MaxInt32, min(float64(x), math.MaxInt32)))))
 		}
 	}
 }
@@ -120,11 +126,14 @@ func (w *SampleWriter) round(values []float32) {
 // Scaled adds values, each times a factor, to a NullableFloat64 column. An infinite one is stored as null too.
 func (w *SampleWriter) Scaled(column int, values []float64, factor float64) {
 	for part := range slices.Chunk(values, pageRows) {
-		w.present, w.valid = vec.Resize(w.present, len(part)), w.valid[:0]
+		w.present = vec.Resize(w.present, len(part))
+		w.valid = w.valid[:0]
 		clear(w.present)
 		for i, x := range part {
-			if x *= factor; math.Abs(x) <= math.MaxFloat64 {
-				w.present[i], w.valid = 1, append(w.valid, x)
+			x *= factor
+			if math.Abs(x) <= math.MaxFloat64 {
+				w.present[i] = 1
+				w.valid = append(w.valid, x)
 			}
 		}
 		if len(w.valid) > 0 {
@@ -152,14 +161,19 @@ func (w *SampleWriter) checked(encoded []byte, err error) []byte {
 func (w *SampleWriter) describe(column int) (encodings []format.Encoding, statistics format.Statistics) {
 	whole, real := w.whole[column], w.real[column]
 	w.whole[column].known, w.real[column].known = false, false
-	low, high, length := uint64(whole.low), uint64(whole.high), 8
+	low := uint64(whole.low)
+	high := uint64(whole.high)
+	length := 8
 	switch w.columns[column].Type {
 	case NullableInt32:
-		encodings, length = []format.Encoding{format.RLE, format.DeltaBinaryPacked}, 4
+		encodings = []format.Encoding{format.RLE, format.DeltaBinaryPacked}
+		length = 4
 	case NullableFloat64:
 		// The format wants a bound of zero to cover both of its signs.
-		low, high = math.Float64bits(cmp.Or(real.low, 0)), math.Float64bits(cmp.Or(real.high, 0))
-		encodings, low = []format.Encoding{format.Plain, format.RLE}, cmp.Or(low, 1<<63)
+		low = math.Float64bits(cmp.Or(real.low, 0))
+		high = math.Float64bits(cmp.Or(real.high, 0))
+		encodings = []format.Encoding{format.Plain, format.RLE}
+		low = cmp.Or(low, 1<<63)
 	default:
 		encodings = []format.Encoding{format.DeltaBinaryPacked}
 	}

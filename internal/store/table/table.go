@@ -112,7 +112,8 @@ func NewWriter(out io.Writer, columns []Column, metadata map[string]string) *Wri
 }
 
 func (w *Writer) add(column int, value parquet.Value) {
-	if w.pending[column] = append(w.pending[column], value); len(w.pending[column]) >= batchValues {
+	w.pending[column] = append(w.pending[column], value)
+	if len(w.pending[column]) >= batchValues {
 		w.drain(column)
 	}
 }
@@ -130,7 +131,8 @@ func (w *Writer) Text(column int, s string) {
 	const remembered = 256 // more than the names and verdicts that repeat from row to row
 	value, ok := w.texts[s]
 	if !ok {
-		if value = parquet.ByteArrayValue([]byte(s)); len(w.texts) < remembered {
+		value = parquet.ByteArrayValue([]byte(s))
+		if len(w.texts) < remembered {
 			w.texts[s] = value
 		}
 	}
@@ -186,7 +188,8 @@ func (w *Writer) EndRows() error {
 		for column := range w.columns {
 			w.drain(column)
 		}
-		if w.inGroup = 0; w.err == nil {
+		w.inGroup = 0
+		if w.err == nil {
 			w.err = w.writer.Flush()
 		}
 	}

@@ -28,7 +28,8 @@ func TestALongTableHasBoundedRowGroupsAndReadsBackAnywhere(t *testing.T) {
 	}
 	path := filepath.Join(t.TempDir(), "long.parquet")
 	file := fixture.Must(os.Create(path))
-	w, x := NewSampleWriter(file, []Column{{"x", NullableInt32}}, nil), make([]float32, piece)
+	w := NewSampleWriter(file, []Column{{"x", NullableInt32}}, nil)
+	x := make([]float32, piece)
 	for first := 0; first < rows; first += piece {
 		for i := range x {
 			x[i] = valueAt(first+i) + 0.25
@@ -61,7 +62,9 @@ func TestSamplesEqualWhatTheLibraryWrites(t *testing.T) {
 	values := rapid.OneOf(rapid.Float64Range(-5000, 5000), rapid.Float64Range(-2e9, 2e9), rapid.SampledFrom([]float64{math.NaN(), 0, 0.5, -1.5}))
 	rapid.Check(t, func(c *rapid.T) {
 		var ours, theirs bytes.Buffer
-		w, reference, clock := NewSampleWriter(&ours, columns, map[string]string{"a": "b"}), NewWriter(&theirs, columns, map[string]string{"a": "b"}), Clock{RateHz: 360}
+		w := NewSampleWriter(&ours, columns, map[string]string{"a": "b"})
+		reference := NewWriter(&theirs, columns, map[string]string{"a": "b"})
+		clock := Clock{RateHz: 360}
 		var first int64
 		for _, y := range rapid.SliceOfN(rapid.SliceOfN(values, 0, 300), 0, 4).Draw(c, "runs") {
 			x := make([]float32, len(y))
@@ -96,11 +99,13 @@ type contents struct {
 
 func contentsOf(data []byte) (c contents) {
 	file := fixture.Must(parquet.OpenFile(bytes.NewReader(data), int64(len(data))))
-	c.schema, c.rows = file.Schema().String(), make([]parquet.Row, file.NumRows())
+	c.schema = file.Schema().String()
+	c.rows = make([]parquet.Row, file.NumRows())
 	c.metadata, _ = file.Lookup("a")
 	for reader, read := parquet.NewReader(file), 0; read < len(c.rows); {
 		n, err := reader.ReadRows(c.rows[read:])
-		if read += n; read < len(c.rows) {
+		read += n
+		if read < len(c.rows) {
 			fixture.Must(n, err)
 		}
 	}

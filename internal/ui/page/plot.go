@@ -52,7 +52,8 @@ func NewPlot(title string, widthMM, heightMM float64, x, y Axis) Plot {
 	grid := p.Path("rule")
 	grid.Box(p.left, p.top, p.right, p.bottom)
 	for _, tick := range x.Ticks {
-		if grid.Line(p.X(tick.At), p.top, p.X(tick.At), p.bottom); x.Title != "" {
+		grid.Line(p.X(tick.At), p.top, p.X(tick.At), p.bottom)
+		if x.Title != "" {
 			p.Label(p.X(tick.At), p.bottom+3.8, "middle muted", tick.Label)
 		}
 	}

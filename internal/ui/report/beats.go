@@ -23,7 +23,8 @@ func extentMM(mostMM float64, traces ...[]float32) (above, below float64) {
 	for _, x := range traces {
 		for _, uv := range x {
 			if !vec.IsNaN(uv) {
-				above, below = max(above, float64(uv)*page.MMPerUV), max(below, -float64(uv)*page.MMPerUV)
+				above = max(above, float64(uv)*page.MMPerUV)
+				below = max(below, -float64(uv)*page.MMPerUV)
 			}
 		}
 	}

@@ -46,21 +46,29 @@ func (v *view) exercise() *testView {
 		t.Stages = append(t.Stages, row)
 	}
 	for lead, name := range v.Input.Leads {
-		row, cells := levelRow{Lead: name}, make([]beatCell, len(test.Stages))
+		row := levelRow{Lead: name}
+		cells := make([]beatCell, len(test.Stages))
 		for i, stage := range test.Stages {
-			l, cell := stage.Leads[lead], &cells[i]
-			if cell.heading, cell.note, cell.beat = stage.Name, "too poor", test.MeanBeat(l); cell.beat == nil {
+			l := stage.Leads[lead]
+			cell := &cells[i]
+			cell.heading = stage.Name
+			cell.note = "too poor"
+			cell.beat = test.MeanBeat(l)
+			if cell.beat == nil {
 				row.Cells = append(row.Cells, levelCell{})
 				continue
 			}
 			if rest := exercise.RestOf(v.Exercise.Stages); rest >= 0 && rest != i {
 				cell.reference = test.MeanBeat(test.Stages[rest].Leads[lead])
 			}
-			cell.note, cell.marksS = millivolts(l.J60)+" mV", []float64{waves.BeforeS + l.Marks.JS, waves.BeforeS + l.Marks.JS + 0.06}
+			cell.note = millivolts(l.J60) + " mV"
+			cell.marksS = []float64{waves.BeforeS + l.Marks.JS, waves.BeforeS + l.Marks.JS + 0.06}
 			// An uncertainty is rounded up, so that none reads as 0.
 			row.Cells = append(row.Cells, levelCell{millivolts(l.J60), millivolts(10 * math.Ceil(l.UncertaintyUV/10)), millivolts(l.J80), page.Number(1, new(l.SlopeUVPerS()/1000))})
 		}
-		t.Levels, t.Beats, t.Trends = append(t.Levels, row), append(t.Beats, beatRows(name, cells, test.RateHz())...), append(t.Trends, v.testTrend(lead))
+		t.Levels = append(t.Levels, row)
+		t.Beats = append(t.Beats, beatRows(name, cells, test.RateHz())...)
+		t.Trends = append(t.Trends, v.testTrend(lead))
 	}
 	if d := v.Exercise.LargestDepression; d != nil {
 		t.Loop = v.loop(slices.Index(v.Input.Leads, d.Lead))
@@ -70,12 +78,15 @@ func (v *view) exercise() *testView {
 
 func (v *view) testFacts() []fact {
 	e := v.Exercise
-	predicted, depression := fact{Name: "Of 220 less age", Value: "–", Detail: "needs the age"}, fact{Name: "Largest ST depression", Value: "–"}
+	predicted := fact{Name: "Of 220 less age", Value: "–", Detail: "needs the age"}
+	depression := fact{Name: "Largest ST depression", Value: "–"}
 	if e.PredictedShare != nil {
-		predicted.Value, predicted.Detail = fmt.Sprintf("%.0f %%", 100**e.PredictedShare), fmt.Sprintf("age %g", v.Settings.Exercise.AgeYears)
+		predicted.Value = fmt.Sprintf("%.0f %%", 100**e.PredictedShare)
+		predicted.Detail = fmt.Sprintf("age %g", v.Settings.Exercise.AgeYears)
 	}
 	if d := e.LargestDepression; d != nil {
-		depression.Value, depression.Detail = millivolts(d.UV)+" mV", fmt.Sprintf("±%s, from rest; %s at %s", millivolts(10*math.Ceil(d.UncertaintyUV/10)), d.Lead, v.Clock.At(d.AtS))
+		depression.Value = millivolts(d.UV) + " mV"
+		depression.Detail = fmt.Sprintf("±%s, from rest; %s at %s", millivolts(10*math.Ceil(d.UncertaintyUV/10)), d.Lead, v.Clock.At(d.AtS))
 	}
 	return []fact{
 		{Name: "Rate at rest", Value: withUnit(0, e.RestBPM, "bpm")}, v.rateFact("Peak rate", e.Peak), predicted, depression,
@@ -107,7 +118,8 @@ func (v *view) testTrend(lead int) *page.Figure {
 	}
 	spread, line := p.Path("range"), p.Path("series")
 	for _, bin := range v.in.Test.Bins {
-		l, x := bin.Leads[lead], p.X((bin.StartS+bin.EndS)/2)
+		l := bin.Leads[lead]
+		x := p.X((bin.StartS + bin.EndS) / 2)
 		spread.Line(x, p.Y((l.J60-l.UncertaintyUV)/1000), x, p.Y((l.J60+l.UncertaintyUV)/1000))
 		line.To(x, p.Y(l.J60/1000))
 	}
@@ -118,7 +130,8 @@ func (v *view) loop(lead int) *page.Figure {
 	test, lowest, highest := v.in.Test, 80.0, 100.0
 	for _, bin := range test.Bins {
 		if bin.BPM > 0 {
-			lowest, highest = min(lowest, bin.BPM), max(highest, bin.BPM)
+			lowest = min(lowest, bin.BPM)
+			highest = max(highest, bin.BPM)
 		}
 	}
 	p := page.NewPlot("ST level against heart rate", 130, 70, page.Numbers(lowest, highest, 8, "heart rate (bpm)"),

@@ -59,7 +59,8 @@ func (v *view) chooseStrips() {
 				around(title, (e.StartS+e.EndS)/2, "")
 				continue
 			}
-			if around(title+": its start", e.StartS+stripS/2-contextS, ""); i == 0 {
+			around(title+": its start", e.StartS+stripS/2-contextS, "")
+			if i == 0 {
 				around(title+": its end", e.EndS-stripS/2+contextS, "")
 			}
 		}
@@ -105,7 +106,8 @@ func (v *view) pickLeads(wanted string, windows []store.Window) (leads []int) {
 		merit[i%len(merit)] -= 2 * max(0, slices.Index(analysis.Qualities, w.Quality)-1)
 	}
 	for lead, name := range v.Input.Leads {
-		if leads = append(leads, lead); name == wanted {
+		leads = append(leads, lead)
+		if name == wanted {
 			merit[lead] = math.MaxInt32
 		} else if slices.Contains([]string{"II", "V2", "V5"}, name) {
 			merit[lead]++
@@ -122,7 +124,8 @@ func (v *view) draw(s *strip) error {
 	s.startS = max(v.Settings.FromS, math.Round(5*(min(s.startS, v.Settings.ToS-stripS)+fractionS))/5-fractionS)
 	first := base.Samples(s.startS, rateHz)
 	end := max(first+1, min(results.End, first+int64(stripS*rateHz)))
-	original, cleaned := vec.ResizeRows(nil, len(v.Input.Leads), int(end-first)), vec.ResizeRows(nil, len(v.Input.Leads), int(end-first))
+	original := vec.ResizeRows(nil, len(v.Input.Leads), int(end-first))
+	cleaned := vec.ResizeRows(nil, len(v.Input.Leads), int(end-first))
 	beats, beatsErr := results.Beats(first, end)
 	windows, err := results.Windows(results.WindowOf(first), results.WindowOf(end-1)+1)
 	if err = cmp.Or(err, beatsErr, results.Cleaned(cleaned, first), store.ReadWithin(v.in.Original, original, first)); err != nil {
@@ -136,7 +139,8 @@ func (v *view) draw(s *strip) error {
 			x := centred([][]float32{original[lead], cleaned[lead]}[k])
 			above, below := extentMM(mostMM, x)
 			top := f.HeightMM
-			if above = max(above, 5); k == 1 && len(grades) == 0 {
+			above = max(above, 5)
+			if k == 1 && len(grades) == 0 {
 				above = max(above, 15)
 				f.Calibration(1, top+above)
 			}
@@ -153,7 +157,8 @@ func (v *view) draw(s *strip) error {
 	traces := f.Paths
 	f.Paths = nil
 	f.Paper(headMM)
-	f.Paths, f.HeightMM = append(f.Paths, traces...), f.HeightMM+footMM
+	f.Paths = append(f.Paths, traces...)
+	f.HeightMM += footMM
 	for _, beat := range beats {
 		class := "middle strong"
 		if beat.Label == result.Normal {
@@ -164,6 +169,8 @@ func (v *view) draw(s *strip) error {
 	for atS := math.Ceil(s.startS+fractionS) - fractionS; atS < s.startS+stripS-0.3; atS++ {
 		f.Label(stripLeftMM+(atS-s.startS)*page.MMPerS, f.HeightMM-0.8, "middle muted", v.Clock.Time(atS).Format(time.TimeOnly))
 	}
-	s.Time, s.Grades, s.Figure = v.Clock.At(s.startS), strings.Join(grades, " · "), f
+	s.Time = v.Clock.At(s.startS)
+	s.Grades = strings.Join(grades, " · ")
+	s.Figure = f
 	return nil
 }

@@ -52,23 +52,30 @@ func (v *view) trends() []*page.Figure {
 }
 
 func (v *view) rateTrend() *page.Figure {
-	bins, lowest, highest := v.in.Review.Bins, 50.0, 100.0
+	bins := v.in.Review.Bins
+	lowest := 50.0
+	highest := 100.0
 	for _, bin := range bins {
 		if h := bin.HeartRate(); h.MeanBPM != nil {
-			if lowest, highest = min(lowest, *h.MeanBPM), max(highest, *h.MeanBPM); h.Lowest != nil {
-				lowest, highest = min(lowest, h.Lowest.BPM), max(highest, h.Highest.BPM)
+			lowest = min(lowest, *h.MeanBPM)
+			highest = max(highest, *h.MeanBPM)
+			if h.Lowest != nil {
+				lowest = min(lowest, h.Lowest.BPM)
+				highest = max(highest, h.Highest.BPM)
 			}
 		}
 	}
 	p := page.NewPlot("Heart rate", widthMM, 48, v.timeAxis(10, true), page.Numbers(lowest, highest, 6, "Heart rate (bpm), mean and range"))
 	spread, mean := p.Path("range"), p.Path("series")
 	for i, bin := range bins {
-		h, x := bin.HeartRate(), p.X(v.binCentreS(i))
+		h := bin.HeartRate()
+		x := p.X(v.binCentreS(i))
 		if h.MeanBPM == nil {
 			mean.To(x, math.NaN())
 			continue
 		}
-		if mean.To(x, p.Y(*h.MeanBPM)); h.Lowest != nil {
+		mean.To(x, p.Y(*h.MeanBPM))
+		if h.Lowest != nil {
 			spread.Line(x, p.Y(h.Lowest.BPM), x, p.Y(h.Highest.BPM))
 		}
 	}
@@ -80,7 +87,8 @@ func stAxis(title string, levelsUV iter.Seq[float64]) page.Axis {
 	lowest, highest := -100.0, 100.0
 	for uv := range levelsUV {
 		if !math.IsNaN(uv) {
-			lowest, highest = min(lowest, uv), max(highest, uv)
+			lowest = min(lowest, uv)
+			highest = max(highest, uv)
 		}
 	}
 	return page.Numbers(lowest/1000, highest/1000, 4, title)
@@ -95,7 +103,8 @@ func (v *view) stTrends() (figures []*page.Figure) {
 				}
 			}
 		}
-		isLast, heightMM := lead == len(v.Input.Leads)-1, 20.0
+		isLast := lead == len(v.Input.Leads)-1
+		heightMM := 20.0
 		if isLast {
 			heightMM += 7.5
 		}
@@ -138,7 +147,8 @@ func shorten(name string, most int) string {
 func shareFrom(counts []uint16, k int) float64 {
 	var part, all float64
 	for i, count := range counts {
-		if all += float64(count); i >= k {
+		all += float64(count)
+		if i >= k {
 			part += float64(count)
 		}
 	}
@@ -146,7 +156,8 @@ func shareFrom(counts []uint16, k int) float64 {
 }
 
 func (v *view) band(p page.Plot, area *page.Path, bottom, height float64, shareOf func(analysis.Bin) float64) {
-	bins, halfS := v.in.Review.Bins, v.in.Review.BinS/2
+	bins := v.in.Review.Bins
+	halfS := v.in.Review.BinS / 2
 	for from, to := 0, 0; from < len(bins); from = to {
 		share := shareOf(bins[from])
 		for to < len(bins) && shareOf(bins[to]) == share {

@@ -62,7 +62,8 @@ func (r *recording) close() {
 	if r == nil {
 		return
 	}
-	if r.Results.Close(); r.original != nil {
+	r.Results.Close()
+	if r.original != nil {
 		r.original.Close()
 	}
 }
@@ -86,7 +87,8 @@ func (r *recording) openOriginal() {
 		original.Close()
 		return
 	}
-	r.original, r.reader = original, original.NewLeadReader(leads)
+	r.original = original
+	r.reader = original.NewLeadReader(leads)
 }
 
 func (r *recording) indexWindows() error {
@@ -141,7 +143,9 @@ func (r *recording) describe() description {
 
 // find returns the time of the next ectopic beat or the next stretch of poor windows, or nil.
 func (r *recording) find(q query) (*float64, error) {
-	step, leads, first := int64(1), int64(len(r.Input.Leads)), r.FirstWindow()
+	step := int64(1)
+	leads := int64(len(r.Input.Leads))
+	first := r.FirstWindow()
 	if q.backward {
 		step = -1
 	}

@@ -53,7 +53,8 @@ func (e envelope) include(column int64, values []float32) {
 	} else if least, most := vec.Min(values), vec.Max(values); vec.IsNaN(low) {
 		low, high = least, most
 	} else {
-		low, high = min(low, least), max(high, most)
+		low = min(low, least)
+		high = max(high, most)
 	}
 	e[2*column], e[2*column+1] = low, high
 }
@@ -70,12 +71,15 @@ func (r *recording) overviewStride() int64 {
 func (r *recording) envelopes(first, stride, columns int64) ([]envelope, error) {
 	const pieceValues = 1 << 20
 	leads := len(r.Input.Leads)
-	all, step := newEnvelopes(tracesPerLead*leads, columns), max(1, pieceValues/int64(leads)/stride)
+	all := newEnvelopes(tracesPerLead*leads, columns)
+	step := max(1, pieceValues/int64(leads)/stride)
 	var rows [][]float32
 	for column := int64(0); column < columns; column += step {
 		count := min(step, columns-column)
 		rows = vec.ResizeRows(rows, tracesPerLead*leads, int(count*stride))
-		original, cleaned, removed := rows[:leads], rows[leads:2*leads], rows[2*leads:]
+		original := rows[:leads]
+		cleaned := rows[leads : 2*leads]
+		removed := rows[2*leads:]
 		read := make(chan error, 1)
 		go func() { read <- r.readOriginal(original, first+column*stride) }()
 		if err := errors.Join(r.Cleaned(cleaned, first+column*stride), <-read); err != nil {
@@ -159,12 +163,14 @@ func (r *recording) fromOverview(first, per, columns int64) ([]envelope, error) 
 }
 
 func (r *recording) worstGrades(first, stride, columns int64) [][]byte {
-	leads, last := int64(len(r.Input.Leads)), int64(len(r.ectopic))-1
+	leads := int64(len(r.Input.Leads))
+	last := int64(len(r.ectopic)) - 1
 	grades := make([][]byte, leads)
 	for lead := range leads {
 		grades[lead] = make([]byte, columns)
 		for column := range columns {
-			from, to := r.WindowOf(first+column*stride)-r.FirstWindow(), r.WindowOf(first+(column+1)*stride-1)-r.FirstWindow()
+			from := r.WindowOf(first+column*stride) - r.FirstWindow()
+			to := r.WindowOf(first+(column+1)*stride-1) - r.FirstWindow()
 			for window := from; window <= min(to, last); window++ {
 				grades[lead][column] = max(grades[lead][column], r.grades[window*leads+lead])
 			}
