@@ -129,7 +129,7 @@ func (s *Signal) widenRange() error {
 		low, high = high, low
 	}
 	if *low == *high {
-		*low -= 1
+		*low--
 		*high++
 	}
 	var lowFits, highFits bool

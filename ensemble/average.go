@@ -45,9 +45,13 @@ func (a *Average) AppendMean(dst []float32) []float32 {
 
 // Score correlates a beat, before and after cleaning, with the average of the others. original must
 // be one of the pieces taken in. The scores are NaN if there is no other, or if a piece is constant.
+// Score panics unless both have the length of the pieces.
 //
 // A method that cleans toward the average raises the second score by construction.
 func (a *Average) Score(original, cleaned []float32) (before, after float32) {
+	if a.count > 0 && (len(original) != len(a.sum) || len(cleaned) != len(a.sum)) {
+		panic("ensemble: pieces differ in length")
+	}
 	if a.count < 2 {
 		return vec.NaN(), vec.NaN()
 	}

@@ -226,7 +226,7 @@ func TestVentricularTachycardiaSurvivesInABurst(t *testing.T) {
 func pWaveUV(x []float32, r stress.Record, beats []stress.Mark) float64 {
 	mean := make([]float32, r.At(0.17))
 	for _, m := range beats {
-		vec.AddScaled(mean, 1/float32(len(beats)), x[m.Sample-r.At(0.25):])
+		vec.AddScaled(mean, 1/float32(len(beats)), x[m.Sample-r.At(0.25):][:len(mean)])
 	}
 	slope := (mean[len(mean)-1] - mean[0]) / float32(len(mean)-1)
 	for i := range mean {

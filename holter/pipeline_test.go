@@ -96,7 +96,7 @@ func TestResultsHardlyDependOnWhereBlocksEnd(t *testing.T) {
 	}
 	apart := func(fromS, toS float64) float64 {
 		x := slices.Clone(a.leads[0][given.At(fromS):given.At(toS)])
-		vec.Sub(x, x, b.leads[0][given.At(fromS)-cut:])
+		vec.Sub(x, x, b.leads[0][given.At(fromS)-cut:][:len(x)])
 		return float64(vec.Root(vec.Power(x)))
 	}
 	atMost(t, "difference across borders in a clean stretch, uV RMS", max(apart(58, 62), apart(178, 182)), 1)
@@ -218,7 +218,7 @@ func TestVariabilityAgreesWithTheAnnotatedBeats(t *testing.T) {
 		intervals = append(intervals, float32(1000*float64(beats[i].Sample-beats[i-1].Sample)/r.RateHz))
 	}
 	steps := make([]float32, len(intervals)-1)
-	vec.Sub(steps, intervals[1:], intervals)
+	vec.Difference(steps, intervals, 1)
 	_, sdnn := vec.Standardise(intervals, intervals)
 	got := cleanRecord(t, r, Options{}).Rhythm.Variability
 	atMost(t, "error of SDNN", math.Abs(got.SDNNMs/float64(sdnn)-1), 0.05)

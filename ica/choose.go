@@ -22,7 +22,7 @@ func LeastCorrelated(components [][]float32, maxLag int) int {
 		for j, b := range components[:i] {
 			var peak float32
 			for lag := 1; lag <= maxLag; lag += max(1, maxLag/lagsPerSide) {
-				peak = max(peak, vec.Magnitude(vec.Dot(a[lag:], b)), vec.Magnitude(vec.Dot(a, b[lag:])))
+				peak = max(peak, vec.Magnitude(vec.LaggedDot(a, b, lag)), vec.Magnitude(vec.LaggedDot(b, a, lag)))
 			}
 			shared[i] += peak
 			shared[j] += peak

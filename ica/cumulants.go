@@ -45,11 +45,11 @@ func (c *cumulants) estimate(scratch *vec.Arena, white [][]float32) {
 		size := min(piece, total-from)
 		for j := range c.n {
 			for i := range j + 1 {
-				vec.Mul(products[pair(i, j)][:size], white[i][from:], white[j][from:])
+				vec.Mul(products[pair(i, j)][:size], white[i][from:][:size], white[j][from:][:size])
 			}
 		}
 		c.eachQuadruple(func(i, j, k, l int) {
-			c.entry(i, j)[pair(k, l)] += float64(vec.Dot(products[pair(i, j)][:size], products[pair(k, l)]))
+			c.entry(i, j)[pair(k, l)] += float64(vec.Dot(products[pair(i, j)][:size], products[pair(k, l)][:size]))
 		})
 	}
 	// A cumulant does not depend on the order of its indices, so each moment fills up to six places.

@@ -26,8 +26,8 @@ func DWT(dst [][]float32, x []float32, family Family, levels int) [][]float32 {
 		dst[level] = vec.Resize(dst[level], n)
 		clear(dst[level])
 		for k := range low {
-			vec.AddScaled(x, low[k], phases[k%2][k/2:])
-			vec.AddScaled(dst[level], high[k], phases[k%2][k/2:])
+			vec.AddScaled(x, low[k], phases[k%2][k/2:][:n])
+			vec.AddScaled(dst[level], high[k], phases[k%2][k/2:][:n])
 		}
 	}
 	dst[levels] = append(dst[levels], x...)
@@ -55,8 +55,8 @@ func InverseDWT(dst []float32, coefficients [][]float32, family Family, n int) [
 		last := len(low)/2 - 1
 		phases := scratch.ZeroRows(2, len(detail)-last)
 		for k := range low {
-			vec.AddScaled(phases[k%2], low[k], x[last-k/2:])
-			vec.AddScaled(phases[k%2], high[k], detail[last-k/2:])
+			vec.AddScaled(phases[k%2], low[k], x[last-k/2:][:len(detail)-last])
+			vec.AddScaled(phases[k%2], high[k], detail[last-k/2:][:len(detail)-last])
 		}
 		x = scratch.Vector(2 * len(phases[0]))
 		vec.Interleave(x, phases)

@@ -56,7 +56,7 @@ func (p *Pipeline) Clean() Stage {
 }
 
 func (p *Pipeline) artifactSpan(b *Block) base.Span {
-	return b.samples.Widen(p.samples(seamS)).Within(base.Between(0, p.Samples))
+	return b.samples.Widen(p.samples(seamS)).Within(p.worked)
 }
 
 // fade multiplies x, which covers a span, by a ramp from 0 at one sample border to 1 at another.

@@ -110,7 +110,7 @@ func (p *Pipeline) conditionLead(scratch *vec.Arena, b *Block, lead int, x []flo
 		stretch := x[s.Start:s.End]
 		first := covered.Start + s.Start
 		condition.Baseline(scratch, baseline[s.Start:s.End], stretch, first, p.cornerHz(), p.RateHz)
-		vec.Sub(stretch, stretch, baseline[s.Start:])
+		vec.Sub(stretch, stretch, baseline[s.Start:s.End])
 		near := base.Between(first, first+int64(len(stretch))).Within(b.samples.Widen(p.samples(leastMarginS)))
 		p.mains.Remove(scratch, near.Of(x, covered), near.Start, func(hz float64) {
 			if !slices.Contains(b.mainsHz, hz) {
@@ -127,7 +127,7 @@ func (p *Pipeline) conditionLead(scratch *vec.Arena, b *Block, lead int, x []flo
 
 func (p *Pipeline) addRoughness(scratch *vec.Arena, b *Block, x []float32) {
 	steps := scratch.Vector(len(x) - 1)
-	vec.Sub(steps, x[1:], x)
+	vec.Difference(steps, x, 1)
 	for i := range b.roughness {
 		b.roughness[i] += vec.Power(track.Clip(steps, int(p.samples(float64(i)*activity.StepS)), int(p.samples(float64(i+1)*activity.StepS))))
 	}

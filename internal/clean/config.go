@@ -83,7 +83,9 @@ type Pipeline struct {
 	hissFilter dsp.FIRHighpass
 	firstBlock int
 	blocks     int
-	spare      spareRows
+	// worked is the span of the blocks.
+	worked base.Span
+	spare  spareRows
 
 	// What follows belongs to the stages that run in order, each part to one of them.
 	library  beats.Library
@@ -106,6 +108,7 @@ func New(c Config) *Pipeline {
 	last := int(base.WindowOf(c.Samples-1, c.RateHz) / blockWindows)
 	p.firstBlock = max(0, int(c.Span.StartS/blockS)-contextBlocks)
 	p.blocks = min(last, int(c.Span.EndS/blockS)+contextBlocks) - p.firstBlock + 1
+	p.worked = base.Between(p.sampleAt(float64(p.firstBlock*blockS)), p.sampleAt(float64((p.firstBlock+p.blocks)*blockS)))
 	p.tally = newTally()
 	return p
 }

@@ -115,8 +115,8 @@ func qrsGain(scratch *vec.Arena, residual, model []float32) float32 {
 		return 1
 	}
 	r, m := scratch.Vector(len(model)-lag), scratch.Vector(len(model)-lag)
-	vec.Sub(r, residual[lag:], residual)
-	vec.Sub(m, model[lag:], model)
+	vec.Difference(r, residual, lag)
+	vec.Difference(m, model, lag)
 	return 1 + vec.Dot(r, m)/(vec.Dot(m, m)+1e-9)
 }
 

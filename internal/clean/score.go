@@ -215,7 +215,7 @@ func (s *scoring) listWindows(blocks around) {
 		for lead := range s.Leads {
 			i := window*s.Leads + lead
 			m, sums := b.measures[i], s.windowSums[i]
-			vec.Sub(removed, e.Of(s.before[lead], s.held), e.Of(s.after[lead], s.held))
+			vec.Sub(removed[:e.Len()], e.Of(s.before[lead], s.held), e.Of(s.after[lead], s.held))
 			row := result.Window{
 				Index: int64(b.number*blockWindows + window), Lead: lead, Route: b.treatments[i].route,
 				Negentropy: m.negentropy, NegentropyRest: b.rest[lead], Whitening: b.whitening[window],

@@ -39,7 +39,7 @@ func (p *Pipeline) markSpikes(scratch *vec.Arena, b *Block) {
 			continue
 		}
 		for _, x := range b.conditioned {
-			vec.Sub(moves, x[first+step:], x[first:])
+			vec.Difference(moves, x[first:][:len(moves)+step], step)
 			if hasSpike(moves, spikeShare*beat.AmplitudeUV, step, calm, int(p.samples(briefS))) {
 				beat.Spike = 1
 			}

@@ -44,7 +44,7 @@ func Delineate(scratch *vec.Arena, leads [][]float32, r int, rateHz float64) Mar
 	from := max(0, centre-at(farthestS))
 	to := min(len(slope), centre+at(farthestS))
 	for _, x := range leads {
-		vec.Sub(step, x[span:], x)
+		vec.Difference(step, x, span)
 		vec.Mul(step, step, step)
 		// A small lead counts for more than its size, and less than a large one.
 		vec.AddScaled(slope, 1/vec.Root(vec.Max(step[from:to])+1), step)

@@ -85,7 +85,7 @@ func measureWave(scratch *vec.Arena, wide, middle []float32) wave {
 	vec.Mul(squares, wide, wide)
 	vec.Scale(squares, 1/power, squares)
 	w := wave{sizeUV: vec.Root(inner), share: inner / power, kurtosis: vec.Power(squares)}
-	correlation := func(lag int) float32 { return vec.Dot(wide, wide[lag:]) / float32(len(wide)-lag) / power }
+	correlation := func(lag int) float32 { return vec.LaggedDot(wide, wide, lag) / float32(len(wide)-lag) / power }
 	const shortestLag, longestLag, longestSlowLag = 5, 26, 43
 	for lag := shortestLag; lag <= min(longestSlowLag, len(wide)/2); lag++ {
 		if lag <= longestLag {
@@ -94,8 +94,9 @@ func measureWave(scratch *vec.Arena, wide, middle []float32) wave {
 			w.slowTrough = min(w.slowTrough, correlation(lag))
 		}
 	}
-	vec.Sub(squares, wide[min(1, len(wide)):], wide)
-	w.sharpness = vec.Power(squares[:max(0, len(wide)-1)]) / power
+	steps := squares[:max(0, len(wide)-1)]
+	vec.Difference(steps, wide, min(1, len(wide)))
+	w.sharpness = vec.Power(steps) / power
 	return w
 }
 

@@ -76,7 +76,7 @@ func (s *scene) strength() (strength, background []float32) {
 		vec.Div(w, usable, w)
 		vec.Add(total, total, w)
 	}
-	energy, perSample := s.scratch.Vector(n), s.scratch.Vector(n)
+	energy, perSlot := s.scratch.Vector(n), s.scratch.Vector(slots)
 	for c, w := range weights {
 		vec.Div(w, w, total)
 		scale := 1 / (peakToMean * s.usual[c])
@@ -85,10 +85,10 @@ func (s *scene) strength() (strength, background []float32) {
 		vec.Scale(energy, scale, energy)
 		vec.Clamp(energy, energy, 0, loudestEnergy)
 		for i, weight := range w {
-			vec.AddScaled(track.Clip(strength, i*Slot, (i+1)*Slot), weight, energy[i*Slot:])
+			vec.AddScaled(track.Clip(strength, i*Slot, (i+1)*Slot), weight, track.Clip(energy, i*Slot, (i+1)*Slot))
 		}
-		vec.Scale(perSample, scale, s.noise[c])
-		vec.MulAdd(background, w, perSample)
+		vec.Scale(perSlot, scale, s.noise[c])
+		vec.MulAdd(background, w, perSlot)
 	}
 	vec.Sqrt(strength, strength)
 	vec.Sqrt(background, background)

@@ -246,7 +246,8 @@ func (s *scene) subtract(g group) {
 		}
 		for c, x := range channels {
 			track.Interpolator.Shift(shifted, x, skip+math.Ceil(anchor)-anchor)
-			vec.AddScaled(s.channels[c][min(first, s.Len()):], -1, shifted)
+			dst := track.Clip(s.channels[c], first, first+len(shifted))
+			vec.AddScaled(dst, -1, shifted[:len(dst)])
 		}
 	}
 }

@@ -110,12 +110,12 @@ func (s shape) outlineNear(scratch *vec.Arena, peak float32) Outline {
 	var o Outline
 	for lead, wave := range s.wave {
 		level := vec.Median(append(scratch.Vector(waveBefore)[:0], wave[waveBefore-26:waveBefore-8]...))
-		vec.Affine(sizes[lead], 1, wave[waveBefore-reach:], -level)
+		vec.Affine(sizes[lead], 1, wave[waveBefore-reach:waveBefore+reach+1], -level)
 		o.AmplitudeUV = max(o.AmplitudeUV, vec.Max(sizes[lead])-vec.Min(sizes[lead]))
 		vec.Abs(sizes[lead], sizes[lead])
 		heights[lead] = vec.Max(sizes[lead])
 		step := scratch.Vector(len(slope))
-		vec.Sub(step, wave[2:], wave)
+		vec.Difference(step, wave, 2)
 		vec.MulAdd(slope, step, step)
 	}
 	const showsWell = 0.5

@@ -168,8 +168,8 @@ func (f *MainsFilter) removeLine(scratch *vec.Arena, x []float32, offset int, li
 		b := sin[k]*float32(turnCos) - cos[k]*float32(turnSin)
 		skip := max(0, -start(k))
 		piece := x[start(k)+skip : min(len(x), start(k)+size)]
-		vec.AddScaled(piece, gain*a, line.tone.cos[skip:])
-		vec.AddScaled(piece, gain*b, line.tone.sin[skip:])
+		vec.AddScaled(piece, gain*a, line.tone.cos[skip:][:len(piece)])
+		vec.AddScaled(piece, gain*b, line.tone.sin[skip:][:len(piece)])
 	}
 	return removed
 }

@@ -113,7 +113,7 @@ func (c *cleaning) followSources(noise field, artifact band, j int) {
 			for a := range artifact[0] {
 				for b := range a + 1 {
 					weight := icaShare * noiseBoost * float32(s.Mixing.At(a, k)*s.Mixing.At(b, k)) / float32(len(artifact))
-					vec.AddScaled(noise[at(a, b)][s.from:s.to], weight, power[s.from-from:])
+					vec.AddScaled(noise[at(a, b)][s.from:s.to], weight, power[s.from-from:s.to-from])
 				}
 			}
 		}

@@ -69,7 +69,7 @@ func (b *Builder) shrinkPWaves(m Model, from int) {
 		}
 		gone := min(1, missing/size) * significant(missing*missing, pFactor*variance)
 		for lead, wave := range own.waves {
-			vec.AddScaled(m.Leads[lead][own.start:], -gone, wave)
+			vec.AddScaled(m.Leads[lead][own.start:][:pLength], -gone, wave)
 		}
 	}
 }
@@ -81,7 +81,7 @@ func (b *Builder) witness(m Model, i, start, from int) pWitness {
 	for lead, wave := range w.waves {
 		predicted := m.Leads[lead][start:][:pLength]
 		aboveChord(wave, predicted)
-		vec.Sub(lacking, predicted, b.Leads[lead][from+start:])
+		vec.Sub(lacking, predicted, b.Leads[lead][from+start:][:pLength])
 		aboveChord(lacking, lacking)
 		precision := 1 / b.noise[lead][i]
 		w.missing += precision * vec.Dot(lacking, wave)
@@ -94,5 +94,5 @@ func (b *Builder) witness(m Model, i, start, from int) pWitness {
 func aboveChord(dst, x []float32) {
 	first, last := x[0], x[len(x)-1]
 	vec.Affine(dst, 1, x, -first)
-	vec.AddScaled(dst, (first-last)/float32(len(x)-1), counting[:])
+	vec.AddScaled(dst, (first-last)/float32(len(x)-1), counting[:len(x)])
 }

@@ -217,8 +217,8 @@ func (b *Builder) cutRows(i int) {
 func setMask(scratch *vec.Arena, mask []float32, start, before, after float32) {
 	defer scratch.Release(scratch.Mark())
 	falling := scratch.Vector(len(mask))
-	vec.Affine(mask, 1.0/fadeSamples, counting[:], (before+start)/fadeSamples+0.5)
-	vec.Affine(falling, -1.0/fadeSamples, counting[:], (after-start)/fadeSamples+0.5)
+	vec.Affine(mask, 1.0/fadeSamples, counting[:len(mask)], (before+start)/fadeSamples+0.5)
+	vec.Affine(falling, -1.0/fadeSamples, counting[:len(mask)], (after-start)/fadeSamples+0.5)
 	vec.Clamp(mask, mask, 0, 1)
 	vec.Clamp(falling, falling, 0, 1)
 	vec.Mul(mask, mask, falling)
@@ -258,7 +258,7 @@ func (b *Builder) predict(m Model, i int, start float64) {
 		vec.Mul(mean, mean, b.masks[i])
 		dst := track.Clip(m.Leads[lead], first+b.near.from, first+b.near.to)
 		track.Interpolator.Shift(placed[:len(dst)], padded, float64(pad+max(0, first+b.near.from))-start)
-		vec.Add(dst, dst, placed)
+		vec.Add(dst, dst, placed[:len(dst)])
 		vec.Fill(track.Cells(m.Error[lead], first+rowBefore-int(before), first+rowBefore+int(after)), errorPower)
 	}
 }

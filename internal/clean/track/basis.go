@@ -62,7 +62,7 @@ func FindBasis(scratch *vec.Arena, leads [][]float32) Basis {
 func dot64(a, b []float32) (sum float64) {
 	const piece = 256
 	for from := 0; from < len(a); from += piece {
-		sum += float64(vec.Dot(Clip(a, from, from+piece), b[from:]))
+		sum += float64(vec.Dot(Clip(a, from, from+piece), Clip(b, from, from+piece)))
 	}
 	return sum
 }

@@ -24,7 +24,7 @@ func Combine(dst, x []float32, offsets []int32, weights []float32) {
 func combineGo(dst, x []float32, offsets []int32, weights []float32) {
 	clear(dst)
 	for k, offset := range offsets {
-		AddScaled(dst, weights[k], x[offset:])
+		AddScaled(dst, weights[k], x[offset:][:len(dst)])
 	}
 }
 
@@ -67,7 +67,7 @@ func Polyphase(dst, x, kernels []float32, taps int, position, step int64) {
 func polyphaseGo(dst, x, kernels []float32, taps int, position, step int64) {
 	for i := range dst {
 		phase := int(position&(1<<FractionBits-1)>>(FractionBits-PhaseBits-1)+1) / 2
-		dst[i] = Dot(kernels[phase*taps:][:taps], x[position>>FractionBits:])
+		dst[i] = Dot(kernels[phase*taps:][:taps], x[position>>FractionBits:][:taps])
 		position += step
 	}
 }
@@ -106,7 +106,8 @@ func rampsGo(dst, knots []float32, size int, offset float32) {
 
 // Least sets dst to the smaller of a and b.
 func Least(dst, a, b []float32) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	checkLengths(dst, a)
+	checkLengths(dst, b)
 	for i := leastVector(dst, a, b); i < len(dst); i++ {
 		dst[i] = min(a[i], b[i])
 	}
@@ -114,7 +115,8 @@ func Least(dst, a, b []float32) {
 
 // Most sets dst to the larger of a and b.
 func Most(dst, a, b []float32) {
-	a, b = a[:len(dst)], b[:len(dst)]
+	checkLengths(dst, a)
+	checkLengths(dst, b)
 	for i := mostVector(dst, a, b); i < len(dst); i++ {
 		dst[i] = max(a[i], b[i])
 	}

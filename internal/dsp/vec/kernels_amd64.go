@@ -78,8 +78,8 @@ func combineVector(dst, x []float32, offsets []int32, weights []float32) bool {
 }
 
 func dot(a, b []float32) float32 {
-	if hasWideVectors && len(a) > 0 && len(b) > 0 {
-		return dotWide(&a[0], &b[0], min(len(a), len(b)))
+	if hasWideVectors && len(a) > 0 {
+		return dotWide(&a[0], &b[0], len(a))
 	}
 	return f32.DotProduct(a, b)
 }

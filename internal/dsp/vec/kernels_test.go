@@ -45,7 +45,7 @@ func checkKernels(t *testing.T) {
 		twins(c, "Quarter", n, func(dst []float32) { Quarter(dst, x) }, func(dst []float32) { quarterGo(dst, x) })
 		size := rapid.IntRange(1, 20).Draw(c, "size")
 		twins(c, "Ramps", n, func(dst []float32) { Ramps(dst, x, size, 0.5) }, func(dst []float32) { rampsGo(dst, x, size, 0.5) })
-		twins(c, "Least and Most", n, func(dst []float32) { Least(dst, x, y); Most(dst, dst, x[1:]) }, func(dst []float32) {
+		twins(c, "Least and Most", n, func(dst []float32) { Least(dst, x[:n], y[:n]); Most(dst, dst, x[1:n+1]) }, func(dst []float32) {
 			for i := range dst {
 				dst[i] = max(min(x[i], y[i]), x[i+1])
 			}
@@ -74,8 +74,8 @@ func TestEveryLengthEndsWhereItShould(t *testing.T) {
 			want[i] = 2*x[i] - x[i+7]
 		}
 		Combine(got[:n], x, []int32{0, 7}, []float32{2, -1})
-		if !(Magnitude(Dot(a[:n], y)-dot) < 1e-3 && Magnitude(Dot(y, a[:n])-dot) < 1e-3 && Magnitude(Sum(a[:n])-sum) < 1e-3) || !slices.Equal(got[:n], want) || !IsNaN(got[n]) {
-			t.Fatalf("length %d: dot %g and sum %g, want %g and %g; combined %v, want %v", n, Dot(a[:n], y), Sum(a[:n]), dot, sum, got, want)
+		if !(Magnitude(Dot(a[:n], y[:n])-dot) < 1e-3 && Magnitude(Dot(y[:n], a[:n])-dot) < 1e-3 && Magnitude(Sum(a[:n])-sum) < 1e-3) || !slices.Equal(got[:n], want) || !IsNaN(got[n]) {
+			t.Fatalf("length %d: dot %g and sum %g, want %g and %g; combined %v, want %v", n, Dot(a[:n], y[:n]), Sum(a[:n]), dot, sum, got, want)
 		}
 	}
 }

@@ -54,7 +54,7 @@ func selectRank(x []float32, rank int) float32 {
 			if i <= j {
 				x[i], x[j] = x[j], x[i]
 				i++
-				j -= 1
+				j--
 			}
 		}
 		if rank <= j {
@@ -94,6 +94,12 @@ func Correlation(scratch *Arena, a, b []float32) float32 {
 	Affine(y, 1, b, -Mean(b))
 	return max(-1, min(1, Dot(x, y)/(Root(Dot(x, x))*Root(Dot(y, y)))))
 }
+
+// Difference sets dst[i] = x[i+lag] - x[i]. dst is lag shorter than x.
+func Difference(dst, x []float32, lag int) { Sub(dst, x[lag:], x[:len(x)-lag]) }
+
+// LaggedDot returns the sum of a[i+lag] * b[i], for vectors of the same length.
+func LaggedDot(a, b []float32, lag int) float32 { return Dot(a[lag:], b[:len(b)-lag]) }
 
 // Root is the square root of a float32.
 func Root(x float32) float32 { return float32(math.Sqrt(float64(x))) }

@@ -1,57 +1,113 @@
 // Package vec is the one door to vector arithmetic on samples. The kernels behind it pick AVX or
 // NEON where the processor has them, and plain Go elsewhere.
 //
-// Functions work on as many elements as their shortest argument has. A destination may be one of
-// the inputs, but may not overlap one at an offset.
+// The vectors of one call must have the same length, or it panics. A destination may be one of the
+// inputs, but may not overlap one at an offset.
 package vec
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/tphakala/simd/f32"
 )
 
+func checkLengths(a, b []float32) {
+	if len(a) != len(b) {
+		panic(errLengths)
+	}
+}
+
+var errLengths = errors.New("vec: vectors differ in length")
+
 // Add sets dst = a + b.
-func Add(dst, a, b []float32) { f32.Add(dst, a, b) }
+func Add(dst, a, b []float32) {
+	checkLengths(dst, a)
+	checkLengths(dst, b)
+	f32.Add(dst, a, b)
+}
 
 // Sub sets dst = a - b.
-func Sub(dst, a, b []float32) { f32.Sub(dst, a, b) }
+func Sub(dst, a, b []float32) {
+	checkLengths(dst, a)
+	checkLengths(dst, b)
+	f32.Sub(dst, a, b)
+}
 
 // Mul sets dst = a * b.
-func Mul(dst, a, b []float32) { f32.Mul(dst, a, b) }
+func Mul(dst, a, b []float32) {
+	checkLengths(dst, a)
+	checkLengths(dst, b)
+	f32.Mul(dst, a, b)
+}
 
 // Div sets dst = a / b.
-func Div(dst, a, b []float32) { f32.Div(dst, a, b) }
+func Div(dst, a, b []float32) {
+	checkLengths(dst, a)
+	checkLengths(dst, b)
+	f32.Div(dst, a, b)
+}
 
 // MulAdd sets dst += a * b.
-func MulAdd(dst, a, b []float32) { f32.FMA(dst, a, b, dst) }
+func MulAdd(dst, a, b []float32) {
+	checkLengths(dst, a)
+	checkLengths(dst, b)
+	f32.FMA(dst, a, b, dst)
+}
 
 // Scale sets dst = k * x.
-func Scale(dst []float32, k float32, x []float32) { f32.Scale(dst, x, k) }
+func Scale(dst []float32, k float32, x []float32) {
+	checkLengths(dst, x)
+	f32.Scale(dst, x, k)
+}
 
 // AddScaled sets dst += k * x.
-func AddScaled(dst []float32, k float32, x []float32) { f32.AddScaled(dst, k, x) }
+func AddScaled(dst []float32, k float32, x []float32) {
+	checkLengths(dst, x)
+	f32.AddScaled(dst, k, x)
+}
 
 // Affine sets dst = k * x + offset.
-func Affine(dst []float32, k float32, x []float32, offset float32) { f32.Affine(dst, x, k, offset) }
+func Affine(dst []float32, k float32, x []float32, offset float32) {
+	checkLengths(dst, x)
+	f32.Affine(dst, x, k, offset)
+}
 
 // Abs sets dst = |x|.
-func Abs(dst, x []float32) { f32.Abs(dst, x) }
+func Abs(dst, x []float32) {
+	checkLengths(dst, x)
+	f32.Abs(dst, x)
+}
 
 // Sqrt sets dst to the square root of x.
-func Sqrt(dst, x []float32) { f32.Sqrt(dst, x) }
+func Sqrt(dst, x []float32) {
+	checkLengths(dst, x)
+	f32.Sqrt(dst, x)
+}
 
 // Exp sets dst = e^x.
-func Exp(dst, x []float32) { f32.Exp(dst, x) }
+func Exp(dst, x []float32) {
+	checkLengths(dst, x)
+	f32.Exp(dst, x)
+}
 
 // Log sets dst to the natural logarithm of x.
-func Log(dst, x []float32) { f32.Log(dst, x) }
+func Log(dst, x []float32) {
+	checkLengths(dst, x)
+	f32.Log(dst, x)
+}
 
 // Clamp sets dst to x, held between low and high.
-func Clamp(dst, x []float32, low, high float32) { f32.Clamp(dst, x, low, high) }
+func Clamp(dst, x []float32, low, high float32) {
+	checkLengths(dst, x)
+	f32.Clamp(dst, x, low, high)
+}
 
 // Dot returns the sum of a * b.
-func Dot(a, b []float32) float32 { return dot(a, b) }
+func Dot(a, b []float32) float32 {
+	checkLengths(a, b)
+	return dot(a, b)
+}
 
 // Sum returns the sum of x.
 func Sum(x []float32) float32 { return sum(x) }

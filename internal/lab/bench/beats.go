@@ -111,7 +111,7 @@ func plainDetector(x []float32, rateHz float64) (found []int) {
 	var scratch vec.Arena
 	band, energy := make([]float32, len(x)), make([]float32, len(x))
 	dsp.Highpass(2, 5, rateHz).Then(dsp.Lowpass(2, 15, rateHz)).ZeroPhase(band, x, int(rateHz))
-	vec.Sub(energy, band[1:], band)
+	vec.Difference(energy[:len(band)-1], band, 1)
 	vec.Mul(energy, energy, energy)
 	dsp.Triangle(&scratch, energy, energy, 1<<int(math.Round(math.Log2(windowS*rateHz))))
 	reach, second := int(refractoryS*rateHz), int(rateHz)

@@ -104,10 +104,12 @@ func (r Record) MixElectrodes(noise Noise, moving int, mask []float32, snrDB flo
 			weight := weightsOf(lead)[electrode]
 			if weight != 0 && motion == nil && moving > 0 {
 				motion = noise.Take(electrode, r.Len(), r.RateHz, 10*seed+electrode)
-				moving -= 1
+				moving--
 				vec.Scale(motion, 1/vec.Root(vec.Power(InBand(motion, r.RateHz))), motion)
 			}
-			vec.AddScaled(x, float32(weight), motion)
+			if motion != nil {
+				vec.AddScaled(x, float32(weight), motion)
+			}
 		}
 	}
 	return r.Mix(channels, mask, snrDB, true)
