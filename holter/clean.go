@@ -84,9 +84,9 @@ func (r *Recording) plan(opt Options) (*job, error) {
 	case lengthS < shortestS:
 		return nil, fmt.Errorf("%s: it lasts %.3g s, too short to hold a heartbeat; check that it was copied whole", input.Path, lengthS)
 	case base.Samples(settings.FromS, reader.RateHz) >= base.Samples(settings.ToS, reader.RateHz):
-		return nil, fmt.Errorf("%s: it lasts %g s and has no sample from %g s on; give an earlier --from", input.Path, lengthS, settings.FromS)
+		return nil, fmt.Errorf("%s: it lasts %g s and has no sample from %g s on; give an earlier Options.From", input.Path, lengthS, settings.FromS)
 	case settings.Rest != nil && settings.Rest.StartS+result.WindowS > lengthS:
-		return nil, fmt.Errorf("%s: it lasts %g s, so the rest at %g s lies outside it; give an earlier --rest", input.Path, lengthS, settings.Rest.StartS)
+		return nil, fmt.Errorf("%s: it lasts %g s, so the rest at %g s lies outside it; give an earlier Options.RestFrom to Options.RestTo", input.Path, lengthS, settings.Rest.StartS)
 	}
 	j := &job{Recording: r, options: opt, reader: reader}
 	j.summary = result.Summary{Version: base.Release, SchemaVersion: base.Schema, Settings: settings, Input: input}
@@ -96,8 +96,11 @@ func (r *Recording) plan(opt Options) (*job, error) {
 		MainsHz: mainsHz[Mains(settings.Mains)], ForceMains: Mains(settings.Mains) != MainsAuto, Rules: gate.Published(),
 	}
 	opt.method().configure(&j.config)
+	if m, ok := opt.Method.(ablated); ok {
+		j.config.Without = m.Without()
+	}
 	if settings.Method == "yoon" && len(leads) == 1 {
-		j.warn("--method yoon needs two leads or more, and removes no artifact from one; use another method")
+		j.warn("the method yoon needs two leads or more, and removes no artifact from one; use another method")
 	}
 	return j, nil
 }
@@ -108,7 +111,6 @@ func (j *job) cores() int {
 
 func (j *job) run(ctx context.Context, emit func(result.Chunk) error) (result.Summary, error) {
 	config, summary := j.config, j.summary
-	config.Without = clean.AblationOf(ctx)
 	var err error
 	if config.RestNegentropy, err = j.findRest(ctx); err != nil {
 		return summary, err
@@ -159,7 +161,7 @@ func (j *job) findRest(ctx context.Context) ([]float32, error) {
 	if rest := j.summary.Settings.Rest; rest != nil {
 		medians, err := j.measureRest(ctx, *rest)
 		if err == nil && medians == nil {
-			err = fmt.Errorf("%s: no lead has a signal between %g s and %g s; give another --rest", j.source.Path, rest.StartS, rest.EndS)
+			err = fmt.Errorf("%s: no lead has a signal between %g s and %g s; give another Options.RestFrom to Options.RestTo", j.source.Path, rest.StartS, rest.EndS)
 		}
 		return medians, err
 	}

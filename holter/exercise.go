@@ -32,15 +32,15 @@ func (e *Exercise) describe(s *result.Settings) error {
 	const oldestYears = 120
 	switch {
 	case e.Protocol != "" && exercise.Protocols[e.Protocol] == nil:
-		return fmt.Errorf("--protocol is %q and must be bruce or modified-bruce", e.Protocol)
+		return fmt.Errorf("Exercise.Protocol is %q and must be bruce or modified-bruce", e.Protocol)
 	case e.Protocol != "" && len(e.Stages) > 0:
-		return errors.New("--protocol and --stages both give the stages; drop one")
+		return errors.New("Exercise.Protocol and Exercise.Stages both give the stages; drop one")
 	case e.Protocol == "" && (e.Start != 0 || e.Stop != 0):
-		return errors.New("--start and --stop belong to --protocol")
+		return errors.New("Exercise.Start and Exercise.Stop belong to Exercise.Protocol")
 	case e.Start < 0 || e.Stop != 0 && e.Stop <= e.Start:
-		return errors.New("--stop must come after --start")
+		return errors.New("Exercise.Stop must come after Exercise.Start")
 	case !(e.AgeYears >= 0 && e.AgeYears <= oldestYears):
-		return fmt.Errorf("--age is %g and must be up to %d years", e.AgeYears, oldestYears)
+		return fmt.Errorf("Exercise.AgeYears is %g and must be up to %d years", e.AgeYears, oldestYears)
 	case !slices.IsSortedFunc(e.Stages, func(a, b result.Stage) int { return cmp.Compare(a.StartS, b.StartS) }):
 		return errors.New("the stages must be in order of time")
 	}
@@ -52,7 +52,7 @@ func (e *Exercise) describe(s *result.Settings) error {
 func (j *job) planTest(ctx context.Context) (stages []result.Stage, err error) {
 	config, wanted := j.config, j.summary.Settings.Exercise
 	if config.Span.EndS-config.Span.StartS > exercise.LongestS {
-		return nil, fmt.Errorf("%s: an exercise test may last %d h; cut it out with --from and --to", j.source.Path, exercise.LongestS/3600)
+		return nil, fmt.Errorf("%s: an exercise test may last %d h; cut it out with Options.From and Options.To", j.source.Path, exercise.LongestS/3600)
 	}
 	survey := exercise.NewSurvey(config.Leads, config.RateHz, config.Span)
 	config.Emit = survey.Add
@@ -75,7 +75,7 @@ func (j *job) planTest(ctx context.Context) (stages []result.Stage, err error) {
 		var rose bool
 		stages, rose = survey.ByHeartRate()
 		if !rose {
-			j.warn("the heart rate shows no exercise, so all counts as rest; give the stages with --protocol or --stages")
+			j.warn("the heart rate shows no exercise, so all counts as rest; give a protocol or the stages")
 		}
 		j.stageSource = "heart_rate"
 	} else if late := slices.IndexFunc(stages, func(s result.Stage) bool { return s.StartS >= j.source.DurationS && s.Name != "Recovery" }); late >= 0 && j.stageSource != "annotations" {

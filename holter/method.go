@@ -13,6 +13,10 @@ type Method interface {
 	configure(*clean.Config)
 }
 
+// ablated is a method with some of its stages switched off. Only the bench can make one, since the
+// setting's type is internal.
+type ablated interface{ Without() clean.Ablation }
+
 // Auto is the default method. It runs the gates, JADE and the SWT on what the heartbeats do not
 // explain, and keeps its hands off whatever may be the heart's.
 type Auto struct {

@@ -93,7 +93,7 @@ func (o Options) settings() (result.Settings, error) {
 		s.Mains = string(MainsAuto)
 	}
 	if _, ok := mainsHz[Mains(s.Mains)]; !ok {
-		return wrong(fmt.Sprintf("--mains is %q and must be auto, 50, 60 or off", s.Mains))
+		return wrong(fmt.Sprintf("Options.Mains is %q and must be auto, 50, 60 or off", s.Mains))
 	}
 	switch hz := o.HighpassHz; {
 	case hz == 0:
@@ -101,23 +101,23 @@ func (o Options) settings() (result.Settings, error) {
 	case hz == HighpassOff:
 		s.HighpassHz = 0
 	case hz < lowestHighpassHz || hz > highestHighpassHz || math.IsNaN(hz):
-		return wrong(fmt.Sprintf("--highpass is %g and must be off, or %g to %d Hz", hz, lowestHighpassHz, highestHighpassHz))
+		return wrong(fmt.Sprintf("Options.HighpassHz is %g and must be HighpassOff, or %g to %d Hz", hz, lowestHighpassHz, highestHighpassHz))
 	}
 	if o.From < 0 || (o.To != 0 && o.To <= o.From) {
-		return wrong("--from may not be negative, and --to must come after it")
+		return wrong("Options.From may not be negative, and Options.To must come after it")
 	}
 	if o.RestFrom != 0 || o.RestTo != 0 {
 		s.Rest = (&result.Span{StartS: o.RestFrom.Seconds(), EndS: o.RestTo.Seconds()})
 		if s.Rest.StartS < 0 || s.Rest.EndS-s.Rest.StartS < result.WindowS {
-			return wrong(fmt.Sprintf("--rest must last at least %d s, as in --rest 0-30", result.WindowS))
+			return wrong(fmt.Sprintf("Options.RestFrom to Options.RestTo must last at least %d s", result.WindowS))
 		}
 	}
 	if o.Jobs < 0 {
-		return wrong("--jobs may not be negative")
+		return wrong("Options.Jobs may not be negative")
 	}
 	for _, format := range o.Formats {
 		if !slices.Contains([]Format{Parquet, EDF, WFDB}, format) {
-			return wrong(fmt.Sprintf("--format has %q and takes parquet, edf and wfdb", format))
+			return wrong(fmt.Sprintf("Options.Formats has %q and takes parquet, edf and wfdb", format))
 		}
 		s.Formats = append(s.Formats, string(format))
 	}

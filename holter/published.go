@@ -9,6 +9,7 @@ import (
 	"github.com/holter-ica/holter/gate"
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/ica"
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/clean"
 	"github.com/holter-ica/holter/wavelet"
 )
@@ -139,7 +140,7 @@ func newParameters(s *result.Settings, method string) *parameters {
 func (p *parameters) number(flag string, value, lowest, highest float64) {
 	p.values[flag] = strconv.FormatFloat(value, 'g', -1, 64)
 	if !(value >= lowest && value <= highest) {
-		p.err = fmt.Errorf("--%s is %g and must be from %g to %g", flag, value, lowest, highest)
+		p.err = fmt.Errorf("%s is %g and must be from %g to %g", base.OptionOf(flag), value, lowest, highest)
 	}
 }
 
@@ -148,6 +149,6 @@ func choice[Name ~string](p *parameters, flag string, value Name, allowed ...Nam
 	value = cmp.Or(value, allowed[0])
 	p.values[flag] = string(value)
 	if !slices.Contains(allowed, value) {
-		p.err = fmt.Errorf("--%s is %q and must be one of %v", flag, value, allowed)
+		p.err = fmt.Errorf("%s is %q and must be one of %v", base.OptionOf(flag), value, allowed)
 	}
 }

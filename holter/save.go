@@ -106,7 +106,7 @@ func (r *Recording) checkApart(dir string) error {
 	for _, file := range r.source.Files {
 		real, _ := filepath.EvalSymlinks(file)
 		if parent, err := os.Stat(filepath.Dir(real)); err == nil && os.SameFile(parent, target) {
-			return fmt.Errorf("%s: its results would replace the folder that it lies in; choose another with --out", r.source.Path)
+			return fmt.Errorf("%s: its results would replace the folder that it lies in; choose another output folder", r.source.Path)
 		}
 	}
 	return nil

@@ -66,7 +66,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 }
 
 func printProblem(stderr io.Writer, message string) {
-	for line := range strings.Lines(message) {
+	for line := range strings.Lines(base.NameFlags(message)) {
 		fmt.Fprintln(stderr, "holter:", text.Printable(strings.TrimSuffix(line, "\n")))
 	}
 }

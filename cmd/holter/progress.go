@@ -15,6 +15,7 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis"
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/base/text"
 	"github.com/holter-ica/holter/internal/batch"
 	"github.com/holter-ica/holter/internal/ui/page"
@@ -100,7 +101,7 @@ func (l *runLog) finished(o batch.Outcome) {
 	l.counts[o.Status]++
 	e := event{Type: string(o.Status), Input: o.Path, Folder: o.Folder}
 	if o.Err != nil {
-		e.Error = o.Err.Error()
+		e.Error = base.NameFlags(o.Err.Error())
 		printProblem(l.stderr, e.Error)
 	}
 	if o.Status == batch.Done {

@@ -110,7 +110,7 @@ func (r *Run) clean(ctx context.Context, item Item, cores int) {
 		o.Err = ledgerOf(r.OutDir).clear(item)
 	} else {
 		// On a full disk this fails too, and the index then shows the input as missing.
-		_ = ledgerOf(r.OutDir).note(item, o.Err.Error())
+		_ = ledgerOf(r.OutDir).note(item, base.NameFlags(o.Err.Error()))
 	}
 	if o.Err != nil {
 		o.Status, o.Folder = Failed, ""

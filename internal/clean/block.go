@@ -153,16 +153,16 @@ const wavyReach = 2 * track.Rate
 func (p *Pipeline) guardOf(scratch *vec.Arena, blocks around, span base.Span, all []beats.Beat, support []float32) denoise.Guard {
 	g := denoise.NewGuard(scratch, span.Start, span.Len()/track.Cell, all, support)
 	for b := range blocks.All {
-		g.Spare(b.found.Suspects)
+		g.AddSuspects(b.found.Suspects)
 		for i, a := range b.activity {
 			if start := b.span.Start + int64(i*activity.Step); a.Wavy {
-				g.HandsOff(start-wavyReach, start+activity.Step+wavyReach)
+				g.Exclude(start-wavyReach, start+activity.Step+wavyReach)
 			}
 		}
 	}
-	g.Soften(scratch)
+	g.Smooth(scratch)
 	if p.Without.Guard {
-		g.Drop()
+		g.Disable()
 	}
 	return g
 }

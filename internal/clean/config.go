@@ -6,8 +6,6 @@
 package clean
 
 import (
-	"context"
-
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp"
 
@@ -49,22 +47,8 @@ type Config struct {
 	Emit func(result.Chunk) error
 }
 
-// Ablation switches parts of the guarded method off, to measure what each earns.
-// It travels in a context, since the library's options must not offer it.
+// Ablation switches parts of the default method off, to measure what each earns.
 type Ablation struct{ ICA, SWT, SecondSearch, Guard bool }
-
-type ablationKey struct{}
-
-// Attach returns a context that carries the ablation.
-func (a Ablation) Attach(ctx context.Context) context.Context {
-	return context.WithValue(ctx, ablationKey{}, a)
-}
-
-// AblationOf returns the ablation that a context carries, or none.
-func AblationOf(ctx context.Context) Ablation {
-	a, _ := ctx.Value(ablationKey{}).(Ablation)
-	return a
-}
 
 const (
 	blockWindows = 12

@@ -126,7 +126,7 @@ func (p *Pipeline) Warnings() []string {
 	case p.tally.Beats == 0 && sizeUV > 0 && sizeUV < 20:
 		warnings = append(warnings, fmt.Sprintf("no beats were found, and the signal is implausibly small (%.2g uV); check whether the file's unit is off by 1000", sizeUV))
 	case p.tally.Beats == 0:
-		warnings = append(warnings, "no beats were found; check that the leads hold an ECG, or pick others with --leads")
+		warnings = append(warnings, "no beats were found; check that the leads hold an ECG, or pick other signals as leads")
 	}
 	return warnings
 }

@@ -47,7 +47,7 @@ func (p *Pipeline) Fit() Stage {
 		m := w.builder.Build(scratch, model.Input{Track: t, Beats: all, SearchNoise: searchNoise}, from, to)
 		model.Level(scratch, m, inner.Start, all)
 		guard := p.guardOf(scratch, blocks, inner, all, m.Support)
-		trust := guard.Trust(scratch)
+		trust := guard.NoiseWeight(scratch)
 
 		residual := scratch.Slices(t.Leads, from, to)
 		usable := scratch.Slices(t.Usable, from/track.Cell, to/track.Cell)
@@ -69,7 +69,7 @@ func (p *Pipeline) Fit() Stage {
 		b.noise = keep(b.noise, noise, own/track.Cell, b.span.Len()/track.Cell)
 
 		w.levels = vec.Resize(w.levels, b.numWindows*p.Leads)
-		denoise.Survey(scratch, w.levels, &b.profile, residual, m.Leads, usable, trust, own)
+		denoise.MeasureLevels(scratch, w.levels, &b.profile, residual, m.Leads, usable, trust, own)
 		vec.Mul(trust, trust, guard.Diastole)
 		b.measures = vec.Resize(b.measures, len(w.levels))
 		for i, level := range w.levels {

@@ -52,7 +52,7 @@ func (p *Pipeline) Gate() Stage {
 }
 
 func (m *restMemory) remember(b *Block, leads int) {
-	if b.profile.Unrest == 0 {
+	if b.profile.ResidualRatio == 0 {
 		return
 	}
 	var moment restMoment
@@ -61,7 +61,7 @@ func (m *restMemory) remember(b *Block, leads int) {
 		m.moments = slices.Delete(m.moments, 0, 1)
 	}
 	moment.index = m.seen
-	moment.profile.Unrest = 0
+	moment.profile.ResidualRatio = 0
 	moment.negentropy = vec.Resize(moment.negentropy, leads)
 	moment.profile.Blend(&b.profile, 1)
 
@@ -90,10 +90,10 @@ func (m *restMemory) recall(heart *denoise.Profile, negentropy []float32, index 
 	weightOf := func(moment *restMoment) float32 {
 		const quietEnough = 0.002 // below this unrest, only nearness matters
 		far := float32(moment.index-index) / restHalfLife
-		unrest := moment.profile.Unrest + quietEnough
+		unrest := moment.profile.ResidualRatio + quietEnough
 		return 1 / ((1 + far*far) * unrest * unrest)
 	}
-	heart.Unrest = 0
+	heart.ResidualRatio = 0
 	var total float32
 	for i := range m.moments {
 		weight := weightOf(&m.moments[i])

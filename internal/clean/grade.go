@@ -106,7 +106,7 @@ func (p *Pipeline) grade(b *Block, window, lead int, v windowView, row result.Wi
 		return result.ReasonOscillation, result.Poor
 	case faults.total() > some/4:
 		return faultReason(faults), result.Poor
-	case v.blind > some || v.doubt > mostDoubt || v.inStep && b.heart.IsRestless(m.Level, lead):
+	case v.blind > some || v.doubt > mostDoubt || v.inStep && b.heart.ExceedsRest(m.Level, lead):
 		return reason, result.Poor
 	}
 	beatPower := m.BeatPower() + 1e-6

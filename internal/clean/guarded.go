@@ -98,7 +98,7 @@ func (p *Pipeline) removeNoise(w *Worker, blocks around, inner, covered base.Spa
 			}
 			return gains[max(0, min(window, b.numWindows-1))]
 		})
-		vec.Mul(mask, mask, in.Guard.Marching)
+		vec.Mul(mask, mask, in.Guard.InRhythm)
 		dsp.Spread(spread, mask, track.Cell)
 		vec.Mul(out.Artifact[k], out.Artifact[k], spread)
 	}
@@ -114,7 +114,7 @@ func (p *Pipeline) removeNoise(w *Worker, blocks around, inner, covered base.Spa
 		}
 	}
 	if !p.Without.SWT {
-		p.removeHiss(w, blocks, covered, basis, in.Guard.Marching, inner.Start)
+		p.removeHiss(w, blocks, covered, basis, in.Guard.InRhythm, inner.Start)
 	}
 }
 

@@ -250,7 +250,7 @@ func TestEDFAsPeopleHaveIt(t *testing.T) {
 			e.Signals[1].Samples = "300"
 		}), []string{"II 100 Hz 100", "EKG2 300 Hz 300: [100 101 102]"}},
 		{"terabytes", plain(func(e *edf) { e.Count = "99999999" }), []string{"error limit is 31"}},
-		{"no ECG", plain(func(e *edf) { e.Signals[0].Label = "EEG Fpz" }), []string{`error --leads from: 1 "EEG Fpz"`}},
+		{"no ECG", plain(func(e *edf) { e.Signals[0].Label = "EEG Fpz" }), []string{`error Options.Leads from: 1 "EEG Fpz"`}},
 	})
 }
 

@@ -117,7 +117,7 @@ func (r *Recording) Select(wanted []string) ([]int, error) {
 			}
 		}
 		if found < 0 {
-			return nil, fmt.Errorf("%s: there is no signal %q; give --leads names or numbers from: %s", r.Path, want, r.listSignals())
+			return nil, fmt.Errorf("%s: there is no signal %q; Options.Leads takes names or numbers from: %s", r.Path, want, r.listSignals())
 		}
 		if !slices.Contains(chosen, found) {
 			chosen = append(chosen, found)
@@ -155,7 +155,7 @@ func (r *Recording) Waveforms(wanted []string) ([]int, error) {
 	for i, s := range r.Signals {
 		switch isEmpty := s.Samples == 0 || s.RateHz == 0; {
 		case isEmpty && slices.Contains(chosen, i):
-			return nil, fmt.Errorf("%s: signal %q has no samples; leave it out of --leads", r.Path, s.Label)
+			return nil, fmt.Errorf("%s: signal %q has no samples; leave it out of Options.Leads", r.Path, s.Label)
 		case !isEmpty && len(wanted) == 0:
 			chosen = append(chosen, i)
 		}
@@ -176,16 +176,16 @@ func (r *Recording) Leads(wanted []string) ([]Lead, error) {
 		}
 	}
 	if len(chosen) == 0 {
-		return nil, fmt.Errorf("%s: no signal looks like an ECG of %d Hz or more; pick with --leads from: %s", r.Path, base.MinLeadRateHz, r.listSignals())
+		return nil, fmt.Errorf("%s: no signal looks like an ECG of %d Hz or more; pick with Options.Leads from: %s", r.Path, base.MinLeadRateHz, r.listSignals())
 	}
 	if len(chosen) > base.MaxLeads {
-		return nil, fmt.Errorf("%s: it has %d leads and the limit is %d; pick some with --leads", r.Path, len(chosen), base.MaxLeads)
+		return nil, fmt.Errorf("%s: it has %d leads and the limit is %d; pick some with Options.Leads", r.Path, len(chosen), base.MaxLeads)
 	}
 	leads := make([]Lead, len(chosen))
 	for k, i := range chosen {
 		s := r.Signals[i]
 		if s.RateHz < base.MinLeadRateHz || s.RateHz > base.MaxLeadRateHz {
-			return nil, fmt.Errorf("%s: signal %q has %g Hz and a lead needs %d to %d Hz; resample it, or pick others with --leads", r.Path, s.Label, s.RateHz, base.MinLeadRateHz, base.MaxLeadRateHz)
+			return nil, fmt.Errorf("%s: signal %q has %g Hz and a lead needs %d to %d Hz; resample it, or pick others with Options.Leads", r.Path, s.Label, s.RateHz, base.MinLeadRateHz, base.MaxLeadRateHz)
 		}
 		leads[k] = r.LeadOf(i)
 	}

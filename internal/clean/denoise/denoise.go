@@ -83,7 +83,7 @@ func (cleaner *Cleaner) Artifact(scratch *vec.Arena, in Input) Output {
 	defer scratch.Release(scratch.Mark())
 	c.residual, c.model = decompose(scratch, in.Residual), decompose(scratch, in.Model)
 	mismatch := c.mismatch()
-	trust := in.Guard.Trust(scratch)
+	trust := in.Guard.NoiseWeight(scratch)
 	for _, row := range mismatch {
 		for cell, share := range row {
 			trust[cell] /= 1 + mismatchTrust*share
@@ -208,7 +208,7 @@ func (c *cleaning) heart(j int, mismatch [][]float32, noise field) field {
 	// The model's own covariance, cell by cell and on average.
 	heart.outer(c.model[j])
 	usual := scratch.Vector(entries(leads))
-	marching := vec.Sum(c.Guard.Marching) + 1
+	marching := vec.Sum(c.Guard.InRhythm) + 1
 	var usualPower float32
 	for e, entry := range heart {
 		usual[e] = vec.Sum(entry) / marching
@@ -219,7 +219,7 @@ func (c *cleaning) heart(j int, mismatch [][]float32, noise field) field {
 	}
 
 	floorScale, duringScale := scratch.Zeros(leads), scratch.Zeros(leads)
-	if p.Unrest > 0 {
+	if p.ResidualRatio > 0 {
 		for k, lead := range c.Leads {
 			d := at(lead, lead)
 			floorScale[k] = vec.Root(slowGain(j) * p.floorShare(j, lead))
@@ -227,13 +227,13 @@ func (c *cleaning) heart(j int, mismatch [][]float32, noise field) field {
 		}
 	}
 	unknown, differs := scratch.Vector(c.cells), scratch.Vector(c.cells)
-	vec.Scale(unknown, loneGain, c.Guard.Lone)
-	vec.AddScaled(unknown, roomGain, c.Guard.Room)
+	vec.Scale(unknown, loneGain, c.Guard.Unmatched)
+	vec.AddScaled(unknown, roomGain, c.Guard.LongRR)
 	for a, leadA := range c.Leads {
 		for b, leadB := range c.Leads[:a+1] {
 			entry := heart[at(a, b)]
 			var floor, during float32
-			if p.Unrest > 0 {
+			if p.ResidualRatio > 0 {
 				floor = floorScale[a] * floorScale[b] * p.between[j][at(leadA, leadB)]
 				during = duringScale[a] * duringScale[b] * p.during[j][at(leadA, leadB)]
 			}

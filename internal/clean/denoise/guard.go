@@ -10,10 +10,10 @@ import (
 
 // Guard marks, per cell, where the model may lack something that the heart did.
 type Guard struct {
-	// Lone is near 1 over a beat that has no like, and Room over a gap that could hide a beat.
-	Lone, Room []float32
-	// Marching is 1 where known beats follow one another, and 0 where nothing may be removed.
-	Marching []float32
+	// Unmatched is near 1 over a beat that has no like, and LongRR over a gap that could hide a beat.
+	Unmatched, LongRR []float32
+	// InRhythm is 1 where known beats follow one another, and 0 where nothing may be removed.
+	InRhythm []float32
 	// Diastole is 1 outside the QRS complexes and T waves.
 	Diastole []float32
 	first    int64
@@ -47,43 +47,43 @@ func NewGuard(scratch *vec.Arena, first int64, cells int, all []beats.Beat, supp
 		alone := 1 / (1 + support[i])
 		// A doubtful beat is left as it was recorded, and not drawn from the others.
 		if height := max(alone*alone, doubtGain*vec.Ramp(b.Odds, doubtOdds, doubtOdds-4)); height > 0.003 {
-			raiseOverBeat(g.Lone, at, height)
+			raiseOverBeat(g.Unmatched, at, height)
 		}
 		clear(track.Cells(g.Diastole, at+int(b.Onset)-2, at+int(model.QT(b))))
-		vec.Fill(track.Cells(g.Marching, at-track.Samples(0.35), at+track.Samples(0.6)), 1)
+		vec.Fill(track.Cells(g.InRhythm, at-track.Samples(0.35), at+track.Samples(0.6)), 1)
 		if b.NextRR > 0 && b.NextRR <= beats.LongestRR {
-			vec.Fill(track.Cells(g.Marching, at, at+int(b.NextRR)), 1)
+			vec.Fill(track.Cells(g.InRhythm, at, at+int(b.NextRR)), 1)
 		}
 		if hasRoomAfter(all, i) {
-			vec.Fill(track.Cells(g.Room, at+track.Samples(0.25), at+int(b.NextRR)-track.Samples(0.25)), 1)
+			vec.Fill(track.Cells(g.LongRR, at+track.Samples(0.25), at+int(b.NextRR)-track.Samples(0.25)), 1)
 		}
 	}
 	return g
 }
 
-// Spare guards the peaks that may be beats.
-func (g Guard) Spare(suspects []beats.Suspect) {
+// AddSuspects guards the peaks that may be beats.
+func (g Guard) AddSuspects(suspects []beats.Suspect) {
 	for _, s := range suspects {
-		raiseOverBeat(g.Lone, int(s.Anchor-float64(g.first)), s.Chance)
+		raiseOverBeat(g.Unmatched, int(s.Anchor-float64(g.first)), s.Chance)
 	}
 }
 
-// HandsOff forbids cleaning between two samples of the recording's track.
-func (g Guard) HandsOff(start, end int64) {
-	clear(track.Cells(g.Marching, int(start-g.first), int(end-g.first)))
+// Exclude forbids cleaning between two samples of the recording's track.
+func (g Guard) Exclude(start, end int64) {
+	clear(track.Cells(g.InRhythm, int(start-g.first), int(end-g.first)))
 }
 
-// Drop takes the guard away, to measure what it earns.
-func (g Guard) Drop() {
-	clear(g.Lone)
-	clear(g.Room)
-	vec.Fill(g.Marching, 1)
+// Disable takes the guard away, to measure what it earns.
+func (g Guard) Disable() {
+	clear(g.Unmatched)
+	clear(g.LongRR)
+	vec.Fill(g.InRhythm, 1)
 }
 
-// Soften rounds the guard's edges. It comes last.
-func (g Guard) Soften(scratch *vec.Arena) {
-	dsp.Triangle(scratch, g.Room, g.Room, 2)
-	dsp.Triangle(scratch, g.Marching, g.Marching, 4)
+// Smooth rounds the guard's edges. It comes last.
+func (g Guard) Smooth(scratch *vec.Arena) {
+	dsp.Triangle(scratch, g.LongRR, g.LongRR, 2)
+	dsp.Triangle(scratch, g.InRhythm, g.InRhythm, 4)
 }
 
 // raiseOverBeat raises a row of cells to a height over a beat's QRS complex, fading out over its T wave.
@@ -113,11 +113,11 @@ func hasRoomAfter(all []beats.Beat, i int) bool {
 	return 2*short > intervals // the median is that short
 }
 
-// Trust returns, in scratch, the weight of each cell as evidence of noise.
-func (g Guard) Trust(scratch *vec.Arena) []float32 {
-	trust := scratch.Vector(len(g.Lone))
-	vec.Add(trust, g.Lone, g.Room)
-	vec.Sub(trust, g.Marching, trust)
+// NoiseWeight returns, in scratch, the weight of each cell as evidence of noise.
+func (g Guard) NoiseWeight(scratch *vec.Arena) []float32 {
+	trust := scratch.Vector(len(g.Unmatched))
+	vec.Add(trust, g.Unmatched, g.LongRR)
+	vec.Sub(trust, g.InRhythm, trust)
 	vec.Clamp(trust, trust, 0, 1)
 	return trust
 }

@@ -15,8 +15,8 @@ type Profile struct {
 	// between is the residual's covariance away from the beats, and during its covariance weighted
 	// by the beats' power. beat is the model's.
 	between, during, beat [bandCount][]float32
-	// Unrest is the power of the residual against that of the model. It is 0 for an empty profile.
-	Unrest float32
+	// ResidualRatio is the power of the residual against that of the model. It is 0 for an empty profile.
+	ResidualRatio float32
 }
 
 // Level has the power of one lead in one window, by band.
@@ -43,10 +43,10 @@ func (l Level) ResidualPower() float32 { return inBandSum(l.residual) }
 // BeatPower is the power of the model, in µV².
 func (l Level) BeatPower() float32 { return inBandSum(l.beat) }
 
-// Survey measures the windows that begin at sample from of the residual and the model. It fills
+// MeasureLevels measures the windows that begin at sample from of the residual and the model. It fills
 // levels, by window and then by lead, and p from the quietest windows. trust is 0 in the cells
 // where the residual may be the heart's.
-func Survey(scratch *vec.Arena, levels []Level, p *Profile, residual, model, usable [][]float32, trust []float32, from int) {
+func MeasureLevels(scratch *vec.Arena, levels []Level, p *Profile, residual, model, usable [][]float32, trust []float32, from int) {
 	defer scratch.Release(scratch.Mark())
 	leads, cells := len(residual), len(trust)
 	r, m := decompose(scratch, residual), decompose(scratch, model)
@@ -80,19 +80,19 @@ func Survey(scratch *vec.Arena, levels []Level, p *Profile, residual, model, usa
 	}
 
 	quiet := scratch.Zeros(cells)
-	p.Unrest = 0
+	p.ResidualRatio = 0
 	chosen := quietestWindows(levels, leads, func(w int) bool { return vec.Mean(window(trust, w)) > 0.5 })
 	for _, w := range chosen {
 		copy(window(quiet, w), window(trust, w))
-		p.Unrest += Unrest(levels[w*leads:][:leads]) / float32(len(chosen))
+		p.ResidualRatio += ResidualRatio(levels[w*leads:][:leads]) / float32(len(chosen))
 	}
 	if len(chosen) > 0 {
 		p.measure(scratch, r, m, envelopes, quiet)
 	}
 }
 
-// Unrest is the mean over a window's leads of the residual's power against the model's.
-func Unrest(leads []Level) float32 {
+// ResidualRatio is the mean over a window's leads of the residual's power against the model's.
+func ResidualRatio(leads []Level) float32 {
 	var total, unrest float32
 	for _, l := range leads {
 		total += l.BeatPower()
@@ -112,7 +112,7 @@ func quietestWindows(levels []Level, leads int, eligible func(w int) bool) []int
 			chosen = append(chosen, w)
 		}
 	}
-	unrest := func(w int) float32 { return Unrest(levels[w*leads:][:leads]) }
+	unrest := func(w int) float32 { return ResidualRatio(levels[w*leads:][:leads]) }
 	slices.SortStableFunc(chosen, func(a, b int) int { return cmp.Compare(unrest(a), unrest(b)) })
 	for k, w := range chosen {
 		if k == most || unrest(w) > withinFactor*unrest(chosen[0]) {
@@ -171,10 +171,10 @@ func (p *Profile) measure(scratch *vec.Arena, r, m [bandCount]band, envelopes [b
 
 // Blend sets p to the weighted mean of itself and another profile. share is the other's weight.
 func (p *Profile) Blend(other *Profile, share float32) {
-	if p.Unrest == 0 {
+	if p.ResidualRatio == 0 {
 		share = 1
 	}
-	p.Unrest += share * (other.Unrest - p.Unrest)
+	p.ResidualRatio += share * (other.ResidualRatio - p.ResidualRatio)
 	for j := range bandCount {
 		for _, pair := range [...][2]*[]float32{{&p.between[j], &other.between[j]}, {&p.during[j], &other.during[j]}, {&p.beat[j], &other.beat[j]}} {
 			if share == 1 {
@@ -228,7 +228,7 @@ func (p *Profile) floorShare(j, lead int) float32 {
 
 // Excess is the power of a lead's residual beyond what the heart is known to leave, in µV².
 func (p *Profile) Excess(l Level, lead int) float32 {
-	if p.Unrest == 0 {
+	if p.ResidualRatio == 0 {
 		return l.ResidualPower()
 	}
 	var excess [bandCount]float32
@@ -256,7 +256,7 @@ const (
 // size of their QRS complexes. Steps that keep time with the heart do that: averaging cannot remove
 // them, and leaves little residual to show for it.
 func (p *Profile) HasShifted(leads []Level) bool {
-	if p.Unrest == 0 {
+	if p.ResidualRatio == 0 {
 		return false
 	}
 	const firstSlow = fastBands
@@ -279,9 +279,9 @@ func (p *Profile) HasShifted(leads []Level) bool {
 	return shift > shiftShare*scale*atRest && residual < irregularRatio*shift
 }
 
-// IsRestless reports whether a lead's residual is well above that at rest.
-func (p *Profile) IsRestless(l Level, lead int) bool {
-	return p.Unrest > 0 && l.ResidualPower() > restlessRatio*p.restLevel(lead).ResidualPower()+stillShare*l.BeatPower()
+// ExceedsRest reports whether a lead's residual is well above that at rest.
+func (p *Profile) ExceedsRest(l Level, lead int) bool {
+	return p.ResidualRatio > 0 && l.ResidualPower() > restlessRatio*p.restLevel(lead).ResidualPower()+stillShare*l.BeatPower()
 }
 
 func (p *Profile) restLevel(lead int) (rest Level) {

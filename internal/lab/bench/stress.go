@@ -11,11 +11,14 @@ import (
 	"github.com/holter-ica/holter/wavelet"
 )
 
-// contender is a way to clean. A nil method leaves the signal as it is.
-type contender struct {
-	namedMethod
+// ablated is the default method without some of its stages.
+type ablated struct {
+	holter.Auto
 	without clean.Ablation
 }
+
+// Without tells package holter what to leave out.
+func (m ablated) Without() clean.Ablation { return m.without }
 
 const stressFigures = "gain_db mse_uv2 correlation v_lost_pct st_error_uv seconds_per_hour"
 
@@ -37,15 +40,16 @@ func (s *stressScore) add(t trial, o outcome) {
 	}
 }
 
-// compare runs every contender on the same trials. A group with none gets no rows.
-func (s *suite) compare(table Table, groups []group, contenders []contender) (Table, error) {
+// compare runs every method on the same trials. A nil one leaves the signal as it is.
+// A group with none gets no rows.
+func (s *suite) compare(table Table, groups []group, contenders []namedMethod) (Table, error) {
 	for _, g := range groups {
 		scores := make([]stressScore, len(contenders))
 		for t, err := range g.trials {
 			for i, c := range contenders {
 				o := outcome{leads: t.given.Leads}
 				if err == nil && c.Method != nil {
-					o, err = cleanRecord(c.without.Attach(s.ctx), t.given, c.Method)
+					o, err = cleanRecord(s.ctx, t.given, c.Method)
 				}
 				if err != nil {
 					return table, err
@@ -73,9 +77,9 @@ func (s *suite) stressTest() (Table, error) {
 	if s.DataDir != "" && len(s.Records) == 0 {
 		groups = append(groups, s.electrodes(threeLeads, 1, 0), s.electrodes(simulate.LeadNames, 3, 0), s.electrodes(simulate.LeadNames, 9, 0))
 	}
-	contenders := []contender{{namedMethod: namedMethod{name: "none"}}}
+	contenders := []namedMethod{{name: "none"}}
 	for _, m := range s.methods {
-		contenders = append(contenders, contender{namedMethod: m})
+		contenders = append(contenders, m)
 	}
 	return s.compare(newTable("every method on the same noisy stretches, in 0.67-40 Hz", "cases method", stressFigures), groups, contenders)
 }
@@ -85,10 +89,10 @@ func (s *suite) stages() (Table, error) {
 	if s.DataDir != "" {
 		groups = []group{s.bursts("em", 0, true), s.bursts("em", 0, false), s.electrodes(threeLeads, 1, 0), s.electrodes(simulate.LeadNames, 3, 0), s.electrodes(simulate.LeadNames, 9, 0)}
 	}
-	without := func(name string, a clean.Ablation) contender {
-		return contender{namedMethod{name, holter.Auto{}}, a}
+	without := func(name string, a clean.Ablation) namedMethod {
+		return namedMethod{name, ablated{without: a}}
 	}
-	return s.compare(newTable("the default method without one of its stages", "cases without", stressFigures), groups, []contender{
+	return s.compare(newTable("the default method without one of its stages", "cases without", stressFigures), groups, []namedMethod{
 		without("nothing", clean.Ablation{}), without("ica", clean.Ablation{ICA: true}), without("swt", clean.Ablation{SWT: true}),
 		without("second_search", clean.Ablation{SecondSearch: true}), without("guard", clean.Ablation{Guard: true}),
 	})
@@ -99,9 +103,9 @@ func (s *suite) limit() (Table, error) {
 	if s.DataDir != "" {
 		groups = []group{s.bursts("em", 0, false), s.bursts("ma", 6, false)}
 	}
-	var contenders []contender
+	var contenders []namedMethod
 	enter := func(name string, m holter.Limit) {
-		contenders = append(contenders, contender{namedMethod: namedMethod{name, m}})
+		contenders = append(contenders, namedMethod{name, m})
 	}
 	for _, limiter := range []wavelet.Limiter{wavelet.Hard, wavelet.PiecewiseLinear, wavelet.Sinusoidal, wavelet.Parabolic} {
 		enter(string(limiter), holter.Limit{Limiter: limiter})

@@ -120,7 +120,7 @@ func (e *edfJob) plan(ranges []extremes) (h edf.Header, annotationBytes int, err
 	var ok bool
 	e.layout, ok = chooseRecord(e.grid, e.sampleBytes, reserved, float64(total)/float64(e.end-e.first))
 	if !ok {
-		return h, 0, fmt.Errorf("%s: its signals and annotations do not fit an EDF+ data record; pick fewer with --leads, or write .hea or .parquet", e.Recording.Path)
+		return h, 0, fmt.Errorf("%s: its signals and annotations do not fit an EDF+ data record; pick fewer with Options.Leads, or write .hea or .parquet", e.Recording.Path)
 	}
 	if drift := math.Abs(e.layout.duration.Seconds()*e.rateHz/float64(e.layout.frames) - 1); drift > 1e-9 {
 		e.Warn(fmt.Sprintf("EDF cannot state a rate of %g Hz exactly; its clock is off by %.2g ms an hour", e.signal(0).RateHz, drift*3.6e6))

@@ -66,7 +66,7 @@ func (j Job) grid() (grid, error) {
 		g.first = from
 		return g, nil
 	}
-	return g, fmt.Errorf("%s: nothing was recorded between %g s and %g s; choose another span with --from and --to", j.Recording.Path, j.Span.StartS, j.Span.EndS)
+	return g, fmt.Errorf("%s: nothing was recorded between %g s and %g s; choose another span with Options.From and Options.To", j.Recording.Path, j.Span.StartS, j.Span.EndS)
 }
 
 func (g grid) seconds(frame int64) float64 { return float64(frame) / g.rateHz }

@@ -53,7 +53,7 @@ func (d *Draft) prepare() error {
 		return err
 	}
 	if entries, err := os.ReadDir(d.final); !errors.Is(err, fs.ErrNotExist) && (err != nil || len(entries) > 0) && !IsResult(d.final) {
-		return fmt.Errorf("%s exists and holter did not write it; move it away, or choose another folder with --out", d.final)
+		return fmt.Errorf("%s exists and holter did not write it; move it away, or choose another output folder", d.final)
 	}
 	return os.Mkdir(d.draft, 0o777)
 }
