@@ -8,12 +8,12 @@ package denoise
 
 import (
 	"github.com/holter-ica/holter/internal/clean/track"
-	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/wavelet"
 )
 
-// The bands are octaves, from above 32 Hz down to below 0.5 Hz. All are held at the rate of cells:
-// a fast band as one vector per position within a cell, and a slow band as a single vector.
+// The bands are the rows of wavelet.ATrous: octaves from above 32 Hz down to below 0.5 Hz. All are held
+// at the rate of cells: a fast band as one vector per position within a cell, and a slow band as one vector.
 const (
 	bandCount = 8
 	fastBands = 3
@@ -37,60 +37,57 @@ func newBand(scratch *vec.Arena, j, leads, cells int) band {
 	return b
 }
 
-// decompose returns the bands of the leads, in scratch. They add up to the leads.
+// decompose returns the bands of the leads, in scratch. The leads hold whole cells.
 func decompose(scratch *vec.Arena, leads [][]float32) (bands [bandCount]band) {
 	n := len(leads[0])
 	for j := range bands {
 		bands[j] = newBand(scratch, j, len(leads), n/track.Cell)
 	}
 	defer scratch.Release(scratch.Mark())
-	detail := scratch.Vector(n)
-	smoother := scratch.Rows(2, n)
-	phases := scratch.List(track.Cell)
+	rows := newRows(scratch, n)
 	for lead, x := range leads {
+		for j := fastBands; j < bandCount; j++ {
+			rows[j] = bands[j][0][lead]
+		}
+		wavelet.ATrous(rows, x, bandCount-1)
 		for j, b := range bands[:fastBands] {
-			dsp.Halfband(scratch, smoother[j%2], x, 1<<j)
-			vec.Sub(detail, x, smoother[j%2])
-			for phase := range phases {
-				phases[phase] = b[phase][lead]
-			}
-			vec.Deinterleave(phases, detail)
-			x = smoother[j%2]
-		}
-		slow := bands[fastBands][0][lead]
-		for cell := range slow {
-			slow[cell] = x[cell*track.Cell+slowPhase]
-		}
-		for j := fastBands; j < bandCount-1; j++ {
-			slower := bands[j+1][0][lead]
-			dsp.Halfband(scratch, slower, slow, 2<<(j-fastBands))
-			vec.Sub(slow, slow, slower)
-			slow = slower
+			vec.Deinterleave(b.phases(scratch, lead), rows[j])
 		}
 	}
 	return bands
 }
 
-// slowPhase is the sample within a cell at which the slow bands are taken.
-const slowPhase = 2
-
 // compose sets dst to the sum of one lead's bands.
 func compose(scratch *vec.Arena, dst []float32, bands [bandCount]band, lead int) {
 	defer scratch.Release(scratch.Mark())
-	cells, pad := len(dst)/track.Cell, 2*track.Interpolator.Reach()
-	slow := scratch.Zeros(cells)
-	for _, b := range bands[fastBands:] {
-		vec.Add(slow, slow, b[0][lead])
-	}
-	padded := dsp.Mirror(scratch, slow, pad)
-	phases := scratch.Rows(track.Cell, cells)
-	for phase, sum := range phases {
-		track.Interpolator.Shift(sum, padded, float64(pad)+float64(phase-slowPhase)/track.Cell)
-		for _, b := range bands[:fastBands] {
-			vec.Add(sum, sum, b[phase][lead])
+	rows := newRows(scratch, len(dst))
+	for j, b := range bands {
+		if j < fastBands {
+			vec.Interleave(rows[j], b.phases(scratch, lead))
+		} else {
+			rows[j] = b[0][lead]
 		}
 	}
-	vec.Interleave(dst, phases)
+	wavelet.InverseATrous(dst, rows)
+}
+
+// newRows returns, in scratch, the rows of one lead's transform. Only the fast ones have storage:
+// the slow ones already have a value per cell, and use that of the bands.
+func newRows(scratch *vec.Arena, n int) [][]float32 {
+	rows := scratch.List(bandCount)
+	for j := range fastBands {
+		rows[j] = scratch.Vector(n)
+	}
+	return rows
+}
+
+// phases lists, in scratch, one lead's vector for each position within a cell.
+func (b band) phases(scratch *vec.Arena, lead int) [][]float32 {
+	list := scratch.List(len(b))
+	for phase := range list {
+		list[phase] = b[phase][lead]
+	}
+	return list
 }
 
 // product sets dst to the mean over each cell of lead a of x times lead b of y.
