@@ -6,10 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/exercise"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 // Exercise asks for the review of an exercise test. With neither a protocol nor stages, the stages
@@ -44,52 +46,100 @@ func (e *Exercise) describe(s *result.Settings) error {
 	case !slices.IsSortedFunc(e.Stages, func(a, b result.Stage) int { return cmp.Compare(a.StartS, b.StartS) }):
 		return errors.New("the stages must be in order of time")
 	}
-	s.Exercise = &result.ExerciseSettings{Protocol: e.Protocol, StartS: e.Start.Seconds(), StopS: e.Stop.Seconds(), Stages: e.Stages, AgeYears: e.AgeYears}
+	s.Exercise = &result.ExerciseSettings{
+		Protocol: e.Protocol, StartS: e.Start.Seconds(), StopS: e.Stop.Seconds(), Stages: e.Stages, AgeYears: e.AgeYears,
+	}
 	return nil
 }
 
-// planTest takes a first pass over an exercise test, and settles its stages.
-func (j *job) planTest(ctx context.Context) (stages []result.Stage, err error) {
-	config, wanted := j.config, j.summary.Settings.Exercise
-	if config.Span.EndS-config.Span.StartS > exercise.LongestS {
-		return nil, fmt.Errorf("%s: an exercise test may last %d h; cut it out with Options.From and Options.To", j.source.Path, exercise.LongestS/3600)
+// Where the stages of a test come from.
+const (
+	fromFile        = "file"
+	fromProtocol    = "protocol"
+	fromAnnotations = "annotations"
+	fromHeartRate   = "heart_rate"
+)
+
+// planTest takes a first pass over an exercise test, and returns its stages and their source.
+// Cleaning needs them, since the rest is the noise gate's reference.
+func (j *job) planTest(ctx context.Context) (*result.Exercise, error) {
+	span := j.config.Span
+	if span.EndS-span.StartS > exercise.LongestS {
+		return nil, fmt.Errorf("%s: an exercise test may last %d h; cut it out with Options.From and Options.To",
+			j.source.Path, exercise.LongestS/3600)
 	}
-	survey := exercise.NewSurvey(config.Leads, config.RateHz, config.Span)
-	config.Emit = survey.Add
-	if _, err := process(ctx, config, j.cores()); err != nil {
+	survey := exercise.NewSurvey(j.config.Leads, j.config.RateHz, span)
+	_, err := j.clean(ctx, j.config, func(chunk *store.Chunk, _ [][]float32) error { return survey.Add(chunk) })
+	if err != nil {
 		return nil, err
 	}
-	switch {
-	case len(wanted.Stages) > 0:
-		stages, j.stageSource = wanted.Stages, "file"
-	case wanted.Protocol != "":
-		stages = survey.ByProtocol(wanted.Protocol, wanted.StartS, wanted.StopS)
-		j.stageSource = "protocol"
-	default:
-		if stages, err = exercise.ByAnnotations(j.source); err != nil {
-			return nil, err
-		}
-		j.stageSource = "annotations"
+	stages, source, err := j.findStages(survey)
+	if err != nil {
+		return nil, err
 	}
-	if len(stages) == 0 {
-		var rose bool
-		stages, rose = survey.ByHeartRate()
-		if !rose {
-			j.warn("the heart rate shows no exercise, so all counts as rest; give a protocol or the stages")
-		}
-		j.stageSource = "heart_rate"
-	} else if late := slices.IndexFunc(stages, func(s result.Stage) bool { return s.StartS >= j.source.DurationS && s.Name != "Recovery" }); late >= 0 && j.stageSource != "annotations" {
-		return nil, fmt.Errorf("%s: it lasts %g s, and %q starts at %g s; give times from the recording's start, as seconds or M:SS", j.source.Path, j.source.DurationS, stages[late].Name, stages[late].StartS)
-	}
-	if stages, err = exercise.Complete(stages, config.Span); err != nil {
+	if stages, err = exercise.Complete(stages, span); err != nil {
 		return nil, fmt.Errorf("%s: %w", j.source.Path, err)
 	}
 	if exercise.RestOf(stages) < 0 {
 		j.warn("the test has no rest before the exercise, so changes of the ST level cannot be given")
 	}
-	if j.stageSource == "file" && !slices.ContainsFunc(stages, func(s result.Stage) bool { return s.Phase == result.Recovery }) {
+	isRecovery := func(s result.Stage) bool { return s.Phase == result.Recovery }
+	if source == fromFile && !slices.ContainsFunc(stages, isRecovery) {
 		j.warn("no stage counts as recovery; if there is one, name it Recovery or add a column phase")
 	}
-	j.test = survey.NewTest(stages)
-	return stages, nil
+	return &result.Exercise{StageSource: source, Stages: stages}, nil
+}
+
+func (j *job) findStages(survey *exercise.Survey) (stages []result.Stage, source string, err error) {
+	switch wanted := j.summary.Settings.Exercise; {
+	case len(wanted.Stages) > 0:
+		return wanted.Stages, fromFile, j.checkStarts(wanted.Stages)
+	case wanted.Protocol != "":
+		stages = survey.ByProtocol(wanted.Protocol, wanted.StartS, wanted.StopS)
+		return stages, fromProtocol, j.checkStarts(stages)
+	}
+	if stages, err = exercise.ByAnnotations(j.source); err != nil || len(stages) > 0 {
+		return stages, fromAnnotations, err
+	}
+	stages, rose := survey.ByHeartRate()
+	if !rose {
+		j.warn("the heart rate shows no exercise, so all counts as rest; give a protocol or the stages")
+	}
+	return stages, fromHeartRate, nil
+}
+
+// checkStarts refuses stages after the recording's end, which come of reading clock times as offsets.
+func (j *job) checkStarts(stages []result.Stage) error {
+	for _, stage := range stages {
+		if stage.StartS >= j.source.DurationS && stage.Name != "Recovery" {
+			return fmt.Errorf("%s: it lasts %g s, and %q starts at %g s; give times from the recording's start, "+
+				"as seconds or M:SS", j.source.Path, j.source.DurationS, stage.Name, stage.StartS)
+		}
+	}
+	return nil
+}
+
+// replay hands over the cleaned leads, the windows and the labelled beats, as often as it is called.
+type replay func(visit func(*store.Chunk) error) error
+
+// laterPeakWarning begins the one warning that the review of a test gives.
+const laterPeakWarning = "the heart rate reaches "
+
+// reviewTest measures an exercise test through the stages that the summary has, and sets its figures there.
+func reviewTest(s *result.Summary, again replay) (*exercise.Test, error) {
+	survey := exercise.NewSurvey(len(s.Input.Leads), s.Input.RateHz, store.SpanOf(*s))
+	if err := again(survey.Add); err != nil {
+		return nil, err
+	}
+	test := survey.NewTest(s.Exercise.Stages)
+	if err := again(test.Add); err != nil {
+		return nil, err
+	}
+	s.Exercise = test.Finish(s.Input.Leads, s.Exercise.StageSource, s.Settings.Exercise.AgeYears)
+	s.Warnings = slices.DeleteFunc(s.Warnings, func(w string) bool { return strings.HasPrefix(w, laterPeakWarning) })
+	if peak := test.LaterPeak(s.Exercise); peak != nil {
+		s.Warnings = append(s.Warnings, fmt.Sprintf(laterPeakWarning+"%.0f bpm at %.0f s, well after the last stage of "+
+			"exercise; check the stages, and the rhythm there", peak.BPM, peak.AtS))
+	}
+	return test, nil
 }

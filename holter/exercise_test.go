@@ -25,8 +25,8 @@ func treadmill(change func(*simulate.Config)) (given, truth stress.Record) {
 func runTest(t *testing.T, r stress.Record, e Exercise) (*exercise.Test, result.Summary) {
 	t.Helper()
 	j := fixture.Must(fixture.Must(FromSamples(r.Leads, r.Names, r.RateHz)).plan(Options{Exercise: &e}))
-	summary := fixture.Must(j.run(t.Context(), nil))
-	return j.test, summary
+	test := fixture.Must(j.runInMemory(t.Context(), outputs{}))
+	return test, j.summary
 }
 
 var bruce = Exercise{Protocol: "bruce", Start: 2 * time.Minute, AgeYears: 40}

@@ -39,6 +39,9 @@ type Options struct {
 	Jobs int
 	// Progress, if not nil, is called with how much of the recording is done, never concurrently.
 	Progress func(done, total time.Duration)
+	// FinalBeats, if not nil, receives every beat with its final label, in order and about a minute at
+	// a time, some way behind the cleaning. The slice is reused. An error stops the run.
+	FinalBeats func([]result.Beat) error
 }
 
 // HighpassOff leaves the baseline as it was recorded.

@@ -5,14 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/store/folder"
-	"github.com/holter-ica/holter/internal/ui/report"
 )
 
 // CleanFile cleans a recording into a folder in outDir that has the recording's name.
@@ -51,39 +49,34 @@ func (r *Recording) Save(ctx context.Context, dir string, opt Options) (summary 
 
 	j.summary.Input.Name = filepath.Base(dir)
 	j.summary.Input.AbsolutePath = origin.Input
-	w, err := store.NewWriter(draft, store.Target{
-		Name: j.summary.Input.Name, Input: r.source, Leads: j.summary.Input.Leads, RateHz: j.config.RateHz,
-		Formats: j.summary.Settings.Formats, KeepPatient: opt.KeepPatient,
-	})
-	if err != nil {
-		return summary, err
+	if err := j.save(ctx, draft); err != nil {
+		return j.summary, err
 	}
-	if summary, err = j.run(ctx, w.Write); err != nil {
-		return summary, err
-	}
-	if err := w.Finish(ctx, &summary); err != nil {
-		return summary, err
-	}
-	if j.test != nil {
-		if err := w.WriteExercise(j.test); err != nil {
-			return summary, err
-		}
-	}
-	if !opt.NoReport {
-		if err := w.WriteFile(report.File, func(out io.Writer) error { return j.writeReport(out, draft.Dir(), summary) }); err != nil {
-			return summary, err
-		}
-	}
-	return summary, draft.Publish(origin)
+	return j.summary, draft.Publish(origin)
 }
 
-func (j *job) writeReport(out io.Writer, dir string, summary result.Summary) error {
-	results, err := store.Open(dir, summary)
+// save runs both phases into a draft.
+func (j *job) save(ctx context.Context, draft *folder.Draft) error {
+	signal := store.NewSignalWriter(draft, &j.summary, j.source)
+	detections := store.NewDetectionWriter(draft, &j.summary)
+	labels := store.NewLabelWriter(draft, &j.summary)
+	overview, err := j.run(ctx, outputs{
+		cleaned:  func(chunk *store.Chunk, _ [][]float32) error { return signal.Write(chunk) },
+		detected: detections.Write,
+		labelled: labels.Write,
+	})
 	if err != nil {
 		return err
 	}
-	defer results.Close()
-	return report.Write(out, report.Input{Results: results, Original: j.reader, Review: j.review, Test: j.test})
+	for _, w := range []*store.Writer{signal, detections, labels} {
+		if err := w.Close(ctx); err != nil {
+			return err
+		}
+	}
+	if err := store.WriteBeatless(draft, j.summary.Input, j.beatless); err != nil {
+		return err
+	}
+	return conclude(ctx, draft, &j.summary, overview, store.OriginalOf(j.reader))
 }
 
 // IsSaved reports whether dir holds what Save would write: whole results of this file, as it is
@@ -106,7 +99,8 @@ func (r *Recording) checkApart(dir string) error {
 	for _, file := range r.source.Files {
 		real, _ := filepath.EvalSymlinks(file)
 		if parent, err := os.Stat(filepath.Dir(real)); err == nil && os.SameFile(parent, target) {
-			return fmt.Errorf("%s: its results would replace the folder that it lies in; choose another output folder", r.source.Path)
+			return fmt.Errorf("%s: its results would replace the folder that it lies in; choose another output folder",
+				r.source.Path)
 		}
 	}
 	return nil

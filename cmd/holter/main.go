@@ -84,7 +84,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		Description: "Exit codes: 0 done, 1 failed, 2 wrong usage, 3 some inputs failed, 130 interrupted.\n" +
 			"A time is seconds or H:MM:SS from the recording's start.",
 		Commands: []*cli.Command{
-			cleanCommand(), infoCommand(), convertCommand(), exerciseCommand(), viewCommand(),
+			cleanCommand(), infoCommand(), convertCommand(), exerciseCommand(), reportCommand(), viewCommand(),
 			submitCommand(), statusCommand(), benchCommand(), simulateCommand(),
 		},
 		Writer:                    stdout,

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io/fs"
 	"math"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -206,22 +205,5 @@ func TestEveryRealFileOpensOrIsRefusedForATrueReason(t *testing.T) {
 	}
 	if opened == 0 {
 		t.Error("no recording was found")
-	}
-}
-
-func TestResultsOfEveryReleaseOpen(t *testing.T) {
-	for _, dir := range fixture.Must(filepath.Glob(fixture.File("schema*"))) {
-		out := t.TempDir()
-		if err := os.CopyFS(out, os.DirFS(dir)); err != nil {
-			t.Fatal(err)
-		}
-		expect(t, exitDone, says("1 done, 0 failed, 0 missing"), "status", out)
-		r := fixture.Must(store.Open(filepath.Join(out, "short"), fixture.Must(store.ReadSummary(filepath.Join(out, "short")))))
-		leads := [][]float32{make([]float32, r.End)}
-		beats := fixture.Must(r.Beats(0, r.End))
-		if err := r.Cleaned(leads, 0); err != nil || len(beats) != r.Totals.Beats || !(leads[0][beats[3].Sample] > 800) || len(fixture.Must(r.Windows(0, 9))) != 2 {
-			t.Errorf("%s: %d beats, %v", dir, len(beats), err)
-		}
-		r.Close()
 	}
 }

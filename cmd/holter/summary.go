@@ -9,8 +9,8 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis"
 	"github.com/holter-ica/holter/internal/base/text"
+	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/ui/page"
-	"github.com/holter-ica/holter/internal/ui/report"
 )
 
 func printSummary(out io.Writer, s result.Summary, dir string) {
@@ -46,7 +46,7 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 	}
 	line("files", dir)
 	if s.Settings.Report {
-		line("report", filepath.Join(dir, report.File))
+		line("report", filepath.Join(dir, store.ReportFile))
 	}
 }
 

@@ -15,7 +15,8 @@ type Chunk struct {
 	// Its values mean nothing where LeadsUV is NaN.
 	ConditionedUV [][]float32
 	// Windows has an entry per window and lead, in order of time and then of lead.
-	Windows   []Window
+	Windows []Window
+	// Beats have provisional labels. holter.Options.FinalBeats receives the final ones.
 	Beats     []Beat
 	Ensembles []Ensemble
 }
@@ -101,13 +102,17 @@ type Beat struct {
 	Sample int64
 	// RRMs is the time since the previous beat. It is NaN after a gap or an unreadable stretch.
 	RRMs float32
-	// Class numbers the beat's shape, from 1. It is 0 for a beat that has no like.
+	// Class numbers the beat's shape, from 1. A shape keeps its number all through a
+	// recording. It is 0 for a beat that matches no template.
 	Class int
 	Label Label
 	// Confidence, from 0 to 1, rises with the evidence that this is a beat and not noise.
 	Confidence float32
 	// CorrBefore and CorrAfter are the correlation with the ensemble average, as a mean over leads.
 	CorrBefore, CorrAfter float32
+	// QRSOnsetMs and QRSEndMs are the limits of the QRS complex over all leads, from the R peak. They
+	// are those of the class's average beat in that minute, and NaN where no lead is good or restored.
+	QRSOnsetMs, QRSEndMs float32
 }
 
 // Label is a beat's likely origin.

@@ -2,14 +2,16 @@ package result
 
 // Summary describes a whole run. It is what summary.json holds.
 type Summary struct {
-	// Version is holter's, and SchemaVersion that of the output files' layout.
-	Version       string   `json:"version"`
-	SchemaVersion int      `json:"schema_version"`
-	Settings      Settings `json:"settings"`
-	Input         Input    `json:"input"`
-	Warnings      []string `json:"warnings"`
-	Totals        Totals   `json:"totals"`
-	Rhythm        Rhythm   `json:"rhythm"`
+	// Version is that of the holter that cleaned the recording, AnalysisVersion of the one that last
+	// analysed it, and SchemaVersion that of the output files' layout.
+	Version         string   `json:"version"`
+	AnalysisVersion string   `json:"analysis_version,omitempty"`
+	SchemaVersion   int      `json:"schema_version"`
+	Settings        Settings `json:"settings"`
+	Input           Input    `json:"input"`
+	Warnings        []string `json:"warnings"`
+	Totals          Totals   `json:"totals"`
+	Rhythm          Rhythm   `json:"rhythm"`
 	// Exercise is set only for an exercise test.
 	Exercise *Exercise `json:"exercise,omitempty"`
 	// Events are in order of their start.

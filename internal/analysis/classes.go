@@ -1,68 +1,72 @@
 package analysis
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/waves"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 // Class is one shape of beat over the whole recording.
 type Class struct {
 	ID, Beats int
-	labels    [len(labels)]int
-	// LeadsUV has its average before cleaning, with the R peak at RIndex. A lead with none is nil.
+	// LeadsUV has its average before cleaning, from waves.BeforeS before the R peak. A lead with none is nil.
 	LeadsUV [][]float32
-	RIndex  int
-	weights []int
+	// labels counts its beats in the order of store.Labels, and averaged those in each lead's average.
+	labels, averaged []int
 }
-
-var labels = [...]result.Label{result.Normal, result.Supraventricular, result.Ventricular, result.Unknown}
 
 // Label is that of most of the class's beats.
-func (c Class) Label() result.Label {
-	return labels[slices.Index(c.labels[:], slices.Max(c.labels[:]))]
+func (c *Class) Label() result.Label {
+	return store.Labels[slices.Index(c.labels, slices.Max(c.labels))]
 }
 
-// mostClasses bounds memory. When it is reached, a new class takes the place of the rarest.
-const mostClasses = 48
-
-func (r *Review) class(id int) *Class {
-	if i := slices.IndexFunc(r.Classes, func(c Class) bool { return c.ID == id }); i >= 0 {
-		return &r.Classes[i]
-	}
-	return nil
+// classes gathers every class. Cleaning bounds their number.
+type classes struct {
+	leads  int
+	rateHz float64
+	byID   map[int]*Class
 }
 
-func (r *Review) countBeat(beat result.Beat) {
-	if beat.Class == 0 {
-		return
-	}
-	c := r.class(beat.Class)
-	if c == nil {
-		if len(r.Classes) < mostClasses {
-			r.Classes = append(r.Classes, Class{})
+func newClasses(input result.Input) classes {
+	return classes{len(input.Leads), input.RateHz, map[int]*Class{}}
+}
+
+func (c classes) class(id int) *Class {
+	if c.byID[id] == nil {
+		c.byID[id] = &Class{
+			ID: id, LeadsUV: make([][]float32, c.leads),
+			labels: make([]int, len(store.Labels)), averaged: make([]int, c.leads),
 		}
-		c = r.class(slices.MinFunc(r.Classes, func(a, b Class) int { return a.Beats - b.Beats }).ID)
-		*c = Class{ID: beat.Class, LeadsUV: make([][]float32, len(r.leads)), weights: make([]int, len(r.leads))}
 	}
-	c.Beats++
-	c.labels[slices.Index(labels[:], beat.Label)]++
+	return c.byID[id]
 }
 
-func (r *Review) addEnsemble(e result.Ensemble) {
-	c := r.class(e.Class)
-	if c == nil {
-		return
+func (c classes) addBeat(beat result.Beat) {
+	if beat.Class != 0 {
+		class := c.class(beat.Class)
+		class.Beats++
+		class.labels[slices.Index(store.Labels, beat.Label)]++
 	}
-	c.RIndex = waves.RIndex(r.rateHz)
-	uv := e.UV[e.RIndex-c.RIndex:]
-	if c.LeadsUV[e.Lead] == nil {
-		c.LeadsUV[e.Lead] = make([]float32, len(uv))
+}
+
+func (c classes) addEnsemble(e result.Ensemble) {
+	class, uv := c.class(e.Class), e.UV[e.RIndex-waves.RIndex(c.rateHz):]
+	if class.LeadsUV[e.Lead] == nil {
+		class.LeadsUV[e.Lead] = make([]float32, len(uv))
 	}
-	c.weights[e.Lead] += e.Beats
-	share := float32(e.Beats) / float32(c.weights[e.Lead])
-	vec.Scale(c.LeadsUV[e.Lead], 1-share, c.LeadsUV[e.Lead])
-	vec.AddScaled(c.LeadsUV[e.Lead], share, uv)
+	class.averaged[e.Lead] += e.Beats
+	share := float32(e.Beats) / float32(class.averaged[e.Lead])
+	vec.Scale(class.LeadsUV[e.Lead], 1-share, class.LeadsUV[e.Lead])
+	vec.AddScaled(class.LeadsUV[e.Lead], share, uv)
+}
+
+// finish returns the classes that have beats in the span, the commonest first.
+func (c classes) finish() []*Class {
+	all := slices.SortedFunc(maps.Values(c.byID), func(a, b *Class) int { return cmp.Or(b.Beats-a.Beats, a.ID-b.ID) })
+	return slices.DeleteFunc(all, func(class *Class) bool { return class.Beats == 0 })
 }

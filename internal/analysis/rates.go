@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // rateSpanS is the least time over which a lowest or a highest rate is taken: about a printed strip.
@@ -32,7 +31,8 @@ func (r *recentBeats) add(atS, rrS float64, trusted bool) (rate result.TimedRate
 		r.atS = slices.Delete(r.atS, 0, 1)
 	}
 	spanS := atS - r.atS[0]
-	return result.TimedRate{BPM: tenths(60 * float64(len(r.atS)-1) / spanS), AtS: tenths(atS - spanS/2)}, spanS >= rateSpanS
+	rate = result.TimedRate{BPM: tenths(60 * float64(len(r.atS)-1) / spanS), AtS: tenths(atS - spanS/2)}
+	return rate, spanS >= rateSpanS
 }
 
 // isTrusted also holds in poor windows if the intervals are steady, since a missed or a false beat would show in them.
@@ -87,45 +87,4 @@ func (r rates) figures() (h result.HeartRate) {
 		h.Lowest, h.Highest = &r.lowest, &r.highest
 	}
 	return h
-}
-
-// variability adds up the intervals between normal beats.
-type variability struct {
-	count, sum, squares        float64
-	steps, stepSquares, over50 float64
-	// lastMs is the interval before, or 0 if that does not count.
-	lastMs    float64
-	wasNormal bool
-}
-
-func (v *variability) add(beat result.Beat, trusted bool) {
-	const pauseMs = 2500
-	isNormal := trusted && beat.Label == result.Normal
-	rrMs := float64(beat.RRMs)
-	if !isNormal || !v.wasNormal || vec.IsNaN(beat.RRMs) || rrMs > pauseMs {
-		v.lastMs, v.wasNormal = 0, isNormal
-		return
-	}
-	v.count++
-	v.sum += rrMs
-	v.squares += rrMs * rrMs
-	if step := rrMs - v.lastMs; v.lastMs > 0 {
-		const exactlyFifty = 50.001 // rounding must not make more of a step of just 50 ms
-		v.steps++
-		v.stepSquares += step * step
-		if math.Abs(step) > exactlyFifty {
-			v.over50++
-		}
-	}
-	v.lastMs = rrMs
-}
-
-func (v variability) figures() *result.Variability {
-	if v.steps < 2 {
-		return nil
-	}
-	return &result.Variability{
-		Intervals: int(v.count), SDNNMs: tenths(math.Sqrt(max(0, v.squares-v.sum*v.sum/v.count) / (v.count - 1))),
-		RMSSDMs: tenths(math.Sqrt(v.stepSquares / v.steps)), PNN50Percent: tenths(100 * v.over50 / v.steps),
-	}
 }

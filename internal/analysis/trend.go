@@ -1,12 +1,13 @@
 package analysis
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/analysis/waves"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 // Trend has the course of a recording in bins of whole windows.
@@ -14,8 +15,6 @@ type Trend struct {
 	// StartS is where the first bin begins, and BinS the length of each.
 	StartS, BinS float64
 	Bins         []Bin
-	open         int
-	averages     []waves.Average
 }
 
 // Bin describes one step of a trend.
@@ -27,74 +26,73 @@ type Bin struct {
 // HeartRate returns the bin's rates.
 func (b Bin) HeartRate() result.HeartRate { return b.rates.figures() }
 
-// LeadBin counts a lead's windows in the order of Qualities and of Routes.
+// LeadBin describes one lead in a bin.
 type LeadBin struct {
+	// These count its windows in the order of store.Qualities and of store.Routes.
 	Qualities [4]uint16
 	Routes    [3]uint16
-	// STUV is the normal beats' level 60 ms after the J point, or NaN.
-	STUV float32
+
+	levels, levelSumUV float32
 }
 
-// The orders in which a LeadBin counts.
-var (
-	Qualities = []result.Quality{result.Good, result.Restored, result.Poor, result.Unreadable}
-	Routes    = []result.Route{result.RouteNone, result.RouteICA, result.RouteSWT}
-)
+// STUV is the normal beats' mean level 60 ms after the J point, or NaN if too few can be trusted.
+func (l LeadBin) STUV() float64 {
+	const fewestBeats = 3
+	if l.levels < fewestBeats {
+		return math.NaN()
+	}
+	return float64(l.levelSumUV / l.levels)
+}
 
 func newTrend(leads int, span result.Span) Trend {
 	const mostBins = 720 // four to a millimetre of paper
 	first := math.Floor(span.StartS / result.WindowS)
 	windows := math.Ceil(span.EndS/result.WindowS) - first
 	perBin := math.Ceil(windows / mostBins)
-	t := Trend{StartS: first * result.WindowS, BinS: perBin * result.WindowS, Bins: make([]Bin, int(math.Ceil(windows/perBin))), averages: make([]waves.Average, leads)}
-	for i := range t.Bins {
-		t.Bins[i].Leads = slices.Repeat([]LeadBin{{STUV: vec.NaN()}}, leads)
+	bins := make([]Bin, int(math.Ceil(windows/perBin)))
+	for i := range bins {
+		bins[i].Leads = make([]LeadBin, leads)
 	}
-	return t
+	return Trend{StartS: first * result.WindowS, BinS: perBin * result.WindowS, Bins: bins}
 }
 
-func (t *Trend) current() *Bin { return &t.Bins[t.open] }
-
-func (t *Trend) addWindow(scratch *vec.Arena, leads []result.Window, rateHz float64) {
-	if bin := min(len(t.Bins)-1, int((float64(leads[0].Index*result.WindowS)-t.StartS)/t.BinS)); bin != t.open {
-		t.closeBin(scratch, rateHz)
-		t.open = bin
-	}
-	for _, w := range leads {
-		t.current().Leads[w.Lead].Qualities[slices.Index(Qualities, w.Quality)]++
-		t.current().Leads[w.Lead].Routes[slices.Index(Routes, w.Route)]++
-	}
+func (t *Trend) binOf(window store.Window) *Bin {
+	return &t.Bins[max(0, min(int((window.StartS()-t.StartS)/t.BinS), len(t.Bins)-1))]
 }
 
-func (t *Trend) addBeat(chunk result.Chunk, beat result.Beat, leads []result.Window, rateHz float64) {
-	for lead, x := range chunk.LeadsUV {
-		if beat.Label == result.Normal && leads[lead].Quality.Trusted() {
-			if piece := waves.Cut(x, int(beat.Sample-chunk.FirstSample), rateHz); piece != nil {
-				t.averages[lead].Add(piece)
-			}
+func (b *Bin) addLevels(beat *store.Detection) {
+	for lead, levelUV := range beat.STUV {
+		if beat.Label == result.Normal && !vec.IsNaN(levelUV) {
+			b.Leads[lead].levels++
+			b.Leads[lead].levelSumUV += levelUV
 		}
 	}
 }
 
-func (t *Trend) closeBin(scratch *vec.Arena, rateHz float64) {
-	defer scratch.Release(scratch.Mark())
-	const fewestBeats = 3
-	means := scratch.List(len(t.averages))
-	present := scratch.List(len(t.averages))[:0]
-	for lead := range means {
-		if t.averages[lead].Beats >= fewestBeats {
-			means[lead] = t.averages[lead].Mean(scratch)
-			present = append(present, means[lead])
+func (o *Overview) addWindow(window store.Window) {
+	bin := o.binOf(window)
+	for _, w := range window.Leads {
+		bin.Leads[w.Lead].Qualities[slices.Index(store.Qualities, w.Quality)]++
+		bin.Leads[w.Lead].Routes[slices.Index(store.Routes, w.Route)]++
+		if w.Route != result.RouteNone {
+			o.noteChange(w)
 		}
-		t.averages[lead].Beats = 0
 	}
-	if len(present) == 0 {
+}
+
+// noteChange keeps a window if it is among those that cleaning changed most.
+func (o *Overview) noteChange(w result.Window) {
+	const kept, nearWindows = 4, 12
+	most := o.MostChanged
+	if len(most) == kept && most[kept-1].RemovedRMSUV >= w.RemovedRMSUV {
 		return
 	}
-	marks := waves.Delineate(scratch, present, waves.RIndex(rateHz), rateHz)
-	for lead, mean := range means {
-		if mean != nil {
-			t.current().Leads[lead].STUV = float32(marks.Measure(mean, waves.RIndex(rateHz), rateHz).J60)
-		}
+	near := slices.IndexFunc(most, func(other result.Window) bool { return w.Index-other.Index < nearWindows })
+	if near < 0 {
+		most = append(most, w)
+	} else if w.RemovedRMSUV > most[near].RemovedRMSUV {
+		most[near] = w
 	}
+	slices.SortStableFunc(most, func(a, b result.Window) int { return cmp.Compare(b.RemovedRMSUV, a.RemovedRMSUV) })
+	o.MostChanged = most[:min(kept, len(most))]
 }

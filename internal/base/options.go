@@ -45,10 +45,13 @@ func OptionOf(flag string) string {
 	panic("base: no option for the flag " + flag)
 }
 
+// CleanAgain is the remedy for damaged results. The command redoes results only with a flag.
+const CleanAgain = "clean the recording again"
+
 // NameFlags rewrites a message of the library for a user of the command.
 func NameFlags(message string) string {
 	for _, pair := range optionFlags {
 		message = strings.ReplaceAll(message, pair.option, "--"+pair.flag)
 	}
-	return strings.ReplaceAll(message, "HighpassOff", "off")
+	return strings.NewReplacer("HighpassOff", "off", "; "+CleanAgain, "; "+CleanAgain+" with --force").Replace(message)
 }

@@ -2,7 +2,7 @@ package base
 
 const (
 	// Release changes whenever results may change, since finished work is redone when it does.
-	Release = "0.1.0"
-	// Schema changes only when a column or field changes its meaning. Adding one does not change it.
-	Schema = 1
+	Release = "0.2.0"
+	// Schema changes when a column or field changes its meaning, or a folder needs a file that earlier ones lack.
+	Schema = 2
 )

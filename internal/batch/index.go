@@ -148,6 +148,20 @@ func Survey(outDir string) ([]Row, error) {
 	return rows, nil
 }
 
+// ResultsIn returns the folders of results in an output folder. Any other path stands for itself.
+func ResultsIn(path string) (dirs []string) {
+	files, _ := os.ReadDir(path)
+	for _, file := range files {
+		if dir := filepath.Join(path, file.Name()); !strings.HasPrefix(file.Name(), ".") && folder.IsResult(dir) {
+			dirs = append(dirs, dir)
+		}
+	}
+	if len(dirs) == 0 || folder.IsResult(path) {
+		return []string{path}
+	}
+	return dirs
+}
+
 // Count returns the number of rows with a status.
 func Count(rows []Row, status Status) (n int) {
 	for _, row := range rows {

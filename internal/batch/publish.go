@@ -17,10 +17,10 @@ import (
 	"strings"
 
 	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/store/folder"
 	"github.com/holter-ica/holter/internal/store/table"
 	"github.com/holter-ica/holter/internal/ui/page"
-	"github.com/holter-ica/holter/internal/ui/report"
 )
 
 // The two files of the index.
@@ -55,6 +55,17 @@ func Reindex(ctx context.Context, outDir string) (rows []Row, err error) {
 	return rows, errors.Join(sweepErr,
 		replace(filepath.Join(outDir, IndexTable), schemaKey, func(out io.Writer) error { return writeTable(out, rows) }),
 		replace(filepath.Join(outDir, IndexPage), page.Generator, func(out io.Writer) error { return indexTemplate.Execute(out, indexView(rows)) }))
+}
+
+// RefreshIndex is Reindex for a folder that has an index already. One recording's results may have
+// been copied anywhere, and no index is wanted there.
+func RefreshIndex(ctx context.Context, outDir string) error {
+	index, _ := os.ReadFile(filepath.Join(outDir, IndexPage))
+	if !bytes.Contains(index, []byte(page.Generator)) && !exists(filepath.Join(outDir, StateDir)) {
+		return nil
+	}
+	_, err := Reindex(ctx, outDir)
+	return err
 }
 
 // replace writes a file whole or not at all. It replaces only a file that has the given mark of ours.
@@ -109,7 +120,7 @@ type indexView []Row
 func (v indexView) Count(status Status) int { return Count(v, status) }
 
 // Link is the address of the recording's report, from the index.
-func (r Row) Link() string { return "./" + url.PathEscape(r.Record) + "/" + report.File }
+func (r Row) Link() string { return "./" + url.PathEscape(r.Record) + "/" + store.ReportFile }
 
 // StartText is the start to the minute.
 func (r Row) StartText() string {

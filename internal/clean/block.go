@@ -11,9 +11,11 @@ import (
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/condition"
 	"github.com/holter-ica/holter/internal/clean/denoise"
+	"github.com/holter-ica/holter/internal/clean/describe"
 	"github.com/holter-ica/holter/internal/clean/model"
 	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 // Block is one minute of the recording, with what each stage has found in it. Each group of fields
@@ -62,7 +64,7 @@ type Block struct {
 
 	// Score
 	cleaned [][]float32
-	chunk   result.Chunk
+	chunk   store.Chunk
 }
 
 // Worker holds what one goroutine reuses from block to block.
@@ -75,6 +77,7 @@ type Worker struct {
 	treatments []treatment
 	levels     []denoise.Level
 	average    ensemble.Average
+	measurer   describe.Measurer
 	// windowSums is by window and then by lead.
 	windowSums, beatSums []scoreSums
 }

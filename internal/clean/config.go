@@ -6,8 +6,11 @@
 package clean
 
 import (
+	"context"
+
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp"
+	"github.com/holter-ica/holter/internal/store"
 
 	"github.com/holter-ica/holter/gate"
 	"github.com/holter-ica/holter/holter/result"
@@ -43,15 +46,13 @@ type Config struct {
 	RestNegentropy []float32
 	Method         Method
 	Without        Ablation
-	// Emit receives the results in order.
-	Emit func(result.Chunk) error
 }
 
 // Ablation switches parts of the default method off, to measure what each earns.
 type Ablation struct{ ICA, SWT, SecondSearch, Guard bool }
 
 const (
-	blockWindows = 12
+	blockWindows = store.ChunkWindows
 	blockS       = blockWindows * result.WindowS
 	blockTrack   = blockS * track.Rate
 	// contextBlocks are worked on before and after the wanted span, so that its edges are treated
@@ -72,12 +73,12 @@ type Pipeline struct {
 	spare  spareRows
 
 	// What follows belongs to the stages that run in order, each part to one of them.
-	library  beats.Library
-	learnt   int
-	labeller beats.Labeller
-	tracker  activity.Tracker
-	memory   restMemory
-	tally    tally
+	library   beats.Library
+	learnt    int
+	labeller  beats.Labeller
+	tracker   activity.Tracker
+	memory    restMemory
+	delivered delivered
 }
 
 // Stage is a step of the pipeline.
@@ -85,20 +86,33 @@ type Stage = flow.Stage[Block, Worker]
 
 type around = flow.Around[Block]
 
-// New prepares a run.
-func New(c Config) *Pipeline {
+// Emit receives the chunks in order, with their samples before cleaning. It may change the chunk, and not those.
+type Emit func(chunk *store.Chunk, conditionedUV [][]float32) error
+
+// Run cleans a recording on some cores. It stops at the first error of the source or of emit.
+func Run(ctx context.Context, c Config, cores int, emit Emit) (Findings, error) {
+	p := newPipeline(c)
+	err := flow.Run(ctx, p.blocks, cores, []Stage{
+		p.Read(),
+		p.Condition(),
+		p.Propose(), p.Learn(), p.Confirm(), p.Label(), // beats
+		p.Fit(), p.Gate(),
+		p.Clean(), // ICA or SWT, under the guard
+		p.Score(),
+		p.Deliver(emit),
+	})
+	return p.findings(), err
+}
+
+func newPipeline(c Config) *Pipeline {
 	p := &Pipeline{Config: c, converter: track.NewConverter(c.RateHz), mains: condition.NewMainsFilter(c.RateHz, c.MainsHz, c.ForceMains)}
 	p.hissFilter = dsp.NewFIRHighpass(hissFromHz, c.RateHz)
 	last := int(base.WindowOf(c.Samples-1, c.RateHz) / blockWindows)
 	p.firstBlock = max(0, int(c.Span.StartS/blockS)-contextBlocks)
 	p.blocks = min(last, int(c.Span.EndS/blockS)+contextBlocks) - p.firstBlock + 1
 	p.worked = base.Between(p.sampleAt(float64(p.firstBlock*blockS)), p.sampleAt(float64((p.firstBlock+p.blocks)*blockS)))
-	p.tally = newTally()
 	return p
 }
-
-// Blocks is the number of blocks that the stages must take.
-func (p *Pipeline) Blocks() int { return p.blocks }
 
 // sampleAt returns the sample at a time, or the recording's length.
 func (p *Pipeline) sampleAt(seconds float64) int64 { return min(p.Samples, p.samples(seconds)) }

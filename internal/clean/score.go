@@ -7,13 +7,15 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/clean/condition"
+	"github.com/holter-ica/holter/internal/clean/describe"
 	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 // The parts of a beat that are scored, in seconds from its R peak.
 const (
-	ensembleHalfS = 0.5
+	ensembleHalfS = store.EnsembleHalfS
 	qrsHalfS      = 0.06
 	pqS           = -0.08
 	stS           = 0.12
@@ -64,21 +66,15 @@ func (p *Pipeline) Score() Stage {
 			s.measureChange(beat.Sample)
 		}
 		s.listWindows(blocks)
-
+		s.blankInvalid(blocks)
+		w.measurer.Measure(&b.chunk, describe.Signal{LeadsUV: s.after, Samples: s.held, RateHz: p.RateHz})
 		b.cleaned = keep(p.takeRows(b.samples.Len()), s.after, int(b.samples.Start-s.held.Start), b.samples.Len())
-		for lead, faults := range b.faults {
-			for _, f := range faults {
-				if f.Fault == condition.Invalid {
-					vec.Fill(b.cleaned[lead][f.Start:f.End], vec.NaN())
-				}
-			}
-		}
 		return nil
 	}}
 }
 
 func (s *scoring) subtractArtifact(blocks around) {
-	s.before, s.held = s.gatherConditioned(&s.scratch, blocks, ensembleHalfS+seamS)
+	s.before, s.held = s.gatherConditioned(&s.scratch, blocks, describe.MarginS)
 	s.after = s.scratch.Rows(s.Leads, s.held.Len())
 	for lead, x := range s.after {
 		copy(x, s.before[lead])
@@ -86,6 +82,19 @@ func (s *scoring) subtractArtifact(blocks around) {
 			covered := s.artifactSpan(b)
 			part := covered.Within(s.held)
 			vec.AddScaled(part.Of(x, s.held), -1, part.Of(b.artifact[lead], covered))
+		}
+	}
+}
+
+// blankInvalid puts NaN back where the input had no sample.
+func (s *scoring) blankInvalid(blocks around) {
+	for b := range blocks.All {
+		for lead, faults := range b.faults {
+			for _, f := range faults {
+				if f.Fault == condition.Invalid {
+					vec.Fill(f.Shift(b.samples.Start).Of(s.after[lead], s.held), vec.NaN())
+				}
+			}
 		}
 	}
 }
@@ -107,7 +116,9 @@ func (s *scoring) listBeats(blocks around) {
 		if beat.RR > 0 {
 			row.RRMs = float32(float64(sample-s.sampleOf(beat.R()-float64(beat.RR))) / s.RateHz * 1000)
 		}
-		s.b.chunk.Beats = append(s.b.chunk.Beats, row)
+		// The slot keeps its lists from an earlier block.
+		s.b.chunk.Beats = vec.Resize(slices.Grow(s.b.chunk.Beats, 1), len(s.b.chunk.Beats)+1)
+		s.b.chunk.Beats[len(s.b.chunk.Beats)-1].Beat = row
 	}
 }
 

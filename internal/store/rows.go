@@ -1,59 +1,126 @@
 package store
 
 import (
-	"sort"
+	"errors"
+	"io"
+	"path/filepath"
+	"slices"
 
-	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/store/table"
 )
 
-// Window has the columns of windows.parquet that pages show.
-type Window struct {
-	Index          int64          `parquet:"window_index" json:"index"`
-	Lead           string         `parquet:"lead" json:"lead"`
-	Route          result.Route   `parquet:"route" json:"route"`
-	Reason         result.Reason  `parquet:"reason" json:"reason"`
-	Quality        result.Quality `parquet:"quality" json:"quality"`
-	Negentropy     *float32       `parquet:"negentropy" json:"negentropy"`
-	NegentropyRest *float32       `parquet:"negentropy_rest" json:"negentropy_rest"`
-	Whitening      *float32       `parquet:"whitening" json:"whitening"`
-	RemovedRMSUV   *float32       `parquet:"removed_rms_uv" json:"removed_rms_uv"`
-	ModelShare     *float32       `parquet:"model_share" json:"model_share"`
+// layout describes a table: its file in a folder of results, and its columns.
+type layout[Row any] struct {
+	file    string
+	columns []column[Row]
 }
 
-// Beat does the same for beats.parquet.
-type Beat struct {
-	Sample int64        `parquet:"sample" json:"sample"`
-	Label  result.Label `parquet:"label" json:"label"`
-	RRMs   *float32     `parquet:"rr_ms" json:"rr_ms"`
+// rowWriter writes rows by a layout.
+type rowWriter[Row any] struct {
+	*table.Writer
+	columns []column[Row]
 }
 
-// FirstWindow is the index of the first window that was cleaned.
-func (r *Results) FirstWindow() int64 { return r.WindowOf(r.First) }
-
-// WindowOf returns the index of the window that holds a sample.
-func (r *Results) WindowOf(sample int64) int64 {
-	return base.WindowOf(sample, r.Input.RateHz)
+func (l layout[Row]) newWriter(out io.Writer, s schema) rowWriter[Row] {
+	columns := make([]table.Column, len(l.columns))
+	for i, c := range l.columns {
+		columns[i] = c.Column
+	}
+	return rowWriter[Row]{table.NewWriter(out, columns, s.metadata()), l.columns}
 }
 
-// Windows returns the rows of the windows from one index up to another, as far as they exist.
-func (r *Results) Windows(from, to int64) ([]Window, error) {
-	leads := int64(len(r.Input.Leads))
-	return r.windows.Read((from-r.FirstWindow())*leads, (to-r.FirstWindow())*leads)
+func (w rowWriter[Row]) write(rows []Row) error {
+	for position, c := range w.columns {
+		for i := range rows {
+			c.write(w.Writer, position, &rows[i])
+		}
+	}
+	return w.EndRows()
 }
 
-// BeatRows returns the beats from one row up to another, as far as they exist.
-func (r *Results) BeatRows(from, to int64) ([]Beat, error) { return r.beats.Read(from, to) }
+// rowReader reads rows by a layout, in order from any row on.
+type rowReader[Row any] struct {
+	*table.Reader
+	columns []column[Row]
+	// cursors has one for each column that is read, and nil for the others.
+	cursors []*table.Cursor
+	// next is the row that the cursors are at. If hasAhead, the row before it is held in ahead.
+	next     int64
+	ahead    Row
+	hasAhead bool
+}
 
-// Beats returns the beats from one sample up to another.
-func (r *Results) Beats(from, to int64) ([]Beat, error) {
-	first, end, err := r.beats.RowsAround("sample", from, to)
+func (l layout[Row]) open(dir string) (*rowReader[Row], error) {
+	file, err := table.OpenReader(filepath.Join(dir, l.file))
 	if err != nil {
 		return nil, err
 	}
-	beats, err := r.beats.Read(first, end)
-	after := func(sample int64) int {
-		return sort.Search(len(beats), func(i int) bool { return beats[i].Sample >= sample })
+	r := &rowReader[Row]{Reader: file, columns: l.columns, cursors: make([]*table.Cursor, len(l.columns))}
+	for i, c := range l.columns {
+		if c.read == nil {
+			continue
+		}
+		r.cursors[i], err = file.Cursor(c.Column)
+		if err != nil && (c.absent == nil || !errors.Is(err, table.ErrNoColumn)) {
+			return nil, errors.Join(err, file.Close())
+		}
 	}
-	return beats[after(from):after(to)], err
+	return r, nil
+}
+
+func (r *rowReader[Row]) moveTo(row int64) {
+	r.next, r.hasAhead = row, false
+	for _, cursor := range r.cursors {
+		if cursor != nil {
+			cursor.MoveTo(row)
+		}
+	}
+}
+
+// appendWhile appends the next rows to dst, up to the first that is not wanted or the table's end.
+// It reuses the lists of any rows that lie in dst's spare capacity.
+func (r *rowReader[Row]) appendWhile(dst []Row, wanted func(*Row) bool) ([]Row, error) {
+	for r.hasAhead || r.next < r.NumRows() {
+		if !r.hasAhead {
+			if err := r.readAhead(); err != nil {
+				return dst, err
+			}
+		}
+		if !wanted(&r.ahead) {
+			break
+		}
+		dst = slices.Grow(dst, 1)[:len(dst)+1]
+		dst[len(dst)-1], r.ahead = r.ahead, dst[len(dst)-1]
+		r.hasAhead = false
+	}
+	return dst, nil
+}
+
+func (r *rowReader[Row]) readAhead() error {
+	for i, c := range r.columns {
+		if r.cursors[i] == nil {
+			if c.absent != nil {
+				c.absent(&r.ahead)
+			}
+			continue
+		}
+		cell, err := r.cursors[i].Next()
+		if err != nil {
+			return err
+		}
+		if err := c.read(cell, &r.ahead); err != nil {
+			return r.Damaged(err)
+		}
+	}
+	r.next++
+	r.hasAhead = true
+	return nil
+}
+
+// close may be called on nil.
+func (r *rowReader[Row]) close() error {
+	if r == nil {
+		return nil
+	}
+	return r.Close()
 }

@@ -19,7 +19,8 @@ import (
 // spool holds the cleaned leads on disk. The headers of EDF and WFDB state each lead's range, which
 // is known only at the end.
 type spool struct {
-	Target
+	schema
+	recording  *input.Recording
 	file       *os.File
 	first, end int64
 	// bytes has interleaved float32 samples, and when reading begins at sample cached.
@@ -32,30 +33,19 @@ type spool struct {
 
 const spoolSampleBytes = 4
 
-func newSpool(file *os.File, t Target) *spool {
-	return &spool{Target: t, file: file, first: -1, cached: -1, open: map[int]int{}}
+func newSpool(draft *folder.Draft, s schema, recording *input.Recording) (*spool, error) {
+	file, err := draft.Create(".spool")
+	return &spool{schema: s, recording: recording, file: file, first: -1, cached: -1, open: map[int]int{}}, err
 }
 
-func (s *spool) Write(chunk result.Chunk) error {
-	n, leads := len(chunk.LeadsUV[0]), len(chunk.LeadsUV)
-	s.end = chunk.FirstSample + int64(n)
+func (s *spool) Write(chunk *Chunk) error {
+	s.end = chunk.Samples.End
 	if s.first < 0 {
-		s.first = chunk.FirstSample
+		s.first = chunk.Samples.Start
 	}
-	for _, w := range chunk.Windows {
-		index, isOpen := s.open[w.Lead]
-		if w.Quality != result.Unreadable {
-			delete(s.open, w.Lead)
-			continue
-		}
-		startS := float64(w.Index * result.WindowS)
-		if !isOpen {
-			index, s.open[w.Lead] = len(s.unreadable), len(s.unreadable)
-			s.unreadable = append(s.unreadable, input.Annotation{OnsetS: startS, Text: "Unreadable " + s.Leads[w.Lead]})
-		}
-		s.unreadable[index].DurationS = min(startS+result.WindowS, float64(s.end)/s.RateHz) - s.unreadable[index].OnsetS
-	}
-	s.bytes = vec.Resize(s.bytes, n*leads*spoolSampleBytes)
+	s.noteUnreadable(chunk.Windows)
+	leads := len(chunk.LeadsUV)
+	s.bytes = vec.Resize(s.bytes, chunk.Samples.Len()*leads*spoolSampleBytes)
 	for lead, x := range chunk.LeadsUV {
 		for i, value := range x {
 			binary.LittleEndian.PutUint32(s.bytes[(i*leads+lead)*spoolSampleBytes:], math.Float32bits(value))
@@ -65,11 +55,29 @@ func (s *spool) Write(chunk result.Chunk) error {
 	return err
 }
 
+func (s *spool) noteUnreadable(windows []result.Window) {
+	for _, w := range windows {
+		index, isOpen := s.open[w.Lead]
+		if w.Quality != result.Unreadable {
+			delete(s.open, w.Lead)
+			continue
+		}
+		startS := float64(w.Index * result.WindowS)
+		if !isOpen {
+			index = len(s.unreadable)
+			s.open[w.Lead] = index
+			s.unreadable = append(s.unreadable, input.Annotation{OnsetS: startS, Text: "Unreadable " + s.leads[w.Lead]})
+		}
+		endS := min(startS+result.WindowS, float64(s.end)/s.clock.RateHz)
+		s.unreadable[index].DurationS = endS - s.unreadable[index].OnsetS
+	}
+}
+
 func (*spool) Close() error { return nil }
 
 // read rounds to whole microvolts, so that every format holds the same values.
 func (s *spool) read(dst []float64, lead int, start int64) error {
-	frameBytes := len(s.Leads) * spoolSampleBytes
+	frameBytes := len(s.leads) * spoolSampleBytes
 	if start != s.cached || len(s.bytes) != len(dst)*frameBytes {
 		s.bytes = vec.Resize(s.bytes, len(dst)*frameBytes)
 		s.cached = start
@@ -78,38 +86,46 @@ func (s *spool) read(dst []float64, lead int, start int64) error {
 		}
 	}
 	for i := range dst {
-		dst[i] = math.RoundToEven(float64(math.Float32frombits(binary.LittleEndian.Uint32(s.bytes[i*frameBytes+lead*spoolSampleBytes:]))))
+		bits := binary.LittleEndian.Uint32(s.bytes[i*frameBytes+lead*spoolSampleBytes:])
+		dst[i] = math.RoundToEven(float64(math.Float32frombits(bits)))
 	}
 	return nil
 }
 
-// export writes the wanted formats, and removes the spool.
-func (s *spool) export(ctx context.Context, draft *folder.Draft, summary *result.Summary) error {
-	in := s.Input
+// cleaned returns the spool as a recording, with the input's start, gaps and annotations.
+func (s *spool) cleaned() *input.Recording {
+	in := s.recording
 	cleaned := &input.Recording{
 		Path: in.Path, Format: in.Format, Start: in.Start, HasDate: in.HasDate, HasTime: in.HasTime,
 		DurationS: in.DurationS, Gaps: in.Gaps, Patient: in.Patient, Notes: in.Notes,
 		Backend: input.Generated{Read: s.read, Annotations: input.Listed(s.unreadable, in.Annotations())},
 	}
+	for _, name := range s.leads {
+		signal := input.Signal{Label: name, Unit: "uV", Transducer: "ECG", RateHz: s.clock.RateHz, Samples: s.end, Step: 1}
+		cleaned.Signals = append(cleaned.Signals, signal)
+	}
+	return cleaned
+}
+
+// export writes the wanted formats, and removes the spool.
+func (s *spool) export(ctx context.Context, draft *folder.Draft, summary *result.Summary) error {
 	job := export.Job{
-		Recording: cleaned, Span: result.Span{StartS: float64(s.first) / s.RateHz, EndS: summary.Settings.ToS}, KeepPatient: s.KeepPatient,
+		Recording: s.cleaned(), Name: s.name, KeepPatient: summary.Settings.KeepPatient,
+		Span: result.Span{StartS: float64(s.first) / s.clock.RateHz, EndS: summary.Settings.ToS},
 		Warn: func(message string) { summary.Warnings = append(summary.Warnings, message) },
 	}
 	job.Create = func(extension string) (io.Writer, error) { return draft.Create(job.Name + extension) }
-	for lead, name := range s.Leads {
-		cleaned.Signals = append(cleaned.Signals, input.Signal{Label: name, Unit: "uV", Transducer: "ECG", RateHz: s.RateHz, Samples: s.end, Step: 1})
+	for lead := range s.leads {
 		job.Signals = append(job.Signals, lead)
 	}
-	job.Name = s.Name
-	if slices.Contains(s.Formats, EDF) {
+	if slices.Contains(summary.Settings.Formats, EDF) {
 		if err := job.EDF(ctx, false); err != nil {
 			return err
 		}
 	}
-	// The beats in the .qrs file count from the first sample, in a gap or not.
-	job.Name = wfdb.RecordName(s.Name)
-	cleaned.Gaps = nil
-	if slices.Contains(s.Formats, WFDB) {
+	if slices.Contains(summary.Settings.Formats, WFDB) {
+		job.Name = wfdb.RecordName(s.name)
+		job.Recording.Gaps = nil // the beats in the .qrs file count from the first sample, in a gap or not
 		if err := job.WFDB(ctx, false); err != nil {
 			return err
 		}

@@ -33,7 +33,7 @@ func known(x float64) *float64 {
 func (t *Test) Finish(leads []string, stageSource string, ageYears float64) *result.Exercise {
 	for _, parts := range [][]Part{t.Stages, t.Bins} {
 		for i := range parts {
-			parts[i].finish()
+			t.finishPart(&parts[i])
 		}
 	}
 	e := &result.Exercise{StageSource: stageSource, Stages: t.stages}

@@ -3,9 +3,11 @@ package exercise
 import (
 	"math"
 
+	"github.com/holter-ica/holter/ensemble"
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/waves"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 const (
@@ -23,9 +25,13 @@ type Test struct {
 	// Stages and Bins cover the test in two ways.
 	Stages, Bins []Part
 	stages       []result.Stage
-	marks        []waves.Marks
-	hasMarks     bool
+	// marks has the ends of the QRS complex in each bin. They are NaN if no bin shows them.
+	marks []waves.Marks
+	// shifts has, per lead, what cleaning did to the ST level in each trusted window.
+	shifts [][]shift
 }
+
+type shift struct{ atS, uv float64 }
 
 // Part is a stage or a bin.
 type Part struct {
@@ -41,40 +47,45 @@ type LeadPart struct {
 	UncertaintyUV float64
 	ReadableShare float64
 	// Beats counts those that the levels and the average come from.
-	Beats   int
-	Average waves.Average
-	Marks   waves.Marks
-	// The sums of the level at J+60, and of what cleaning took from it.
-	level, removed moments
-	readableS      float64
+	Beats int
+	Marks waves.Marks
+	// average is kept for stages only.
+	average   *ensemble.Average
+	level     moments // at J+60 ms
+	readableS float64
 }
 
-type moments struct{ sum, squares float64 }
+type moments struct{ count, sum, squares float64 }
 
 func (m *moments) add(x float64) {
+	m.count++
 	m.sum += x
 	m.squares += x * x
 }
 
-func (m moments) variance(n float64) float64 { return max(0, m.squares-m.sum*m.sum/n) / (n - 1) }
+func (m moments) mean() float64 { return m.sum / max(1, m.count) }
+
+func (m moments) variance() float64 { return max(0, m.squares-m.sum*m.mean()) / max(1, m.count-1) }
 
 // NewTest starts the second pass.
 func (s *Survey) NewTest(stages []result.Stage) *Test {
 	s.closeBin()
-	t := &Test{survey: s, stages: stages, marks: make([]waves.Marks, len(s.marks))}
-	part := func(stage result.Stage) Part {
-		return Part{Stage: stage, BPM: s.rate(stage.Span), Leads: make([]LeadPart, len(s.averages))}
-	}
+	leads := len(s.averages)
+	t := &Test{survey: s, stages: stages, shifts: make([][]shift, leads)}
 	for _, stage := range stages {
-		t.Stages = append(t.Stages, part(stage))
+		part := Part{Stage: stage, BPM: s.rate(stage.Span), Leads: make([]LeadPart, leads)}
+		for lead := range part.Leads {
+			part.Leads[lead].average = new(ensemble.Average)
+		}
+		t.Stages = append(t.Stages, part)
 	}
 	for bin := range s.marks {
 		stage := result.Stage{Span: s.binSpan(bin)}
 		if within := t.stageAt((stage.StartS + stage.EndS) / 2); within != nil {
 			stage.Name, stage.Phase = within.Name, within.Phase
 		}
-		t.Bins = append(t.Bins, part(stage))
-		t.marks[bin], t.hasMarks = s.marksAround(bin)
+		t.Bins = append(t.Bins, Part{Stage: stage, BPM: s.rate(stage.Span), Leads: make([]LeadPart, leads)})
+		t.marks = append(t.marks, s.marksAround(bin))
 	}
 	return t
 }
@@ -91,80 +102,110 @@ func (t *Test) stageAt(atS float64) *Part {
 	return nil
 }
 
-// Add takes in the next chunk.
-func (t *Test) Add(chunk result.Chunk) {
-	for _, w := range chunk.Windows {
-		if startS := float64(w.Index * result.WindowS); w.Quality != result.Unreadable {
-			t.Bins[t.survey.binAt(startS)].addReadable(w.Lead, startS)
-			for i := range t.Stages {
-				t.Stages[i].addReadable(w.Lead, startS)
+// Add takes in the next chunk, with its leads.
+func (t *Test) Add(chunk *store.Chunk) error {
+	for window := range chunk.ByWindow(t.RateHz()) {
+		t.addWindow(window)
+		for _, beat := range window.Beats {
+			atS := float64(beat.Sample) / t.RateHz()
+			bin := t.survey.binAt(atS)
+			pieces := t.survey.normalPieces(chunk, beat.Beat, window)
+			t.addBeat(&t.Bins[bin], beat.Label, pieces, t.marks[bin])
+			if stage := t.stageAt(atS); stage != nil {
+				t.addBeat(stage, beat.Label, pieces, t.marks[bin])
 			}
 		}
 	}
-	t.survey.eachBeat(chunk, func(beat result.Beat, atS float64, leads []result.Window) {
-		bin := t.survey.binAt(atS)
-		t.addBeat(&t.Bins[bin], false, chunk, beat, leads, t.marks[bin])
-		if stage := t.stageAt(atS); stage != nil {
-			t.addBeat(stage, true, chunk, beat, leads, t.marks[bin])
+	return nil
+}
+
+func (t *Test) addWindow(window store.Window) {
+	startS := window.StartS()
+	for lead, w := range window.Leads {
+		if w.Quality == result.Unreadable {
+			continue
 		}
-	})
+		t.Bins[t.survey.binAt(startS)].addReadable(lead, startS)
+		for i := range t.Stages {
+			t.Stages[i].addReadable(lead, startS)
+		}
+		if w.Quality.Trusted() && !vec.IsNaN(w.STShiftUV) {
+			t.shifts[lead] = append(t.shifts[lead], shift{startS + result.WindowS/2.0, float64(w.STShiftUV)})
+		}
+	}
 }
 
 func (p *Part) addReadable(lead int, windowStartS float64) {
 	p.Leads[lead].readableS += max(0, min(p.EndS, windowStartS+result.WindowS)-max(p.StartS, windowStartS))
 }
 
-func (t *Test) addBeat(p *Part, keepShape bool, chunk result.Chunk, beat result.Beat, leads []result.Window, marks waves.Marks) {
+func (t *Test) addBeat(p *Part, label result.Label, pieces [][]float32, marks waves.Marks) {
 	p.Beats++
-	switch beat.Label {
+	switch label {
 	case result.Ventricular:
 		p.Ventricular++
 	case result.Supraventricular:
 		p.Supraventricular++
 	}
-	rateHz := t.RateHz()
-	at := int(beat.Sample - chunk.FirstSample)
-	for lead, x := range chunk.LeadsUV {
-		piece := waves.Cut(x, at, rateHz)
-		if piece == nil || beat.Label != result.Normal || !leads[lead].Quality.Trusted() || !t.hasMarks {
+	for lead, piece := range pieces {
+		if piece == nil || math.IsNaN(marks.JS) {
 			continue
 		}
-		l := &p.Leads[lead]
-		levels := marks.Measure(x, at, rateHz)
+		l, levels := &p.Leads[lead], marks.Measure(piece, waves.RIndex(t.RateHz()), t.RateHz())
 		l.Beats++
 		l.J += levels.J
 		l.J80 += levels.J80
+		l.level.add(levels.J60)
 		l.Marks.OnsetS += marks.OnsetS
 		l.Marks.JS += marks.JS
-		l.level.add(levels.J60)
-		l.removed.add(marks.Measure(chunk.ConditionedUV[lead], at, rateHz).J60 - levels.J60)
-		if keepShape {
-			l.Average.Add(piece)
+		if l.average != nil {
+			l.average.Add(piece)
 		}
 	}
 }
 
-// finish turns the sums into figures.
-func (p *Part) finish() {
+// shiftsOver sums what cleaning did to a lead's ST level in the windows of a span, widened to a least length.
+func (t *Test) shiftsOver(lead int, span result.Span, leastS float64) (m moments) {
+	extraS := max(0, leastS-(span.EndS-span.StartS)) / 2
+	for _, s := range t.shifts[lead] {
+		if s.atS >= span.StartS-extraS && s.atS < span.EndS+extraS {
+			m.add(s.uv)
+		}
+	}
+	return m
+}
+
+// uncertaintyUV is one standard error of a lead's level in a part.
+func (t *Test) uncertaintyUV(p *Part, lead int) float64 {
+	// Cleaned beats agree with one another by construction, so the noise that was removed counts too.
+	// Its variance is taken over a longer span, since that of a few windows would often be too low by chance.
+	const varianceSpanS = 90
+	level := p.Leads[lead].level
+	windows := t.shiftsOver(lead, p.Span, modelSpanS).count
+	removed := t.shiftsOver(lead, p.Span, varianceSpanS).variance() / max(1, windows)
+	scatter := math.Sqrt(level.variance()/max(1, level.count) + removed)
+	// Jolts that keep time with the heart do not average out, and cleaning takes only part of them.
+	const leftShare = 0.5
+	return max(scatter, leftShare*math.Abs(t.shiftsOver(lead, p.Span, 0).mean()))
+}
+
+// finishPart turns the sums into figures.
+func (t *Test) finishPart(p *Part) {
 	const leastShare = 0.25 // of the beats; fewer may not stand for the part
+	leastBeats := max(fewestBeats, leastShare*float64(p.Beats-p.Ventricular-p.Supraventricular))
 	for lead := range p.Leads {
 		l := &p.Leads[lead]
 		n := float64(l.Beats)
-		lengthS := p.EndS - p.StartS
-		l.ReadableShare = l.readableS / lengthS
-		l.Levels = waves.Levels{J: l.J / n, J60: l.level.sum / n, J80: l.J80 / n}
+		l.ReadableShare = l.readableS / (p.EndS - p.StartS)
+		l.Levels = waves.Levels{J: l.J / n, J60: l.level.mean(), J80: l.J80 / n}
 		l.Marks = waves.Marks{OnsetS: l.Marks.OnsetS / n, JS: l.Marks.JS / n}
-		// Cleaned beats agree with one another by construction, so the noise that was removed counts too.
-		l.UncertaintyUV = math.Sqrt(l.level.variance(n)/n + l.removed.variance(n)/(n*max(1, modelSpanS/lengthS)))
-		// Jolts that keep time with the heart do not average out, and cleaning takes only part of them.
-		const leftShare = 0.5
-		l.UncertaintyUV = max(l.UncertaintyUV, leftShare*math.Abs(l.removed.sum/n))
-		if l.Beats < fewestBeats || n < leastShare*float64(p.Beats-p.Ventricular-p.Supraventricular) || !(l.UncertaintyUV <= mostUncertaintyUV) {
+		l.UncertaintyUV = t.uncertaintyUV(p, lead)
+		if n < leastBeats || l.UncertaintyUV > mostUncertaintyUV {
 			nan := math.NaN()
 			l.Levels = waves.Levels{J: nan, J60: nan, J80: nan}
 			l.UncertaintyUV = nan
-			l.Marks = waves.Marks{OnsetS: nan, JS: nan}
-			l.Average = waves.Average{}
+			l.Marks = waves.NoMarks()
+			l.average = nil
 		}
 	}
 }
@@ -179,9 +220,10 @@ func (t *Test) RestLevel(lead int) float64 {
 
 // MeanBeat returns a lead's average beat with its PQ level at 0, or nil.
 func (t *Test) MeanBeat(l LeadPart) []float32 {
-	mean := l.Average.Mean(new(vec.Arena))
-	if mean != nil {
-		vec.Affine(mean, 1, mean, -float32(l.Marks.PQLevel(mean, waves.RIndex(t.RateHz()), t.RateHz())))
+	if l.average == nil {
+		return nil
 	}
+	mean := l.average.AppendMean(nil)
+	vec.Affine(mean, 1, mean, -float32(l.Marks.PQLevel(mean, waves.RIndex(t.RateHz()), t.RateHz())))
 	return mean
 }

@@ -16,11 +16,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	"github.com/parquet-go/parquet-go"
+
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/input"
 	"github.com/holter-ica/holter/internal/lab/fixture"
 	"github.com/holter-ica/holter/internal/store/folder"
-	"github.com/holter-ica/holter/internal/store/table"
 )
 
 func recordingOf(rateHz float64, annotations []input.Annotation, signals ...[]float64) *input.Recording {
@@ -62,11 +63,10 @@ func readBack(path string) (uv []float64) {
 			}
 		}
 	case ".parquet":
-		rows := fixture.Must(table.OpenRows[struct {
+		type row struct {
 			UV *float64 `parquet:"ECG0_uv"`
-		}](path))
-		defer rows.Close()
-		for _, row := range fixture.Must(rows.Read(0, math.MaxInt64)) {
+		}
+		for _, row := range fixture.Must(parquet.ReadFile[row](path)) {
 			uv = append(uv, *cmp.Or(row.UV, new(math.NaN())))
 		}
 	default:

@@ -9,11 +9,15 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"syscall"
+
+	"github.com/holter-ica/holter/internal/base"
 )
 
 // Draft is a folder of results in the making.
@@ -21,6 +25,8 @@ type Draft struct {
 	final, draft, old string
 	lock              *lock
 	files             []*os.File
+	// kept has the size of each file that is taken over from the earlier results.
+	kept map[string]int64
 }
 
 // Begin waits until no other run works on dir, and clears what an interrupted one left.
@@ -70,6 +76,42 @@ func (d *Draft) Create(name string) (*os.File, error) {
 	return file, err
 }
 
+// KeepEarlier takes over the wanted files of the results that the draft will replace, and returns
+// their origin. It links them where the file system can, and else copies them.
+func (d *Draft) KeepEarlier(wanted func(file string) bool) (Origin, error) {
+	m, _ := readMark(d.final)
+	d.kept = map[string]int64{}
+	for name, size := range m.Files {
+		name = filepath.Base(name)
+		if !wanted(name) {
+			continue
+		}
+		earlier := filepath.Join(d.final, name)
+		if info, err := os.Stat(earlier); err != nil || info.Size() != size {
+			return m.Origin, fmt.Errorf("%s: it was changed or removed; %s", earlier, base.CleanAgain)
+		}
+		if os.Link(earlier, filepath.Join(d.draft, name)) == nil {
+			d.kept[name] = size
+		} else if err := d.copyIn(earlier); err != nil {
+			return m.Origin, Explain(err)
+		}
+	}
+	return m.Origin, nil
+}
+
+func (d *Draft) copyIn(path string) error {
+	from, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer from.Close()
+	to, err := d.Create(filepath.Base(path))
+	if err == nil {
+		_, err = io.Copy(to, from)
+	}
+	return err
+}
+
 // Drop removes a file that was only needed along the way.
 func (d *Draft) Drop(file *os.File) error {
 	d.files = slices.DeleteFunc(d.files, func(f *os.File) bool { return f == file })
@@ -79,6 +121,7 @@ func (d *Draft) Drop(file *os.File) error {
 // Publish puts the draft in place of any earlier results.
 func (d *Draft) Publish(o Origin) error {
 	m := mark{o, map[string]int64{}}
+	maps.Copy(m.Files, d.kept)
 	for _, file := range d.files {
 		info, err := file.Stat()
 		if err != nil {

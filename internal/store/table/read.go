@@ -1,7 +1,6 @@
 package table
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -33,77 +32,6 @@ func open(path string) (f openFile, err error) {
 
 func (f openFile) explain(err error) error {
 	return fmt.Errorf("%s: it is damaged (%w)", f.file.Name(), err)
-}
-
-// Rows reads ranges of a table into structs, whose tags name the wanted columns.
-type Rows[Row any] struct {
-	openFile
-	reader *parquet.GenericReader[Row]
-}
-
-// OpenRows opens a table.
-func OpenRows[Row any](path string) (*Rows[Row], error) {
-	f, err := open(path)
-	if err != nil {
-		return nil, err
-	}
-	return &Rows[Row]{f, parquet.NewGenericReader[Row](f.File)}, nil
-}
-
-// Read returns the rows from one up to another, as far as they exist.
-func (r *Rows[Row]) Read(from, to int64) ([]Row, error) {
-	from = max(0, from)
-	to = min(to, r.NumRows())
-	rows := make([]Row, max(0, to-from))
-	if len(rows) == 0 {
-		return rows, nil
-	}
-	if err := r.reader.SeekToRow(from); err != nil {
-		return nil, r.explain(err)
-	}
-	if n, err := r.reader.Read(rows); n < len(rows) {
-		return nil, r.explain(cmp.Or(err, io.ErrUnexpectedEOF))
-	}
-	return rows, nil
-}
-
-// RowsAround returns the rows of the pages in which a rising Int64 column may lie between two values.
-func (r *Rows[Row]) RowsAround(column string, low, high int64) (from, to int64, err error) {
-	leaf, ok := r.Schema().Lookup(column)
-	if !ok {
-		return 0, 0, r.explain(errors.New("no column " + column))
-	}
-	var groupStart int64
-	for _, group := range r.RowGroups() {
-		chunk := group.ColumnChunks()[leaf.ColumnIndex]
-		bounds, boundsErr := chunk.ColumnIndex()
-		places, err := chunk.OffsetIndex()
-		if err = cmp.Or(boundsErr, err); err != nil {
-			return 0, 0, r.explain(err)
-		}
-		for page := range bounds.NumPages() {
-			end := groupStart + group.NumRows()
-			if page+1 < places.NumPages() {
-				end = groupStart + places.FirstRowIndex(page+1)
-			}
-			if bounds.MaxValue(page).Int64() < low {
-				from = end
-			}
-			if bounds.MinValue(page).Int64() < high {
-				to = end
-			}
-		}
-		groupStart += group.NumRows()
-	}
-	return from, to, nil
-}
-
-// Close releases the file. It may be called on nil.
-func (r *Rows[Row]) Close() error {
-	if r == nil {
-		return nil
-	}
-	return errors.Join(r.reader.Close(), r.file.Close())
 }
 
 // Samples reads ranges of NullableInt32 columns.

@@ -67,7 +67,7 @@ func beatRows(title string, cells []beatCell, rateHz float64) (figures []*page.F
 func (v *view) classes() (figures []*page.Figure) {
 	const mostPerLabel = 3
 	shown := map[result.Label]int{}
-	for _, class := range v.in.Review.Classes {
+	for _, class := range v.in.Overview.Classes {
 		var cells []beatCell
 		for lead, uv := range class.LeadsUV {
 			if uv != nil {
@@ -77,6 +77,8 @@ func (v *view) classes() (figures []*page.Figure) {
 		if shown[class.Label()] < mostPerLabel && len(cells) > 0 {
 			shown[class.Label()]++
 			figures = append(figures, beatRows(fmt.Sprintf("%s, class %d: %s", class.Label(), class.ID, page.Count(class.Beats)), cells, v.Input.RateHz)...)
+		} else {
+			v.UnshownClasses++
 		}
 	}
 	return figures

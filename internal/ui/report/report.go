@@ -14,19 +14,15 @@ import (
 	"github.com/holter-ica/holter/internal/analysis"
 	"github.com/holter-ica/holter/internal/analysis/exercise"
 	"github.com/holter-ica/holter/internal/base"
-	"github.com/holter-ica/holter/internal/input"
 	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/ui/page"
 )
 
-// File is the report's name in a folder of results.
-const File = "report.html"
-
 // Input is what a report is made from. Test is nil unless the recording is an exercise test.
 type Input struct {
 	Results  *store.Results
-	Original *input.LeadReader
-	Review   *analysis.Review
+	Original store.Original
+	Overview *analysis.Overview
 	Test     *exercise.Test
 }
 
@@ -47,7 +43,11 @@ type view struct {
 	Trends, Classes []*page.Figure
 	Strips          []strip
 	Unshown         int
-	Test            *testView
+	// UnshownClasses counts the classes that are not drawn.
+	UnshownClasses int
+	// OriginalNote says why the strips lack the original, if they do.
+	OriginalNote string
+	Test         *testView
 }
 
 // fact is a headline figure. A flagged one deserves a look.
@@ -60,6 +60,7 @@ type fact struct {
 func Write(out io.Writer, in Input) error {
 	s := in.Results.Summary
 	v := &view{in: in, Summary: s, Clock: page.Clock{Clock: base.ClockOf(s.Input)}}
+	v.OriginalNote = in.Original.Note
 	v.Facts, v.Trends, v.Classes = v.facts(), v.trends(), v.classes()
 	if in.Test != nil {
 		v.Test = v.exercise()
@@ -142,7 +143,7 @@ func (v *view) Grades(counts map[result.Quality]int) (shares []gradeShare) {
 	for _, count := range counts {
 		total += count
 	}
-	for _, quality := range analysis.Qualities {
+	for _, quality := range store.Qualities {
 		shares = append(shares, gradeShare{quality, float64(counts[quality]) / float64(max(1, total))})
 	}
 	return shares

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/analysis"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
@@ -80,7 +79,7 @@ func (v *view) chooseStrips() {
 	if e := v.Exercise; e != nil && e.LargestDepression != nil {
 		around("Largest ST depression, in "+e.LargestDepression.Lead, e.LargestDepression.AtS, e.LargestDepression.Lead)
 	}
-	for _, w := range v.in.Review.MostChanged {
+	for _, w := range v.in.Overview.MostChanged {
 		name := v.Input.Leads[w.Lead]
 		around(fmt.Sprintf("Changed most: %.0f µV RMS removed from %s", w.RemovedRMSUV, name), (float64(w.Index)+0.5)*result.WindowS, name)
 	}
@@ -100,10 +99,10 @@ func (v *view) drawStrips() error {
 }
 
 // pickLeads returns the wanted lead, and those that are most readable. Among equals, II, V2 and V5 see most of the heart.
-func (v *view) pickLeads(wanted string, windows []store.Window) (leads []int) {
+func (v *view) pickLeads(wanted string, windows []result.Window) (leads []int) {
 	merit := make([]int, len(v.Input.Leads))
 	for i, w := range windows {
-		merit[i%len(merit)] -= 2 * max(0, slices.Index(analysis.Qualities, w.Quality)-1)
+		merit[i%len(merit)] -= 2 * max(0, slices.Index(store.Qualities, w.Quality)-1)
 	}
 	for lead, name := range v.Input.Leads {
 		leads = append(leads, lead)
@@ -123,12 +122,12 @@ func (v *view) draw(s *strip) error {
 	fractionS := float64(v.Clock.Start.Nanosecond()) / 1e9
 	s.startS = max(v.Settings.FromS, math.Round(5*(min(s.startS, v.Settings.ToS-stripS)+fractionS))/5-fractionS)
 	first := base.Samples(s.startS, rateHz)
-	end := max(first+1, min(results.End, first+int64(stripS*rateHz)))
+	end := max(first+1, min(results.Samples.End, first+int64(stripS*rateHz)))
 	original := vec.ResizeRows(nil, len(v.Input.Leads), int(end-first))
 	cleaned := vec.ResizeRows(nil, len(v.Input.Leads), int(end-first))
 	beats, beatsErr := results.Beats(first, end)
 	windows, err := results.Windows(results.WindowOf(first), results.WindowOf(end-1)+1)
-	if err = cmp.Or(err, beatsErr, results.Cleaned(cleaned, first), store.ReadWithin(v.in.Original, original, first)); err != nil {
+	if err = cmp.Or(err, beatsErr, results.Cleaned(cleaned, first), v.in.Original.Read(original, first)); err != nil {
 		return err
 	}
 	const headMM, footMM, mostMM = 4, 4, 20
@@ -136,6 +135,9 @@ func (v *view) draw(s *strip) error {
 	var grades []string
 	for _, lead := range v.pickLeads(s.lead, windows) {
 		for k, class := range []string{"original", "cleaned"} {
+			if class == "original" && v.OriginalNote != "" {
+				continue
+			}
 			x := centred([][]float32{original[lead], cleaned[lead]}[k])
 			above, below := extentMM(mostMM, x)
 			top := f.HeightMM

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/holter-ica/holter/internal/analysis"
+	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/ui/page"
 )
 
@@ -39,7 +40,7 @@ func (v *view) timeAxis(mostTicks float64, titled bool) page.Axis {
 }
 
 func (v *view) binCentreS(bin int) float64 {
-	return v.in.Review.StartS + (float64(bin)+0.5)*v.in.Review.BinS
+	return v.in.Overview.StartS + (float64(bin)+0.5)*v.in.Overview.BinS
 }
 
 func (v *view) trends() []*page.Figure {
@@ -52,7 +53,7 @@ func (v *view) trends() []*page.Figure {
 }
 
 func (v *view) rateTrend() *page.Figure {
-	bins := v.in.Review.Bins
+	bins := v.in.Overview.Bins
 	lowest := 50.0
 	highest := 100.0
 	for _, bin := range bins {
@@ -97,8 +98,8 @@ func stAxis(title string, levelsUV iter.Seq[float64]) page.Axis {
 func (v *view) stTrends() (figures []*page.Figure) {
 	for lead, name := range v.Input.Leads {
 		levels := func(yield func(float64) bool) {
-			for _, bin := range v.in.Review.Bins {
-				if !yield(float64(bin.Leads[lead].STUV)) {
+			for _, bin := range v.in.Overview.Bins {
+				if !yield(bin.Leads[lead].STUV()) {
 					return
 				}
 			}
@@ -110,8 +111,8 @@ func (v *view) stTrends() (figures []*page.Figure) {
 		}
 		p := page.NewPlot("ST level", widthMM, heightMM, v.timeAxis(10, isLast), stAxis(name+": ST level at J+60 ms (mV)", levels))
 		line := p.Path("series")
-		for i, bin := range v.in.Review.Bins {
-			line.To(p.X(v.binCentreS(i)), p.Y(float64(bin.Leads[lead].STUV)/1000))
+		for i, bin := range v.in.Overview.Bins {
+			line.To(p.X(v.binCentreS(i)), p.Y(bin.Leads[lead].STUV()/1000))
 		}
 		figures = append(figures, p.Figure)
 	}
@@ -126,10 +127,10 @@ func (v *view) QualityTrend() *page.Figure {
 	for lead, name := range v.Input.Leads {
 		top := leads - float64(lead) - 0.08
 		p.Label(p.X(v.Settings.FromS)-1, p.Y(top-gradeShare)-0.8, "end", shorten(name, 6))
-		for k, quality := range analysis.Qualities {
+		for k, quality := range store.Qualities {
 			v.band(p, p.Path(string(quality)), top-gradeShare, gradeShare, func(b analysis.Bin) float64 { return shareFrom(b.Leads[lead].Qualities[:], k) })
 		}
-		for k, route := range analysis.Routes {
+		for k, route := range store.Routes {
 			v.band(p, p.Path(string(route)), top-routeFrom-routeShare, routeShare, func(b analysis.Bin) float64 { return shareFrom(b.Leads[lead].Routes[:], k) })
 		}
 	}
@@ -156,8 +157,8 @@ func shareFrom(counts []uint16, k int) float64 {
 }
 
 func (v *view) band(p page.Plot, area *page.Path, bottom, height float64, shareOf func(analysis.Bin) float64) {
-	bins := v.in.Review.Bins
-	halfS := v.in.Review.BinS / 2
+	bins := v.in.Overview.Bins
+	halfS := v.in.Overview.BinS / 2
 	for from, to := 0, 0; from < len(bins); from = to {
 		share := shareOf(bins[from])
 		for to < len(bins) && shareOf(bins[to]) == share {

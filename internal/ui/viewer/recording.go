@@ -1,30 +1,24 @@
 package viewer
 
 import (
-	"fmt"
+	"bytes"
 	"os"
 	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/analysis"
 	"github.com/holter-ica/holter/internal/base"
-	"github.com/holter-ica/holter/internal/input"
 	"github.com/holter-ica/holter/internal/store"
-	"github.com/holter-ica/holter/internal/store/folder"
 )
 
 // recording is an open folder of results.
 type recording struct {
 	*store.Results
-	dir     string
-	written time.Time
-	// original is nil if it is gone or has changed, and originalNote then says so.
-	original     *input.Recording
-	reader       *input.LeadReader
-	originalNote string
-	// grades has, by window and then by lead, the position of the quality in analysis.Qualities.
+	dir      string
+	written  time.Time
+	original store.Original
+	// grades has, by window and then by lead, the position of the quality in store.Qualities.
 	grades []byte
 	// ectopic tells for each window whether it holds a V or an S beat.
 	ectopic []bool
@@ -50,7 +44,7 @@ func openRecording(dir string) (*recording, error) {
 	if r.Results, err = store.Open(dir, summary); err != nil {
 		return nil, err
 	}
-	r.openOriginal()
+	r.original = store.OpenOriginal(dir, summary.Input)
 	if err := r.indexWindows(); err != nil {
 		r.close()
 		return nil, err
@@ -63,65 +57,40 @@ func (r *recording) close() {
 		return
 	}
 	r.Results.Close()
-	if r.original != nil {
-		r.original.Close()
-	}
+	r.original.Close()
 }
 
-// openOriginal opens the input only if it is still what was cleaned: anything else beside the cleaned leads would mislead.
-func (r *recording) openOriginal() {
-	path := r.Input.AbsolutePath
-	original, err := input.Open(path)
-	if err != nil {
-		r.originalNote = fmt.Sprintf("The original has moved, or cannot be read: it was %s. Only the cleaned leads are shown.", path)
-		return
-	}
-	var leads []input.Lead
-	for _, name := range r.Input.Leads {
-		if signal := slices.Index(original.LeadNames(), name); signal >= 0 {
-			leads = append(leads, original.LeadOf(signal))
-		}
-	}
-	if len(leads) != len(r.Input.Leads) || !folder.HasContentOf(r.dir, original.Files) {
-		r.originalNote = fmt.Sprintf("The original, %s, has changed since it was cleaned. Only the cleaned leads are shown.", path)
-		original.Close()
-		return
-	}
-	r.original = original
-	r.reader = original.NewLeadReader(leads)
-}
-
+// indexWindows notes the grades and the ectopic beats of every window, an hour at a time.
 func (r *recording) indexWindows() error {
-	const step = 4096
-	first := r.FirstWindow()
-	count := r.WindowOf(r.End-1) + 1 - first
-	for from := int64(0); from < count; from += step {
-		rows, err := r.Windows(first+from, first+from+step)
+	const hourWindows = 3600 / result.WindowS
+	first, leads := r.FirstWindow(), len(r.Input.Leads)
+	end := r.WindowOf(r.Samples.End-1) + 1
+	unreadable := byte(slices.Index(store.Qualities, result.Unreadable))
+	r.grades = bytes.Repeat([]byte{unreadable}, int(end-first)*leads)
+	r.ectopic = make([]bool, end-first)
+	for from := first; from < end; from += hourWindows {
+		to := min(end, from+hourWindows)
+		rows, err := r.Windows(from, to)
 		if err != nil {
 			return err
 		}
 		for _, row := range rows {
-			r.grades = append(r.grades, byte(slices.Index(analysis.Qualities, row.Quality)))
+			r.grades[int(row.Index-first)*leads+row.Lead] = byte(slices.Index(store.Qualities, row.Quality))
 		}
-	}
-	if int64(len(r.grades)) != count*int64(len(r.Input.Leads)) {
-		return fmt.Errorf("%s: its windows do not match its summary; clean the recording again with --force", r.dir)
-	}
-	r.ectopic = make([]bool, count)
-	for from := int64(0); ; from += step {
-		beats, err := r.BeatRows(from, from+step)
-		if err != nil || len(beats) == 0 {
+		beats, err := r.Beats(base.Window(from, r.Input.RateHz).Start, base.Window(to, r.Input.RateHz).Start)
+		if err != nil {
 			return err
 		}
 		for _, beat := range beats {
-			if window := r.WindowOf(beat.Sample) - first; isEctopic(beat) && window >= 0 && window < count {
-				r.ectopic[window] = true
+			if isEctopic(beat) {
+				r.ectopic[r.WindowOf(beat.Sample)-first] = true
 			}
 		}
 	}
+	return nil
 }
 
-func isEctopic(b store.Beat) bool {
+func isEctopic(b result.Beat) bool {
 	return b.Label == result.Ventricular || b.Label == result.Supraventricular
 }
 
@@ -138,7 +107,7 @@ type description struct {
 }
 
 func (r *recording) describe() description {
-	return description{r.Input.Leads, r.Input.RateHz, r.Settings.FromS, r.Settings.ToS, r.Input.Start, r.Input.StartKnown, r.Settings.Report, r.originalNote, r.Events}
+	return description{r.Input.Leads, r.Input.RateHz, r.Settings.FromS, r.Settings.ToS, r.Input.Start, r.Input.StartKnown, r.Settings.Report, r.original.Note, r.Events}
 }
 
 // find returns the time of the next ectopic beat or the next stretch of poor windows, or nil.
@@ -150,7 +119,7 @@ func (r *recording) find(q query) (*float64, error) {
 		step = -1
 	}
 	isPoor := func(window int64) bool {
-		return window >= 0 && slices.ContainsFunc(r.grades[window*leads:][:leads], func(grade byte) bool { return int(grade) >= slices.Index(analysis.Qualities, result.Poor) })
+		return window >= 0 && slices.ContainsFunc(r.grades[window*leads:][:leads], func(grade byte) bool { return int(grade) >= slices.Index(store.Qualities, result.Poor) })
 	}
 	const apartS = 0.05 // so that the place shown is not found again
 	isAhead := func(atS float64) bool { return float64(step)*(atS-q.fromS) > apartS }

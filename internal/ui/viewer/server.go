@@ -21,9 +21,9 @@ import (
 
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/batch"
+	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/store/folder"
 	"github.com/holter-ica/holter/internal/ui/page"
-	"github.com/holter-ica/holter/internal/ui/report"
 )
 
 //go:embed static
@@ -104,13 +104,13 @@ func (s *Server) serveReport(w http.ResponseWriter, r *http.Request) {
 		respond(w, "", err)
 		return
 	}
-	file, err := os.OpenInRoot(dir, report.File)
+	file, err := os.OpenInRoot(dir, store.ReportFile)
 	if err != nil {
 		respond(w, "", errUnknown)
 		return
 	}
 	defer file.Close()
-	http.ServeContent(w, r, report.File, time.Time{}, file)
+	http.ServeContent(w, r, store.ReportFile, time.Time{}, file)
 }
 
 // query has the parameters of a request. Times are seconds from the recording's start.

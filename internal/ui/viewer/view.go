@@ -7,7 +7,6 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp/vec"
-	"github.com/holter-ica/holter/internal/store"
 )
 
 // A lead has three traces: original, cleaned, and the first less the second.
@@ -23,8 +22,8 @@ type view struct {
 	// Grades has, for each lead, the worst grade of each column.
 	Grades [][]byte `json:"grades"`
 	// Beats and Windows are left out of long spans.
-	Beats   []store.Beat   `json:"beats"`
-	Windows []store.Window `json:"windows"`
+	Beats   []beatView   `json:"beats"`
+	Windows []windowView `json:"windows"`
 }
 
 // envelope has the lowest and the highest value of each column, in turn. Both are NaN where there is none.
@@ -64,7 +63,7 @@ const overviewValues = 12 << 20
 
 func (r *recording) overviewStride() int64 {
 	const finest = 32 // below this, reading the samples is quick enough
-	return max(finest, (r.End-r.First)*int64(2*tracesPerLead*len(r.Input.Leads))/overviewValues+1)
+	return max(finest, (r.Samples.End-r.Samples.Start)*int64(2*tracesPerLead*len(r.Input.Leads))/overviewValues+1)
 }
 
 // envelopes reads columns of stride samples each.
@@ -81,7 +80,7 @@ func (r *recording) envelopes(first, stride, columns int64) ([]envelope, error) 
 		cleaned := rows[leads : 2*leads]
 		removed := rows[2*leads:]
 		read := make(chan error, 1)
-		go func() { read <- r.readOriginal(original, first+column*stride) }()
+		go func() { read <- r.original.Read(original, first+column*stride) }()
 		if err := errors.Join(r.Cleaned(cleaned, first+column*stride), <-read); err != nil {
 			return nil, err
 		}
@@ -97,31 +96,21 @@ func (r *recording) envelopes(first, stride, columns int64) ([]envelope, error) 
 	return all, nil
 }
 
-func (r *recording) readOriginal(dst [][]float32, start int64) error {
-	if r.reader != nil {
-		return store.ReadWithin(r.reader, dst, start)
-	}
-	for _, x := range dst {
-		vec.Fill(x, vec.NaN())
-	}
-	return nil
-}
-
 func (r *recording) view(q query) (v view, err error) {
 	rateHz := r.Input.RateHz
-	first := max(r.First, min(base.Samples(q.fromS, rateHz), r.End-1))
-	end := max(first+1, min(base.Samples(q.toS, rateHz)+1, r.End))
+	first := max(r.Samples.Start, min(base.Samples(q.fromS, rateHz), r.Samples.End-1))
+	end := max(first+1, min(base.Samples(q.toS, rateHz)+1, r.Samples.End))
 	v.Stride = max(1, (end-first)/int64(q.columns))
 	coarse := r.overviewStride()
 	if v.Stride >= coarse/2 {
 		v.Stride = max(1, v.Stride/coarse) * coarse
 	}
 	// Columns lie on a fixed grid, so that the trace does not shimmer as it is panned.
-	v.FirstSample = r.First + (first-r.First)/v.Stride*v.Stride
+	v.FirstSample = r.Samples.Start + (first-r.Samples.Start)/v.Stride*v.Stride
 	columns := (end - v.FirstSample + v.Stride - 1) / v.Stride
 	var envelopes []envelope
 	if v.Stride%coarse == 0 {
-		envelopes, err = r.fromOverview((v.FirstSample-r.First)/coarse, v.Stride/coarse, columns)
+		envelopes, err = r.fromOverview((v.FirstSample-r.Samples.Start)/coarse, v.Stride/coarse, columns)
 	} else {
 		envelopes, err = r.envelopes(v.FirstSample, v.Stride, columns)
 	}
@@ -135,10 +124,7 @@ func (r *recording) view(q query) (v view, err error) {
 	v.Grades = r.worstGrades(v.FirstSample, v.Stride, columns)
 	const detailS = 24 * result.WindowS
 	if float64(end-first) <= detailS*rateHz+2 {
-		var windowsErr error
-		v.Beats, err = r.Beats(first, end)
-		v.Windows, windowsErr = r.Windows(r.WindowOf(first), r.WindowOf(end-1)+1)
-		err = errors.Join(err, windowsErr)
+		err = r.addDetail(&v, base.Between(first, end))
 	}
 	return v, err
 }
@@ -146,7 +132,7 @@ func (r *recording) view(q query) (v view, err error) {
 func (r *recording) fromOverview(first, per, columns int64) ([]envelope, error) {
 	if r.overview == nil {
 		stride := r.overviewStride()
-		envelopes, err := r.envelopes(r.First, stride, (r.End-r.First+stride-1)/stride)
+		envelopes, err := r.envelopes(r.Samples.Start, stride, (r.Samples.End-r.Samples.Start+stride-1)/stride)
 		if err != nil {
 			return nil, err
 		}

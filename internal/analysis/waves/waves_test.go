@@ -62,11 +62,11 @@ func TestMarksAgreeWithCardiologists(t *testing.T) {
 			for _, beats := range byClass {
 				var means [][]float32
 				for _, x := range r.Leads {
-					var average Average
+					var average ensemble.Average
 					for _, beat := range beats {
 						average.Add(Cut(x, beat[0], r.RateHz))
 					}
-					means = append(means, average.Mean(&scratch))
+					means = append(means, average.AppendMean(nil))
 				}
 				marks := Delineate(&scratch, means, RIndex(r.RateHz), r.RateHz)
 				for _, beat := range beats {

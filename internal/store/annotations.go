@@ -2,48 +2,52 @@ package store
 
 import (
 	"io"
-	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/wfdb"
 )
 
-// beatFile writes the beats, and each change of quality, as MIT annotations.
-type beatFile struct {
+// annotationFile is the name of the MIT annotations that go with a WFDB export.
+func (s schema) annotationFile() string { return wfdb.RecordName(s.name) + ".qrs" }
+
+// annotationFile writes the beats, and each change of quality.
+type annotationFile struct {
 	*wfdb.AnnotationWriter
 	rateHz float64
-	leads  int
+	// first is the sample that ticks count from, or negative until it is known.
 	first  int64
 	grades string
 }
 
-func newBeatFile(out io.Writer, t Target) sink {
-	return &beatFile{AnnotationWriter: wfdb.NewAnnotationWriter(out), rateHz: t.RateHz, leads: len(t.Leads), first: -1}
+func newAnnotationFile(out io.Writer, rateHz float64) sink {
+	return &annotationFile{AnnotationWriter: wfdb.NewAnnotationWriter(out), rateHz: rateHz, first: -1}
 }
 
-func (f *beatFile) Write(chunk result.Chunk) error {
+func (f *annotationFile) Write(chunk *Chunk) error {
 	if f.first < 0 {
-		f.first = chunk.FirstSample
+		f.first = chunk.Samples.Start
 	}
-	beats := chunk.Beats
-	for leads := range slices.Chunk(chunk.Windows, f.leads) {
-		startS := float64(leads[0].Index * result.WindowS)
-		if mark := qualityMark(leads); mark.Text != f.grades {
-			mark.Tick = max(0, base.Samples(startS, f.rateHz)-f.first)
+	for window := range chunk.ByWindow(f.rateHz) {
+		if mark := qualityMark(window.Leads); mark.Text != f.grades {
 			f.grades = mark.Text
-			if err := f.AnnotationWriter.Write(mark); err != nil {
+			if err := f.put(mark, base.Window(window.Index, f.rateHz).Start); err != nil {
 				return err
 			}
 		}
-		for end := base.Samples(startS+result.WindowS, f.rateHz); len(beats) > 0 && beats[0].Sample < end; beats = beats[1:] {
-			code, _ := wfdb.Code(string(beats[0].Label))
-			if err := f.AnnotationWriter.Write(wfdb.Annotation{Tick: beats[0].Sample - f.first, Code: code}); err != nil {
+		for _, beat := range window.Beats {
+			code, _ := wfdb.Code(string(beat.Label))
+			if err := f.put(wfdb.Annotation{Code: code}, beat.Sample); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+func (f *annotationFile) put(a wfdb.Annotation, sample int64) error {
+	a.Tick = max(0, sample-f.first)
+	return f.AnnotationWriter.Write(a)
 }
 
 // qualityMark has each lead's grade by its first letter. Its subtype follows the WFDB convention

@@ -2,6 +2,8 @@
 package waves
 
 import (
+	"math"
+
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
@@ -14,6 +16,9 @@ const (
 
 // Marks has the ends of a QRS complex, in seconds from its R peak.
 type Marks struct{ OnsetS, JS float64 }
+
+// NoMarks stands for ends that are not known.
+func NoMarks() Marks { return Marks{math.NaN(), math.NaN()} }
 
 const (
 	// slopeS is the span over which slopes are taken: it smooths hiss, and keeps a Q wave.
@@ -73,7 +78,16 @@ func (l Levels) SlopeUVPerS() float64 { return (l.J80 - l.J) / 0.07 }
 // Measure reads the levels of one lead of a beat. Each is a mean over 20 ms, which cancels hum at 50 Hz.
 func (m Marks) Measure(x []float32, r int, rateHz float64) Levels {
 	pq := m.PQLevel(x, r, rateHz)
-	return Levels{level(x, r, m.JS+levelHalfS, rateHz) - pq, level(x, r, m.JS+0.06, rateHz) - pq, level(x, r, m.JS+0.08, rateHz) - pq}
+	return Levels{
+		J:   level(x, r, m.JS+levelHalfS, rateHz) - pq,
+		J60: level(x, r, m.JS+0.06, rateHz) - pq,
+		J80: level(x, r, m.JS+0.08, rateHz) - pq,
+	}
+}
+
+// ST60 is the J60 of Measure alone.
+func (m Marks) ST60(x []float32, r int, rateHz float64) float64 {
+	return level(x, r, m.JS+0.06, rateHz) - m.PQLevel(x, r, rateHz)
 }
 
 // PQLevel is the level just before the QRS complex.
@@ -88,38 +102,16 @@ func level(x []float32, r int, atS, rateHz float64) float64 {
 	return float64(vec.Mean(x[first:][:max(1, int(base.Samples(2*levelHalfS, rateHz)))]))
 }
 
-// Average is the running mean of beats in one lead.
-type Average struct {
-	sum   []float32
-	Beats int
-}
-
-// Add takes in a beat. All must have the same length.
-func (a *Average) Add(beat []float32) {
-	a.Beats++
-	if a.Beats == 1 {
-		a.sum = append(a.sum[:0], beat...)
-	} else {
-		vec.Add(a.sum, a.sum, beat)
-	}
-}
-
-// Mean returns the average beat in scratch, or nil if there is none.
-func (a *Average) Mean(scratch *vec.Arena) []float32 {
-	if a.Beats == 0 {
-		return nil
-	}
-	mean := scratch.Vector(len(a.sum))
-	vec.Scale(mean, 1/float32(a.Beats), a.sum)
-	return mean
-}
-
 // RIndex is the place of the R peak in a beat that Cut returns.
-func RIndex(rateHz float64) int { return int(BeforeS * rateHz) }
+func RIndex(rateHz float64) int { return int(base.Samples(BeforeS, rateHz)) }
+
+// Length is the number of samples in a beat that Cut returns.
+func Length(rateHz float64) int { return RIndex(rateHz) + int(base.Samples(AfterS, rateHz)) }
 
 // Cut returns the beat around a sample of x, or nil if it is not there whole and valid.
 func Cut(x []float32, r int, rateHz float64) []float32 {
-	from, to := r-RIndex(rateHz), r+int(AfterS*rateHz)
+	from := r - RIndex(rateHz)
+	to := from + Length(rateHz)
 	if from < 0 || to > len(x) || vec.IsNaN(vec.Sum(x[from:to])) {
 		return nil
 	}

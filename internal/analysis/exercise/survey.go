@@ -8,9 +8,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/holter-ica/holter/ensemble"
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/waves"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 const (
@@ -27,8 +29,9 @@ type Survey struct {
 	// intervals has the RR intervals that end in each bin, and marks its QRS complex, or NaN.
 	intervals [][]interval
 	marks     []waves.Marks
-	averages  []waves.Average
+	averages  []ensemble.Average
 	open      int
+	pieces    [][]float32
 	scratch   vec.Arena
 }
 
@@ -36,10 +39,10 @@ type interval struct{ endS, lengthS float64 }
 
 // NewSurvey starts the first pass over a span.
 func NewSurvey(leads int, rateHz float64, span result.Span) *Survey {
-	s := &Survey{rateHz: rateHz, span: span, averages: make([]waves.Average, leads)}
+	s := &Survey{rateHz: rateHz, span: span, averages: make([]ensemble.Average, leads)}
 	bins := int(math.Ceil(span.EndS/BinS) - math.Floor(span.StartS/BinS))
 	s.intervals = make([][]interval, bins)
-	s.marks = slices.Repeat([]waves.Marks{{OnsetS: math.NaN(), JS: math.NaN()}}, bins)
+	s.marks = slices.Repeat([]waves.Marks{waves.NoMarks()}, bins)
 	return s
 }
 
@@ -52,43 +55,48 @@ func (s *Survey) binSpan(bin int) result.Span {
 	return result.Span{StartS: max(startS, s.span.StartS), EndS: min(startS+BinS, s.span.EndS)}
 }
 
-// eachBeat calls visit with every beat of a chunk, its time, and the rows of its window.
-func (s *Survey) eachBeat(chunk result.Chunk, visit func(beat result.Beat, atS float64, leads []result.Window)) {
-	leads := len(s.averages)
-	for _, beat := range chunk.Beats {
-		atS := float64(beat.Sample) / s.rateHz
-		window := max(0, min(int(int64(atS/result.WindowS)-chunk.Windows[0].Index), len(chunk.Windows)/leads-1))
-		visit(beat, atS, chunk.Windows[window*leads:][:leads])
+// normalPieces cuts a normal beat out of each lead whose shape can be trusted, and has nil for the
+// others. The result is valid until the next call.
+func (s *Survey) normalPieces(chunk *store.Chunk, beat result.Beat, window store.Window) [][]float32 {
+	s.pieces = vec.Resize(s.pieces, len(chunk.LeadsUV))
+	clear(s.pieces)
+	for lead, x := range chunk.LeadsUV {
+		if beat.Label == result.Normal && window.Leads[lead].Quality.Trusted() {
+			s.pieces[lead] = waves.Cut(x, int(beat.Sample-chunk.Samples.Start), s.rateHz)
+		}
 	}
+	return s.pieces
 }
 
-// Add takes in the next chunk.
-func (s *Survey) Add(chunk result.Chunk) error {
-	s.eachBeat(chunk, func(beat result.Beat, atS float64, leads []result.Window) {
-		if bin := s.binAt(atS); bin != s.open {
-			s.closeBin()
-			s.open = bin
-		}
-		if !vec.IsNaN(beat.RRMs) && slices.ContainsFunc(leads, func(w result.Window) bool { return w.Quality != result.Unreadable }) {
-			s.intervals[s.open] = append(s.intervals[s.open], interval{atS, float64(beat.RRMs) / 1000})
-		}
-		for lead, x := range chunk.LeadsUV {
-			if piece := waves.Cut(x, int(beat.Sample-chunk.FirstSample), s.rateHz); piece != nil && beat.Label == result.Normal && leads[lead].Quality.Trusted() {
-				s.averages[lead].Add(piece)
+// Add takes in the next chunk, with its leads.
+func (s *Survey) Add(chunk *store.Chunk) error {
+	for window := range chunk.ByWindow(s.rateHz) {
+		for _, beat := range window.Beats {
+			atS := float64(beat.Sample) / s.rateHz
+			if bin := s.binAt(atS); bin != s.open {
+				s.closeBin()
+				s.open = bin
+			}
+			if !vec.IsNaN(beat.RRMs) && window.IsReadable() {
+				s.intervals[s.open] = append(s.intervals[s.open], interval{atS, float64(beat.RRMs) / 1000})
+			}
+			for lead, piece := range s.normalPieces(chunk, beat.Beat, window) {
+				if piece != nil {
+					s.averages[lead].Add(piece)
+				}
 			}
 		}
-	})
+	}
 	return nil
 }
 
 func (s *Survey) closeBin() {
-	defer s.scratch.Release(s.scratch.Mark())
 	var means [][]float32
 	for lead := range s.averages {
-		if s.averages[lead].Beats >= fewestBeats {
-			means = append(means, s.averages[lead].Mean(&s.scratch))
+		if s.averages[lead].Count() >= fewestBeats {
+			means = append(means, s.averages[lead].AppendMean(nil))
 		}
-		s.averages[lead].Beats = 0
+		s.averages[lead].Reset()
 	}
 	if len(means) > 0 {
 		s.marks[s.open] = waves.Delineate(&s.scratch, means, waves.RIndex(s.rateHz), s.rateHz)
@@ -97,7 +105,7 @@ func (s *Survey) closeBin() {
 
 // marksAround returns the median marks of the bins near one. On a sloping ST segment, a J point that
 // jittered would pass for a change of level.
-func (s *Survey) marksAround(bin int) (m waves.Marks, ok bool) {
+func (s *Survey) marksAround(bin int) waves.Marks {
 	const reach, enough = 6, 7
 	var onsets, ends []float32
 	for distance := 0; distance < len(s.marks) && (distance <= reach || len(ends) < enough); distance++ {
@@ -108,7 +116,10 @@ func (s *Survey) marksAround(bin int) (m waves.Marks, ok bool) {
 			}
 		}
 	}
-	return waves.Marks{OnsetS: float64(vec.Median(onsets)), JS: float64(vec.Median(ends))}, len(ends) > 0
+	if len(ends) == 0 {
+		return waves.NoMarks()
+	}
+	return waves.Marks{OnsetS: float64(vec.Median(onsets)), JS: float64(vec.Median(ends))}
 }
 
 // rate returns the heart rate over a span, or NaN. It leaves out an interval that a missed beat has doubled.

@@ -1,0 +1,142 @@
+package holter
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+
+	"github.com/holter-ica/holter/gate"
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/analysis/exercise"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/clean"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/input"
+	"github.com/holter-ica/holter/internal/store"
+)
+
+// job is a run whose options have been checked against the recording.
+type job struct {
+	*Recording
+	options Options
+	reader  *input.LeadReader
+	config  clean.Config
+	summary result.Summary
+	// warnings are the run's own, and beatless is what its cleaning found.
+	warnings []string
+	beatless []store.Beatless
+}
+
+func (j *job) warn(message string) { j.warnings = append(j.warnings, message) }
+
+func (r *Recording) plan(opt Options) (*job, error) {
+	settings, err := opt.settings()
+	if err != nil {
+		return nil, err
+	}
+	leads, err := r.source.Leads(opt.Leads)
+	if err != nil {
+		return nil, err
+	}
+	reader := r.source.NewLeadReader(leads)
+	signals := make([]int, len(leads))
+	for i, lead := range leads {
+		signals[i] = lead.Signal
+	}
+	described := r.describe(signals)
+	if opt.KeepPatient {
+		described.Patient = r.source.Identity()
+	}
+	lengthS := float64(reader.Samples) / reader.RateHz
+	settings.Leads = described.Leads
+	settings.ToS = min(cmp.Or(settings.ToS, lengthS), lengthS)
+	if err := checkTimes(settings, lengthS, reader.RateHz); err != nil {
+		return nil, fmt.Errorf("%s: %w", described.Path, err)
+	}
+	j := &job{Recording: r, options: opt, reader: reader}
+	j.summary = result.Summary{Version: base.Release, SchemaVersion: base.Schema, Settings: settings, Input: described}
+	j.configure()
+	if settings.Method == "yoon" && len(leads) == 1 {
+		j.warn("the method yoon needs two leads or more, and removes no artifact from one; use another method")
+	}
+	return j, nil
+}
+
+// checkTimes holds the times of the settings against the recording's length.
+func checkTimes(s result.Settings, lengthS, rateHz float64) error {
+	const shortestS = 1
+	switch {
+	case lengthS < shortestS:
+		return fmt.Errorf("it lasts %.3g s, too short to hold a heartbeat; check that it was copied whole", lengthS)
+	case base.Samples(s.FromS, rateHz) >= base.Samples(s.ToS, rateHz):
+		return fmt.Errorf("it lasts %g s and has no sample from %g s on; give an earlier Options.From", lengthS, s.FromS)
+	case s.Rest != nil && s.Rest.StartS+result.WindowS > lengthS:
+		return fmt.Errorf("it lasts %g s, so the rest at %g s lies outside it; give an earlier %s",
+			lengthS, s.Rest.StartS, base.OptionOf("rest"))
+	}
+	return nil
+}
+
+func (j *job) configure() {
+	s, mains := j.summary, Mains(j.summary.Settings.Mains)
+	j.config = clean.Config{
+		Source: j.reader, Leads: len(s.Input.Leads), RateHz: j.reader.RateHz, Samples: j.reader.Samples,
+		Gaps: s.Input.Gaps, Span: store.SpanOf(s), HighpassHz: s.Settings.HighpassHz,
+		MainsHz: mainsHz[mains], ForceMains: mains != MainsAuto, Rules: gate.Published(),
+	}
+	j.options.method().configure(&j.config)
+	if m, ok := j.options.Method.(ablated); ok {
+		j.config.Without = m.Without()
+	}
+}
+
+func (j *job) cores() int {
+	return min(cmp.Or(j.options.Jobs, runtime.GOMAXPROCS(0)), runtime.NumCPU()*4)
+}
+
+// findRest gives the noise gate the rest that the user or the exercise test names, if any.
+func (j *job) findRest(ctx context.Context) (err error) {
+	var stages []result.Stage
+	if j.summary.Settings.Exercise != nil {
+		if j.summary.Exercise, err = j.planTest(ctx); err != nil {
+			return err
+		}
+		stages = j.summary.Exercise.Stages
+	}
+	if rest := j.summary.Settings.Rest; rest != nil {
+		j.config.RestNegentropy, err = j.measureRest(ctx, *rest)
+		if err == nil && j.config.RestNegentropy == nil {
+			err = fmt.Errorf("%s: no lead has a signal between %g s and %g s; give another %s",
+				j.source.Path, rest.StartS, rest.EndS, base.OptionOf("rest"))
+		}
+	} else if rest := exercise.RestOf(stages); rest >= 0 && len(stages) > 1 {
+		j.config.RestNegentropy, err = j.measureRest(ctx, stages[rest].Span)
+	}
+	return err
+}
+
+// measureRest returns each lead's median negentropy over the windows of a stretch, or nil if no lead has a signal.
+func (j *job) measureRest(ctx context.Context, rest result.Span) ([]float32, error) {
+	const longestS = 3600 // bounds memory; an hour of rest is ample
+	config := j.config
+	config.Span = result.Span{StartS: rest.StartS, EndS: min(rest.EndS, rest.StartS+longestS)}
+	values := make([][]float32, config.Leads)
+	_, err := j.clean(ctx, config, func(chunk *store.Chunk, _ [][]float32) error {
+		for _, w := range chunk.Windows {
+			centreS := (float64(w.Index) + 0.5) * result.WindowS
+			if centreS >= rest.StartS && centreS <= rest.EndS && !vec.IsNaN(w.Negentropy) {
+				values[w.Lead] = append(values[w.Lead], w.Negentropy)
+			}
+		}
+		return nil
+	})
+	medians := make([]float32, len(values))
+	for lead := range values {
+		medians[lead] = vec.Median(values[lead])
+	}
+	if err != nil || vec.Max(medians) == 0 {
+		return nil, err
+	}
+	return medians, nil
+}

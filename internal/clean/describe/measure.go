@@ -1,0 +1,101 @@
+// Package describe measures what analysis needs to know of each beat. It works from the cleaned
+// leads, the windows and the beats alone, so it serves stored results as well as a run.
+package describe
+
+import (
+	"slices"
+
+	"github.com/holter-ica/holter/ensemble"
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/analysis/waves"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/store"
+)
+
+// MarginS is how far beyond a chunk the leads must reach, where the recording does, to hold its first and last beat.
+const MarginS = 0.75
+
+// Signal is a stretch of the cleaned leads, NaN where invalid.
+type Signal struct {
+	LeadsUV [][]float32
+	Samples base.Span
+	RateHz  float64
+}
+
+// Measurer holds the storage that measuring reuses. The zero value is ready. It is not safe for concurrent use.
+type Measurer struct {
+	Signal
+	scratch vec.Arena
+	average ensemble.Average
+	beats   []gradedBeat
+}
+
+// gradedBeat is a beat with the rows of its window.
+type gradedBeat struct {
+	*store.Detection
+	leads []result.Window
+}
+
+// Measure sets the QRS limits and the ST levels of a chunk's beats. The limits are those of the
+// class's average beat in the chunk, which has far less noise than a single beat.
+func (m *Measurer) Measure(chunk *store.Chunk, signal Signal) {
+	m.Signal, m.beats = signal, m.beats[:0]
+	for window := range chunk.ByWindow(signal.RateHz) {
+		for i := range window.Beats {
+			m.beats = append(m.beats, gradedBeat{&window.Beats[i], window.Leads})
+		}
+	}
+	slices.SortStableFunc(m.beats, func(a, b gradedBeat) int { return a.Class - b.Class })
+	for rest := m.beats; len(rest) > 0; {
+		count := 1
+		for count < len(rest) && rest[count].Class == rest[0].Class && rest[0].Class != 0 {
+			count++
+		}
+		m.measureClass(rest[:count])
+		rest = rest[count:]
+	}
+}
+
+func (m *Measurer) cut(beat gradedBeat, lead int) []float32 {
+	return waves.Cut(m.LeadsUV[lead], int(beat.Sample-m.Samples.Start), m.RateHz)
+}
+
+func (m *Measurer) measureClass(members []gradedBeat) {
+	marks := m.delineate(members)
+	for _, beat := range members {
+		beat.QRSOnsetMs = float32(1000 * marks.OnsetS)
+		beat.QRSEndMs = float32(1000 * marks.JS)
+		beat.STUV = vec.Resize(beat.STUV, len(m.LeadsUV))
+		vec.Fill(beat.STUV, vec.NaN())
+		for lead, window := range beat.leads {
+			if !window.Quality.Trusted() {
+				continue
+			}
+			if piece := m.cut(beat, lead); piece != nil {
+				beat.STUV[lead] = float32(marks.ST60(piece, waves.RIndex(m.RateHz), m.RateHz))
+			}
+		}
+	}
+}
+
+// delineate averages the members where their shape can be trusted. The marks are NaN if that is nowhere.
+func (m *Measurer) delineate(members []gradedBeat) waves.Marks {
+	defer m.scratch.Release(m.scratch.Mark())
+	means := m.scratch.List(len(m.LeadsUV))[:0]
+	for lead := range m.LeadsUV {
+		m.average.Reset()
+		for _, beat := range members {
+			if piece := m.cut(beat, lead); piece != nil && beat.leads[lead].Quality.Trusted() {
+				m.average.Add(piece)
+			}
+		}
+		if m.average.Count() > 0 {
+			means = append(means, m.average.AppendMean(m.scratch.Vector(waves.Length(m.RateHz))[:0]))
+		}
+	}
+	if len(means) == 0 {
+		return waves.NoMarks()
+	}
+	return waves.Delineate(&m.scratch, means, waves.RIndex(m.RateHz), m.RateHz)
+}

@@ -1,0 +1,66 @@
+package store
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/input"
+	"github.com/holter-ica/holter/internal/store/folder"
+)
+
+// Original reads the leads that results were cleaned from, if they are still to be had.
+type Original struct {
+	// Note is empty, or says why there is no original.
+	Note      string
+	reader    *input.LeadReader
+	recording *input.Recording
+}
+
+// OriginalOf wraps leads that are open already. Closing it leaves them open.
+func OriginalOf(reader *input.LeadReader) Original { return Original{reader: reader} }
+
+// OpenOriginal opens the input of a folder of results, but only if it is still what was cleaned:
+// anything else beside the cleaned leads would mislead.
+func OpenOriginal(dir string, described result.Input) Original {
+	const onlyCleaned = " Only the cleaned leads are shown."
+	path := described.AbsolutePath
+	if path == "" {
+		return Original{Note: "The original was not a file." + onlyCleaned}
+	}
+	recording, err := input.Open(path)
+	if err != nil {
+		return Original{Note: fmt.Sprintf("The original has moved, or cannot be read: it was %s.", path) + onlyCleaned}
+	}
+	var leads []input.Lead
+	for _, name := range described.Leads {
+		if signal := slices.Index(recording.LeadNames(), name); signal >= 0 {
+			leads = append(leads, recording.LeadOf(signal))
+		}
+	}
+	if len(leads) != len(described.Leads) || !folder.HasContentOf(dir, recording.Files) {
+		recording.Close()
+		return Original{Note: fmt.Sprintf("The original, %s, has changed since it was cleaned.", path) + onlyCleaned}
+	}
+	return Original{reader: recording.NewLeadReader(leads), recording: recording}
+}
+
+// Read fills a row per lead from sample start on, with NaN where there is none.
+func (o Original) Read(dst [][]float32, start int64) error {
+	if o.reader != nil {
+		return readPadded(o.reader, dst, start)
+	}
+	for _, x := range dst {
+		vec.Fill(x, vec.NaN())
+	}
+	return nil
+}
+
+// Close releases what OpenOriginal opened.
+func (o Original) Close() error {
+	if o.recording == nil {
+		return nil
+	}
+	return o.recording.Close()
+}

@@ -1,0 +1,56 @@
+package viewer
+
+import (
+	"errors"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
+
+// windowView has what the page shows of one lead in one window. A figure that is not known is null.
+type windowView struct {
+	Index          int64          `json:"index"`
+	Lead           string         `json:"lead"`
+	Route          result.Route   `json:"route"`
+	Reason         result.Reason  `json:"reason"`
+	Quality        result.Quality `json:"quality"`
+	Negentropy     *float32       `json:"negentropy"`
+	NegentropyRest *float32       `json:"negentropy_rest"`
+	Whitening      *float32       `json:"whitening"`
+	RemovedRMSUV   *float32       `json:"removed_rms_uv"`
+	ModelShare     *float32       `json:"model_share"`
+}
+
+// beatView does the same for a beat.
+type beatView struct {
+	Sample int64        `json:"sample"`
+	Label  result.Label `json:"label"`
+	RRMs   *float32     `json:"rr_ms"`
+}
+
+func known(x float32) *float32 {
+	if vec.IsNaN(x) {
+		return nil
+	}
+	return &x
+}
+
+// addDetail adds the beats and the windows of a span to its view.
+func (r *recording) addDetail(v *view, span base.Span) error {
+	beats, beatsErr := r.Beats(span.Start, span.End)
+	v.Beats = make([]beatView, len(beats))
+	for i, b := range beats {
+		v.Beats[i] = beatView{b.Sample, b.Label, known(b.RRMs)}
+	}
+	windows, windowsErr := r.Windows(r.WindowOf(span.Start), r.WindowOf(span.End-1)+1)
+	v.Windows = make([]windowView, len(windows))
+	for i, w := range windows {
+		v.Windows[i] = windowView{
+			Index: w.Index, Lead: r.Input.Leads[w.Lead], Route: w.Route, Reason: w.Reason, Quality: w.Quality,
+			Negentropy: known(w.Negentropy), NegentropyRest: known(w.NegentropyRest), Whitening: known(w.Whitening),
+			RemovedRMSUV: known(w.RemovedRMSUV), ModelShare: known(w.ModelShare),
+		}
+	}
+	return errors.Join(beatsErr, windowsErr)
+}
