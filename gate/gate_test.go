@@ -1,9 +1,13 @@
 package gate
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/lab/fixture"
@@ -30,12 +34,23 @@ func mixture(seed uint64, spike, noise float64) []float32 {
 	return x
 }
 
+func TestOneNoisyLeadMakesANoisyWindow(t *testing.T) {
+	rest := Negentropy(mixture(1, 1, 0.01))
+	quiet := Negentropy(mixture(2, 1, 0.01))
+	noisy := Negentropy(mixture(2, 1, 0.1))
+	if Published().IsNoisy([]float64{quiet, quiet}, []float64{rest, rest}) {
+		t.Error("quiet leads are noisy")
+	}
+	if !Published().IsNoisy([]float64{quiet, noisy}, []float64{rest, rest}) {
+		t.Error("a noisy lead is missed")
+	}
+	if Published().IsNoisy([]float64{noisy}, []float64{math.NaN()}) {
+		t.Error("a lead with no rest is noisy")
+	}
+}
+
 func TestVerdicts(t *testing.T) {
 	rules := Published()
-	rest := Negentropy(mixture(1, 1, 0.01))
-	if rules.IsNoisy([]float64{Negentropy(mixture(2, 1, 0.01))}, []float64{rest}) || !rules.IsNoisy([]float64{rest, Negentropy(mixture(2, 1, 0.1))}, []float64{rest, rest}) {
-		t.Error("one noisy lead makes a noisy window, and only that")
-	}
 	shifted := append(mixture(3, 1, 0.05)[50:], make([]float32, 50)...)
 	for want, leads := range map[Verdict][][]float32{
 		SingleLead: {mixture(1, 1, 0.1)},
@@ -52,7 +67,52 @@ func TestVerdicts(t *testing.T) {
 			t.Errorf("%s, want %s", got, want)
 		}
 	}
-	if flat := make([]float32, 100); Negentropy(flat) != 0 || Whitening([][]float32{flat, flat}) != 0 {
-		t.Error("a constant signal has no negentropy and no whitening")
+}
+
+func TestMeasuresOfWhatHoldsNoSignal(t *testing.T) {
+	for _, x := range [][]float32{nil, {3}, make([]float32, 100)} {
+		if Negentropy(x) != 0 || Whitening([][]float32{x, x}) != 0 {
+			t.Errorf("%d equal samples have negentropy or whitening", len(x))
+		}
+	}
+	for _, bad := range []float32{vec.NaN(), float32(math.Inf(1))} {
+		x := mixture(1, 1, 0.1)
+		x[7] = bad
+		if !math.IsNaN(Negentropy(x)) || Whitening([][]float32{x, mixture(2, 1, 0.1)}) != 0 {
+			t.Errorf("a sample of %g gives a measure", bad)
+		}
+	}
+}
+
+func TestMeasuresTakeAnyLength(t *testing.T) {
+	rapid.Check(t, func(c *rapid.T) {
+		n := rapid.IntRange(0, 70).Draw(c, "n")
+		lead := rapid.SliceOfN(rapid.SampledFrom([]float32{0, 0, -5, 1000}), n, n)
+		leads := rapid.SliceOfN(lead, 0, 4).Draw(c, "leads")
+		if change := Whitening(leads); !(change >= 0 && change <= 1) {
+			c.Fatalf("whitening is %g", change)
+		}
+		for _, x := range leads {
+			if j := Negentropy(x); !(j >= 0 && j < 1) {
+				c.Fatalf("negentropy is %g", j)
+			}
+		}
+	})
+}
+
+func TestMisusePanicsWithThePrefix(t *testing.T) {
+	for name, misuse := range map[string]func(){
+		"short rest":    func() { Published().IsNoisy([]float64{1, 1}, []float64{1}) },
+		"unequal leads": func() { Whitening([][]float32{{1, 2}, {1}}) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			defer func() {
+				message := fmt.Sprint(recover())
+				if !strings.HasPrefix(message, "gate: ") {
+					t.Errorf("recovered %s", message)
+				}
+			}()
+			misuse()
+		})
 	}
 }
