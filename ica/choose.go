@@ -10,8 +10,10 @@ import (
 // artifact. Components are uncorrelated at lag 0 by construction, so each pair counts with its
 // largest correlation within maxLag samples. Two components tie, and LowestKurtosis decides.
 //
-// The components must have mean 0 and variance 1.
+// The components must have mean 0 and variance 1, as those of [Model.Components] have on the fitted
+// samples. It returns 0 if there are none, and panics if they differ in length.
 func LeastCorrelated(components [][]float32, maxLag int) int {
+	checkLengths(components)
 	if len(components) <= 2 {
 		return LowestKurtosis(components)
 	}
@@ -22,7 +24,9 @@ func LeastCorrelated(components [][]float32, maxLag int) int {
 		for j, b := range components[:i] {
 			var peak float32
 			for lag := 1; lag <= maxLag; lag += max(1, maxLag/lagsPerSide) {
-				peak = max(peak, vec.Magnitude(vec.LaggedDot(a, b, lag)), vec.Magnitude(vec.LaggedDot(b, a, lag)))
+				aLater := vec.Magnitude(vec.LaggedDot(a, b, lag))
+				bLater := vec.Magnitude(vec.LaggedDot(b, a, lag))
+				peak = max(peak, aLater, bLater)
 			}
 			shared[i] += peak
 			shared[j] += peak
@@ -33,9 +37,12 @@ func LeastCorrelated(components [][]float32, maxLag int) int {
 
 // LowestKurtosis returns the least peaked component: the conventional choice of the artifact.
 //
-// The components must have mean 0 and variance 1.
+// The components must have mean 0 and variance 1, as those of [Model.Components] have on the fitted
+// samples. It returns 0 if there are none, and panics if they differ in length.
 func LowestKurtosis(components [][]float32) int {
-	best, lowest := 0, 0.0
+	checkLengths(components)
+	var best int
+	var lowest float64
 	for k, component := range components {
 		var moment float64
 		for _, value := range component {
@@ -43,7 +50,8 @@ func LowestKurtosis(components [][]float32) int {
 			moment += square * square
 		}
 		if k == 0 || moment < lowest {
-			best, lowest = k, moment
+			best = k
+			lowest = moment
 		}
 	}
 	return best

@@ -30,6 +30,7 @@ func pair(i, j int) int {
 // entry returns element (i, j) of every matrix.
 func (c *cumulants) entry(i, j int) []float64 { return c.values[pair(i, j)*c.pairs:][:c.pairs] }
 
+// estimate measures the cumulants of signals that are uncorrelated, with mean 0 and variance 1.
 func (c *cumulants) estimate(scratch *vec.Arena, white [][]float32) {
 	c.n = len(white)
 	c.pairs = c.n * (c.n + 1) / 2
@@ -49,13 +50,16 @@ func (c *cumulants) estimate(scratch *vec.Arena, white [][]float32) {
 			}
 		}
 		c.eachQuadruple(func(i, j, k, l int) {
-			c.entry(i, j)[pair(k, l)] += float64(vec.Dot(products[pair(i, j)][:size], products[pair(k, l)][:size]))
+			sum := vec.Dot(products[pair(i, j)][:size], products[pair(k, l)][:size])
+			c.entry(i, j)[pair(k, l)] += float64(sum)
 		})
 	}
 	// A cumulant does not depend on the order of its indices, so each moment fills up to six places.
 	c.eachQuadruple(func(i, j, k, l int) {
-		cumulant := c.entry(i, j)[pair(k, l)]/float64(total) - delta(i, j)*delta(k, l) - delta(i, k)*delta(j, l) - delta(i, l)*delta(j, k)
-		for _, p := range [...][4]int{{i, j, k, l}, {k, l, i, j}, {i, k, j, l}, {j, l, i, k}, {i, l, j, k}, {j, k, i, l}} {
+		moment := c.entry(i, j)[pair(k, l)] / float64(total)
+		cumulant := moment - delta(i, j)*delta(k, l) - delta(i, k)*delta(j, l) - delta(i, l)*delta(j, k)
+		places := [...][4]int{{i, j, k, l}, {k, l, i, j}, {i, k, j, l}, {j, l, i, k}, {i, l, j, k}, {j, k, i, l}}
+		for _, p := range places {
 			weight := math.Sqrt2 // matrix (k, l) also stands for (l, k)
 			if p[2] == p[3] {
 				weight = 1
@@ -65,6 +69,7 @@ func (c *cumulants) estimate(scratch *vec.Arena, white [][]float32) {
 	})
 }
 
+// eachQuadruple visits every i ≤ j ≤ k ≤ l.
 func (c *cumulants) eachQuadruple(visit func(i, j, k, l int)) {
 	for l := range c.n {
 		for k := range l + 1 {
@@ -77,6 +82,7 @@ func (c *cumulants) eachQuadruple(visit func(i, j, k, l int)) {
 	}
 }
 
+// delta is Kronecker's.
 func delta(i, j int) float64 {
 	if i == j {
 		return 1
@@ -95,10 +101,11 @@ func (c *cumulants) diagonalise(rotation *mat.Dense, smallestAngle float64) (swe
 		converged = true
 		for q := range c.n {
 			for p := range q {
-				if angle := c.bestAngle(p, q); math.Abs(angle) > smallestAngle {
+				angle := c.bestAngle(p, q)
+				if math.Abs(angle) > smallestAngle {
 					sin, cos := math.Sincos(angle)
 					c.rotate(p, q, cos, sin)
-					turn(rotation.RawRowView(p), rotation.RawRowView(q), cos, sin)
+					givens(rotation.RawRowView(p), rotation.RawRowView(q), cos, sin)
 					converged = false
 				}
 			}
@@ -111,29 +118,35 @@ func (c *cumulants) diagonalise(rotation *mat.Dense, smallestAngle float64) (swe
 func (c *cumulants) bestAngle(p, q int) float64 {
 	difference := floats.SubTo(c.spare, c.entry(p, p), c.entry(q, q))
 	off := c.entry(p, q)
-	return math.Atan2(4*floats.Dot(difference, off), floats.Dot(difference, difference)-4*floats.Dot(off, off)) / 4
+	y := 4 * floats.Dot(difference, off)
+	x := floats.Dot(difference, difference) - 4*floats.Dot(off, off)
+	return math.Atan2(y, x) / 4
 }
 
+// rotate applies a Givens rotation in the plane of p and q to both sides of every matrix.
 func (c *cumulants) rotate(p, q int, cos, sin float64) {
 	for r := range c.n {
 		if r != p && r != q {
-			turn(c.entry(p, r), c.entry(q, r), cos, sin)
+			givens(c.entry(p, r), c.entry(q, r), cos, sin)
 		}
 	}
 	pp := c.entry(p, p)
 	qq := c.entry(q, q)
 	pq := c.entry(p, q)
-	cos2, sin2 := cos*cos-sin*sin, 2*sin*cos
+	cos2 := cos*cos - sin*sin
+	sin2 := 2 * sin * cos
 	for m := range pp {
-		middle, half := (pp[m]+qq[m])/2, (pp[m]-qq[m])/2
-		turned := cos2*half + sin2*pq[m]
-		pp[m] = middle + turned
-		qq[m] = middle - turned
+		middle := (pp[m] + qq[m]) / 2
+		half := (pp[m] - qq[m]) / 2
+		rotated := cos2*half + sin2*pq[m]
+		pp[m] = middle + rotated
+		qq[m] = middle - rotated
 		pq[m] = cos2*pq[m] - sin2*half
 	}
 }
 
-func turn(a, b []float64, cos, sin float64) {
+// givens rotates each pair (a[i], b[i]).
+func givens(a, b []float64, cos, sin float64) {
 	b = b[:len(a)]
 	for i := range a {
 		a[i], b[i] = cos*a[i]+sin*b[i], cos*b[i]-sin*a[i]

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -25,7 +26,8 @@ func mix(seed uint64, channels, sources, samples int) ([][]float32, *mat.Dense) 
 	for k := range sources {
 		for t := range source {
 			sign := float64(2*random.IntN(2) - 1)
-			source[t] = float32(sign * [...]float64{math.Sqrt(3) * random.Float64(), random.ExpFloat64() / math.Sqrt2, 1}[k%3])
+			sizes := [...]float64{math.Sqrt(3) * random.Float64(), random.ExpFloat64() / math.Sqrt2, 1}
+			source[t] = float32(sign * sizes[k%3])
 		}
 		for i := range x {
 			// The diagonal keeps the matrix well away from singular.
@@ -62,7 +64,8 @@ func TestJADERecoversKnownMixturesOfAnyRank(t *testing.T) {
 		for k, component := range m.Components(nil, x) {
 			m.AddComponent(x, k, component, -1)
 		}
-		if _, left := vec.Standardise(x[0], x[0]); left > 1e-3 {
+		_, left := vec.Standardise(x[0], x[0])
+		if left > 1e-3 {
 			c.Fatalf("the components leave %g of a channel", left)
 		}
 	})
@@ -139,8 +142,79 @@ func TestARefittedModelEqualsAFreshOne(t *testing.T) {
 		if err != nil || reused.Fit(channels) != nil {
 			t.Fatal(count, err)
 		}
-		if !slices.Equal(fresh.Mean, reused.Mean) || !mat.Equal(fresh.Unmixing, reused.Unmixing) || !mat.Equal(fresh.Mixing, reused.Mixing) {
+		sameMatrices := mat.Equal(fresh.Unmixing, reused.Unmixing) && mat.Equal(fresh.Mixing, reused.Mixing)
+		if !sameMatrices || !slices.Equal(fresh.Mean, reused.Mean) {
 			t.Errorf("%d channels: the models differ", count)
 		}
+	}
+}
+
+func TestComponentsAreStandardOrderedAndSigned(t *testing.T) {
+	x, _ := mix(3, 5, 5, 4000)
+	for i := range x {
+		vec.Affine(x[i], -float32(i+1), x[i], 100)
+	}
+	m := fixture.Must(JADE(x))
+	lastPower := math.Inf(1)
+	for k, component := range m.Components(nil, x) {
+		mean, deviation := vec.Standardise(component, component)
+		if vec.Magnitude(mean) > 1e-3 || vec.Magnitude(deviation-1) > 1e-3 {
+			t.Errorf("component %d has mean %g and deviation %g", k, mean, deviation)
+		}
+		column := mat.Col(nil, k, m.Mixing)
+		power := floats.Dot(column, column)
+		if power > lastPower || floats.Max(column) < -floats.Min(column) {
+			t.Errorf("component %d mixes by %v, after one of power %g", k, column, lastPower)
+		}
+		lastPower = power
+	}
+}
+
+func TestYoonTakesAnyLengthAndRate(t *testing.T) {
+	rapid.Check(t, func(c *rapid.T) {
+		n := rapid.IntRange(0, 60).Draw(c, "n")
+		lead := rapid.SliceOfN(rapid.SampledFrom([]float32{0, 0, -5, 1000}), n, n)
+		leads := rapid.SliceOfN(lead, 0, 5).Draw(c, "leads")
+		y := Yoon{ByKurtosis: rapid.Bool().Draw(c, "by kurtosis"), Zero: rapid.Bool().Draw(c, "zero")}
+		cleaned := y.Clean(nil, leads, rapid.Float64Range(1, 10_000).Draw(c, "rate"))
+		if len(cleaned) != len(leads) {
+			c.Fatalf("%d leads", len(cleaned))
+		}
+		for _, x := range cleaned {
+			if len(x) != n || !(vec.Power(x) < 1e7) {
+				c.Fatal(x)
+			}
+		}
+	})
+}
+
+func TestMisusePanicsWithThePrefix(t *testing.T) {
+	x, _ := mix(1, 2, 2, 100)
+	m := fixture.Must(JADE(x))
+	unequal := [][]float32{x[0], x[1][:99]}
+	for name, misuse := range map[string]func(){
+		"fitting unequal channels":    func() { _, _ = JADE(unequal) },
+		"separating unequal channels": func() { m.Components(nil, unequal) },
+		"separating too few":          func() { m.Components(nil, x[:1]) },
+		"separating with no fit":      func() { new(Model).Components(nil, x) },
+		"adding with no fit":          func() { new(Model).AddComponent(x, 0, x[0], 1) },
+		"adding a third component":    func() { m.AddComponent(x, 2, x[0], 1) },
+		"adding to too few":           func() { m.AddComponent(x[:1], 0, x[0], 1) },
+		"adding a short waveform":     func() { m.AddComponent(x, 0, unequal[1], 1) },
+		"LeastCorrelated":             func() { LeastCorrelated(append(unequal, x[0]), 5) },
+		"LowestKurtosis":              func() { LowestKurtosis(unequal) },
+		"Yoon on unequal leads":       func() { Yoon{}.Clean(nil, unequal, 250) },
+		"Yoon with no rate":           func() { Yoon{}.Clean(nil, x, 0) },
+		"Yoon with a negative corner": func() { Yoon{HighpassHz: -1}.Clean(nil, x, 250) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			defer func() {
+				message := fmt.Sprint(recover())
+				if !strings.HasPrefix(message, "ica: ") {
+					t.Errorf("recovered %s", message)
+				}
+			}()
+			misuse()
+		})
 	}
 }

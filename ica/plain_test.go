@@ -28,17 +28,21 @@ func plainJADE(channels [][]float32) *mat.Dense {
 	eigen.Factorize(&covariance, true)
 	var whitening, z mat.Dense
 	eigen.VectorsTo(&whitening)
-	whitening.Apply(func(_, k int, value float64) float64 { return value / math.Sqrt(eigen.RawValues()[k]) }, &whitening)
+	variances := eigen.RawValues()
+	whitening.Apply(func(_, k int, value float64) float64 { return value / math.Sqrt(variances[k]) }, &whitening)
 	z.Mul(x, &whitening)
 
 	var matrices []*mat.Dense
 	for k := range n {
 		for l := range k + 1 {
 			var weighted, q mat.Dense
-			weighted.Apply(func(t, _ int, value float64) float64 { return value * z.At(t, k) * z.At(t, l) / float64(samples) }, &z)
+			weighted.Apply(func(t, _ int, value float64) float64 {
+				return value * z.At(t, k) * z.At(t, l) / float64(samples)
+			}, &z)
 			q.Mul(weighted.T(), &z)
 			q.Apply(func(i, j int, moment float64) float64 {
-				return math.Sqrt(2-delta(k, l)) * (moment - delta(i, j)*delta(k, l) - delta(i, k)*delta(j, l) - delta(i, l)*delta(j, k))
+				gaussian := delta(i, j)*delta(k, l) + delta(i, k)*delta(j, l) + delta(i, l)*delta(j, k)
+				return math.Sqrt(2-delta(k, l)) * (moment - gaussian)
 			}, &q)
 			matrices = append(matrices, &q)
 		}
@@ -57,7 +61,8 @@ func plainJADE(channels [][]float32) *mat.Dense {
 func plainGivens(matrices []*mat.Dense, basis *mat.Dense, p, q int, smallest float64) bool {
 	var on, off float64
 	for _, m := range matrices {
-		difference, sum := m.At(p, p)-m.At(q, q), m.At(p, q)+m.At(q, p)
+		difference := m.At(p, p) - m.At(q, q)
+		sum := m.At(p, q) + m.At(q, p)
 		on = on + difference*difference - sum*sum
 		off += 2 * difference * sum
 	}
