@@ -20,7 +20,8 @@ for name in ("db4", "db5", "db6", "db8", "sym8"):
 
 u = stats.zscore(x)
 contrasts = (lambda t: np.log(np.cosh(t)), lambda t: -np.exp(-t * t / 2))
-values["negentropy"] = [sum((g(u).mean() - integrate.quad(lambda t: g(t) * stats.norm.pdf(t), -20, 20)[0]) ** 2 for g in contrasts)]
+gaussian_means = [integrate.quad(lambda t: g(t) * stats.norm.pdf(t), -20, 20)[0] for g in contrasts]
+values["negentropy"] = [sum((g(u).mean() - mean) ** 2 for g, mean in zip(contrasts, gaussian_means))]
 
 with open("reference.json", "w") as out:
     lines = [f"{json.dumps(name)}: {json.dumps([float(f'{v:.7g}') for v in row])}" for name, row in values.items()]

@@ -46,7 +46,12 @@ const (
 )
 
 // Clean returns x without its noise. The thresholds come from all of x. dst may be x.
+// It panics if the family or the threshold is unknown, or if Xi is outside 0 to 1.
 func (g Grey) Clean(dst, x []float32, rateHz float64) []float32 {
+	checkRate(rateHz)
+	if !(g.Xi >= 0 && g.Xi <= 1) {
+		panic("wavelet: Grey.Xi is outside 0 to 1")
+	}
 	if len(x) == 0 {
 		return dst[:0]
 	}
@@ -62,13 +67,14 @@ func (g Grey) Clean(dst, x []float32, rateHz float64) []float32 {
 	var finestNoise float32
 	for level := range levels {
 		step := DWT(scratch.Rows(2, len(approximation)), approximation, family, 1)
-		rows[level], approximation = step[0], step[1]
+		rows[level] = step[0]
+		approximation = step[1]
 		if level == 0 {
 			finestNoise = noiseLevel(scratch, rows[0])
 		}
 		threshold := g.threshold(scratch, rows[level], finestNoise, len(x))
 		if !g.NoIncidence {
-			threshold *= incidence(scratch, approximation, rows[level], float32(orDefault(g.Xi, 0.5)))
+			threshold *= incidence(scratch, approximation, rows[level], float32(cmp.Or(g.Xi, 0.5)))
 		}
 		for i, value := range rows[level] {
 			if vec.Magnitude(value) < threshold {
@@ -89,7 +95,8 @@ func (g Grey) threshold(scratch *vec.Arena, detail []float32, finestNoise float3
 	case LevelDependent:
 		return universalThreshold(noiseLevel(scratch, detail), len(detail))
 	case BayesShrink:
-		if signal := vec.Power(detail) - finestNoise*finestNoise; signal > 0 {
+		signal := vec.Power(detail) - finestNoise*finestNoise
+		if signal > 0 {
 			return finestNoise * finestNoise / vec.Root(signal)
 		}
 		return math.MaxFloat32
@@ -105,8 +112,10 @@ func incidence(scratch *vec.Arena, approximation, detail []float32, xi float32) 
 	for k, x := range [...][]float32{approximation, detail} {
 		const nearZero = 1e-6 // of the RMS: what rounding leaves of 0
 		least := nearZero * vec.Root(vec.Power(x))
-		if first := slices.IndexFunc(x, func(value float32) bool { return vec.Magnitude(value) > least }); first >= 0 {
-			vec.AddScaled(apart, float32(1-2*k)/x[first], x)
+		first := slices.IndexFunc(x, func(value float32) bool { return vec.Magnitude(value) > least })
+		if first >= 0 {
+			sign := float32(1 - 2*k)
+			vec.AddScaled(apart, sign/x[first], x)
 		}
 	}
 	vec.Abs(apart, apart)
@@ -120,8 +129,4 @@ func incidence(scratch *vec.Arena, approximation, detail []float32, xi float32) 
 		sum += float64((nearest + xi*farthest) / (distance + xi*farthest))
 	}
 	return float32(sum / float64(len(apart)))
-}
-
-func withSignOf(size, sign float32) float32 {
-	return float32(math.Copysign(float64(size), float64(sign)))
 }

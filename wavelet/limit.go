@@ -3,6 +3,7 @@ package wavelet
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
@@ -20,6 +21,7 @@ type Limit struct {
 	// Limiter is the limiting function. Empty means Hard.
 	Limiter Limiter
 	// Eta is η of the limit μ - ησ, where μ and σ are those of the segments' largest magnitudes.
+	// A larger η removes more, of the artifact and of the ECG.
 	Eta float64
 	// SegmentS is the length of those segments. 0 means 2 s, which hold a beat at any usual rate.
 	SegmentS float64
@@ -46,12 +48,19 @@ const (
 	limitLevels = 8
 	// muscleLevels reach down to 11 Hz, below which motion outweighs muscle.
 	muscleLevels = 4
-	kneeShare    = 0.3
+	// kneeShare, of the limit, is how far to each side of it the soft limiters bend.
+	kneeShare = 0.3
 )
 
 // Clean returns x without its artifacts. The limits come from all of x, which should last about a
-// minute. dst may be x.
+// minute. dst may be x. It panics if the family or the limiter is unknown, or if SegmentS is negative.
 func (l Limit) Clean(dst, x []float32, rateHz float64) []float32 {
+	checkRate(rateHz)
+	segment := segmentSamples(l.SegmentS, 2, rateHz)
+	limiter := cmp.Or(l.Limiter, Hard)
+	if !slices.Contains([]Limiter{Hard, PiecewiseLinear, Sinusoidal, Parabolic}, limiter) {
+		panic("wavelet: unknown limiter " + string(limiter))
+	}
 	if len(x) == 0 {
 		return dst[:0]
 	}
@@ -64,20 +73,22 @@ func (l Limit) Clean(dst, x []float32, rateHz float64) []float32 {
 	rows := DWT(scratch.Rows(levels+1, len(x)), x, family, levels)
 	for level, detail := range rows[:levels] {
 		if l.MuscleFactor >= 0 && level < levelsAt(rateHz, muscleLevels, limitRateHz) {
-			muscle := float32(orDefault(l.MuscleFactor, 2)) * noiseLevel(scratch, detail)
+			muscle := float32(cmp.Or(l.MuscleFactor, 2)) * noiseLevel(scratch, detail)
 			for i, value := range detail {
 				// Between hard and soft: 0 up to the threshold, and whole from twice that.
-				detail[i] = withSignOf(min(vec.Magnitude(value), 2*max(0, vec.Magnitude(value)-muscle)), value)
+				size := vec.Magnitude(value)
+				detail[i] = withSignOf(min(size, 2*max(0, size-muscle)), value)
 			}
 		}
-		limit := l.limitOf(scratch, detail, int(orDefault(l.SegmentS, 2)*rateHz)>>(level+1))
+		limit := l.limitOf(scratch, detail, segment>>(level+1))
 		for i, value := range detail {
-			detail[i] = cmp.Or(l.Limiter, Hard).apply(value, limit)
+			detail[i] = limiter.apply(value, limit)
 		}
 	}
 	return InverseDWT(dst, rows, family, len(x))
 }
 
+// limitOf returns μ - ησ for one level. segment is counted in that level's coefficients.
 func (l Limit) limitOf(scratch *vec.Arena, detail []float32, segment int) float32 {
 	defer scratch.Release(scratch.Mark())
 	sizes := scratch.Vector(len(detail))
@@ -102,8 +113,6 @@ func (l Limiter) apply(value, limit float32) float32 {
 		t = t/2 + float32(math.Sin(math.Pi*float64(t)))/(2*math.Pi)
 	case Parabolic:
 		t -= t * t / 2
-	default:
-		panic("wavelet: unknown limiter " + string(l))
 	}
 	return withSignOf(knee+width*t, value)
 }

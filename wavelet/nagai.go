@@ -1,6 +1,7 @@
 package wavelet
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/holter-ica/holter/internal/dsp/vec"
@@ -30,8 +31,10 @@ const (
 )
 
 // Clean returns x without its artifacts. The thresholds come from all of x, which should last
-// about a minute. dst may be x.
+// about a minute. dst may be x. It panics if SegmentS is negative.
 func (m Nagai) Clean(dst, x []float32, rateHz float64) []float32 {
+	checkRate(rateHz)
+	segment := segmentSamples(m.SegmentS, 1, rateHz)
 	dst = append(dst[:0], x...)
 	if len(x) == 0 {
 		return dst
@@ -40,7 +43,6 @@ func (m Nagai) Clean(dst, x []float32, rateHz float64) []float32 {
 	defer arenas.Put(scratch)
 	defer scratch.Release(scratch.Mark())
 
-	segment := int(orDefault(m.SegmentS, 1) * rateHz)
 	levels := levelsAt(rateHz, nagaiLevels, nagaiRateHz)
 	fastLevels := levelsAt(rateHz, nagaiFastLevels, nagaiRateHz)
 	isPeak := m.findQRS(scratch, x, rateHz, segment)
@@ -68,12 +70,13 @@ func (m Nagai) findQRS(scratch *vec.Arena, x []float32, rateHz float64, segment 
 	vec.Mul(energy, energy, energy)
 	energy = movingMean(scratch, energy, window)
 	_, highest := segmentExtremes(scratch, energy, segment)
-	least := float32(orDefault(m.Alpha, 0.6)) * vec.Median(highest)
+	least := float32(cmp.Or(m.Alpha, 0.6)) * vec.Median(highest)
 
 	var peaks []int
 	var intervals []float32
 	for i := 0; i < len(x); i++ {
-		if energy[i] > least && energy[i] >= vec.Max(energy[max(0, i-window):min(len(x), i+window+1)]) {
+		around := energy[max(0, i-window):min(len(x), i+window+1)]
+		if energy[i] > least && energy[i] >= vec.Max(around) {
 			if len(peaks) > 0 {
 				intervals = append(intervals, float32(i-peaks[len(peaks)-1]))
 			}
@@ -81,10 +84,12 @@ func (m Nagai) findQRS(scratch *vec.Arena, x []float32, rateHz float64, segment 
 			i += window
 		}
 	}
-	shortest := float32(orDefault(m.IntervalShare, 0.4)) * vec.Median(slices.Clone(intervals))
+	shortest := float32(cmp.Or(m.IntervalShare, 0.4)) * vec.Median(slices.Clone(intervals))
 	isPeak := make([]bool, len(x))
 	for k, at := range peaks {
-		isPeak[at] = (k == 0 || intervals[k-1] > shortest) && (k == len(intervals) || intervals[k] > shortest)
+		clearBefore := k == 0 || intervals[k-1] > shortest
+		clearAfter := k == len(intervals) || intervals[k] > shortest
+		isPeak[at] = clearBefore && clearAfter
 	}
 	return isPeak
 }

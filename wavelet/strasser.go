@@ -1,6 +1,8 @@
 package wavelet
 
 import (
+	"cmp"
+
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
@@ -28,8 +30,10 @@ const (
 )
 
 // Clean returns x without its artifacts. The thresholds come from all of x, which should last
-// about a minute. dst may be x.
+// about a minute. dst may be x. It panics if SegmentS is negative.
 func (s Strasser) Clean(dst, x []float32, rateHz float64) []float32 {
+	checkRate(rateHz)
+	segment := segmentSamples(s.SegmentS, 1, rateHz)
 	dst = append(dst[:0], x...)
 	if len(x) == 0 {
 		return dst
@@ -38,7 +42,6 @@ func (s Strasser) Clean(dst, x []float32, rateHz float64) []float32 {
 	defer arenas.Put(scratch)
 	defer scratch.Release(scratch.Mark())
 
-	segment := int(orDefault(s.SegmentS, 1) * rateHz)
 	levels := levelsAt(rateHz, strasserLevels, strasserRateHz)
 	fastLevels := levelsAt(rateHz, strasserFastLevels, strasserRateHz)
 	inQRS := s.findQRS(scratch, x, rateHz, segment, fastLevels)
@@ -72,7 +75,8 @@ func (s Strasser) findQRS(scratch *vec.Arena, x []float32, rateHz float64, segme
 	median, spread := vec.MedianSpread(peaks)
 	// Where the peaks vary widely the paper's threshold goes below zero, and all would be QRS.
 	const lowestShare = 0.1
-	least := max(median-float32(orDefault(s.QRSFactor, 2))*spread, lowestShare*median)
+	factor := float32(cmp.Or(s.QRSFactor, 2))
+	least := max(median-factor*spread, lowestShare*median)
 	inQRS := make([]bool, len(x))
 	for i, value := range energy {
 		inQRS[i] = value >= least
@@ -87,7 +91,8 @@ func outlierThresholds(scratch *vec.Arena, coefficients []float32, segment int) 
 	minima, maxima := segmentExtremes(scratch, coefficients, segment)
 	usualLow, lowSpread := medianSpread(scratch, minima)
 	usualHigh, highSpread := medianSpread(scratch, maxima)
-	low, high = usualLow, usualHigh
+	low = usualLow
+	high = usualHigh
 	for i := range minima {
 		if minima[i] >= usualLow-lowSpread {
 			low = min(low, minima[i])
@@ -97,11 +102,4 @@ func outlierThresholds(scratch *vec.Arena, coefficients []float32, segment int) 
 		}
 	}
 	return low, high
-}
-
-func orDefault(value, standard float64) float64 {
-	if value == 0 {
-		return standard
-	}
-	return value
 }

@@ -1,7 +1,3 @@
-// Package wavelet has the stationary and the decimated wavelet transform, and the published
-// methods that remove artifacts from one ECG lead by thresholding their coefficients.
-//
-// Samples must be finite. A function that takes dst reuses its storage and returns it; dst may be nil.
 package wavelet
 
 import (
@@ -17,6 +13,8 @@ var arenas = sync.Pool{New: func() any { return new(vec.Arena) }}
 // last the approximation. Each has the length of x, which may be any. The signal is taken to be
 // periodic. Scaling and alignment are those of PyWavelets' swt: a coefficient of level j at index
 // i describes the 2^j samples from i on.
+//
+// dst may not overlap x. SWT panics if levels is less than 1.
 func SWT(dst [][]float32, x []float32, levels int) [][]float32 {
 	if levels < 1 {
 		panic("wavelet: fewer than one level")
@@ -41,8 +39,11 @@ func SWT(dst [][]float32, x []float32, levels int) [][]float32 {
 }
 
 // InverseSWT returns the signal nearest to a set of coefficients laid out as SWT returns them.
-// dst may not overlap them.
+// dst may not overlap them. It panics if there are no rows, or if they differ in length.
 func InverseSWT(dst []float32, coefficients [][]float32) []float32 {
+	if len(coefficients) == 0 || !vec.HaveOneLength(coefficients) {
+		panic("wavelet: no rows, or rows that differ in length")
+	}
 	levels := len(coefficients) - 1
 	dst = append(dst[:0], coefficients[levels]...)
 	if len(dst) == 0 {
@@ -51,7 +52,8 @@ func InverseSWT(dst []float32, coefficients [][]float32) []float32 {
 	scratch := arenas.Get().(*vec.Arena)
 	defer arenas.Put(scratch)
 	defer scratch.Release(scratch.Mark())
-	later, shifted := scratch.Vector(len(dst)), scratch.Vector(len(dst))
+	later := scratch.Vector(len(dst))
+	shifted := scratch.Vector(len(dst))
 	for level := levels - 1; level >= 0; level-- {
 		spacing := 1 % len(dst)
 		for range level {

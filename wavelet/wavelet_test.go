@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -19,7 +20,8 @@ func TestTransformsAgreeWithPyWavelets(t *testing.T) {
 	x := fixture.Reference(t, "x")
 	fixture.Near(t, "swt", slices.Concat(SWT(nil, x, 3)...), fixture.Reference(t, "swt"), 1e-3)
 	for _, family := range families {
-		fixture.Near(t, string(family), slices.Concat(DWT(nil, x[:125], family, 2)...), fixture.Reference(t, string(family)), 1e-3)
+		got := slices.Concat(DWT(nil, x[:125], family, 2)...)
+		fixture.Near(t, string(family), got, fixture.Reference(t, string(family)), 1e-3)
 	}
 }
 
@@ -28,7 +30,9 @@ func TestTransformsInvertAtAnyLength(t *testing.T) {
 		x := rapid.SliceOfN(rapid.Float32Range(-9, 9), 1, 99).Draw(c, "x")
 		levels := rapid.IntRange(1, 9).Draw(c, "levels")
 		family := rapid.SampledFrom(families).Draw(c, "family")
-		for _, y := range [][]float32{InverseSWT(nil, SWT(nil, x, levels)), InverseDWT(nil, DWT(nil, x, family, levels), family, len(x))} {
+		bySWT := InverseSWT(nil, SWT(nil, x, levels))
+		byDWT := InverseDWT(nil, DWT(nil, x, family, levels), family, len(x))
+		for _, y := range [][]float32{bySWT, byDWT} {
 			if !slices.EqualFunc(x, y, func(a, b float32) bool { return vec.Magnitude(a-b) < 1e-3 }) {
 				c.Fatal(y)
 			}
@@ -40,12 +44,14 @@ type method interface {
 	Clean(dst, x []float32, rateHz float64) []float32
 }
 
+var methods = []method{Strasser{}, Nagai{}, Grey{}, Grey{Threshold: BayesShrink, Soft: true}, Limit{Limiter: Parabolic}}
+
 func TestMethodsTakeAnyLengthAndConstants(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
 		x := rapid.SliceOfN(rapid.SampledFrom([]float32{0, 0, 0, 1000}), 0, 300).Draw(c, "x")
-		rateHz := rapid.Float64Range(50, 10_000).Draw(c, "rate")
-		m := rapid.SampledFrom([]method{Strasser{}, Nagai{}, Grey{}, Grey{Threshold: BayesShrink, Soft: true}, Limit{Limiter: Parabolic}}).Draw(c, "method")
-		if y := m.Clean(nil, x, rateHz); len(y) != len(x) || !(vec.Power(y) < 1e7) {
+		rateHz := rapid.Float64Range(1, 10_000).Draw(c, "rate")
+		y := rapid.SampledFrom(methods).Draw(c, "method").Clean(nil, x, rateHz)
+		if len(y) != len(x) || !(vec.Power(y) < 1e7) {
 			c.Fatal(y)
 		}
 	})
@@ -87,7 +93,9 @@ func TestJoltsGoAndBeatsStayAtAnyRate(t *testing.T) {
 		bump(given, rateHz, 40.9, 0.05, -3000)
 		for m, leastDB := range map[method]float64{Strasser{}: 10, Nagai{}: 6, Limit{}: 2} {
 			y := m.Clean(nil, given, rateHz)
-			if gain, r := gainDB(truth, given, y), int(8.5*rateHz); gain < leastDB || y[r] < 0.85*truth[r] {
+			gain := gainDB(truth, given, y)
+			r := int(8.5 * rateHz)
+			if gain < leastDB || y[r] < 0.85*truth[r] {
 				t.Errorf("%T at %g Hz gains %.1f dB, and leaves an R wave of %.0f", m, rateHz, gain, y[r])
 			}
 		}
@@ -99,7 +107,8 @@ func TestALargeEarlyBeatIsTakenForAnArtifact(t *testing.T) {
 	_, given := heart(rateHz, 5)
 	bump(given, rateHz, atS, 0.035, -2000)
 	for m, erases := range map[method]bool{Strasser{}: true, Nagai{}: true, Limit{}: true, Grey{}: false} {
-		if kept := m.Clean(nil, given, rateHz)[atS*rateHz] / given[atS*rateHz]; (kept < 0.6) != erases {
+		kept := m.Clean(nil, given, rateHz)[atS*rateHz] / given[atS*rateHz]
+		if (kept < 0.6) != erases {
 			t.Errorf("%T keeps %.2f", m, kept)
 		}
 	}
@@ -127,10 +136,13 @@ func TestGreysVariantsDifferAndRemoveHiss(t *testing.T) {
 
 func TestIncidenceByHand(t *testing.T) {
 	// Over their first values the sequences are 1 2 3 and 1 1 1, which lie 0, 1 and 2 apart.
-	if got, want := incidence(new(vec.Arena), []float32{2, 4, 6}, []float32{5, 5, 5}, 0.5), float32(1+1./2+1./3)/3; vec.Magnitude(got-want) > 1e-6 {
+	const want = (1 + 1./2 + 1./3) / 3
+	got := incidence(new(vec.Arena), []float32{2, 4, 6}, []float32{5, 5, 5}, 0.5)
+	if vec.Magnitude(got-want) > 1e-6 {
 		t.Errorf("%g, want %g", got, want)
 	}
-	if got := incidence(new(vec.Arena), []float32{0, 4, 6}, []float32{0, 0, 0}, 0.5); !(got > 0 && got <= 1) {
+	got = incidence(new(vec.Arena), []float32{0, 4, 6}, []float32{0, 0, 0}, 0.5)
+	if !(got > 0 && got <= 1) {
 		t.Errorf("with a first value of 0: %g", got)
 	}
 }
@@ -148,5 +160,55 @@ func TestLimitersAreOddRisingAndContinuous(t *testing.T) {
 		if got := l.apply(1, 1); vec.Magnitude(got-atLimit) > 1e-3 {
 			t.Errorf("%s(1) = %g, want %g", l, got, atLimit)
 		}
+	}
+}
+
+func TestASampleThatIsNotFiniteKeepsTheLength(t *testing.T) {
+	for _, bad := range []float32{vec.NaN(), float32(math.Inf(1))} {
+		_, x := heart(100, 5)
+		x[1000] = bad
+		for _, m := range methods {
+			y := m.Clean(nil, x, 100)
+			if len(y) != len(x) {
+				t.Errorf("%T makes %d samples of %d", m, len(y), len(x))
+			}
+		}
+	}
+}
+
+func TestMisusePanicsWithThePrefix(t *testing.T) {
+	x := sine(100, 0.1)
+	unequal := [][]float32{x, x, x, x[1:]}
+	for name, misuse := range map[string]func(){
+		"SWT with no levels":         func() { SWT(nil, x, 0) },
+		"InverseSWT of nothing":      func() { InverseSWT(nil, nil) },
+		"InverseSWT of unequal rows": func() { InverseSWT(nil, unequal) },
+		"DWT of nothing":             func() { DWT(nil, nil, DB4, 1) },
+		"DWT of an unknown family":   func() { DWT(nil, x, "db3", 1) },
+		"InverseDWT of nothing":      func() { InverseDWT(nil, nil, DB4, 100) },
+		"InverseDWT too long":        func() { InverseDWT(nil, DWT(nil, x, DB4, 2), DB4, 110) },
+		"InverseDWT, other family":   func() { InverseDWT(nil, DWT(nil, x, DB4, 2), DB8, 100) },
+		"ATrous with two levels":     func() { ATrous(nil, x, 2) },
+		"ATrous with 21 levels":      func() { ATrous(nil, x, 21) },
+		"InverseATrous of nothing":   func() { InverseATrous(nil, nil) },
+		"InverseATrous of an SWT":    func() { InverseATrous(nil, SWT(nil, x, 4)) },
+		"Strasser with no rate":      func() { Strasser{}.Clean(nil, x, 0) },
+		"Nagai with a rate of NaN":   func() { Nagai{}.Clean(nil, x, math.NaN()) },
+		"Grey with an infinite rate": func() { Grey{}.Clean(nil, x, math.Inf(1)) },
+		"Limit with a negative rate": func() { Limit{}.Clean(nil, x, -1) },
+		"a negative segment":         func() { Nagai{SegmentS: -1}.Clean(nil, x, 250) },
+		"an unknown threshold":       func() { Grey{Threshold: "sure"}.Clean(nil, x, 250) },
+		"a negative Xi":              func() { Grey{Xi: -1}.Clean(nil, x, 250) },
+		"an unknown limiter":         func() { Limit{Limiter: "soft"}.Clean(nil, x, 250) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			defer func() {
+				message := fmt.Sprint(recover())
+				if !strings.HasPrefix(message, "wavelet: ") {
+					t.Errorf("recovered %s", message)
+				}
+			}()
+			misuse()
+		})
 	}
 }
