@@ -17,19 +17,21 @@ type IIR struct {
 	sections []section
 }
 
-// Lowpass designs a Butterworth filter of even order, with its corner below half the rate.
+// Lowpass designs a Butterworth filter. It panics unless the order is even, and the corner is
+// between 0 and half the rate.
 func Lowpass(order int, cornerHz, rateHz float64) *IIR {
 	return butterworth(order, cornerHz, rateHz, func(k float64) (b0, b1 float64) { return k * k, 2 * k * k })
 }
 
-// Highpass designs a Butterworth filter of even order, with its corner below half the rate.
+// Highpass designs a Butterworth filter. It panics unless the order is even, and the corner is
+// between 0 and half the rate.
 func Highpass(order int, cornerHz, rateHz float64) *IIR {
 	return butterworth(order, cornerHz, rateHz, func(float64) (b0, b1 float64) { return 1, -2 })
 }
 
 func butterworth(order int, cornerHz, rateHz float64, numerator func(k float64) (b0, b1 float64)) *IIR {
 	if order%2 != 0 || !(cornerHz > 0 && cornerHz < rateHz/2) {
-		panic("filter: odd order, or corner outside the band")
+		panic("dsp: odd order, or corner outside the band")
 	}
 	k := math.Tan(math.Pi * cornerHz / rateHz) // the bilinear transform's warped corner
 	b0, b1 := numerator(k)
@@ -37,7 +39,9 @@ func butterworth(order int, cornerHz, rateHz float64, numerator func(k float64) 
 	for pair := range order / 2 {
 		damping := 2 * math.Sin(math.Pi*float64(2*pair+1)/float64(2*order))
 		a0 := 1 + damping*k + k*k
-		f.sections = append(f.sections, section{b0 / a0, b1 / a0, b0 / a0, 2 * (k*k - 1) / a0, (1 - damping*k + k*k) / a0})
+		a1 := 2 * (k*k - 1)
+		a2 := 1 - damping*k + k*k
+		f.sections = append(f.sections, section{b0: b0 / a0, b1: b1 / a0, b2: b0 / a0, a1: a1 / a0, a2: a2 / a0})
 	}
 	return f
 }
@@ -47,8 +51,8 @@ func (f *IIR) Then(g *IIR) *IIR { return &IIR{sections: slices.Concat(f.sections
 
 var buffers = sync.Pool{New: func() any { return new([]float64) }}
 
-// ZeroPhase filters x forward and backward into dst, which may be x. The ends are extended by
-// mirror samples of their reflection, as SciPy's sosfiltfilt does with padtype "even".
+// ZeroPhase filters x forward and backward into dst, which is as long as x and may be x. The ends
+// are extended by mirror samples of their reflection, as SciPy's sosfiltfilt does with padtype "even".
 func (f *IIR) ZeroPhase(dst, x []float32, mirror int) {
 	if len(x) == 0 {
 		return
@@ -113,17 +117,4 @@ func runBoth(first, second section, x []float64) {
 		y, between = first.step(y, in)
 		z, x[i] = second.step(z, between)
 	}
-}
-
-// Reflect maps any index into 0..n-1 by mirroring at the first and last sample.
-func Reflect(i, n int) int {
-	if n == 1 {
-		return 0
-	}
-	period := 2 * (n - 1)
-	i %= period
-	if i < 0 {
-		i += period
-	}
-	return min(i, period-i)
 }

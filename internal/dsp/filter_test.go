@@ -38,8 +38,14 @@ func TestSmoothersEqualTheirDefinitions(t *testing.T) {
 				triangle += window[len(window)-1] * float32(width-max(k, -k)) / float32(width*width)
 			}
 			mean := vec.Mean(x[i/width*width : min(len(x), (i/width+1)*width)])
-			if quantiles[i] != vec.Median(window) || vec.Magnitude(triangles[i]-triangle) > 1e-4 || vec.Magnitude(means[i/width]-mean) > 1e-4 {
-				c.Fatalf("at %d: %g %g %g, want %g %g %g", i, quantiles[i], triangles[i], means[i/width], vec.Median(window), triangle, mean)
+			if quantiles[i] != vec.Median(window) {
+				c.Fatalf("median at %d: %g, want %g", i, quantiles[i], vec.Median(window))
+			}
+			if vec.Magnitude(triangles[i]-triangle) > 1e-4 {
+				c.Fatalf("triangle at %d: %g, want %g", i, triangles[i], triangle)
+			}
+			if vec.Magnitude(means[i/width]-mean) > 1e-4 {
+				c.Fatalf("mean at %d: %g, want %g", i, means[i/width], mean)
 			}
 		}
 	})
@@ -76,5 +82,57 @@ func TestResamplerFollowsASine(t *testing.T) {
 			want[i] = wave(20.3 + float64(i)*step)
 		}
 		fixture.Near(t, "sine", got, want, 3e-3)
+	}
+}
+
+func TestSpreadUndoesTheMeansOfALine(t *testing.T) {
+	rapid.Check(t, func(c *rapid.T) {
+		size := rapid.IntRange(1, 70).Draw(c, "size")
+		means := make([]float32, rapid.IntRange(1, 9).Draw(c, "runs"))
+		firstCentre := float32(size-1) / 2
+		for k := range means {
+			means[k] = firstCentre + float32(k*size)
+		}
+		got := make([]float32, rapid.IntRange(0, 700).Draw(c, "n"))
+		Spread(got, means, size)
+		for i := range got {
+			want := min(max(float32(i), firstCentre), means[len(means)-1])
+			if vec.Magnitude(got[i]-want) > 1e-3 {
+				c.Fatalf("at %d: %g, want %g", i, got[i], want)
+			}
+		}
+	})
+}
+
+func TestFiltersKeepOrRemoveAConstantAtAnyLengthAndRate(t *testing.T) {
+	rapid.Check(t, func(c *rapid.T) {
+		x := slices.Repeat([]float32{100}, rapid.IntRange(1, 300).Draw(c, "n"))
+		rateHz := rapid.Float64Range(50, 10_000).Draw(c, "rate")
+		y := make([]float32, len(x))
+		check := func(name string, want float32) {
+			if !(vec.Min(y) > want-0.01 && vec.Max(y) < want+0.01) {
+				c.Fatalf("%s gives %v, want %g", name, y, want)
+			}
+		}
+		NewFIRHighpass(50, rateHz).Apply(new(vec.Arena), y, x)
+		check("FIRHighpass", 0)
+		Lowpass(4, 15, rateHz).ZeroPhase(y, x, rapid.IntRange(0, 400).Draw(c, "mirror"))
+		check("Lowpass", 100)
+		NewResampler(0.5, 8).Resample(y, x, rapid.Float64Range(-400, 400).Draw(c, "first"), 128/rateHz)
+		check("Resample", 100)
+	})
+}
+
+func TestFIRHighpassHalvesItsCorner(t *testing.T) {
+	const rateHz = 500
+	for hz, gain := range map[float64]float32{30: 0, 50: 0.5, 70: 1} {
+		x := make([]float32, 1000)
+		for i := range x {
+			x[i] = float32(math.Sin(2 * math.Pi * hz * float64(i) / rateHz))
+		}
+		y := make([]float32, len(x))
+		NewFIRHighpass(50, rateHz).Apply(new(vec.Arena), y, x)
+		vec.Scale(x, gain, x)
+		fixture.Near(t, "sine", y[100:900], x[100:900], 0.01)
 	}
 }

@@ -42,15 +42,18 @@ func NewResampler(cutoff float64, reach int) *Resampler {
 func (r *Resampler) Reach() int { return r.taps / 2 }
 
 // Resample sets dst[i] to x at position first + i*step. Beyond its ends x keeps its last value.
+// x may not be empty or overlap dst, and step must be positive.
 func (r *Resampler) Resample(dst, x []float32, first, step float64) {
 	// Fixed point holds positions this far from the start of a piece.
 	const one, longest = 1 << vec.FractionBits, 1 << 20
 	for i := 0; i < len(dst); {
 		position := first + float64(i)*step
 		from, kernel := r.locate(position)
-		if inside := int(float64(min(len(x)-r.taps-from, longest)-1) / step); from >= 0 && inside > 0 {
+		inside := int(float64(min(len(x)-r.taps-from, longest)-1) / step)
+		if from >= 0 && inside > 0 {
 			n := min(inside, len(dst)-i)
-			vec.Polyphase(dst[i:i+n], x[from:], r.kernels, r.taps, int64((position-math.Floor(position))*one), int64(step*one))
+			fraction := position - math.Floor(position)
+			vec.Polyphase(dst[i:i+n], x[from:], r.kernels, r.taps, int64(fraction*one), int64(step*one))
 			i += n
 			continue
 		}
@@ -64,13 +67,15 @@ func (r *Resampler) Resample(dst, x []float32, first, step float64) {
 
 // Shift is Resample with a step of 1, which is much faster.
 func (r *Resampler) Shift(dst, x []float32, first float64) {
-	if from, kernel := r.locate(first); from >= 0 && from+r.taps+len(dst) <= len(x) {
+	from, kernel := r.locate(first)
+	if from >= 0 && from+r.taps+len(dst) <= len(x) {
 		vec.Correlate(dst, x[from:], kernel)
 		return
 	}
 	r.Resample(dst, x, first, 1)
 }
 
+// locate returns the kernel for a position, and the input sample under its first tap.
 func (r *Resampler) locate(position float64) (from int, kernel []float32) {
 	whole := math.Floor(position)
 	phase := int((position-whole)*phases + 0.5)
@@ -102,7 +107,7 @@ func NewFIRHighpass(cornerHz, rateHz float64) FIRHighpass {
 	return FIRHighpass{NewResampler(min(cornerHz/rateHz, 0.5), int(math.Ceil(reachS*rateHz)))}
 }
 
-// Apply filters x into dst, which may be x.
+// Apply filters x into dst, which has the same length and may be x. x may not be empty.
 func (f FIRHighpass) Apply(scratch *vec.Arena, dst, x []float32) {
 	defer scratch.Release(scratch.Mark())
 	pad := f.lowpass.Reach() + 1

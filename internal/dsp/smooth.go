@@ -4,21 +4,7 @@ import (
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
-// Mirror returns x with pad samples of its reflection at each end, in scratch.
-func Mirror(scratch *vec.Arena, x []float32, pad int) []float32 {
-	padded := scratch.Vector(len(x) + 2*pad)
-	copy(padded[pad:], x)
-	if pad < len(x) {
-		for i := range pad {
-			padded[pad-1-i], padded[pad+len(x)+i] = x[i+1], x[len(x)-2-i]
-		}
-		return padded
-	}
-	for i := range pad {
-		padded[i], padded[pad+len(x)+i] = x[Reflect(i-pad, len(x))], x[Reflect(len(x)+i, len(x))]
-	}
-	return padded
-}
+// The smoothers mirror x at its ends. x may not be empty, and dst must be at least as long.
 
 // Halfband low-passes x into dst, which may not overlap x, halving amplitudes at a quarter of the rate
 // divided by spacing. Applied with spacings 1, 2, 4... it is the smoothing step of an à trous
@@ -43,9 +29,14 @@ func Halfband(scratch *vec.Arena, dst, x []float32, spacing int) {
 }
 
 // Triangle smooths x into dst, which may be x, with weights that fall to zero at width samples
-// from the centre. The width is a power of two. Sums of neighbours replace a running sum, which
-// in float32 would carry the rounding error of every large value into the quiet ones after it.
+// from the centre. It panics unless the width is a power of two.
+//
+// Sums of neighbours replace a running sum, which in float32 would carry the rounding error of
+// every large value into the quiet ones after it.
 func Triangle(scratch *vec.Arena, dst, x []float32, width int) {
+	if width < 1 || width&(width-1) != 0 {
+		panic("dsp: the width of a triangle is not a power of two")
+	}
 	defer scratch.Release(scratch.Mark())
 	current := Mirror(scratch, x, width-1)
 	other := scratch.Vector(len(current))
@@ -70,7 +61,8 @@ func Triangle(scratch *vec.Arena, dst, x []float32, width int) {
 	}
 }
 
-// Means sets dst[i] to the mean of the i-th run of size samples of x. The last run may be short.
+// Means sets dst[i] to the mean of the i-th run of size samples of x. The last run may be short,
+// but each must have a sample.
 func Means(dst, x []float32, size int) {
 	whole := min(len(dst), len(x)/size)
 	switch {
@@ -78,11 +70,12 @@ func Means(dst, x []float32, size int) {
 		vec.Quarter(dst[:whole], x)
 	case size%4 == 0 && size <= 64:
 		// Pieces of means of four fit on the stack, and are averaged in turn.
-		var room [1024]float32
-		for done, step := 0, len(room)/(size/4); done < whole; done += step {
+		var quarters [1024]float32
+		step := len(quarters) / (size / 4)
+		for done := 0; done < whole; done += step {
 			n := min(step, whole-done)
-			vec.Quarter(room[:n*size/4], x[done*size:])
-			Means(dst[done:][:n], room[:n*size/4], size/4)
+			vec.Quarter(quarters[:n*size/4], x[done*size:])
+			Means(dst[done:][:n], quarters[:n*size/4], size/4)
 		}
 	default:
 		whole = 0
@@ -97,7 +90,8 @@ func Means(dst, x []float32, size int) {
 	}
 }
 
-// Spread undoes Means by linear interpolation between the centres of the runs.
+// Spread undoes Means by linear interpolation between the centres of the runs. Beyond the first and
+// the last centre it is constant, so dst may have any length. means may not be empty.
 func Spread(dst, means []float32, size int) {
 	head := min(size/2, len(dst))
 	vec.Fill(dst[:head], means[0])

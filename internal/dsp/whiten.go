@@ -30,19 +30,21 @@ type Whitening struct {
 
 var eigenSpaces = sync.Pool{New: func() any { return new([]float64) }}
 
-// Whiten whitens the channels. It reports false if none varies, or if a sample is not finite.
+// Whiten whitens the channels by principal components of their correlation matrix. It reports false
+// if none varies, or if a sample is not finite. It panics if they differ in length.
 func Whiten(scratch *vec.Arena, channels [][]float32) (Whitening, bool) {
+	if !vec.HaveOneLength(channels) {
+		panic("dsp: channels differ in length")
+	}
 	if len(channels) == 0 {
 		return Whitening{}, false
 	}
-	count, n := len(channels), len(channels[0])
+	count := len(channels)
+	n := len(channels[0])
 	w := Whitening{Mean: scratch.Vector(count), Standardised: scratch.List(count)[:0]}
 	unit := scratch.Rows(count, n)
 	deviation := scratch.Vector(count)
 	for i, x := range channels {
-		if len(x) != n {
-			panic("dsp: channels differ in length")
-		}
 		w.Mean[i], deviation[i] = vec.Standardise(unit[i], x)
 		if !(deviation[i] <= math.MaxFloat32) {
 			return Whitening{}, false
@@ -51,19 +53,13 @@ func Whiten(scratch *vec.Arena, channels [][]float32) (Whitening, bool) {
 			w.Standardised = append(w.Standardised, unit[i])
 		}
 	}
+	if len(w.Standardised) == 0 {
+		return Whitening{}, false
+	}
 	space := eigenSpaces.Get().(*[]float64)
 	defer eigenSpaces.Put(space)
-	*space = vec.Resize(*space, count*(count+4))
-	vectors := (*space)[:count*count]
-	values := (*space)[count*count:][:count]
-	work := (*space)[count*(count+1):]
-	for i := range count {
-		for j := range i + 1 {
-			vectors[i*count+j] = float64(vec.Dot(unit[i], unit[j])) / float64(n)
-		}
-	}
-	correlation := blas64.Symmetric{N: count, Stride: count, Data: vectors, Uplo: blas.Lower}
-	if len(w.Standardised) == 0 || !lapack64.Syev(lapack.EVCompute, correlation, values, work, len(work)) {
+	values, vectors, ok := principalAxes(space, unit)
+	if !ok {
 		return Whitening{}, false
 	}
 	rank := 0
@@ -74,14 +70,35 @@ func Whiten(scratch *vec.Arena, channels [][]float32) (Whitening, bool) {
 	w.Forward = scratch.ZeroRows(rank, count)
 	w.Backward = scratch.ZeroRows(rank, count)
 	for k := range rank {
-		size := float32(math.Sqrt(values[count-1-k]))
+		column := count - 1 - k
+		size := float32(math.Sqrt(values[column]))
 		for i := range count {
-			if weight := float32(vectors[i*count+count-1-k]); deviation[i] > 0 {
-				vec.AddScaled(w.White[k], weight/size, unit[i])
-				w.Forward[k][i] = weight / size / deviation[i]
-				w.Backward[k][i] = weight * size * deviation[i]
+			if deviation[i] == 0 {
+				continue
 			}
+			weight := float32(vectors[i*count+column])
+			vec.AddScaled(w.White[k], weight/size, unit[i])
+			w.Forward[k][i] = weight / size / deviation[i]
+			w.Backward[k][i] = weight * size * deviation[i]
 		}
 	}
 	return w, true
+}
+
+// principalAxes returns the eigenvalues of the correlation matrix of standardised rows, smallest
+// first, and a row-major matrix with the eigenvectors as its columns. Both live in space.
+func principalAxes(space *[]float64, rows [][]float32) (values, vectors []float64, ok bool) {
+	count := len(rows)
+	*space = vec.Resize(*space, count*(count+4))
+	vectors = (*space)[:count*count]
+	values = (*space)[count*count:][:count]
+	work := (*space)[count*(count+1):]
+	for i := range count {
+		for j := range i + 1 {
+			vectors[i*count+j] = float64(vec.Dot(rows[i], rows[j])) / float64(len(rows[i]))
+		}
+	}
+	correlation := blas64.Symmetric{N: count, Stride: count, Data: vectors, Uplo: blas.Lower}
+	ok = lapack64.Syev(lapack.EVCompute, correlation, values, work, len(work))
+	return values, vectors, ok
 }

@@ -34,14 +34,14 @@ func (a *Arena) Zeros(n int) []float32 {
 	return x
 }
 
-// List returns room for count vectors, all nil.
+// List returns a list of count vectors, all nil.
 func (a *Arena) List(count int) [][]float32 {
 	list := a.rows.take(count)
 	clear(list)
 	return list
 }
 
-// Lists returns room for count lists of vectors, of arbitrary content.
+// Lists returns count lists of vectors, of arbitrary content.
 func (a *Arena) Lists(count int) [][][]float32 { return a.lists.take(count) }
 
 // Rows returns count vectors of n values of arbitrary content.
@@ -81,13 +81,17 @@ type stack[T float32 | []float32 | [][]float32] struct {
 func (s *stack[T]) take(n int) []T {
 	// Slabs hold many requests each, so that little is lost at their ends.
 	const requestsPerSlab, smallest, largest = 8, 1 << 10, 1 << 19
-	for ; ; s.top = (position{slab: s.top.slab + 1}) {
+	for {
 		if s.top.slab == len(s.slabs) {
-			s.slabs = append(s.slabs, make([]T, max(n, min(max(requestsPerSlab*n, smallest), largest))))
+			size := min(max(requestsPerSlab*n, smallest), largest)
+			s.slabs = append(s.slabs, make([]T, max(n, size)))
 		}
-		if slab, from := s.slabs[s.top.slab], s.top.used; from+n <= len(slab) {
+		slab := s.slabs[s.top.slab]
+		from := s.top.used
+		if from+n <= len(slab) {
 			s.top.used += n
 			return slab[from : from+n : from+n]
 		}
+		s.top = position{slab: s.top.slab + 1}
 	}
 }

@@ -6,6 +6,7 @@ import "math"
 // definition, and on amd64 with AVX2 or AVX-512 a vector form that does the bulk of the work.
 
 // Combine sets dst[i] to the sum over k of weights[k] * x[offsets[k]+i]. dst may not overlap x.
+// It panics if an index lies outside x.
 func Combine(dst, x []float32, offsets []int32, weights []float32) {
 	weights = weights[:len(offsets)]
 	// The vector form checks no bounds.
@@ -36,7 +37,8 @@ var successive = func() (offsets [2048]int32) {
 	return offsets
 }()
 
-// Correlate sets dst[i] to the dot product of kernel with x[i:]. dst may not overlap x.
+// Correlate sets dst[i] to the dot product of kernel with x[i:]. dst may not overlap x. It panics
+// if x is too short for that, or the kernel has more than 2048 taps.
 func Correlate(dst, x, kernel []float32) {
 	x = x[: len(dst)+len(kernel)-1 : len(x)]
 	if !combineVector(dst, x, successive[:len(kernel)], kernel) {
@@ -56,7 +58,10 @@ func Polyphase(dst, x, kernels []float32, taps int, position, step int64) {
 	if len(dst) == 0 {
 		return
 	}
-	if position < 0 || step < 0 || taps%8 != 0 || len(kernels) < (1<<PhaseBits+1)*taps || int((position+int64(len(dst)-1)*step)>>FractionBits)+taps > len(x) {
+	// The vector form checks no bounds.
+	last := int((position + int64(len(dst)-1)*step) >> FractionBits)
+	hasKernels := taps%8 == 0 && len(kernels) >= (1<<PhaseBits+1)*taps
+	if position < 0 || step < 0 || !hasKernels || last+taps > len(x) {
 		panic("vec: polyphase out of range")
 	}
 	if !polyphaseVector(dst, x, kernels, taps, position, step) {

@@ -51,7 +51,8 @@ func slideRank(dst, x, sorted *float32, steps, width, rank int)
 // combineVector ends with a block that overlaps the one before, and so needs no loop for the rest.
 func combineVector(dst, x []float32, offsets []int32, weights []float32) bool {
 	const wide, middle, narrow = 64, 48, 24
-	n, count := len(dst), len(offsets)
+	n := len(dst)
+	count := len(offsets)
 	if hasWideVectors && n > 0 && count > 0 {
 		combineWide(&dst[0], &x[0], n, &offsets[0], &weights[0], count)
 		return true

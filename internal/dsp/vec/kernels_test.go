@@ -36,23 +36,35 @@ func checkKernels(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
 		n := rapid.IntRange(0, 300).Draw(c, "n")
 		seed := rapid.Uint64().Draw(c, "seed")
-		x, y := noise(seed, 4*n+100), noise(seed+1, 257*16)
+		x := noise(seed, 4*n+100)
+		y := noise(seed+1, 257*16)
 		offsets := rapid.SliceOfN(rapid.Int32Range(0, 100), 0, 9).Draw(c, "offsets")
-		twins(c, "Combine", n, func(dst []float32) { Combine(dst, x, offsets, y) }, func(dst []float32) { combineGo(dst, x, offsets, y) })
+		twins(c, "Combine", n,
+			func(dst []float32) { Combine(dst, x, offsets, y) },
+			func(dst []float32) { combineGo(dst, x, offsets, y) })
 		position := rapid.Int64Range(0, 9<<FractionBits).Draw(c, "position")
 		step := rapid.Int64Range(0, 4<<FractionBits).Draw(c, "step")
-		twins(c, "Polyphase", n, func(dst []float32) { Polyphase(dst, x, y, 16, position, step) }, func(dst []float32) { polyphaseGo(dst, x, y, 16, position, step) })
+		twins(c, "Polyphase", n,
+			func(dst []float32) { Polyphase(dst, x, y, 16, position, step) },
+			func(dst []float32) { polyphaseGo(dst, x, y, 16, position, step) })
 		twins(c, "Quarter", n, func(dst []float32) { Quarter(dst, x) }, func(dst []float32) { quarterGo(dst, x) })
 		size := rapid.IntRange(1, 20).Draw(c, "size")
-		twins(c, "Ramps", n, func(dst []float32) { Ramps(dst, x, size, 0.5) }, func(dst []float32) { rampsGo(dst, x, size, 0.5) })
-		twins(c, "Least and Most", n, func(dst []float32) { Least(dst, x[:n], y[:n]); Most(dst, dst, x[1:n+1]) }, func(dst []float32) {
+		twins(c, "Ramps", n,
+			func(dst []float32) { Ramps(dst, x, size, 0.5) },
+			func(dst []float32) { rampsGo(dst, x, size, 0.5) })
+		leastThenMost := func(dst []float32) {
+			Least(dst, x[:n], y[:n])
+			Most(dst, dst, x[1:n+1])
+		}
+		twins(c, "Least and Most", n, leastThenMost, func(dst []float32) {
 			for i := range dst {
 				dst[i] = max(min(x[i], y[i]), x[i+1])
 			}
 		})
 		rank := rapid.IntRange(0, size-1).Draw(c, "rank")
 		padded := append(slices.Repeat([]float32{float32(math.Inf(1))}, size*Lanes), y...)
-		twins(c, "SlideRank", n*Lanes, func(dst []float32) { SlideRank(new(Arena), dst, y, size, rank) }, func(dst []float32) {
+		slide := func(dst []float32) { SlideRank(new(Arena), dst, y, size, rank) }
+		twins(c, "SlideRank", n*Lanes, slide, func(dst []float32) {
 			all := make([]float32, len(dst)+(size-1)*Lanes)
 			slideRankGo(all, padded, make([]float32, size), size, rank)
 			copy(dst, all[(size-1)*Lanes:])
@@ -74,8 +86,12 @@ func TestEveryLengthEndsWhereItShould(t *testing.T) {
 			want[i] = 2*x[i] - x[i+7]
 		}
 		Combine(got[:n], x, []int32{0, 7}, []float32{2, -1})
-		if !(Magnitude(Dot(a[:n], y[:n])-dot) < 1e-3 && Magnitude(Dot(y[:n], a[:n])-dot) < 1e-3 && Magnitude(Sum(a[:n])-sum) < 1e-3) || !slices.Equal(got[:n], want) || !IsNaN(got[n]) {
-			t.Fatalf("length %d: dot %g and sum %g, want %g and %g; combined %v, want %v", n, Dot(a[:n], y[:n]), Sum(a[:n]), dot, sum, got, want)
+		near := func(a, b float32) bool { return Magnitude(a-b) < 1e-3 }
+		if !near(Dot(a[:n], y[:n]), dot) || !near(Dot(y[:n], a[:n]), dot) || !near(Sum(a[:n]), sum) {
+			t.Fatalf("length %d: dot %g and sum %g, want %g and %g", n, Dot(a[:n], y[:n]), Sum(a[:n]), dot, sum)
+		}
+		if !slices.Equal(got[:n], want) || !IsNaN(got[n]) {
+			t.Fatalf("length %d: combined %v, want %v", n, got, want)
 		}
 	}
 }
@@ -85,7 +101,9 @@ func TestQuantileIsThatOfTheSortedValues(t *testing.T) {
 		x := rapid.SliceOfN(rapid.Float32Range(-3, 3), 1, 40).Draw(c, "x")
 		share := rapid.Float64Range(0, 1).Draw(c, "share")
 		sorted := slices.Sorted(slices.Values(x))
-		if Quantile(x, share) != sorted[int(share*float64(len(x)-1)+0.5)] || Median(x) != (sorted[len(x)/2]+sorted[(len(x)-1)/2])/2 {
+		quantile := sorted[int(share*float64(len(x)-1)+0.5)]
+		median := (sorted[len(x)/2] + sorted[(len(x)-1)/2]) / 2
+		if Quantile(x, share) != quantile || Median(x) != median {
 			c.Fatal(sorted)
 		}
 	})
@@ -99,7 +117,8 @@ func BenchmarkCombine(b *testing.B) {
 	for k := range offsets {
 		offsets[k] = int32(k * length)
 	}
-	for name, kernel := range map[string]func(dst, x []float32, offsets []int32, weights []float32){"kernel": Combine, "plain": combineGo} {
+	type combiner func(dst, x []float32, offsets []int32, weights []float32)
+	for name, kernel := range map[string]combiner{"kernel": Combine, "plain": combineGo} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				kernel(dst, x, offsets, x)

@@ -40,7 +40,9 @@ func MedianSpread(x []float32) (median, spread float32) {
 
 // selectRank partitions x around its element of the given rank, and returns that element.
 func selectRank(x []float32, rank int) float32 {
-	for low, high := 0, len(x)-1; low < high; {
+	low := 0
+	high := len(x) - 1
+	for low < high {
 		pivot := x[(low+high)/2]
 		i := low
 		j := high
@@ -89,7 +91,8 @@ func Standardise(dst, x []float32) (mean, deviation float32) {
 // Correlation returns Pearson's correlation of a and b, or NaN if either is constant. It uses scratch.
 func Correlation(scratch *Arena, a, b []float32) float32 {
 	defer scratch.Release(scratch.Mark())
-	x, y := scratch.Vector(len(a)), scratch.Vector(len(b))
+	x := scratch.Vector(len(a))
+	y := scratch.Vector(len(b))
 	Affine(x, 1, a, -Mean(a))
 	Affine(y, 1, b, -Mean(b))
 	return max(-1, min(1, Dot(x, y)/(Root(Dot(x, x))*Root(Dot(y, y)))))
@@ -98,7 +101,7 @@ func Correlation(scratch *Arena, a, b []float32) float32 {
 // Difference sets dst[i] = x[i+lag] - x[i]. dst is lag shorter than x.
 func Difference(dst, x []float32, lag int) { Sub(dst, x[lag:], x[:len(x)-lag]) }
 
-// LaggedDot returns the sum of a[i+lag] * b[i], for vectors of the same length.
+// LaggedDot returns the sum of a[i+lag] * b[i], for vectors of the same length, which lag may not exceed.
 func LaggedDot(a, b []float32, lag int) float32 { return Dot(a[lag:], b[:len(b)-lag]) }
 
 // Root is the square root of a float32.

@@ -20,6 +20,16 @@ func checkLengths(a, b []float32) {
 
 var errLengths = errors.New("vec: vectors differ in length")
 
+// HaveOneLength reports whether all the rows are equally long.
+func HaveOneLength(rows [][]float32) bool {
+	for _, row := range rows {
+		if len(row) != len(rows[0]) {
+			return false
+		}
+	}
+	return true
+}
+
 // Add sets dst = a + b.
 func Add(dst, a, b []float32) {
 	checkLengths(dst, a)
@@ -118,10 +128,10 @@ func Mean(x []float32) float32 { return Sum(x) / float32(max(1, len(x))) }
 // Power returns the mean square of x, or 0 if x is empty.
 func Power(x []float32) float32 { return Dot(x, x) / float32(max(1, len(x))) }
 
-// Max returns the largest element of x, which may not be empty.
+// Max returns the largest element of x, or -Inf if x is empty.
 func Max(x []float32) float32 { return f32.Max(x) }
 
-// Min returns the smallest element of x, which may not be empty.
+// Min returns the smallest element of x, or +Inf if x is empty.
 func Min(x []float32) float32 { return f32.Min(x) }
 
 // Fill sets every element of dst to value.
@@ -147,8 +157,8 @@ func ResizeRows(rows [][]float32, count, n int) [][]float32 {
 	return rows
 }
 
-// Interleave sets dst[i*len(rows)+r] = rows[r][i].
+// Interleave sets dst[i*len(rows)+r] = rows[r][i]. It stops where dst or the shortest row ends.
 func Interleave(dst []float32, rows [][]float32) { f32.InterleaveN(dst, rows) }
 
-// Deinterleave undoes Interleave.
+// Deinterleave undoes Interleave. It stops where x or the shortest row ends.
 func Deinterleave(rows [][]float32, x []float32) { f32.DeinterleaveN(rows, x) }
