@@ -1,6 +1,7 @@
 package input
 
 import (
+	"bytes"
 	"cmp"
 	"io"
 	"iter"
@@ -25,9 +26,30 @@ const (
 	EDFPadding = "Recording ends"
 )
 
+func probeEDF(head []byte, _ string) confidence {
+	isEDF := bytes.HasPrefix(head, []byte("0       ")) || isNULPaddedEDF(head)
+	isBDF := bytes.HasPrefix(head, []byte("\xffBIOSEMI"))
+	if isEDF || isBDF {
+		return certain
+	}
+	return notThisFormat
+}
+
+// isNULPaddedEDF also wants a date, since samples may well begin with 48 and some zeros.
+func isNULPaddedEDF(head []byte) bool {
+	const versionBytes, dateOffset = 8, 168
+	if len(head) <= dateOffset+2 {
+		return false
+	}
+	version := string(bytes.TrimRight(head[:versionBytes], " \x00"))
+	day := head[dateOffset : dateOffset+2]
+	return version == "0" && len(bytes.Trim(day, "0123456789")) == 0
+}
+
 type edfBackend struct {
 	*edf.Reader
 	io.Closer
+	// ownMarks is set if holter wrote the file, so that EDFInvalid and EDFPadding have their meaning.
 	ownMarks bool
 	// invalid has, per signal, sorted ranges of samples.
 	invalid [][]base.Span
@@ -41,11 +63,13 @@ func openEDF(file *os.File, size int64) (*Recording, error) {
 	h := reader.Header()
 	const equipmentField = 4
 	fields := strings.Fields(h.Recording)
-	b := &edfBackend{reader, file, len(fields) > equipmentField && fields[equipmentField] == EDFEquipment, make([][]base.Span, len(h.Signals))}
+	byHolter := len(fields) > equipmentField && fields[equipmentField] == EDFEquipment
+	b := &edfBackend{Reader: reader, Closer: file, ownMarks: byHolter, invalid: make([][]base.Span, len(h.Signals))}
 	r := &Recording{
 		Format: h.Format(), Backend: b,
 		Start: h.Start, HasDate: h.HasDate, HasTime: h.HasTime,
-		DurationS: float64(h.Records) * h.RecordDuration.Seconds(), Patient: h.Patient, Notes: h.Recording, ByHolter: b.ownMarks,
+		DurationS: float64(h.Records) * h.RecordDuration.Seconds(),
+		Patient:   h.Patient, Notes: h.Recording, ByHolter: byHolter,
 	}
 	for i, s := range h.Signals {
 		r.Signals = append(r.Signals, Signal{
@@ -95,13 +119,15 @@ func (b *edfBackend) invalidSignal(text string) (signal int, ok bool) {
 
 func (b *edfBackend) ReadSignal(dst []float64, signal int, start int64) (int, error) {
 	n, err := b.Reader.ReadSignal(dst, signal, start)
+	read := base.Between(start, start+int64(n))
 	spans := b.invalid[signal]
-	end := start + int64(n)
-	for _, span := range spans[sort.Search(len(spans), func(i int) bool { return spans[i].End > start }):] {
-		if span.Start >= end {
+	first := sort.Search(len(spans), func(i int) bool { return spans[i].End > read.Start })
+	for _, span := range spans[first:] {
+		if span.Start >= read.End {
 			break
 		}
-		for i := max(start, span.Start); i < min(end, span.End); i++ {
+		invalid := span.Within(read)
+		for i := invalid.Start; i < invalid.End; i++ {
 			dst[i-start] = math.NaN()
 		}
 	}
