@@ -4,138 +4,28 @@
 //
 // Reading is forgiving and reports each repair as a warning. Writing is strict. Both stream, so
 // memory does not grow with the length of a recording.
+//
+// # Limits
+//
+// [NewReader] checks a header against the file's size before it allocates, and refuses more than
+//
+//   - 1,024 signals, those of annotations included,
+//   - 31 days, gaps included,
+//   - 1 MHz in a signal,
+//   - 15 MiB of annotations per signal and data record.
+//
+// It also refuses a file whose timing is lost: EDF+D without time stamps, and records that overlap
+// or run backwards. The times of annotations and records are rounded to 100 ns.
+//
+// [Writer] writes only EDF+ and BDF+. It must know the number of records in advance, and a record
+// may have at most [MaxRecordBytes]. Text in the header is made ASCII and cut to its field: 16
+// characters for a label, 8 for a unit and 80 for the rest. The format has no invalid samples and no
+// dates before 1985.
+//
+// # Errors and panics
+//
+// A damaged file gives a [*FormatError], and an error of the underlying reader or writer is passed
+// on. A header or record that the format cannot hold gives an error too. Only a caller's bug, such
+// as a signal that does not exist or a slice of the wrong length, panics, with a message that
+// begins "edf: ". Each function says when.
 package edf
-
-import (
-	"fmt"
-	"time"
-)
-
-// Header describes a recording.
-type Header struct {
-	// BDF is set for 24-bit samples.
-	BDF bool
-	// Plus is set for EDF+ and BDF+, which hold annotations.
-	Plus bool
-	// Discontinuous is set for EDF+D and BDF+D, whose data records may have gaps between them.
-	Discontinuous bool
-	// Patient and Recording are the header's two identification fields.
-	Patient, Recording string
-	// Start is the recorder's clock at the first sample. It has no zone and is labelled UTC. Without
-	// HasDate its date is 1970-01-01, and without HasTime its time is midnight.
-	Start            time.Time
-	HasDate, HasTime bool
-	// Records counts the data records, each of which lasts RecordDuration.
-	Records        int64
-	RecordDuration time.Duration
-	// Signals leaves out the annotation signals.
-	Signals []Signal
-}
-
-// Signal describes one channel. Stored values map linearly from the digital range to the physical one.
-type Signal struct {
-	Label, Transducer, Unit, Prefiltering string
-	PhysicalMin, PhysicalMax              float64
-	DigitalMin, DigitalMax                int
-	SamplesPerRecord                      int
-}
-
-// Step is the physical size of one digital step. It is negative where the gain is inverted.
-func (s Signal) Step() float64 {
-	return (s.PhysicalMax - s.PhysicalMin) / float64(s.DigitalMax-s.DigitalMin)
-}
-
-// RateHz is the sampling rate of one of the header's signals, or 0 where records have no duration.
-func (h Header) RateHz(signal int) float64 {
-	if h.RecordDuration == 0 {
-		return 0
-	}
-	return float64(h.Signals[signal].SamplesPerRecord) * float64(time.Second) / float64(h.RecordDuration)
-}
-
-// Annotation is an event. Its onset counts from the first sample.
-type Annotation struct {
-	Onset, Duration time.Duration
-	Text            string
-}
-
-// Gap is a stretch with no data records. Its times count from the first sample.
-type Gap struct{ Start, End time.Duration }
-
-// FormatError reports a file that is damaged, or that is not EDF.
-type FormatError struct {
-	// Offset is the byte at which the faulty field begins.
-	Offset int64
-	// Field names it, and Reason gives its value and what to do.
-	Field, Reason string
-}
-
-func (e *FormatError) Error() string {
-	return fmt.Sprintf("%s (byte %d): %s", e.Field, e.Offset, e.Reason)
-}
-
-// The layout of the header: a fixed part, then one array per signal field.
-const (
-	blockBytes = 256
-
-	offsetPatient        = 8
-	offsetRecording      = 88
-	offsetDate           = 168
-	offsetTime           = 176
-	offsetHeaderBytes    = 184
-	offsetReserved       = 192
-	offsetRecords        = 236
-	offsetRecordDuration = 244
-	offsetSignalCount    = 252
-
-	identityBytes = 80
-	numberBytes   = 8
-	reservedBytes = 44
-
-	edfMagic = "0       "
-	bdfMagic = "\xffBIOSEMI"
-)
-
-// signalField indexes the per-signal arrays, in the order of the file.
-type signalField int
-
-const (
-	fieldLabel signalField = iota
-	fieldTransducer
-	fieldUnit
-	fieldPhysicalMin
-	fieldPhysicalMax
-	fieldDigitalMin
-	fieldDigitalMax
-	fieldPrefiltering
-	fieldSamples
-	fieldReserved
-	signalFields
-)
-
-var signalFieldBytes = [signalFields]int{16, 80, 8, 8, 8, 8, 8, 80, 8, 32}
-
-func (h Header) sampleBytes() int {
-	if h.BDF {
-		return 3
-	}
-	return 2
-}
-
-func (h Header) family() string {
-	if h.BDF {
-		return "BDF"
-	}
-	return "EDF"
-}
-
-// Format names the file's dialect, such as "EDF" or "BDF+C".
-func (h Header) Format() string {
-	switch {
-	case h.Discontinuous:
-		return h.family() + "+D"
-	case h.Plus:
-		return h.family() + "+C"
-	}
-	return h.family()
-}

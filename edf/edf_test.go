@@ -17,31 +17,47 @@ import (
 
 func reader(raw string) (*Reader, error) { return NewReader(strings.NewReader(raw), int64(len(raw))) }
 
+// smallHeader has two records of a second, each with one sample from 0 to 100.
+func smallHeader() Header {
+	signal := Signal{PhysicalMax: 100, DigitalMax: 100, SamplesPerRecord: 1}
+	return Header{Records: 2, RecordDuration: time.Second, Signals: []Signal{signal}}
+}
+
 func TestWriterRoundTrip(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
 		h := Header{
-			BDF: rapid.Bool().Draw(c, "bdf"), Discontinuous: true, HasDate: true, Records: rapid.Int64Range(1, 4).Draw(c, "records"), RecordDuration: time.Second,
+			BDF: rapid.Bool().Draw(c, "bdf"), Discontinuous: true, HasDate: true,
+			Records: rapid.Int64Range(1, 4).Draw(c, "records"), RecordDuration: time.Second,
 			Start: time.UnixMicro(rapid.Int64Range(5e14, 4e15).Draw(c, "start")).UTC(),
 		}
 		low := rapid.Float64Range(-1e4, 1e4).Draw(c, "low")
 		high := low + rapid.Float64Range(1e-3, 1e4).Draw(c, "range")
 		perRecord := rapid.IntRange(1, 5).Draw(c, "samples")
-		h.Signals = []Signal{{Label: "ECG II", Unit: "uV", PhysicalMin: low, PhysicalMax: high, DigitalMin: -2048, DigitalMax: 32767, SamplesPerRecord: perRecord}}
+		h.Signals = []Signal{{
+			Label: "ECG II", Unit: "uV", SamplesPerRecord: perRecord,
+			PhysicalMin: low, PhysicalMax: high, DigitalMin: -2048, DigitalMax: 32767,
+		}}
 		var out bytes.Buffer
 		w := fixture.Must(NewWriter(&out, h, 200))
 		var want []float64
 		var events []Annotation
 		for record := range h.Records {
 			if record > 0 {
-				want = append(want, slices.Repeat([]float64{math.NaN()}, perRecord*rapid.IntRange(0, 2).Draw(c, "gap"))...)
+				gapRecords := rapid.IntRange(0, 2).Draw(c, "gap")
+				want = append(want, slices.Repeat([]float64{math.NaN()}, perRecord*gapRecords)...)
 			}
 			onset := time.Duration(len(want)/perRecord) * time.Second
 			x := rapid.SliceOfN(rapid.Float64Range(low, high), perRecord, perRecord).Draw(c, "values")
-			event := Annotation{onset + 1500, time.Duration(rapid.IntRange(0, 1e7).Draw(c, "duration")) * 100, rapid.StringMatching(`[a-zé+\n]{1,60}`).Draw(c, "text")}
+			event := Annotation{
+				Onset:    onset + 1500,
+				Duration: time.Duration(rapid.IntRange(0, 1e7).Draw(c, "duration")) * 100,
+				Text:     rapid.StringMatching(`[a-zé+\n]{1,60}`).Draw(c, "text"),
+			}
 			if err := w.WriteRecord(onset, [][]float64{x}, []Annotation{event}); err != nil {
 				c.Fatal(err)
 			}
-			want, events = append(want, x...), append(events, event)
+			want = append(want, x...)
+			events = append(events, event)
 		}
 		r := fixture.Must(reader(out.String()))
 		got := make([]float64, r.Samples(0))
@@ -65,7 +81,9 @@ func TestWriterRoundTrip(t *testing.T) {
 
 func TestOnsetsArePrintedExactly(t *testing.T) {
 	var out bytes.Buffer
-	h := Header{Records: 8200, RecordDuration: time.Second, Start: time.Unix(1e9, 202312000), Signals: []Signal{{PhysicalMax: 1, DigitalMax: 1, SamplesPerRecord: 1}}}
+	h := smallHeader()
+	h.Records = 8200
+	h.Start = time.Unix(1e9, 202312000)
 	w := fixture.Must(NewWriter(&out, h, 0))
 	for record := range h.Records {
 		if err := w.WriteRecord(time.Duration(record)*time.Second, [][]float64{{0}}, nil); err != nil {
@@ -73,11 +91,11 @@ func TestOnsetsArePrintedExactly(t *testing.T) {
 		}
 	}
 	for record := range h.Records {
-		if _, rest, found := bytes.Cut(out.Bytes(), fmt.Appendf(nil, "+%d.202312\x14\x14\x00", record)); found {
-			out.Next(out.Len() - len(rest))
-		} else {
+		_, rest, found := bytes.Cut(out.Bytes(), fmt.Appendf(nil, "+%d.202312\x14\x14\x00", record))
+		if !found {
 			t.Fatalf("record %d has no exact stamp", record)
 		}
+		out.Next(out.Len() - len(rest))
 	}
 }
 
@@ -94,7 +112,9 @@ func FuzzReader(f *testing.F) {
 		for i := range r.Header().Signals {
 			for _, start := range []int64{r.Samples(i) / 2, 0} {
 				n, err := r.ReadSignal(x, i, start)
-				if err != nil && err != io.EOF || int64(n) != min(300, r.Samples(i)-start) || slices.ContainsFunc(x[:n], func(v float64) bool { return math.IsInf(v, 0) }) {
+				failed := err != nil && err != io.EOF
+				overflows := slices.ContainsFunc(x[:n], func(v float64) bool { return math.IsInf(v, 0) })
+				if failed || overflows || int64(n) != min(300, r.Samples(i)-start) {
 					t.Fatalf("read %d from %d of %d: %v", n, start, r.Samples(i), err)
 				}
 			}

@@ -42,7 +42,7 @@ func (p *headerParser) number(name string, offset, size int) float64 {
 	value, err := strconv.ParseFloat(strings.Replace(field, ",", ".", 1), 64)
 	const largest = 1e30 // keeps products of fields finite
 	if err != nil || !(math.Abs(value) <= largest) {
-		p.fail(offset, name, fmt.Sprintf("%q is not a number; the header is damaged, so export the file again", field))
+		p.fail(offset, name, "%q is not a number; the header is damaged, so export the file again", field)
 		return 0
 	}
 	return value
@@ -51,15 +51,16 @@ func (p *headerParser) number(name string, offset, size int) float64 {
 func (p *headerParser) whole(name string, offset, size int, lowest, highest int64) int64 {
 	value := p.number(name, offset, size)
 	if value != math.Trunc(value) || value < float64(lowest) || value > float64(highest) {
-		p.fail(offset, name, fmt.Sprintf("%g is not a whole number from %d to %d; the header is damaged, so export the file again", value, lowest, highest))
+		p.fail(offset, name, "%g is not a whole number from %d to %d; the header is damaged, so export the file again",
+			value, lowest, highest)
 		return lowest
 	}
 	return int64(value)
 }
 
-func (p *headerParser) fail(offset int, name, reason string) {
+func (p *headerParser) fail(offset int, name, reason string, values ...any) {
 	if p.err == nil {
-		p.err = &FormatError{int64(offset), name, reason}
+		p.err = formatErrorf(int64(offset), name, reason, values...)
 	}
 }
 
@@ -91,11 +92,13 @@ func (r *Reader) readHeader(size int64) error {
 	h.Plus = strings.HasPrefix(dialect, "EDF+") || strings.HasPrefix(dialect, "BDF+")
 	h.Discontinuous = h.Plus && strings.HasPrefix(dialect[len("EDF+"):], "D")
 	if h.Plus && !strings.HasPrefix(strings.ToLower(h.Recording), "startdate") {
-		r.warn("the recording field lacks the Startdate that " + h.family() + "+ asks for; taking the date from the header's two-digit year")
+		r.warnf("the recording field lacks the Startdate that %s+ asks for; "+
+			"taking the date from the header's two-digit year", h.family())
 	}
 	seconds := p.number("record duration", offsetRecordDuration, numberBytes)
 	if seconds < 0 || seconds > base.MaxSeconds {
-		p.fail(offsetRecordDuration, "record duration", fmt.Sprintf("%g s is outside 0 s to %d days; export the file again", seconds, base.MaxDays))
+		p.fail(offsetRecordDuration, "record duration", "%g s is outside 0 s to %d days; export the file again",
+			seconds, base.MaxDays)
 		seconds = 0
 	}
 	h.RecordDuration = time.Duration(math.Round(seconds * float64(time.Second)))
@@ -111,7 +114,8 @@ func (r *Reader) readHeader(size int64) error {
 
 func (r *Reader) readHeaderBytes(p *headerParser, want, size int64) error {
 	if size < want {
-		return &FormatError{size, "header", fmt.Sprintf("the file is truncated: it has %d bytes and its header needs %d; copy it again", size, want)}
+		return formatErrorf(size, "header",
+			"the file is truncated: it has %d bytes and its header needs %d; copy it again", size, want)
 	}
 	p.raw = make([]byte, want)
 	_, err := io.ReadFull(io.NewSectionReader(r.file, 0, want), p.raw)
@@ -126,16 +130,27 @@ func (r *Reader) parseSignal(p *headerParser, index, count int) {
 		start += count * size
 	}
 	textOf := func(field signalField) string { return p.text(offsets[field], signalFieldBytes[field]) }
+	wholeOf := func(field signalField, name string, lowest int64) int {
+		return int(p.whole(name, offsets[field], numberBytes, lowest, maxFieldValue))
+	}
 	name := func(field string) string { return fmt.Sprintf("%s of signal %d", field, index+1) }
 
 	h := &r.header
-	s := Signal{Label: textOf(fieldLabel), Transducer: textOf(fieldTransducer), Unit: textOf(fieldUnit), Prefiltering: textOf(fieldPrefiltering)}
-	s.SamplesPerRecord = int(p.whole(name("samples per record"), offsets[fieldSamples], numberBytes, 0, maxFieldValue))
+	s := Signal{
+		Label:        textOf(fieldLabel),
+		Transducer:   textOf(fieldTransducer),
+		Unit:         textOf(fieldUnit),
+		Prefiltering: textOf(fieldPrefiltering),
+	}
+	samplesName := name("samples per record")
+	s.SamplesPerRecord = wholeOf(fieldSamples, samplesName, 0)
 	place := slot{r.recordBytes, int64(s.SamplesPerRecord) * int64(h.sampleBytes())}
 	r.recordBytes += place.bytes
 	if strings.EqualFold(s.Label, "EDF Annotations") || strings.EqualFold(s.Label, "BDF Annotations") {
 		if place.bytes > maxAnnotationBytes {
-			p.fail(offsets[fieldSamples], name("samples per record"), fmt.Sprintf("%d bytes of annotations per record is above the limit of %d; export the file again", place.bytes, maxAnnotationBytes))
+			p.fail(offsets[fieldSamples], samplesName,
+				"%d bytes of annotations per record is above the limit of %d; export the file again",
+				place.bytes, maxAnnotationBytes)
 		} else if place.bytes > 0 {
 			r.annotationSlots = append(r.annotationSlots, place)
 		}
@@ -143,18 +158,20 @@ func (r *Reader) parseSignal(p *headerParser, index, count int) {
 	}
 	s.PhysicalMin = p.number(name("physical minimum"), offsets[fieldPhysicalMin], numberBytes)
 	s.PhysicalMax = p.number(name("physical maximum"), offsets[fieldPhysicalMax], numberBytes)
-	s.DigitalMin = int(p.whole(name("digital minimum"), offsets[fieldDigitalMin], numberBytes, -maxFieldValue, maxFieldValue))
-	s.DigitalMax = int(p.whole(name("digital maximum"), offsets[fieldDigitalMax], numberBytes, -maxFieldValue, maxFieldValue))
+	s.DigitalMin = wholeOf(fieldDigitalMin, name("digital minimum"), -maxFieldValue)
+	s.DigitalMax = wholeOf(fieldDigitalMax, name("digital maximum"), -maxFieldValue)
 	if s.DigitalMin == s.DigitalMax || s.PhysicalMin == s.PhysicalMax {
-		r.warn(fmt.Sprintf("signal %q has an empty range; it is read as stored, with no unit", s.Label))
-		s.DigitalMin, s.DigitalMax = -1<<(8*h.sampleBytes()-1), 1<<(8*h.sampleBytes()-1)-1
+		r.warnf("signal %q has an empty range; it is read as stored, with no unit", s.Label)
+		s.DigitalMin, s.DigitalMax = h.storedRange()
 		s.PhysicalMin = float64(s.DigitalMin)
 		s.PhysicalMax = float64(s.DigitalMax)
 		s.Unit = ""
 	}
-	h.Signals, r.slots = append(h.Signals, s), append(r.slots, place)
+	h.Signals = append(h.Signals, s)
+	r.slots = append(r.slots, place)
 	if rateHz := h.RateHz(len(h.Signals) - 1); rateHz > base.MaxSignalRateHz {
-		p.fail(offsets[fieldSamples], name("samples per record"), fmt.Sprintf("it makes a rate of %g Hz and the limit is %d Hz; export the file again", rateHz, base.MaxSignalRateHz))
+		p.fail(offsets[fieldSamples], samplesName,
+			"it makes a rate of %g Hz and the limit is %d Hz; export the file again", rateHz, base.MaxSignalRateHz)
 	}
 }
 
@@ -163,13 +180,17 @@ func (r *Reader) fitLength(declaredHeaderBytes string, size int64) error {
 	h := &r.header
 	data := size - r.dataOffset
 	if r.recordBytes == 0 {
-		return &FormatError{blockBytes, "samples per record", "every signal has 0 samples, so the file holds nothing; export it again"}
+		return formatErrorf(blockBytes, "samples per record",
+			"every signal has 0 samples, so the file holds nothing; export it again")
 	}
 	if declared, _ := strconv.ParseInt(declaredHeaderBytes, 10, 64); declared != r.dataOffset {
 		if data%r.recordBytes != 0 {
-			return &FormatError{offsetHeaderBytes, "header size", fmt.Sprintf("%q disagrees with the %d bytes that the signals need, and the file's size does not settle it; export the file again", declaredHeaderBytes, r.dataOffset)}
+			return formatErrorf(offsetHeaderBytes, "header size",
+				"%q disagrees with the %d bytes that the signals need, and the file's size does not settle it; "+
+					"export the file again", declaredHeaderBytes, r.dataOffset)
 		}
-		r.warn(fmt.Sprintf("the header gives its size as %q; using %d bytes, which the file's size confirms", declaredHeaderBytes, r.dataOffset))
+		r.warnf("the header gives its size as %q; using %d bytes, which the file's size confirms",
+			declaredHeaderBytes, r.dataOffset)
 	}
 	present := data / r.recordBytes
 	if err := checkDuration(float64(h.Records) * h.RecordDuration.Seconds()); err != nil {
@@ -177,22 +198,27 @@ func (r *Reader) fitLength(declaredHeaderBytes string, size int64) error {
 	}
 	switch {
 	case present == 0:
-		return &FormatError{r.dataOffset, "data", fmt.Sprintf("the file is truncated: it has %d bytes of data and one record needs %d; copy it again", data, r.recordBytes)}
+		return formatErrorf(r.dataOffset, "data",
+			"the file is truncated: it has %d bytes of data and one record needs %d; copy it again",
+			data, r.recordBytes)
 	case h.Records <= 0:
-		r.warn(fmt.Sprintf("the header gives %d as the number of records, as in a recording that was never closed; reading the %d in the file", h.Records, present))
+		r.warnf("the header gives %d as the number of records, as in a recording that was never closed; "+
+			"reading the %d in the file", h.Records, present)
 		h.Records = present
 	case present < h.Records:
-		r.warn(fmt.Sprintf("the file is truncated: it holds %d of the %d records that the header declares", present, h.Records))
+		r.warnf("the file is truncated: it holds %d of the %d records that the header declares", present, h.Records)
 		h.Records = present
 	case present > h.Records:
-		r.warn(fmt.Sprintf("the file holds %d records; reading the %d that the header declares", present, h.Records))
+		r.warnf("the file holds %d records; reading the %d that the header declares", present, h.Records)
 	}
 	return checkDuration(float64(h.Records) * h.RecordDuration.Seconds())
 }
 
 func checkDuration(seconds float64) error {
 	if seconds > base.MaxSeconds {
-		return &FormatError{offsetRecords, "length", fmt.Sprintf("the recording lasts %.4g days and the limit is %d; check the header, or split the recording", seconds/86400, base.MaxDays)}
+		return formatErrorf(offsetRecords, "length",
+			"the recording lasts %.4g days and the limit is %d; check the header, or split the recording",
+			seconds/86400, base.MaxDays)
 	}
 	return nil
 }

@@ -31,7 +31,7 @@ type Reader struct {
 }
 
 // NewReader reads the header of a file of the given size. For EDF+ it also reads the time stamp
-// of every data record.
+// of every data record. The file must stay open and unchanged while the Reader is in use.
 func NewReader(file io.ReaderAt, size int64) (*Reader, error) {
 	r := &Reader{file: file}
 	if err := r.readHeader(size); err != nil {
@@ -44,6 +44,7 @@ func NewReader(file io.ReaderAt, size int64) (*Reader, error) {
 }
 
 // Header describes the file. Its length is that of the data found, if that is less than declared.
+// The caller must not change its Signals, which the Reader shares.
 func (r *Reader) Header() Header { return r.header }
 
 // Warnings lists the repairs made so far. Some show only when samples or annotations are read.
@@ -55,29 +56,31 @@ func (r *Reader) warn(message string) {
 	}
 }
 
-// Samples returns the length of a signal, gaps included.
+func (r *Reader) warnf(format string, values ...any) { r.warn(fmt.Sprintf(format, values...)) }
+
+// Samples returns the length of a signal, gaps included. It panics if signal is no index of the
+// header's Signals.
 func (r *Reader) Samples(signal int) int64 {
-	_, end := r.span(r.runs[len(r.runs)-1], signal)
-	return end
+	r.header.checkSignal(signal)
+	return r.span(r.runs[len(r.runs)-1], signal).End
 }
 
 // ReadSignal fills dst with physical values, from sample start of the signal on. Samples count
 // from the first one across gaps, which read as NaN. It returns io.EOF if the recording ends
-// before dst is full.
+// before dst is full, and with it the number of samples that there were.
+//
+// It panics if signal is no index of the header's Signals, or if start is negative.
 func (r *Reader) ReadSignal(dst []float64, signal int, start int64) (int, error) {
 	if start < 0 {
 		panic("edf: negative start")
 	}
 	n := max(0, min(int64(len(dst)), r.Samples(signal)-start))
-	next := sort.Search(len(r.runs), func(i int) bool {
-		_, end := r.span(r.runs[i], signal)
-		return end > start
-	})
+	next := sort.Search(len(r.runs), func(i int) bool { return r.span(r.runs[i], signal).End > start })
 	at := start
 	for _, records := range r.runs[next:] {
-		runStart, runEnd := r.span(records, signal)
-		from := max(at, runStart)
-		to := min(start+n, runEnd)
+		covered := r.span(records, signal)
+		from := max(at, covered.Start)
+		to := min(start+n, covered.End)
 		for ; at < min(from, start+n); at++ {
 			dst[at-start] = math.NaN()
 		}
@@ -85,7 +88,7 @@ func (r *Reader) ReadSignal(dst []float64, signal int, start int64) (int, error)
 			break
 		}
 		if to > from {
-			stored := records.firstRecord*int64(r.header.Signals[signal].SamplesPerRecord) + from - runStart
+			stored := records.firstRecord*int64(r.header.Signals[signal].SamplesPerRecord) + from - covered.Start
 			if err := r.readStored(dst[from-start:to-start], signal, stored); err != nil {
 				return 0, err
 			}
@@ -110,7 +113,8 @@ func (r *Reader) readStored(dst []float64, signal int, start int64) error {
 		record, inRecord := start/perRecord, start%perRecord
 		n := min(int64(len(dst)), perRecord-inRecord)
 		offset := record*r.recordBytes + r.slots[signal].offset + inRecord*width
-		if records := min(endRecord-record, maxCacheBytes/r.recordBytes); records > 0 && !r.isCached(offset, n*width) {
+		records := min(endRecord-record, maxCacheBytes/r.recordBytes)
+		if records > 0 && !r.isCached(offset, n*width) {
 			if _, err := r.readBytes(record*r.recordBytes, records*r.recordBytes); err != nil {
 				return err
 			}
@@ -142,7 +146,7 @@ func (r *Reader) decode(dst []float64, raw []byte, s Signal) {
 		dst[i] = s.PhysicalMin + float64(stored-s.DigitalMin)*step
 	}
 	if !inRange {
-		r.warn(fmt.Sprintf("signal %q has samples outside its declared range; they are scaled like the rest", s.Label))
+		r.warnf("signal %q has samples outside its declared range; they are scaled like the rest", s.Label)
 	}
 }
 
@@ -155,10 +159,12 @@ func (r *Reader) readBytes(offset, size int64) ([]byte, error) {
 	if !r.isCached(offset, size) {
 		r.cache = slices.Grow(r.cache[:0], int(size))[:size]
 		r.cacheOffset = offset
-		if n, err := r.file.ReadAt(r.cache, r.dataOffset+offset); n < len(r.cache) {
+		n, err := r.file.ReadAt(r.cache, r.dataOffset+offset)
+		if n < len(r.cache) {
 			r.cache = r.cache[:0]
 			if err == io.EOF {
-				err = &FormatError{r.dataOffset + offset, "data", "the file became shorter while it was being read; wait until it is copied"}
+				err = formatErrorf(r.dataOffset+offset, "data",
+					"the file became shorter while it was being read; wait until it is copied")
 			}
 			return nil, err
 		}

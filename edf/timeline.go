@@ -22,7 +22,9 @@ func (r *Reader) readTimeline() error {
 	}
 	if len(r.annotationSlots) == 0 {
 		if h.Discontinuous {
-			return &FormatError{offsetReserved, "format", "the file is marked discontinuous and has no annotation signal, so the times of its records are lost; export it again"}
+			return formatErrorf(offsetReserved, "format",
+				"the file is marked discontinuous and has no annotation signal, so the times of its records are lost; "+
+					"export it again")
 		}
 		r.warn("the file is marked " + h.Format() + " and has no annotations; reading it as continuous")
 		h.Plus = false
@@ -47,7 +49,8 @@ func (r *Reader) readTimeline() error {
 			onset = next
 		}
 		if record == 0 {
-			r.firstOnset, next = onset, onset
+			r.firstOnset = onset
+			next = onset
 			h.Start = h.Start.Add(onset)
 		}
 		switch jump := onset - next; {
@@ -55,7 +58,8 @@ func (r *Reader) readTimeline() error {
 			r.runs = append(r.runs, run{})
 		case h.RecordDuration == 0:
 		case jump < -tolerance:
-			return r.stampError(record, fmt.Sprintf("it starts at %s s, before the previous one ends at %s s", formatSeconds(onset), formatSeconds(next)))
+			return r.stampError(record, fmt.Sprintf("it starts at %s s, before the previous one ends at %s s",
+				formatSeconds(onset), formatSeconds(next)))
 		case jump > tolerance:
 			if !h.Discontinuous {
 				r.warn("the file is marked continuous and its records have gaps; keeping their true times")
@@ -74,7 +78,8 @@ func (r *Reader) readTimeline() error {
 }
 
 func (r *Reader) stampError(record int64, cause string) error {
-	return &FormatError{r.dataOffset + record*r.recordBytes, fmt.Sprintf("data record %d", record+1), cause + "; export the file again"}
+	offset := r.dataOffset + record*r.recordBytes
+	return formatErrorf(offset, fmt.Sprintf("data record %d", record+1), "%s; export the file again", cause)
 }
 
 func (r *Reader) recordOnset(record int64) (onset time.Duration, ok bool, err error) {
@@ -89,9 +94,9 @@ func (r *Reader) recordOnset(record int64) (onset time.Duration, ok bool, err er
 }
 
 // span returns the samples of a signal that a run covers.
-func (r *Reader) span(of run, signal int) (start, end int64) {
-	start = base.Samples(of.onset.Seconds(), r.header.RateHz(signal))
-	return start, start + of.records*int64(r.header.Signals[signal].SamplesPerRecord)
+func (r *Reader) span(of run, signal int) base.Span {
+	start := base.Samples(of.onset.Seconds(), r.header.RateHz(signal))
+	return base.Between(start, start+of.records*int64(r.header.Signals[signal].SamplesPerRecord))
 }
 
 // Gaps lists the stretches between the data records of a discontinuous file.

@@ -27,7 +27,7 @@ func (a Annotation) Size() int {
 	return len(appendList(nil, a.Onset.Truncate(time.Second), a.Duration, a.Text)) + fractionBytes
 }
 
-// Writer writes an EDF+ or BDF+ file, one data record at a time.
+// Writer writes an EDF+ or BDF+ file, one data record at a time. It is not safe for concurrent use.
 type Writer struct {
 	out             io.Writer
 	header          Header
@@ -43,7 +43,15 @@ type Writer struct {
 // NewWriter writes the header. header.Records must be the number of records to come, each with
 // room for annotationBytes of annotations besides its time stamp. Physical ranges are widened to
 // what 8 characters can hold. A date before 1985 is written as unknown.
+//
+// It returns an error unless the record duration is positive and exact in 8 characters, there are 1
+// to 99,999,999 records and fewer than 1,024 signals, each signal has samples, a finite physical
+// range and a rising digital range that fits the format, and a record fits MaxRecordBytes.
+// A negative annotationBytes is an error too; [Annotation.Size] tells how much to ask for.
 func NewWriter(out io.Writer, header Header, annotationBytes int) (*Writer, error) {
+	if annotationBytes < 0 {
+		return nil, fmt.Errorf("edf: the room for annotations is %d bytes and must not be negative", annotationBytes)
+	}
 	header.Plus = true
 	header.Signals = slices.Clone(header.Signals)
 	width := header.sampleBytes()
@@ -67,17 +75,20 @@ func (w *Writer) encodeHeader() ([]byte, error) {
 	h := &w.header
 	duration := formatSeconds(h.RecordDuration)
 	if h.RecordDuration <= 0 || h.RecordDuration%100 != 0 || len(duration) > numberBytes {
-		return nil, fmt.Errorf("a record duration of %v does not fit the header's %d characters", h.RecordDuration, numberBytes)
+		return nil, fmt.Errorf("a record duration of %v does not fit the header's %d characters",
+			h.RecordDuration, numberBytes)
 	}
 	if h.Records < 1 || h.Records > maxFieldValue || len(h.Signals) >= base.MaxSignals {
 		return nil, fmt.Errorf("%d records of %d signals do not fit the header", h.Records, len(h.Signals))
 	}
-	largest := 1<<(8*h.sampleBytes()-1) - 1
+	lowest, highest := h.storedRange()
 	recordBytes := w.annotationBytes
 	for i := range h.Signals {
 		s := &h.Signals[i]
-		if s.SamplesPerRecord < 1 || s.DigitalMin < -largest-1 || s.DigitalMax > largest || s.DigitalMin >= s.DigitalMax {
-			return nil, fmt.Errorf("signal %q needs samples, and a rising digital range that fits %s", s.Label, h.family())
+		rangeFits := lowest <= s.DigitalMin && s.DigitalMin < s.DigitalMax && s.DigitalMax <= highest
+		if s.SamplesPerRecord < 1 || !rangeFits {
+			return nil, fmt.Errorf("signal %q needs samples, and a rising digital range that fits %s",
+				s.Label, h.family())
 		}
 		if err := s.widenRange(); err != nil {
 			return nil, err
@@ -85,11 +96,12 @@ func (w *Writer) encodeHeader() ([]byte, error) {
 		recordBytes += s.SamplesPerRecord * h.sampleBytes()
 	}
 	if recordBytes > MaxRecordBytes {
-		return nil, fmt.Errorf("a data record of %d bytes is above the limit of %d; use shorter records", recordBytes, MaxRecordBytes)
+		return nil, fmt.Errorf("a data record of %d bytes is above the limit of %d; use shorter records",
+			recordBytes, MaxRecordBytes)
 	}
 	signals := append(slices.Clone(h.Signals), Signal{
 		Label: h.family() + " Annotations", PhysicalMin: -1, PhysicalMax: 1,
-		DigitalMin: -largest - 1, DigitalMax: largest, SamplesPerRecord: w.annotationBytes / h.sampleBytes(),
+		DigitalMin: lowest, DigitalMax: highest, SamplesPerRecord: w.annotationBytes / h.sampleBytes(),
 	})
 
 	raw := []byte(edfMagic)
@@ -107,13 +119,25 @@ func (w *Writer) encodeHeader() ([]byte, error) {
 	raw = appendField(raw, strconv.Itoa(len(signals)), blockBytes-offsetSignalCount)
 	for field, size := range signalFieldBytes {
 		for _, s := range signals {
-			raw = appendField(raw, [signalFields]string{
-				s.Label, s.Transducer, s.Unit, decimal(s.PhysicalMin), decimal(s.PhysicalMax),
-				strconv.Itoa(s.DigitalMin), strconv.Itoa(s.DigitalMax), s.Prefiltering, strconv.Itoa(s.SamplesPerRecord),
-			}[field], size)
+			raw = appendField(raw, s.fields()[field], size)
 		}
 	}
 	return raw, nil
+}
+
+// fields returns the text of the signal's fields in the header.
+func (s Signal) fields() [signalFields]string {
+	return [signalFields]string{
+		fieldLabel:        s.Label,
+		fieldTransducer:   s.Transducer,
+		fieldUnit:         s.Unit,
+		fieldPhysicalMin:  decimal(s.PhysicalMin),
+		fieldPhysicalMax:  decimal(s.PhysicalMax),
+		fieldDigitalMin:   strconv.Itoa(s.DigitalMin),
+		fieldDigitalMax:   strconv.Itoa(s.DigitalMax),
+		fieldPrefiltering: s.Prefiltering,
+		fieldSamples:      strconv.Itoa(s.SamplesPerRecord),
+	}
 }
 
 func appendField(dst []byte, value string, size int) []byte {
@@ -141,6 +165,7 @@ func (s *Signal) widenRange() error {
 	return nil
 }
 
+// fitField rounds x to as many decimals as a field has room for, and reports whether it fits at all.
 func fitField(x float64, round func(float64) float64) (float64, bool) {
 	for decimals := numberBytes - 2; decimals >= 0; decimals-- {
 		scale := math.Pow10(decimals)
@@ -148,7 +173,9 @@ func fitField(x float64, round func(float64) float64) (float64, bool) {
 		if nearest := math.Round(x * scale); math.Abs(nearest-x*scale) < 1e-6 { // x only lacks a binary form
 			scaled = nearest
 		}
-		if rounded := scaled/scale + 0; len(decimal(rounded)) <= numberBytes && !math.IsNaN(rounded) && !math.IsInf(rounded, 0) {
+		rounded := scaled/scale + 0
+		isFinite := !math.IsNaN(rounded) && !math.IsInf(rounded, 0)
+		if isFinite && len(decimal(rounded)) <= numberBytes {
 			return rounded, true
 		}
 	}
@@ -180,7 +207,13 @@ func recordingField(recording, date string) string {
 }
 
 // WriteRecord appends the record that starts at onset, counted from the first sample. signals has
-// each signal's physical values. EDF cannot mark a sample as invalid, so NaN is an error.
+// each signal's physical values, which are clipped to its range.
+//
+// The first record starts at 0, and each other where the one before ends, or later if the header is
+// Discontinuous. Any other onset is an error. So are a record too many, annotations that exceed
+// their room, and NaN, since EDF cannot mark a sample as invalid. A refused record is not written.
+//
+// It panics unless signals has a slice of SamplesPerRecord values for each of the header's signals.
 func (w *Writer) WriteRecord(onset time.Duration, signals [][]float64, annotations []Annotation) error {
 	h := w.header
 	if len(signals) != len(h.Signals) {
@@ -207,7 +240,8 @@ func (w *Writer) WriteRecord(onset time.Duration, signals [][]float64, annotatio
 		w.record = appendList(w.record, w.fraction+a.Onset, a.Duration, a.Text)
 	}
 	if len(w.record) > end {
-		return fmt.Errorf("edf: the annotations of record %d need %d more bytes than a record has", w.written+1, len(w.record)-end)
+		return fmt.Errorf("edf: the annotations of record %d need %d more bytes than a record has",
+			w.written+1, len(w.record)-end)
 	}
 	w.record = append(w.record, make([]byte, end-len(w.record))...)
 	w.written++

@@ -48,7 +48,8 @@ func invalidCode(format int) int32 {
 // samplesIn counts the whole samples in so many bytes, those of a last, partial group included.
 func samplesIn(format int, bytes int64) int64 {
 	c := codecs[format]
-	samples, rest := bytes/c.groupBytes*c.groupSamples, bytes%c.groupBytes
+	samples := bytes / c.groupBytes * c.groupSamples
+	rest := bytes % c.groupBytes
 	switch {
 	case format == 311 && rest == 3:
 		return samples + 2
@@ -113,13 +114,17 @@ func unpack310(dst []int32, src []byte) {
 	for ; len(dst) >= 3; dst, src = dst[3:], src[4:] {
 		first := uint32(binary.LittleEndian.Uint16(src))
 		second := uint32(binary.LittleEndian.Uint16(src[2:]))
-		dst[0], dst[1], dst[2] = signExtend(first>>1, 10), signExtend(second>>1, 10), signExtend(first>>11|second>>11<<5, 10)
+		dst[0] = signExtend(first>>1, 10)
+		dst[1] = signExtend(second>>1, 10)
+		dst[2] = signExtend(first>>11|second>>11<<5, 10)
 	}
 }
 
 func unpack311(dst []int32, src []byte) {
 	for ; len(dst) >= 3; dst, src = dst[3:], src[4:] {
 		word := binary.LittleEndian.Uint32(src)
-		dst[0], dst[1], dst[2] = signExtend(word, 10), signExtend(word>>10, 10), signExtend(word>>20, 10)
+		dst[0] = signExtend(word, 10)
+		dst[1] = signExtend(word>>10, 10)
+		dst[2] = signExtend(word>>20, 10)
 	}
 }

@@ -86,7 +86,8 @@ func (d *forwardDecoder) decode(dst []int32, frame int64) error {
 			d.held = slices.Delete(d.held, 0, int(stale))
 		}
 		var err error
-		if d.held, err = d.source.next(d.held); err != nil {
+		d.held, err = d.source.next(d.held)
+		if err != nil {
 			d.started = false
 			return err
 		}
@@ -142,7 +143,8 @@ type flacSource struct {
 
 func (s *flacSource) rewind() (err error) {
 	defer recoverFLAC(&err)
-	if s.stream, err = flac.New(bufio.NewReader(io.NewSectionReader(s.file, 0, math.MaxInt64))); err != nil {
+	s.stream, err = flac.New(bufio.NewReader(io.NewSectionReader(s.file, 0, math.MaxInt64)))
+	if err != nil {
 		return fmt.Errorf("it is not a FLAC stream (%w)", err)
 	}
 	if channels := int(s.stream.Info.NChannels); channels != s.signals {
@@ -191,7 +193,8 @@ func (s *flacSource) countFrames(atMost int64) (int64, error) {
 	var values []int32
 	for frames < atMost {
 		var err error
-		if values, err = s.next(values[:0]); err != nil {
+		values, err = s.next(values[:0])
+		if err != nil {
 			break
 		}
 		frames += int64(len(values) / (s.signals * s.perFrame))

@@ -3,69 +3,30 @@
 //
 // Reading is forgiving and reports each repair as a warning. Writing is strict. Both stream, so
 // memory does not grow with the length of a record.
+//
+// # Limits
+//
+// [Open] reads formats 0, 8, 16, 24, 32, 61, 80, 160, 212, 310 and 311, the FLAC formats 508, 516
+// and 524, and multi-segment records in fixed and variable layout. It refuses more than
+//
+//   - 1,024 signals,
+//   - 31 days,
+//   - 1 MHz in a signal,
+//   - 65,536 samples of a signal in a frame, or 1,048,576 of all those in a file,
+//   - 16 MiB in a header.
+//
+// A header may name only ordinary files in its own folder or below: there is no search path, no
+// standard input and no URL. Format 8 and FLAC can be decoded only from a file's start, so they are
+// slow to read backwards, and Open decodes a FLAC file once to learn its length.
+//
+// [Writer] writes one segment with one signal file, in format 16, 24 or 32. Text in the header is
+// made ASCII, and a line is cut at 254 bytes. Annotations are read and written in the MIT format
+// only, and not in the older AHA format.
+//
+// # Errors and panics
+//
+// A damaged record gives a [*FormatError], and an error of the file system is passed on. A damaged
+// annotation file, and a header or annotation that the format cannot hold, give a plain error. Only
+// a caller's bug, such as a signal that does not exist or a slice of the wrong length, panics, with
+// a message that begins "wfdb: ". Each function says when.
 package wfdb
-
-import (
-	"fmt"
-	"time"
-)
-
-// Header describes a record.
-type Header struct {
-	// FrameRateHz is the record's sampling frequency. Each signal has a whole number of samples per frame.
-	FrameRateHz float64
-	// Frames is the record's length.
-	Frames int64
-	// Start is the recorder's clock at the first frame. It has no zone and is labelled UTC. Without
-	// HasDate its date is 1970-01-01, and without HasTime its time is midnight.
-	Start            time.Time
-	HasDate, HasTime bool
-	Signals          []Signal
-	// Comments are the header's # lines. They often describe the patient.
-	Comments []string
-}
-
-// Signal describes one channel. A stored value d means (d - Baseline) / Gain of Unit.
-type Signal struct {
-	Name, Unit      string
-	SamplesPerFrame int
-	Gain            float64
-	Baseline        int
-	// Format is the storage format's number, such as 16 or 212.
-	Format int
-}
-
-// Span is the half-open range of frames from Start to End.
-type Span struct{ Start, End int64 }
-
-// FormatError reports a record that is damaged, or that is not WFDB.
-type FormatError struct {
-	// File is the header or signal file at fault.
-	File string
-	// Reason names the field, its value and what to do.
-	Reason string
-}
-
-func (e *FormatError) Error() string { return e.File + ": " + e.Reason }
-
-// warnings collects each repair once, however many signals or segments need it.
-type warnings struct {
-	list []string
-}
-
-// maxWarnings keeps a record of thousands of faulty segments from flooding the reader.
-const maxWarnings = 50
-
-func (w *warnings) add(message string) {
-	for _, known := range w.list {
-		if known == message {
-			return
-		}
-	}
-	switch {
-	case len(w.list) < maxWarnings:
-		w.list = append(w.list, message)
-	case len(w.list) == maxWarnings:
-		w.list = append(w.list, fmt.Sprintf("warnings after the first %d are not shown", maxWarnings))
-	}
-}

@@ -83,7 +83,8 @@ func parseHeader(raw []byte, warn *warnings) (*headerFile, error) {
 	}
 	lines = lines[1:]
 	if int64(len(lines)) < declared {
-		return nil, fmt.Errorf("the header declares %d %ss and describes %d; it is cut short, so copy it again", declared, kind, len(lines))
+		return nil, fmt.Errorf("the header declares %d %ss and describes %d; it is cut short, so copy it again",
+			declared, kind, len(lines))
 	}
 	for i, line := range lines[:declared] {
 		if err := parse(line, warn); err != nil {
@@ -101,25 +102,31 @@ func (h *headerFile) parseRecordLine(fields []string, warn *warnings) (signals, 
 	h.name = fields[0]
 	if m := segmentCountPattern.FindStringSubmatch(h.name); m != nil {
 		h.name = m[1]
-		if segments, err = parseCount("segment count", m[2]); err != nil {
+		segments, err = parseCount("segment count", m[2])
+		if err != nil {
 			return 0, 0, fmt.Errorf("%w%s", err, usage)
 		}
 	}
-	if signals, err = parseCount("signal count", fields[1]); err != nil {
+	signals, err = parseCount("signal count", fields[1])
+	if err != nil {
 		return 0, 0, fmt.Errorf("%w%s", err, usage)
 	}
 	if signals > base.MaxSignals {
-		return 0, 0, fmt.Errorf("the header declares %d signals and the limit is %d; check the header", signals, base.MaxSignals)
+		return 0, 0, fmt.Errorf("the header declares %d signals and the limit is %d; check the header",
+			signals, base.MaxSignals)
 	}
 	h.FrameRateHz = defaultRateHz
 	if len(fields) > 2 {
 		rate, _, _ := strings.Cut(fields[2], "/")
-		if h.FrameRateHz, err = parseNumber(rate); err != nil || h.FrameRateHz <= 0 || h.FrameRateHz > base.MaxSignalRateHz {
-			return 0, 0, fmt.Errorf("sampling frequency %.20q is not a number above 0 and up to %d Hz%s", rate, base.MaxSignalRateHz, usage)
+		h.FrameRateHz, err = parseNumber(rate)
+		if err != nil || h.FrameRateHz <= 0 || h.FrameRateHz > base.MaxSignalRateHz {
+			return 0, 0, fmt.Errorf("sampling frequency %.20q is not a number above 0 and up to %d Hz%s",
+				rate, base.MaxSignalRateHz, usage)
 		}
 	}
 	if len(fields) > 3 {
-		if h.Frames, err = parseCount("length", fields[3]); err != nil {
+		h.Frames, err = parseCount("length", fields[3])
+		if err != nil {
 			return 0, 0, fmt.Errorf("%w%s", err, usage)
 		}
 	}
@@ -193,9 +200,10 @@ func (h *headerFile) parseSignalLine(line string, warn *warnings) error {
 	}
 	if s.Gain == 0 {
 		s.Gain = defaultGain
-		warn.add(fmt.Sprintf("a signal has no gain; assuming %d steps per unit, so its amplitudes are not calibrated", defaultGain))
+		warn.addf("a signal has no gain; assuming %d steps per unit, so its amplitudes are not calibrated", defaultGain)
 	}
-	h.Signals, h.storage = append(h.Signals, s), append(h.storage, where)
+	h.Signals = append(h.Signals, s)
+	h.storage = append(h.storage, where)
 	return nil
 }
 
@@ -210,7 +218,8 @@ func parseFormat(field string, s *Signal, where *storage) error {
 			continue
 		}
 		var err error
-		if parts[i], err = parseCount(name, m[i+1]); err != nil {
+		parts[i], err = parseCount(name, m[i+1])
+		if err != nil {
 			return err
 		}
 	}
@@ -222,7 +231,8 @@ func parseFormat(field string, s *Signal, where *storage) error {
 	}
 	s.Format = int(parts[0])
 	s.SamplesPerFrame = max(1, int(parts[1]))
-	where.skewSamples, where.offset = parts[2], parts[3]
+	where.skewSamples = parts[2]
+	where.offset = parts[3]
 	return nil
 }
 

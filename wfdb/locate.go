@@ -25,7 +25,8 @@ type folder struct {
 func newFolder(headerPath string) (folder, error) {
 	f := folder{dir: filepath.Dir(headerPath)}
 	var err error
-	if f.resolved, err = resolve(f.dir); err != nil {
+	f.resolved, err = resolve(f.dir)
+	if err != nil {
 		return f, err
 	}
 	f.linked = !f.holds(headerPath)
@@ -57,7 +58,8 @@ func (f folder) locate(subfolder, name string) (string, int64, error) {
 	}
 	relative := filepath.Join(subfolder, name)
 	if filepath.IsAbs(name) || !filepath.IsLocal(relative) {
-		return "", 0, fmt.Errorf("it names %q, which is outside the record's folder; put the file beside the header and name it there", name)
+		return "", 0, fmt.Errorf("it names %q, which is outside the record's folder; "+
+			"put the file beside the header and name it there", name)
 	}
 	path, info, err := f.stat(relative)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -71,7 +73,8 @@ func (f folder) locate(subfolder, name string) (string, int64, error) {
 	case !info.Mode().IsRegular():
 		return "", 0, fmt.Errorf("it names %q, which is a folder, a device or a pipe; name an ordinary file", name)
 	case !f.linked && !f.holds(path):
-		return "", 0, fmt.Errorf("it names %q, a link that leads outside the record's folder; copy the file here, or link the header too", name)
+		return "", 0, fmt.Errorf("it names %q, a link that leads outside the record's folder; "+
+			"copy the file here, or link the header too", name)
 	}
 	return path, info.Size(), nil
 }
@@ -101,7 +104,8 @@ func readHeaderFile(path string, warn *warnings) (*headerFile, error) {
 	case !info.Mode().IsRegular():
 		return nil, &FormatError{path, "it is a folder, a device or a pipe; name the record's .hea file"}
 	case info.Size() > maxHeaderBytes:
-		return nil, &FormatError{path, fmt.Sprintf("it has %d bytes, too many for a header; name the record's .hea file", info.Size())}
+		return nil, formatErrorf(path, "it has %d bytes, too many for a header; name the record's .hea file",
+			info.Size())
 	}
 	raw, err := os.ReadFile(path)
 	if err != nil {

@@ -24,19 +24,23 @@ type Reader struct {
 }
 
 // Open reads a record's header and checks it against the signal files. These must be ordinary
-// files in the header's folder or below it.
+// files in the header's folder or below it. The path includes the extension, as in "100.hea". The
+// caller must close the Reader.
 func Open(headerPath string) (*Reader, error) {
 	r := &Reader{files: []string{headerPath}}
 	h, err := readHeaderFile(headerPath, &r.warn)
 	if err != nil {
 		return nil, err
 	}
-	if r.folder, err = newFolder(headerPath); err != nil {
+	r.folder, err = newFolder(headerPath)
+	if err != nil {
 		return nil, err
 	}
 	r.header = h.Header
-	if base := filepath.Base(headerPath); !strings.EqualFold(h.name, strings.TrimSuffix(base, filepath.Ext(base))) {
-		r.warn.add(fmt.Sprintf("the header calls the record %.40q, which is not its file's name; looking for the signal files beside the header", h.name))
+	fileName := strings.TrimSuffix(filepath.Base(headerPath), filepath.Ext(headerPath))
+	if !strings.EqualFold(h.name, fileName) {
+		r.warn.addf("the header calls the record %.40q, which is not its file's name; "+
+			"looking for the signal files beside the header", h.name)
 	}
 	if len(h.segments) > 0 {
 		if err := r.openSegments(h, headerPath); err != nil {
@@ -58,12 +62,14 @@ func Open(headerPath string) (*Reader, error) {
 
 func (r *Reader) checkDuration(path string, frames int64) error {
 	if seconds := float64(frames) / r.header.FrameRateHz; seconds > base.MaxSeconds {
-		return &FormatError{path, fmt.Sprintf("the record lasts %.4g days and the limit is %d; check the header's length and rate, or split the record", seconds/86400, base.MaxDays)}
+		return formatErrorf(path, "the record lasts %.4g days and the limit is %d; "+
+			"check the header's length and rate, or split the record", seconds/86400, base.MaxDays)
 	}
 	return nil
 }
 
 // Header describes the record. Its length is that of the data found, if that is less than declared.
+// The caller must not change its Signals, which the Reader shares.
 func (r *Reader) Header() Header { return r.header }
 
 // Gaps lists the spans of a multi-segment record in which nothing was recorded.
@@ -77,8 +83,14 @@ func (r *Reader) Files() []string { return slices.Clone(r.files) }
 func (r *Reader) Warnings() []string { return slices.Clone(r.warn.list) }
 
 // ReadSignal fills dst with physical values, from sample start of the signal on. Invalid samples
-// and gaps read as NaN. It returns io.EOF if the record ends before dst is full.
+// and gaps read as NaN. It returns io.EOF if the record ends before dst is full, and with it the
+// number of samples that there were. A signal has Frames times SamplesPerFrame samples.
+//
+// It panics if signal is no index of the header's Signals, or if start is negative.
 func (r *Reader) ReadSignal(dst []float64, signal int, start int64) (int, error) {
+	if signal < 0 || signal >= len(r.header.Signals) {
+		panic(fmt.Sprintf("wfdb: there is no signal %d among %d", signal, len(r.header.Signals)))
+	}
 	if start < 0 {
 		panic("wfdb: negative start")
 	}

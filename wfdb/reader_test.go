@@ -3,6 +3,7 @@ package wfdb
 import (
 	"bytes"
 	"compress/gzip"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -39,10 +40,18 @@ func readAll(r *Reader, signal int) []float64 {
 
 func flacOf(samples ...int32) string {
 	var out bytes.Buffer
-	encoder := fixture.Must(flac.NewEncoder(&out, &meta.StreamInfo{BlockSizeMin: 16, BlockSizeMax: 16, SampleRate: 96000, NChannels: 1, BitsPerSample: 16}))
-	header := frame.Header{HasFixedBlockSize: true, BlockSize: uint16(len(samples)), SampleRate: 96000, Channels: frame.ChannelsMono, BitsPerSample: 16}
-	subframe := &frame.Subframe{SubHeader: frame.SubHeader{Pred: frame.PredVerbatim}, Samples: samples, NSamples: len(samples)}
-	if err := encoder.WriteFrame(&frame.Frame{Header: header, Subframes: []*frame.Subframe{subframe}}); err != nil || encoder.Close() != nil {
+	info := meta.StreamInfo{BlockSizeMin: 16, BlockSizeMax: 16, SampleRate: 96000, NChannels: 1, BitsPerSample: 16}
+	encoder := fixture.Must(flac.NewEncoder(&out, &info))
+	block := frame.Frame{
+		Header: frame.Header{
+			HasFixedBlockSize: true, BlockSize: uint16(len(samples)),
+			SampleRate: 96000, Channels: frame.ChannelsMono, BitsPerSample: 16,
+		},
+		Subframes: []*frame.Subframe{
+			{SubHeader: frame.SubHeader{Pred: frame.PredVerbatim}, Samples: samples, NSamples: len(samples)},
+		},
+	}
+	if err := errors.Join(encoder.WriteFrame(&block), encoder.Close()); err != nil {
 		panic(err)
 	}
 	return out.String()
@@ -50,9 +59,17 @@ func flacOf(samples ...int32) string {
 
 // vectors has the samples 1, -2, 3 in each format, by signal(5).
 var vectors = map[int]string{
-	8: "\x01\xFD\x05", 16: "\x01\x00\xFE\xFF\x03\x00", 61: "\x00\x01\xFF\xFE\x00\x03", 80: "\x81\x7E\x83", 160: "\x01\x80\xFE\x7F\x03\x80",
-	24: "\x01\x00\x00\xFE\xFF\xFF\x03\x00\x00", 32: "\x01\x00\x00\x00\xFE\xFF\xFF\xFF\x03\x00\x00\x00",
-	212: "\x01\xF0\xFE\x03\x00", 310: "\x02\x18\xFC\x07", 311: "\x01\xF8\x3F\x00", 516: flacOf(1, -2, 3),
+	8:   "\x01\xFD\x05",
+	16:  "\x01\x00\xFE\xFF\x03\x00",
+	24:  "\x01\x00\x00\xFE\xFF\xFF\x03\x00\x00",
+	32:  "\x01\x00\x00\x00\xFE\xFF\xFF\xFF\x03\x00\x00\x00",
+	61:  "\x00\x01\xFF\xFE\x00\x03",
+	80:  "\x81\x7E\x83",
+	160: "\x01\x80\xFE\x7F\x03\x80",
+	212: "\x01\xF0\xFE\x03\x00",
+	310: "\x02\x18\xFC\x07",
+	311: "\x01\xF8\x3F\x00",
+	516: flacOf(1, -2, 3),
 }
 
 func single(t testing.TB, header, samples string) *Reader {
@@ -61,7 +78,8 @@ func single(t testing.TB, header, samples string) *Reader {
 
 func TestEveryFormatDecodes(t *testing.T) {
 	for format, samples := range vectors {
-		if got := readAll(single(t, fmt.Sprintf("a 1 100 3\na.dat %d 1\n", format), samples), 0); !slices.Equal(got, []float64{1, -2, 3}) {
+		r := single(t, fmt.Sprintf("a 1 100 3\na.dat %d 1\n", format), samples)
+		if got := readAll(r, 0); !slices.Equal(got, []float64{1, -2, 3}) {
 			t.Errorf("format %d: %v", format, got)
 		}
 	}
@@ -69,7 +87,9 @@ func TestEveryFormatDecodes(t *testing.T) {
 
 func TestFormat8CanBeEnteredInTheMiddle(t *testing.T) {
 	r := single(t, "a 1 100 5\na.dat 8 1 10 0 1\n", "\x00\x01\x01\x01\x01")
-	if tail, all := readRange(r, 0, 2, 5), readAll(r, 0); !slices.Equal(tail, []float64{3, 4, 5}) || !slices.Equal(all, []float64{1, 2, 3, 4, 5}) {
+	tail := readRange(r, 0, 2, 5)
+	all := readAll(r, 0)
+	if !slices.Equal(tail, []float64{3, 4, 5}) || !slices.Equal(all, []float64{1, 2, 3, 4, 5}) {
 		t.Errorf("%v of %v", tail, all)
 	}
 }
@@ -77,7 +97,9 @@ func TestFormat8CanBeEnteredInTheMiddle(t *testing.T) {
 func TestAnyRangeIsASliceOfTheWhole(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
 		format := rapid.SampledFrom([]int{8, 16, 24, 32, 61, 80, 160, 212, 310, 311}).Draw(c, "format")
-		header := fmt.Sprintf("a 2\na.dat %dx%d+%d\na.dat %[1]d\n", format, rapid.IntRange(1, 3).Draw(c, "per frame"), rapid.IntRange(0, 3).Draw(c, "offset"))
+		perFrame := rapid.IntRange(1, 3).Draw(c, "per frame")
+		offset := rapid.IntRange(0, 3).Draw(c, "offset")
+		header := fmt.Sprintf("a 2\na.dat %dx%d+%d\na.dat %[1]d\n", format, perFrame, offset)
 		samples := string(rapid.SliceOfN(rapid.Byte(), 20, 60).Draw(c, "bytes"))
 		all := readAll(single(t, header, samples), 0)
 		r := single(t, header, samples)
@@ -102,7 +124,8 @@ func TestSamplesEqualThoseOfTheWFDBTools(t *testing.T) {
 	} {
 		r := open(t, fixture.Data(t, "formats/wfdb/"+c.record+".hea"))
 		packed := fixture.Must(os.ReadFile(fixture.Data(t, "formats/wfdb/expected/"+c.printed+".gz")))
-		lines := strings.Split(strings.TrimSpace(string(fixture.Must(io.ReadAll(fixture.Must(gzip.NewReader(bytes.NewReader(packed))))))), "\n")
+		printed := fixture.Must(io.ReadAll(fixture.Must(gzip.NewReader(bytes.NewReader(packed)))))
+		lines := strings.Split(strings.TrimSpace(string(printed)), "\n")
 		for column, signal := range c.signals {
 			s := r.Header().Signals[signal]
 			x := readAll(r, signal)
@@ -112,9 +135,12 @@ func TestSamplesEqualThoseOfTheWFDBTools(t *testing.T) {
 			for i, line := range lines {
 				fields := strings.Fields(line)
 				// The tools repeat a slower signal's samples.
-				got := fmt.Sprint(int64(math.Round(x[i*len(x)/len(lines)]*s.Gain)) + int64(s.Baseline))
-				want := fields[len(fields)-len(c.signals)+column]
-				if invalid := math.IsNaN(x[i*len(x)/len(lines)]); invalid && want != fmt.Sprint(invalidCode(s.Format)) || !invalid && got != want {
+				value := x[i*len(x)/len(lines)]
+				got := fmt.Sprint(invalidCode(s.Format))
+				if !math.IsNaN(value) {
+					got = fmt.Sprint(int64(math.Round(value*s.Gain)) + int64(s.Baseline))
+				}
+				if want := fields[len(fields)-len(c.signals)+column]; got != want {
 					t.Fatalf("%s, signal %d, line %d: %s, want %s", c.record, signal, i, got, want)
 				}
 			}
@@ -129,19 +155,26 @@ func TestWriterRoundTrip(t *testing.T) {
 		h := Header{FrameRateHz: rapid.Float64Range(0.01, 2000).Draw(c, "rate")}
 		var signals [][]float64
 		for range rapid.IntRange(1, 3).Draw(c, "signals") {
-			s := Signal{"ECG 1", "mV", rapid.IntRange(1, 3).Draw(c, "per frame"), rapid.Float64Range(1e-3, 1e7).Draw(c, "gain"), rapid.IntRange(-99, 99).Draw(c, "baseline"), format}
+			s := Signal{
+				Name: "ECG 1", Unit: "mV", Format: format,
+				SamplesPerFrame: rapid.IntRange(1, 3).Draw(c, "per frame"),
+				Gain:            rapid.Float64Range(1e-3, 1e7).Draw(c, "gain"),
+				Baseline:        rapid.IntRange(-99, 99).Draw(c, "baseline"),
+			}
+			n := frames * s.SamplesPerFrame
 			var x []float64
-			for _, stored := range rapid.SliceOfN(rapid.IntRange(-32768, 32767), frames*s.SamplesPerFrame, frames*s.SamplesPerFrame).Draw(c, "samples") {
+			for _, stored := range rapid.SliceOfN(rapid.IntRange(-32768, 32767), n, n).Draw(c, "samples") {
 				x = append(x, float64(stored-s.Baseline)/s.Gain)
 				if stored == -32768 {
 					x[len(x)-1] = math.NaN()
 				}
 			}
-			h.Signals, signals = append(h.Signals, s), append(signals, x)
+			h.Signals = append(h.Signals, s)
+			signals = append(signals, x)
 		}
 		var header, samples strings.Builder
 		w := fixture.Must(NewWriter(&samples, h))
-		if err := w.Write(signals); err != nil || w.Finish(&header, "a") != nil {
+		if err := errors.Join(w.Write(signals), w.Finish(&header, "a")); err != nil {
 			c.Fatal(err)
 		}
 		r := single(t, header.String(), samples.String())
@@ -150,7 +183,8 @@ func TestWriterRoundTrip(t *testing.T) {
 				c.Fatalf("%v, want %v", got, x)
 			}
 		}
-		if got := r.Header(); got.FrameRateHz != h.FrameRateHz || !slices.Equal(got.Signals, h.Signals) || len(r.Warnings()) > 0 {
+		got := r.Header()
+		if got.FrameRateHz != h.FrameRateHz || !slices.Equal(got.Signals, h.Signals) || len(r.Warnings()) > 0 {
 			c.Fatalf("%+v %q", got, r.Warnings())
 		}
 	})
@@ -177,7 +211,8 @@ func FuzzRecord(f *testing.F) {
 		for i, s := range r.Header().Signals {
 			length := r.Header().Frames * int64(s.SamplesPerFrame)
 			for _, start := range []int64{length / 2, 0} {
-				if n, err := r.ReadSignal(x, i, start); (err == nil || err == io.EOF) && int64(n) != min(100, length-start) {
+				n, err := r.ReadSignal(x, i, start)
+				if (err == nil || err == io.EOF) && int64(n) != min(100, length-start) {
 					t.Fatalf("read %d from %d of %d", n, start, length)
 				}
 			}

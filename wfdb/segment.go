@@ -57,12 +57,14 @@ func (r *Reader) openSegment(h *headerFile, headerPath string) (*segment, error)
 			return nil, &FormatError{headerPath, err.Error()}
 		}
 		if where.skewSamples > 0 && h.Signals[i].SamplesPerFrame > 1 {
-			r.warn.add("a signal has both a skew and several samples per frame; the skew is taken in samples and rounded to whole frames")
+			r.warn.add("a signal has both a skew and several samples per frame; " +
+				"the skew is taken in samples and rounded to whole frames")
 		}
 	}
 	for _, file := range seg.files {
 		var size int64
-		if file.path, size, err = r.folder.locate(subfolder, file.storage[0].file); err != nil {
+		file.path, size, err = r.folder.locate(subfolder, file.storage[0].file)
+		if err != nil {
 			return nil, &FormatError{headerPath, err.Error()}
 		}
 		r.files = append(r.files, file.path)
@@ -70,7 +72,8 @@ func (r *Reader) openSegment(h *headerFile, headerPath string) (*segment, error)
 			return nil, err
 		}
 		if file.frames == 0 {
-			return nil, &FormatError{file.path, fmt.Sprintf("it has %d bytes and not one whole frame of samples; it is empty or cut short, so copy it again", size)}
+			return nil, formatErrorf(file.path,
+				"it has %d bytes and not one whole frame of samples; it is empty or cut short, so copy it again", size)
 		}
 	}
 	r.fitLength(seg)
@@ -93,9 +96,11 @@ func (r *Reader) fitLength(seg *segment) {
 		switch {
 		case declared == 0:
 		case extra < 0:
-			r.warn.add(fmt.Sprintf("%s is truncated: it holds %d of the %d samples per signal that the header declares", name, file.frames, declared))
+			r.warn.addf("%s is truncated: it holds %d of the %d samples per signal that the header declares",
+				name, file.frames, declared)
 		case extra*int64(file.frameSamples) > paddingSamples:
-			r.warn.add(fmt.Sprintf("%s holds %d samples per signal; reading the %d that the header declares", name, file.frames, declared))
+			r.warn.addf("%s holds %d samples per signal; reading the %d that the header declares",
+				name, file.frames, declared)
 		}
 		if declared == 0 || extra < 0 {
 			for i := range file.storage {
@@ -133,7 +138,8 @@ func (r *Reader) openSegments(master *headerFile, masterPath string) error {
 		}
 		r.files = append(r.files, path)
 		if len(h.segments) > 0 || h.FrameRateHz != master.FrameRateHz {
-			return &FormatError{path, "a segment must be a plain record at the rate of the whole record; correct the header"}
+			return formatErrorf(path,
+				"a segment must be a plain record at the rate of the whole record; correct the header")
 		}
 		if r.header.Signals == nil {
 			r.header.Signals = slices.Clone(h.Signals)
@@ -150,14 +156,16 @@ func (r *Reader) openSegments(master *headerFile, masterPath string) error {
 			r.addGap(span)
 			continue
 		}
-		if seg.sources, err = r.matchSignals(h.Signals, seg.sources, variable); err != nil {
+		seg.sources, err = r.matchSignals(h.Signals, seg.sources, variable)
+		if err != nil {
 			return &FormatError{path, err.Error()}
 		}
 		seg.Span = span
 		r.segments = append(r.segments, seg)
 	}
 	if master.Frames != 0 && master.Frames != end {
-		r.warn.add(fmt.Sprintf("the header declares %d samples and its segments add up to %d; using the segments", master.Frames, end))
+		r.warn.addf("the header declares %d samples and its segments add up to %d; using the segments",
+			master.Frames, end)
 	}
 	r.header.Frames = end
 	return nil
@@ -168,22 +176,26 @@ func (r *Reader) openSegments(master *headerFile, masterPath string) error {
 func (r *Reader) matchSignals(signals []Signal, sources []source, byName bool) ([]source, error) {
 	all := r.header.Signals
 	if !byName && len(signals) != len(all) {
-		return nil, fmt.Errorf("the segment has %d signals and the record %d; correct the header", len(signals), len(all))
+		return nil, fmt.Errorf("the segment has %d signals and the record %d; correct the header",
+			len(signals), len(all))
 	}
-	matched, taken := make([]source, len(all)), make([]bool, len(all))
+	matched := make([]source, len(all))
+	taken := make([]bool, len(all))
 	for i, s := range signals {
 		slot := i
 		if byName {
-			for slot = 0; slot < len(all) && (taken[slot] || all[slot].Name != s.Name); {
+			slot = 0
+			for slot < len(all) && (taken[slot] || all[slot].Name != s.Name) {
 				slot++
 			}
 			if slot == len(all) {
-				r.warn.add(fmt.Sprintf("signal %q of a segment is not in the record's layout and is left out", s.Name))
+				r.warn.addf("signal %q of a segment is not in the record's layout and is left out", s.Name)
 				continue
 			}
 		}
 		if s.SamplesPerFrame != all[slot].SamplesPerFrame || s.Unit != all[slot].Unit {
-			return nil, fmt.Errorf("signal %q changes its rate or unit in this segment; open the segment's header by itself", s.Name)
+			return nil, fmt.Errorf("signal %q changes its rate or unit in this segment; "+
+				"open the segment's header by itself", s.Name)
 		}
 		matched[slot] = sources[i]
 		taken[slot] = true

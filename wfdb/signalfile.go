@@ -38,8 +38,10 @@ func (f *signalFile) add(s Signal, where storage) error {
 			return fmt.Errorf("the signals in %q differ in format; correct the header", where.file)
 		}
 	}
-	f.signals, f.storage = append(f.signals, s), append(f.storage, where)
-	f.firstInFrame, f.sums = append(f.firstInFrame, f.frameSamples), append(f.sums, 0)
+	f.signals = append(f.signals, s)
+	f.storage = append(f.storage, where)
+	f.firstInFrame = append(f.firstInFrame, f.frameSamples)
+	f.sums = append(f.sums, 0)
 	f.frameSamples += s.SamplesPerFrame
 	if f.frameSamples > maxFrameSamples {
 		return fmt.Errorf("a frame of %q has over %d samples; check the header", where.file, maxFrameSamples)
@@ -60,18 +62,25 @@ func (f *signalFile) measure(size, atMost int64) error {
 		return err
 	}
 	defer file.Close()
-	if f.frames, err = f.flacSource(file).countFrames(atMost); err != nil {
+	f.frames, err = f.flacSource(file).countFrames(atMost)
+	if err != nil {
 		return &FormatError{f.path, err.Error() + "; copy the file again"}
 	}
 	return nil
 }
 
 func (f *signalFile) flacSource(file *os.File) *flacSource {
-	return &flacSource{file: file, signals: len(f.signals), perFrame: f.signals[0].SamplesPerFrame, offset: int(f.storage[0].offset)}
+	return &flacSource{
+		file:     file,
+		signals:  len(f.signals),
+		perFrame: f.signals[0].SamplesPerFrame,
+		offset:   int(f.storage[0].offset),
+	}
 }
 
 func (f *signalFile) open() (err error) {
-	if f.file, err = os.Open(f.path); err != nil {
+	f.file, err = os.Open(f.path)
+	if err != nil {
 		return err
 	}
 	format := f.signals[0].Format
@@ -187,7 +196,7 @@ func (f *signalFile) updateChecksums(warn *warnings) {
 		}
 		f.sums[i] += uint16(sum)
 		if f.summedFrames == f.frames && f.sums[i] != f.storage[i].checksum {
-			warn.add(fmt.Sprintf("%s does not match the header's checksum; it was edited or damaged", filepath.Base(f.path)))
+			warn.addf("%s does not match the header's checksum; it was edited or damaged", filepath.Base(f.path))
 		}
 	}
 }

@@ -1,7 +1,6 @@
 package wfdb
 
 import (
-	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -31,7 +30,7 @@ func (h *Header) parseStart(fields []string, warn *warnings) {
 	}
 	sinceMidnight, ok := parseClock(clock)
 	if !ok && clock != "" {
-		warn.add(fmt.Sprintf("start time %.20q cannot be read; the start is unknown", clock))
+		warn.addf("start time %.20q cannot be read; the start is unknown", clock)
 		return
 	}
 	h.HasTime = ok
@@ -43,7 +42,7 @@ func (h *Header) parseStart(fields []string, warn *warnings) {
 		if ok {
 			h.Start, h.HasDate = day, true
 		} else {
-			warn.add(fmt.Sprintf("start date %.20q is not day/month/year with a four-digit year; the date is unknown", date))
+			warn.addf("start date %.20q is not day/month/year with a four-digit year; the date is unknown", date)
 		}
 	}
 	h.Start = h.Start.Add(sinceMidnight)

@@ -13,7 +13,8 @@ import (
 	"github.com/holter-ica/holter/internal/base/text"
 )
 
-// Writer writes a record with one signal file, in format 16, 24 or 32.
+// Writer writes a record with one signal file, in format 16, 24 or 32. It is not safe for
+// concurrent use.
 type Writer struct {
 	out      *bufio.Writer
 	header   Header
@@ -25,7 +26,10 @@ type Writer struct {
 }
 
 // NewWriter returns a writer of samples to signalFile. It counts the frames itself, and ignores
-// header.Frames. All signals must have the same format.
+// header.Frames.
+//
+// It returns an error unless the rate is above 0 and there are signals, all in the same one of the
+// three formats, each with a finite gain other than 0 and at least one sample per frame.
 func NewWriter(signalFile io.Writer, header Header) (*Writer, error) {
 	if len(header.Signals) == 0 || !(header.FrameRateHz > 0) {
 		return nil, errors.New("wfdb: a record needs a signal and a rate above 0")
@@ -40,11 +44,19 @@ func NewWriter(signalFile io.Writer, header Header) (*Writer, error) {
 		}
 	}
 	header.Frames = 0
-	count := len(header.Signals)
-	return &Writer{out: bufio.NewWriter(signalFile), header: header, format: format, initial: make([]int32, count), sums: make([]uint16, count)}, nil
+	return &Writer{
+		out:     bufio.NewWriter(signalFile),
+		header:  header,
+		format:  format,
+		initial: make([]int32, len(header.Signals)),
+		sums:    make([]uint16, len(header.Signals)),
+	}, nil
 }
 
-// Write appends whole frames: physical values, a slice per signal, NaN where invalid.
+// Write appends whole frames: physical values, a slice per signal, NaN where invalid. Values that
+// the format cannot hold are clipped.
+//
+// It panics unless there is a slice for each signal, and all fill the same whole number of frames.
 func (w *Writer) Write(signals [][]float64) error {
 	if len(signals) != len(w.header.Signals) {
 		panic("wfdb: wrong number of signals")
@@ -61,7 +73,8 @@ func (w *Writer) Write(signals [][]float64) error {
 	w.encoding = resize(w.encoding, frames*frameSamples*width)
 	firstInFrame := 0
 	for i, s := range w.header.Signals {
-		at, inFrame := firstInFrame, 0
+		at := firstInFrame
+		inFrame := 0
 		for k, value := range signals[i] {
 			stored := w.quantise(value, s)
 			if k == 0 && w.header.Frames == 0 {
@@ -101,7 +114,8 @@ func (w *Writer) quantise(value float64, s Signal) int32 {
 func (w *Writer) Clipped() int64 { return w.clipped }
 
 // Finish flushes the samples and writes the header of a record whose signal file is name + ".dat".
-// The name may hold letters, digits, underscores and hyphens.
+// It returns an error for a name that [RecordName] would change: one may hold up to 100 letters,
+// digits, underscores and hyphens. It closes neither file.
 func (w *Writer) Finish(headerFile io.Writer, name string) error {
 	if name != RecordName(name) {
 		return fmt.Errorf("wfdb: %q is not a valid record name; %q is", name, RecordName(name))
@@ -110,7 +124,8 @@ func (w *Writer) Finish(headerFile io.Writer, name string) error {
 		return err
 	}
 	h := w.header
-	lines := []string{fmt.Sprintf("%s %d %s %d%s", name, len(h.Signals), decimal(h.FrameRateHz), h.Frames, startFields(h))}
+	recordLine := fmt.Sprintf("%s %d %s %d%s", name, len(h.Signals), decimal(h.FrameRateHz), h.Frames, startFields(h))
+	lines := []string{recordLine}
 	for i, s := range h.Signals {
 		format := strconv.Itoa(s.Format)
 		if s.SamplesPerFrame > 1 {
