@@ -23,7 +23,7 @@ type LeadReader struct {
 	slow      []float32
 }
 
-// NewLeadReader returns a reader of some of the recording's leads.
+// NewLeadReader returns a reader of some of the recording's leads. It warns of each slower one.
 func (r *Recording) NewLeadReader(leads []Lead) *LeadReader {
 	reader := &LeadReader{recording: r, leads: leads}
 	for _, lead := range leads {
@@ -35,14 +35,19 @@ func (r *Recording) NewLeadReader(leads []Lead) *LeadReader {
 		if s := r.Signals[lead.Signal]; s.RateHz != reader.RateHz {
 			const reach = 12 // flat up to 85 % of the slow lead's band
 			reader.resampler = dsp.NewResampler(0.5, reach)
-			r.warn(fmt.Sprintf("lead %s is resampled from %g Hz to %g Hz, the rate of the fastest lead", lead.Name, s.RateHz, reader.RateHz))
+			r.warn(fmt.Sprintf("lead %s is resampled from %g Hz to %g Hz, the rate of the fastest lead",
+				lead.Name, s.RateHz, reader.RateHz))
 		}
 	}
 	return reader
 }
 
-// Read fills a row per lead from sample start on, with NaN where invalid.
+// Read fills a row per lead from sample start on, with NaN where invalid. It panics if dst has too
+// few rows, or if they reach beyond Samples.
 func (r *LeadReader) Read(dst [][]float32, start int64) error {
+	if len(dst) < len(r.leads) {
+		panic("input: fewer rows than leads")
+	}
 	for k, lead := range r.leads {
 		read := r.readScaled
 		if r.recording.Signals[lead.Signal].RateHz != r.RateHz {
@@ -64,7 +69,7 @@ func (r *LeadReader) readScaled(dst []float32, lead Lead, start int64) error {
 		value *= lead.MicrovoltsPerUnit
 		if math.Abs(value) > largestUV {
 			value = math.Copysign(largestUV, value)
-			r.recording.warn(fmt.Sprintf("lead %s goes beyond 1,000 V and is clipped there; check its gain and unit", lead.Name))
+			r.recording.warn("lead " + lead.Name + " goes beyond 1,000 V and is clipped there; check its gain and unit")
 		}
 		dst[i] = float32(value)
 	}

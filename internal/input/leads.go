@@ -20,16 +20,16 @@ type Lead struct {
 	MicrovoltsPerUnit float64
 }
 
-// likeness is how much a signal's description suggests an ECG.
-type likeness int
+// signalKind is how much a signal's description suggests an ECG.
+type signalKind int
 
 const (
-	otherSignal likeness = iota
+	otherSignal signalKind = iota
 	unnamedVoltage
 	namedECG
 )
 
-func (r *Recording) likeness(s Signal) likeness {
+func (r *Recording) kindOf(s Signal) signalKind {
 	_, isVoltage := MicrovoltsPer(s.Unit)
 	_, isStandard := standardName(s.Label)
 	isLabelled := ecgPattern.MatchString(s.Label) && !notWaveformPattern.MatchString(s.Label)
@@ -60,7 +60,7 @@ func isGarbled(unit string) bool {
 func (r *Recording) ECGSignals() []int {
 	var named, unnamed []int
 	for i, s := range r.Signals {
-		switch r.likeness(s) {
+		switch r.kindOf(s) {
 		case namedECG:
 			named = append(named, i)
 		case unnamedVoltage:
@@ -117,7 +117,8 @@ func (r *Recording) Select(wanted []string) ([]int, error) {
 			}
 		}
 		if found < 0 {
-			return nil, fmt.Errorf("%s: there is no signal %q; Options.Leads takes names or numbers from: %s", r.Path, want, r.listSignals())
+			return nil, fmt.Errorf("%s: there is no signal %q; Options.Leads takes names or numbers from: %s",
+				r.Path, want, r.listSignals())
 		}
 		if !slices.Contains(chosen, found) {
 			chosen = append(chosen, found)
@@ -141,7 +142,8 @@ func (r *Recording) listSignals() string {
 // CheckWaveform returns an error for a file that holds only annotations.
 func (r *Recording) CheckWaveform() error {
 	if !slices.ContainsFunc(r.Signals, func(s Signal) bool { return s.Samples > 0 && s.RateHz > 0 }) {
-		return fmt.Errorf("%s: it has no waveform and can hold only annotations, such as beats or events; name the file with the signals", r.Path)
+		return fmt.Errorf("%s: it has no waveform and can hold only annotations, such as beats or events; "+
+			"name the file with the signals", r.Path)
 	}
 	return nil
 }
@@ -171,28 +173,33 @@ func (r *Recording) Leads(wanted []string) ([]Lead, error) {
 	chosen := r.ECGSignals()
 	if len(wanted) > 0 {
 		var err error
-		if chosen, err = r.Select(wanted); err != nil {
+		chosen, err = r.Select(wanted)
+		if err != nil {
 			return nil, err
 		}
 	}
 	if len(chosen) == 0 {
-		return nil, fmt.Errorf("%s: no signal looks like an ECG of %d Hz or more; pick with Options.Leads from: %s", r.Path, base.MinLeadRateHz, r.listSignals())
+		return nil, fmt.Errorf("%s: no signal looks like an ECG of %d Hz or more; pick with Options.Leads from: %s",
+			r.Path, base.MinLeadRateHz, r.listSignals())
 	}
 	if len(chosen) > base.MaxLeads {
-		return nil, fmt.Errorf("%s: it has %d leads and the limit is %d; pick some with Options.Leads", r.Path, len(chosen), base.MaxLeads)
+		return nil, fmt.Errorf("%s: it has %d leads and the limit is %d; pick some with Options.Leads",
+			r.Path, len(chosen), base.MaxLeads)
 	}
 	leads := make([]Lead, len(chosen))
 	for k, i := range chosen {
 		s := r.Signals[i]
 		if s.RateHz < base.MinLeadRateHz || s.RateHz > base.MaxLeadRateHz {
-			return nil, fmt.Errorf("%s: signal %q has %g Hz and a lead needs %d to %d Hz; resample it, or pick others with Options.Leads", r.Path, s.Label, s.RateHz, base.MinLeadRateHz, base.MaxLeadRateHz)
+			return nil, fmt.Errorf("%s: signal %q has %g Hz and a lead needs %d to %d Hz; "+
+				"resample it, or pick others with Options.Leads",
+				r.Path, s.Label, s.RateHz, base.MinLeadRateHz, base.MaxLeadRateHz)
 		}
 		leads[k] = r.LeadOf(i)
 	}
 	return leads, nil
 }
 
-// LeadOf returns a signal as a lead.
+// LeadOf returns a signal, by its position in Signals, as a lead.
 func (r *Recording) LeadOf(signal int) Lead {
 	return Lead{r.LeadNames()[signal], signal, r.leadScale(r.Signals[signal])}
 }
@@ -207,6 +214,7 @@ func (r *Recording) leadScale(s Signal) float64 {
 	if math.Max(-s.Min, s.Max) > widestRangeMV {
 		scale, assumed = 1, "uV"
 	}
-	r.warn(fmt.Sprintf("signal %q has the unit %q; assuming %s from its range, so check its amplitudes", s.Label, s.Unit, assumed))
+	r.warn(fmt.Sprintf("signal %q has the unit %q; assuming %s from its range, so check its amplitudes",
+		s.Label, s.Unit, assumed))
 	return scale
 }

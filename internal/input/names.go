@@ -22,11 +22,17 @@ var (
 	leadAffixPattern = regexp.MustCompile(`^(?:ECG|EKG)?(?:LEAD|ABL(?:EITUNG)?|DERIV(?:ATION)?)?(.*?)(?:ECG|EKG|REF)?$`)
 	ecgPattern       = regexp.MustCompile(`(?i)E[CK]G|electrocardio`)
 	// notWaveformPattern matches what is derived from an ECG and named after it.
-	notWaveformPattern = regexp.MustCompile(`(?i)(^|[^a-z])(hr|hrv|rr|rate|bpm|resp\w*|imp\w*|quality|status|marker)([^a-z]|$)`)
-	placeholderPattern = regexp.MustCompile(`^((CH|CHAN|CHANNEL|KANAL|CANAL|LEAD|SIG|SIGNAL|RECORD.*SIGNAL)?\d*|(SIG|SIGNAL)\d+FMT\d+)$`)
-	otherSignalPattern = regexp.MustCompile(`(?i)eeg|eog|emg|resp|pleth|ppg|spo2|sao2|co2|flow|temp|acc|gyro|angle|marker|status|trig|sound|pcg|eda|gsr|` +
-		`(^|[^a-z])(a?bp|art|pap|cvp|icp|sv|so2|hrv?|rr)([^a-z]|$)`)
+	notWaveformPattern = regexp.MustCompile(`(?i)` + word(`hr|hrv|rr|rate|bpm|resp\w*|imp\w*|quality|status|marker`))
+	// placeholderPattern matches a label that only numbers a channel, once separators are gone.
+	placeholderPattern = regexp.MustCompile(
+		`^((CH|CHAN|CHANNEL|KANAL|CANAL|LEAD|SIG|SIGNAL|RECORD.*SIGNAL)?\d*|(SIG|SIGNAL)\d+FMT\d+)$`)
+	otherSignalPattern = regexp.MustCompile(
+		`(?i)eeg|eog|emg|resp|pleth|ppg|spo2|sao2|co2|flow|temp|acc|gyro|angle|marker|status|trig|sound|pcg|eda|gsr|` +
+			word(`a?bp|art|pap|cvp|icp|sv|so2|hrv?|rr`))
 )
+
+// word returns a pattern that matches any of the alternatives where no letter adjoins it.
+func word(alternatives string) string { return `(^|[^a-z])(` + alternatives + `)([^a-z]|$)` }
 
 // squeeze returns a label in upper case with only its letters and digits.
 func squeeze(label string) string {
@@ -70,10 +76,13 @@ func MakeUnique(names []string) {
 	}
 }
 
+var unitAbbreviator = strings.NewReplacer(
+	"µ", "u", "μ", "u", "micro", "u", "milli", "m", "nano", "n", "volts", "v", "volt", "v")
+
 // MicrovoltsPer returns the size of a unit of voltage, in any usual spelling.
 func MicrovoltsPer(unit string) (float64, bool) {
 	unit = strings.ToLower(strings.Trim(unit, " []()"))
-	switch strings.NewReplacer("µ", "u", "μ", "u", "micro", "u", "milli", "m", "nano", "n", "volts", "v", "volt", "v").Replace(unit) {
+	switch unitAbbreviator.Replace(unit) {
 	case "nv":
 		return 1e-3, true
 	case "uv":

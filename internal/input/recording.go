@@ -57,18 +57,24 @@ type Annotation struct {
 
 // Backend is what each format provides.
 type Backend interface {
+	// ReadSignal fills dst with values in the signal's unit, NaN where invalid or in a gap. It
+	// returns how many there were, and io.EOF if the signal ends before dst is full.
 	ReadSignal(dst []float64, signal int, start int64) (int, error)
+	// Events yields the annotations, from the first on at each call.
 	Events() iter.Seq2[Annotation, error]
+	// Warnings lists what was assumed or repaired so far.
 	Warnings() []string
 	Close() error
 }
 
 // Read fills dst with a signal's values in its own unit, NaN where invalid. The range must lie
-// within the signal.
+// within the signal, or Read panics.
 func (r *Recording) Read(dst []float64, signal int, start int64) error {
-	if _, err := r.Backend.ReadSignal(dst, signal, start); err == io.EOF {
-		panic("source: read beyond the end")
-	} else if err != nil {
+	_, err := r.Backend.ReadSignal(dst, signal, start)
+	if err == io.EOF {
+		panic("input: read beyond the end")
+	}
+	if err != nil {
 		return nameFile(r.Path, err)
 	}
 	return nil

@@ -26,6 +26,8 @@ const (
 	maxLeads    = 12
 	sampleBytes = 2
 	leadFault   = math.MinInt16
+	// damaged ends the message about a header that cannot be right.
+	damaged = "the header is damaged, so export the file again"
 	// checkedFrom is the first byte that the CRC covers.
 	checkedFrom = 10
 )
@@ -51,7 +53,9 @@ type fixedHeader struct {
 }
 
 // leadNames is indexed by lead code. Codes 0 and 1 are an unknown and a generic bipolar lead.
-var leadNames = []string{"", "", "X", "Y", "Z", "I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6", "ES", "AS", "AI"}
+var leadNames = []string{
+	"", "", "X", "Y", "Z", "I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6", "ES", "AS", "AI",
+}
 
 // Lead describes one channel. Its unit is mV, or empty where the file gives no resolution.
 type Lead struct {
@@ -78,25 +82,25 @@ type Reader struct {
 // NewReader reads the header of a file of the given size.
 func NewReader(file io.ReaderAt, size int64) (*Reader, error) {
 	if size < headerBytes {
-		return nil, fmt.Errorf("the file is truncated: it has %d bytes and an ISHNE header needs %d; copy it again", size, headerBytes)
+		return nil, fmt.Errorf("the file is truncated: it has %d bytes and an ISHNE header needs %d; copy it again",
+			size, headerBytes)
 	}
 	var h fixedHeader
 	if err := binary.Read(io.NewSectionReader(file, 0, headerBytes), binary.LittleEndian, &h); err != nil {
 		return nil, err
 	}
-	const remedy = "the header is damaged, so export the file again"
 	switch {
 	case string(h.Magic[:]) != Magic:
 		return nil, fmt.Errorf("the file does not begin with %s; check that it is the right file", Magic)
 	case h.Leads < 1 || h.Leads > maxLeads:
-		return nil, fmt.Errorf("the number of leads is %d and must be 1 to %d; %s", h.Leads, maxLeads, remedy)
+		return nil, fmt.Errorf("the number of leads is %d and must be 1 to %d; %s", h.Leads, maxLeads, damaged)
 	case h.RateHz <= 0:
-		return nil, fmt.Errorf("the sampling rate is %d Hz; %s", h.RateHz, remedy)
+		return nil, fmt.Errorf("the sampling rate is %d Hz; %s", h.RateHz, damaged)
 	case h.SampleOffset < headerBytes || int64(h.SampleOffset) > size:
-		return nil, fmt.Errorf("the sample offset is %d in a file of %d bytes; %s", h.SampleOffset, size, remedy)
+		return nil, fmt.Errorf("the sample offset is %d in a file of %d bytes; %s", h.SampleOffset, size, damaged)
 	}
 	r := &Reader{file: file, dataOffset: int64(h.SampleOffset), RateHz: float64(h.RateHz)}
-	if err := r.checkCRC(h, remedy); err != nil {
+	if err := r.checkCRC(h); err != nil {
 		return nil, err
 	}
 	if err := r.fitLength(h, size); err != nil {
@@ -104,12 +108,13 @@ func NewReader(file io.ReaderAt, size int64) (*Reader, error) {
 	}
 	r.describeLeads(h)
 	r.parseStart(h)
-	r.Patient = strings.Join(strings.Fields(field(h.ID[:])+" "+field(h.FirstName[:])+" "+field(h.LastName[:])), " ")
+	patient := field(h.ID[:]) + " " + field(h.FirstName[:]) + " " + field(h.LastName[:])
+	r.Patient = strings.Join(strings.Fields(patient), " ")
 	return r, nil
 }
 
-func (r *Reader) warn(format string, value int64) {
-	r.Warnings = append(r.Warnings, fmt.Sprintf(format, value))
+func (r *Reader) warn(format string, values ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, values...))
 }
 
 func field(raw []byte) string {
@@ -118,7 +123,7 @@ func field(raw []byte) string {
 	return decoded
 }
 
-func (r *Reader) checkCRC(h fixedHeader, remedy string) error {
+func (r *Reader) checkCRC(h fixedHeader) error {
 	const maxVariableBytes = 16 << 20 // the block holds free text; a larger one is not worth summing
 	consistent := int64(h.SampleOffset) == headerBytes+int64(h.VariableBytes)
 	covered := headerBytes + max(0, min(int64(h.VariableBytes), maxVariableBytes)) - checkedFrom
@@ -127,7 +132,8 @@ func (r *Reader) checkCRC(h fixedHeader, remedy string) error {
 	case err != nil || sum == h.CRC:
 		return err
 	case !consistent:
-		return fmt.Errorf("the CRC is wrong, and the sample offset %d does not follow a variable block of %d bytes; %s", h.SampleOffset, h.VariableBytes, remedy)
+		return fmt.Errorf("the CRC is wrong, and the sample offset %d does not follow a variable block of %d bytes; %s",
+			h.SampleOffset, h.VariableBytes, damaged)
 	}
 	r.warn("the header's CRC %#04x is wrong; its layout is consistent, so it is read as it stands", int64(h.CRC))
 	return nil
@@ -154,16 +160,19 @@ func CRC(r io.Reader) (uint16, error) {
 
 // fitLength accepts a count per lead or of all leads together, since writers disagree.
 func (r *Reader) fitLength(h fixedHeader, size int64) error {
-	leads, declared := int64(h.Leads), int64(h.Samples)
+	leads := int64(h.Leads)
+	declared := int64(h.Samples)
 	r.Samples = (size - r.dataOffset) / (sampleBytes * leads)
 	if r.Samples == 0 {
 		return fmt.Errorf("the file is truncated: it has %d bytes and no samples; copy it again", size)
 	}
 	if days := float64(r.Samples) / r.RateHz / 86400; days > base.MaxDays {
-		return fmt.Errorf("the recording lasts %.4g days and the limit is %d; check the header's rate, or split the recording", days, base.MaxDays)
+		return fmt.Errorf("the recording lasts %.4g days and the limit is %d; "+
+			"check the header's rate, or split the recording", days, base.MaxDays)
 	}
 	if declared != r.Samples && declared != r.Samples*leads {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the header declares %d samples and the file holds %d per lead, as if truncated or extended; using the file's size", declared, r.Samples))
+		r.warn("the header declares %d samples and the file holds %d per lead, as if truncated or extended; "+
+			"using the file's size", declared, r.Samples)
 	}
 	return nil
 }
@@ -196,7 +205,9 @@ func (r *Reader) parseStart(h fixedHeader) {
 	day := int(h.RecordDate[0])
 	month := time.Month(h.RecordDate[1])
 	year := int(h.RecordDate[2])
-	if date := time.Date(year, month, day, 0, 0, 0, 0, time.UTC); year >= 1000 && year <= 9999 && date.Day() == day && date.Month() == month {
+	date := time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
+	exists := date.Day() == day && date.Month() == month
+	if exists && year >= 1000 && year <= 9999 {
 		r.Start, r.HasDate = date, true
 	}
 	sinceMidnight := time.Duration(hour*3600+minute*60+second) * time.Second
@@ -205,20 +216,29 @@ func (r *Reader) parseStart(h fixedHeader) {
 }
 
 // ReadSignal fills dst with physical values from sample start on, NaN where the lead had a fault.
-// It returns io.EOF if the recording ends before dst is full.
+// It returns io.EOF if the recording ends before dst is full. It panics if lead is no index of
+// Leads, or if start is negative.
 func (r *Reader) ReadSignal(dst []float64, lead int, start int64) (int, error) {
+	if lead < 0 || lead >= len(r.Leads) {
+		panic("ishne: no such lead")
+	}
+	if start < 0 {
+		panic("ishne: negative start")
+	}
 	n := int(max(0, min(int64(len(dst)), r.Samples-start)))
 	frameBytes := sampleBytes * len(r.Leads)
 	if start != r.cacheSample || len(r.cache) != n*frameBytes {
 		r.cache = slices.Grow(r.cache[:0], n*frameBytes)[:n*frameBytes]
 		r.cacheSample = start
-		if got, err := r.file.ReadAt(r.cache, r.dataOffset+start*int64(frameBytes)); got < len(r.cache) {
+		got, err := r.file.ReadAt(r.cache, r.dataOffset+start*int64(frameBytes))
+		if got < len(r.cache) {
 			r.cache = r.cache[:0]
 			return 0, fmt.Errorf("the samples cannot be read (%v); copy the file again", err)
 		}
 	}
 	for i := range dst[:n] {
-		if stored := int16(binary.LittleEndian.Uint16(r.cache[i*frameBytes+lead*sampleBytes:])); stored == leadFault {
+		stored := int16(binary.LittleEndian.Uint16(r.cache[i*frameBytes+lead*sampleBytes:]))
+		if stored == leadFault {
 			dst[i] = math.NaN()
 		} else {
 			dst[i] = float64(stored) * r.Leads[lead].Step
