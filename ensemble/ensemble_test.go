@@ -26,13 +26,17 @@ func TestABeatTakesNoPartInItsOwnReference(t *testing.T) {
 func first(x, _ float32) float32 { return x }
 
 func TestPeaksHaveAClassPerShape(t *testing.T) {
-	given, _, err := stress.Simulate(simulate.Config{DurationS: 60, RateHz: 360, Leads: []string{"II", "V1"}, HeartRate: simulate.Profile{{Value: 70}}, EctopicShare: 0.1, Seed: 1})
+	given, _, err := stress.Simulate(simulate.Config{
+		DurationS: 200, RateHz: 360, Leads: []string{"II", "V1"},
+		HeartRate: simulate.Profile{{Value: 70}}, EctopicShare: 0.1, Seed: 1,
+	})
 	peaks := fixture.Must(Peaks(fixture.Must(given, err).Leads, given.RateHz))
 	if len(peaks) != len(given.Marks) {
 		t.Fatalf("%d peaks, want %d", len(peaks), len(given.Marks))
 	}
 	for i, m := range given.Marks {
-		if p := peaks[i]; max(p.Sample-m.Sample, m.Sample-p.Sample) > 4 || (p.Class == peaks[0].Class) != (m.Symbol == "N") {
+		p := peaks[i]
+		if max(p.Sample-m.Sample, m.Sample-p.Sample) > 4 || (p.Class == peaks[0].Class) != (m.Symbol == "N") {
 			t.Errorf("%+v, want %+v", p, m)
 		}
 	}

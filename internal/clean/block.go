@@ -12,6 +12,8 @@ import (
 	"github.com/holter-ica/holter/internal/clean/condition"
 	"github.com/holter-ica/holter/internal/clean/denoise"
 	"github.com/holter-ica/holter/internal/clean/describe"
+	"github.com/holter-ica/holter/internal/clean/detect"
+	"github.com/holter-ica/holter/internal/clean/flow"
 	"github.com/holter-ica/holter/internal/clean/model"
 	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/dsp/vec"
@@ -33,18 +35,13 @@ type Block struct {
 	faults        [][]condition.FaultSpan
 	leads, usable [][]float32 // the track
 	mainsHz       []float64
-	roughness     []float32 // by step of the rhythm
 
-	// Propose, Learn
-	proposal beats.Proposal
-	classes  []beats.Class
-
-	// Confirm: found may reach a little beyond the block.
-	found    beats.Findings
-	activity []activity.Activity
+	// Search, which shares the storage of the track
+	search detect.Block
 
 	// Label
-	beats []beats.Beat
+	beats    []beats.Beat
+	activity []activity.Activity
 
 	// Fit: wander and noise have a value per cell.
 	wander, noise [][]float32
@@ -70,7 +67,7 @@ type Block struct {
 // Worker holds what one goroutine reuses from block to block.
 type Worker struct {
 	scratch    vec.Arena
-	searcher   beats.Searcher
+	search     detect.Worker
 	builder    model.Builder
 	cleaner    denoise.Cleaner
 	beats      []beats.Beat
@@ -90,29 +87,10 @@ func (p *Pipeline) window(b *Block, w int) base.Span {
 func samplesOf(b *Block) base.Span { return b.samples }
 func spanOf(b *Block) base.Span    { return b.span }
 
-// reachable cuts a span down to what the blocks within reach hold.
-func reachable(blocks around, want base.Span, spanIn func(*Block) base.Span) base.Span {
-	all := spanIn(blocks.Own())
-	for b := range blocks.All {
-		all = base.Between(min(all.Start, spanIn(b).Start), max(all.End, spanIn(b).End))
-	}
-	return want.Within(all)
-}
-
-// gather joins rows from neighbouring blocks, in scratch. The rows have a value for every per
-// samples, and want begins at a multiple of per.
-func gather(scratch *vec.Arena, blocks around, want base.Span, per int, spanIn func(*Block) base.Span, rowsOf func(*Block) [][]float32) [][]float32 {
-	joined := scratch.Rows(len(rowsOf(blocks.Own())), (want.Len()+per-1)/per)
-	for b := range blocks.All {
-		held := spanIn(b)
-		if part := want.Within(held); part.Len() > 0 {
-			for i, row := range rowsOf(b) {
-				copy(joined[i][int(part.Start-want.Start)/per:], row[int(part.Start-held.Start)/per:])
-			}
-		}
-	}
-	return joined
-}
+var (
+	reachable = flow.Reachable[Block]
+	gather    = flow.Gather[Block]
+)
 
 // gatherTrack returns the block's track with a margin of whole seconds, and the span that it covers.
 func gatherTrack(scratch *vec.Arena, blocks around, marginS int) (track.Track, base.Span) {
@@ -120,12 +98,7 @@ func gatherTrack(scratch *vec.Arena, blocks around, marginS int) (track.Track, b
 }
 
 func gatherTrackOver(scratch *vec.Arena, blocks around, want base.Span) (track.Track, base.Span) {
-	want = reachable(blocks, want, spanOf)
-	return track.Track{
-		First:  want.Start,
-		Leads:  gather(scratch, blocks, want, 1, spanOf, func(b *Block) [][]float32 { return b.leads }),
-		Usable: gather(scratch, blocks, want, track.Cell, spanOf, func(b *Block) [][]float32 { return b.usable }),
-	}, want
+	return detect.GatherTrack(scratch, flow.Parts(blocks, searchOf), want)
 }
 
 // gatherConditioned returns the block's conditioned leads with a margin, and the span that they cover.
@@ -153,10 +126,12 @@ func (w *Worker) gatherBeats(blocks around, span base.Span) []beats.Beat {
 const wavyReach = 2 * track.Rate
 
 // guardOf returns, in scratch, the guard of a span. support tells for each beat how many others predict it.
-func (p *Pipeline) guardOf(scratch *vec.Arena, blocks around, span base.Span, all []beats.Beat, support []float32) denoise.Guard {
+func (p *Pipeline) guardOf(
+	scratch *vec.Arena, blocks around, span base.Span, all []beats.Beat, support []float32,
+) denoise.Guard {
 	g := denoise.NewGuard(scratch, span.Start, span.Len()/track.Cell, all, support)
 	for b := range blocks.All {
-		g.AddSuspects(b.found.Suspects)
+		g.AddSuspects(b.search.Suspects)
 		for i, a := range b.activity {
 			if start := b.span.Start + int64(i*activity.Step); a.Wavy {
 				g.Exclude(start-wavyReach, start+activity.Step+wavyReach)

@@ -47,12 +47,13 @@ func (p *Pipeline) Condition() Stage {
 		b.usable = vec.ResizeRows(b.usable, p.Leads, b.span.Len()/track.Cell)
 		b.faults = vec.Resize(b.faults, p.Leads)
 		b.mainsHz = b.mainsHz[:0]
-		b.roughness = vec.Resize(b.roughness, (b.span.Len()+activity.Step-1)/activity.Step)
-		clear(b.roughness)
+		b.search.Roughness = vec.Resize(b.search.Roughness, activity.Steps(b.span.Len()))
+		clear(b.search.Roughness)
 		for lead, x := range leads {
 			p.markFaults(b, lead, x, covered, gaps)
 			p.conditionLead(&w.scratch, b, lead, x, covered, gaps)
 		}
+		b.search.Track = track.Track{First: b.span.Start, Leads: b.leads, Usable: b.usable}
 		return nil
 	}}
 }
@@ -128,8 +129,9 @@ func (p *Pipeline) conditionLead(scratch *vec.Arena, b *Block, lead int, x []flo
 func (p *Pipeline) addRoughness(scratch *vec.Arena, b *Block, x []float32) {
 	steps := scratch.Vector(len(x) - 1)
 	vec.Difference(steps, x, 1)
-	for i := range b.roughness {
-		b.roughness[i] += vec.Power(track.Clip(steps, int(p.samples(float64(i)*activity.StepS)), int(p.samples(float64(i+1)*activity.StepS))))
+	for i := range b.search.Roughness {
+		step := base.Between(p.samples(float64(i)*activity.StepS), p.samples(float64(i+1)*activity.StepS))
+		b.search.Roughness[i] += vec.Power(track.Clip(steps, int(step.Start), int(step.End)))
 	}
 }
 

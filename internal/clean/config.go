@@ -7,6 +7,7 @@ package clean
 
 import (
 	"context"
+	"slices"
 
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp"
@@ -14,9 +15,9 @@ import (
 
 	"github.com/holter-ica/holter/gate"
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/clean/activity"
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/condition"
+	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/clean/flow"
 	"github.com/holter-ica/holter/internal/clean/track"
 )
@@ -54,7 +55,7 @@ type Ablation struct{ ICA, SWT, SecondSearch, Guard bool }
 const (
 	blockWindows = store.ChunkWindows
 	blockS       = blockWindows * result.WindowS
-	blockTrack   = blockS * track.Rate
+	blockTrack   = detect.BlockLength
 	// contextBlocks are worked on before and after the wanted span, so that its edges are treated
 	// like the middle of a whole run.
 	contextBlocks = 2
@@ -73,10 +74,8 @@ type Pipeline struct {
 	spare  spareRows
 
 	// What follows belongs to the stages that run in order, each part to one of them.
-	library   beats.Library
-	learnt    int
+	detector  detect.Detector
 	labeller  beats.Labeller
-	tracker   activity.Tracker
 	memory    restMemory
 	delivered delivered
 }
@@ -92,25 +91,35 @@ type Emit func(chunk *store.Chunk, conditionedUV [][]float32) error
 // Run cleans a recording on some cores. It stops at the first error of the source or of emit.
 func Run(ctx context.Context, c Config, cores int, emit Emit) (Findings, error) {
 	p := newPipeline(c)
-	err := flow.Run(ctx, p.blocks, cores, []Stage{
-		p.Read(),
-		p.Condition(),
-		p.Propose(), p.Learn(), p.Confirm(), p.Label(), // beats
-		p.Fit(), p.Gate(),
-		p.Clean(), // ICA or SWT, under the guard
-		p.Score(),
-		p.Deliver(emit),
-	})
+	stages := slices.Concat(
+		[]Stage{p.Read(), p.Condition()},
+		p.Search(),
+		[]Stage{
+			p.Label(),
+			p.Fit(),
+			p.Gate(),
+			p.Clean(), // ICA or SWT, under the guard
+			p.Score(),
+			p.Deliver(emit),
+		},
+	)
+	err := flow.Run(ctx, p.blocks, cores, stages)
 	return p.findings(), err
 }
 
 func newPipeline(c Config) *Pipeline {
-	p := &Pipeline{Config: c, converter: track.NewConverter(c.RateHz), mains: condition.NewMainsFilter(c.RateHz, c.MainsHz, c.ForceMains)}
-	p.hissFilter = dsp.NewFIRHighpass(hissFromHz, c.RateHz)
+	p := &Pipeline{
+		Config:     c,
+		converter:  track.NewConverter(c.RateHz),
+		mains:      condition.NewMainsFilter(c.RateHz, c.MainsHz, c.ForceMains),
+		hissFilter: dsp.NewFIRHighpass(hissFromHz, c.RateHz),
+		detector:   detect.Detector{RateHz: c.RateHz, Samples: c.Samples, EnergyOnly: c.Without.SecondSearch},
+	}
 	last := int(base.WindowOf(c.Samples-1, c.RateHz) / blockWindows)
 	p.firstBlock = max(0, int(c.Span.StartS/blockS)-contextBlocks)
 	p.blocks = min(last, int(c.Span.EndS/blockS)+contextBlocks) - p.firstBlock + 1
-	p.worked = base.Between(p.sampleAt(float64(p.firstBlock*blockS)), p.sampleAt(float64((p.firstBlock+p.blocks)*blockS)))
+	p.worked.Start = p.sampleAt(float64(p.firstBlock * blockS))
+	p.worked.End = p.sampleAt(float64((p.firstBlock + p.blocks) * blockS))
 	return p
 }
 

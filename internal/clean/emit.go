@@ -65,7 +65,7 @@ type Findings struct {
 
 func (p *Pipeline) findings() Findings {
 	found := Findings{MainsHz: append([]float64{}, p.delivered.mainsHz...), Warnings: p.warnings()}
-	for _, span := range store.BeatlessOf(p.tracker.Events()) {
+	for _, span := range p.detector.Beatless() {
 		if span.EndS > p.Span.StartS && span.StartS < p.Span.EndS {
 			found.Beatless = append(found.Beatless, span)
 		}
@@ -80,7 +80,7 @@ func (p *Pipeline) warnings() []string {
 		smallestQRSUV = 20
 		checkUnit     = "check whether the file's unit is off by 1000"
 	)
-	switch sizeUV := p.library.LargestUV(); {
+	switch sizeUV := p.detector.LargestUV(); {
 	case sizeUV > largestQRSUV:
 		return []string{fmt.Sprintf("the beats are implausibly large (%.0f mV); %s", sizeUV/1000, checkUnit)}
 	case p.delivered.beats > 0:

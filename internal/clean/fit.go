@@ -86,7 +86,7 @@ func (p *Pipeline) Fit() Stage {
 
 // searchNoiseOver returns, in scratch, each lead's noise in the band of the beat search, per slot.
 func searchNoiseOver(scratch *vec.Arena, blocks around, span base.Span) [][]float32 {
-	return beats.LeadNoise(scratch, gather(scratch, blocks, span, beats.Slot, spanOf, func(b *Block) [][]float32 { return b.proposal.Noise }))
+	return beats.LeadNoise(scratch, gather(scratch, blocks, span, beats.Slot, spanOf, func(b *Block) [][]float32 { return b.search.Noise() }))
 }
 
 // noiseCells is the half second over which a beat's samples are weighed by their noise.

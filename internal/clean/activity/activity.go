@@ -18,6 +18,9 @@ const Step = track.Rate / 2
 // StepS is Step in seconds.
 const StepS = float64(Step) / track.Rate
 
+// Steps is the number of steps that cover some samples.
+func Steps(samples int) int { return (samples + Step - 1) / Step }
+
 // Activity describes the signal over one step, whether or not it holds beats.
 type Activity struct {
 	// Oscillating is set where a wave of 2.5 to 10 Hz makes up most of the signal.

@@ -34,7 +34,6 @@ type Tracker struct {
 	oscillation       run
 	// roughness is that of the present step, and beatRoughness the usual one of a step with a beat.
 	roughness, beatRoughness float32
-	peeking                  bool
 }
 
 // run is a span of consecutive steps. It is empty if its times are equal.
@@ -76,9 +75,7 @@ func (t *Tracker) Advance(dst []beats.Beat, s Stretch) []beats.Beat {
 				a.Quiet = 0
 			}
 			t.step(float64(position)/track.Rate, a)
-			if !t.peeking {
-				s.Activity[cell/cellsPerStep] = a
-			}
+			s.Activity[cell/cellsPerStep] = a
 		}
 		for ; len(pending) > 0 && (pending[0].R() < float64(position+track.Cell) || cell == len(s.Usable)-1); pending = pending[1:] {
 			dst = t.beat(dst, pending[0])
@@ -87,13 +84,6 @@ func (t *Tracker) Advance(dst []beats.Beat, s Stretch) []beats.Beat {
 	}
 	t.endS = float64(s.First+int64(len(s.Usable)*track.Cell)) / track.Rate
 	return dst
-}
-
-// Peek returns what Advance would, and leaves the tracker as it is.
-func (t *Tracker) Peek(dst []beats.Beat, s Stretch) []beats.Beat {
-	trial := *t
-	trial.events, trial.peeking = nil, true
-	return trial.Advance(dst, s)
 }
 
 func (t *Tracker) step(atS float64, a Activity) {

@@ -24,8 +24,13 @@ type Stage[Block, Worker any] struct {
 type Around[Block any] struct {
 	// Index is the number of the block to work on.
 	Index        int
-	ring         []Block
+	block        func(index int) *Block
 	count, reach int
+}
+
+// Parts returns a view of one part of each block, for stages that know nothing of the rest.
+func Parts[Block, Part any](a Around[Block], partOf func(*Block) *Part) Around[Part] {
+	return Around[Part]{a.Index, func(index int) *Part { return partOf(a.block(index)) }, a.count, a.reach}
 }
 
 // Own returns the block to work on. Its storage is reused, and holds an older block's content.
@@ -37,7 +42,7 @@ func (a Around[Block]) At(offset int) *Block {
 		panic("flow: block out of the stage's reach")
 	}
 	if i := a.Index + offset; i >= 0 && i < a.count {
-		return &a.ring[i%len(a.ring)]
+		return a.block(i)
 	}
 	return nil
 }
@@ -75,7 +80,8 @@ func Run[Block, Worker any](ctx context.Context, count, workers int, stages []St
 		ahead += stage.Reach
 		behind = max(behind, stage.Reach)
 	}
-	s := &scheduler[Block, Worker]{stages: stages, count: count, ring: make([]Block, min(count, ahead+behind+workers+1))}
+	s := &scheduler[Block, Worker]{stages: stages, count: count}
+	s.ring = make([]Block, min(count, ahead+behind+workers+1))
 	s.changed = sync.NewCond(&s.mu)
 	for range stages {
 		s.progress = append(s.progress, progress{done: map[int]bool{}})
@@ -102,19 +108,21 @@ func (s *scheduler[Block, Worker]) work(ctx context.Context) {
 		index := p.started
 		p.started++
 		s.mu.Unlock()
-		err := s.run(ctx, worker, s.stages[stage], index)
+		err := s.run(ctx, worker, stage, index)
 		s.mu.Lock()
 		if s.err == nil {
 			s.err = err
 		}
-		for p.done[index] = true; p.done[p.finished]; p.finished++ {
+		p.done[index] = true
+		for p.done[p.finished] {
 			delete(p.done, p.finished)
+			p.finished++
 		}
 		s.changed.Broadcast()
 	}
 }
 
-func (s *scheduler[Block, Worker]) run(ctx context.Context, w *Worker, stage Stage[Block, Worker], index int) (err error) {
+func (s *scheduler[Block, Worker]) run(ctx context.Context, w *Worker, stage, index int) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = base.Recovered(cause)
@@ -123,8 +131,10 @@ func (s *scheduler[Block, Worker]) run(ctx context.Context, w *Worker, stage Sta
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return stage.Run(w, Around[Block]{index, s.ring, s.count, stage.Reach})
+	return s.stages[stage].Run(w, Around[Block]{index, s.block, s.count, s.stages[stage].Reach})
 }
+
+func (s *scheduler[Block, Worker]) block(index int) *Block { return &s.ring[index%len(s.ring)] }
 
 // nextReady prefers late stages, which free blocks for new input.
 func (s *scheduler[Block, Worker]) nextReady() (stage int, ok bool) {

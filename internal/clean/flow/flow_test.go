@@ -19,14 +19,20 @@ func TestStagesSeeTheirNeighboursAndEndInOrder(t *testing.T) {
 		reach := rapid.IntRange(0, 3).Draw(c, "reach")
 		var sums []int
 		err := Run(t.Context(), count, rapid.IntRange(1, 6).Draw(c, "workers"), []stage{
-			{Run: func(_ *struct{}, b Around[block]) error { *b.Own() = block{number: b.Index}; return nil }},
+			{Run: func(_ *struct{}, b Around[block]) error {
+				*b.Own() = block{number: b.Index}
+				return nil
+			}},
 			{Reach: reach, Run: func(_ *struct{}, blocks Around[block]) error {
 				for b := range blocks.All {
 					blocks.Own().sum += b.number
 				}
 				return nil
 			}},
-			{InOrder: true, Run: func(_ *struct{}, b Around[block]) error { sums = append(sums, b.Own().sum); return nil }},
+			{InOrder: true, Run: func(_ *struct{}, b Around[block]) error {
+				sums = append(sums, *Parts(b, func(b *block) *int { return &b.sum }).Own())
+				return nil
+			}},
 		})
 		if err != nil || len(sums) != count {
 			c.Fatal(sums, err)

@@ -1,0 +1,110 @@
+// Package detect wires the beat search into stages that work on a minute at a time.
+//
+// Cleaning runs these stages between its own. Find runs them alone, on a track in memory.
+package detect
+
+import (
+	"context"
+
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/clean/activity"
+	"github.com/holter-ica/holter/internal/clean/beats"
+	"github.com/holter-ica/holter/internal/clean/flow"
+	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/store"
+)
+
+// BlockLength is the number of track samples in every block but the last.
+const BlockLength = 60 * track.Rate
+
+// Block is a minute of the track, and what the search finds in it.
+type Block struct {
+	// The caller sets Track, and may set Roughness, which has a value per activity.Step.
+	Track     track.Track
+	Roughness []float32
+
+	// Beats are in order, with the interval before each. One may lie just beyond the block.
+	Beats    []beats.Beat
+	Suspects []beats.Suspect
+	Activity []activity.Activity
+
+	proposal beats.Proposal
+	classes  []beats.Class
+	// found may share a beat with a neighbouring block.
+	found beats.Findings
+}
+
+// Span is the part of the track that the block holds.
+func (b *Block) Span() base.Span { return base.Between(0, int64(b.Track.Len())).Shift(b.Track.First) }
+
+// Noise has the background power of each channel, per beats.Slot.
+func (b *Block) Noise() [][]float32 { return b.proposal.Noise }
+
+// Classes are those that the block's beats were matched with, the most common first.
+func (b *Block) Classes() []beats.Class { return b.classes }
+
+// Worker holds what one goroutine reuses from block to block.
+type Worker struct {
+	// Scratch may be shared with other stages that run on the same goroutine.
+	Scratch  *vec.Arena
+	searcher beats.Searcher
+}
+
+// Detector holds the search of one recording.
+type Detector struct {
+	// RateHz and Samples describe the recording. No beat is reported outside it.
+	RateHz  float64
+	Samples int64
+	// EnergyOnly leaves template matching out, to measure what it earns.
+	EnergyOnly bool
+
+	library beats.Library
+	// learnt counts the blocks that the library has seen.
+	learnt  int
+	tracker activity.Tracker
+}
+
+// Stage is a step of the search.
+type Stage = flow.Stage[Block, Worker]
+
+type around = flow.Around[Block]
+
+// Stages returns the steps of the search, in order.
+func (d *Detector) Stages() []Stage {
+	return []Stage{
+		{Reach: 1, Run: d.propose},
+		{Reach: furthestLookahead, InOrder: true, Run: d.learn},
+		{Reach: 1, Run: d.confirm},
+		{InOrder: true, Run: d.join},
+	}
+}
+
+// SampleOf returns the sample of the recording that is nearest to a beat's R peak.
+func (d *Detector) SampleOf(b beats.Beat) int64 { return base.Samples(b.R()/track.Rate, d.RateHz) }
+
+// Beatless returns the pauses and oscillations, once the stages have run.
+func (d *Detector) Beatless() []store.Beatless { return store.BeatlessOf(d.tracker.Events()) }
+
+// LargestUV is the largest amplitude that any block's most common shape has had, be it a heartbeat or not.
+func (d *Detector) LargestUV() float32 { return d.library.LargestUV() }
+
+// Find runs the stages over a whole track, which begins with the recording, and returns its beats.
+func (d *Detector) Find(t track.Track) ([]beats.Beat, error) {
+	var scratch vec.Arena
+	var all []beats.Beat
+	load := func(w *Worker, blocks around) error {
+		w.Scratch = &scratch
+		from := blocks.Index * BlockLength
+		blocks.Own().Track = slice(t, from, min(from+BlockLength, t.Len()))
+		return nil
+	}
+	collect := func(_ *Worker, blocks around) error {
+		all = append(all, blocks.Own().Beats...)
+		return nil
+	}
+	stages := append([]Stage{{Run: load}}, d.Stages()...)
+	stages = append(stages, Stage{InOrder: true, Run: collect})
+	err := flow.Run(context.Background(), (t.Len()+BlockLength-1)/BlockLength, 1, stages)
+	return all, err
+}
