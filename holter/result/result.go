@@ -113,6 +113,8 @@ type Beat struct {
 	// QRSOnsetMs and QRSEndMs are the limits of the QRS complex over all leads, from the R peak. They
 	// are those of the class's average beat in that minute, and NaN where no lead is good or restored.
 	QRSOnsetMs, QRSEndMs float32
+	// Paced is set if a pacemaker began the beat, or part of it. Its label is then Unknown.
+	Paced bool
 }
 
 // Label is a beat's likely origin.
@@ -136,26 +138,3 @@ type Ensemble struct {
 	RIndex int
 	UV     []float32
 }
-
-// Event is a stretch that deserves a look.
-type Event struct {
-	Kind   EventKind `json:"kind"`
-	StartS float64   `json:"start_s"`
-	EndS   float64   `json:"end_s"`
-	// Beats counts the beats of a run.
-	Beats int `json:"beats,omitempty"`
-}
-
-// EventKind names a kind of event.
-type EventKind string
-
-const (
-	// Pause is a quiet, live baseline with no QRS complex for more than 2.5 s.
-	Pause EventKind = "pause"
-	// Oscillation is a sustained wave with no sharp beats. It may be ventricular flutter or fibrillation.
-	Oscillation EventKind = "oscillation"
-	// VentricularRun is three or more ventricular beats in a row.
-	VentricularRun EventKind = "ventricular_run"
-	// SupraventricularRun is three or more supraventricular ectopic beats in a row.
-	SupraventricularRun EventKind = "supraventricular_run"
-)

@@ -55,7 +55,9 @@ func (r *runs) finish() []result.Event {
 
 // listEvents joins the events of the beatless spans with the others, in order of their start.
 func listEvents(beatless []store.Beatless, others []result.Event) []result.Event {
-	kinds := map[store.BeatlessKind]result.EventKind{store.Quiet: result.Pause, store.Oscillating: result.Oscillation}
+	kinds := map[store.BeatlessKind]result.EventKind{
+		store.Quiet: result.Pause, store.Oscillating: result.Oscillation, store.Uncaptured: result.NoCapture,
+	}
 	events := []result.Event{}
 	for _, span := range beatless {
 		events = append(events, result.Event{Kind: kinds[span.Kind], StartS: span.StartS, EndS: span.EndS})

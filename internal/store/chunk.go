@@ -97,14 +97,18 @@ const (
 	Quiet BeatlessKind = "quiet"
 	// Oscillating is a sustained wave of 1.5 to 10 Hz.
 	Oscillating BeatlessKind = "oscillating"
+	// Uncaptured reaches from the first to the last of a row of pacing spikes that no QRS complex
+	// follows. It may lie inside a quiet span.
+	Uncaptured BeatlessKind = "uncaptured"
 )
 
 // The values of the enumerations, in the order in which results list them.
 var (
-	Qualities = []result.Quality{result.Good, result.Restored, result.Poor, result.Unreadable}
-	Routes    = []result.Route{result.RouteNone, result.RouteICA, result.RouteSWT}
-	Labels    = []result.Label{result.Normal, result.Supraventricular, result.Ventricular, result.Unknown}
-	reasons   = []result.Reason{
+	Qualities     = []result.Quality{result.Good, result.Restored, result.Poor, result.Unreadable}
+	Routes        = []result.Route{result.RouteNone, result.RouteICA, result.RouteSWT}
+	Labels        = []result.Label{result.Normal, result.Supraventricular, result.Ventricular, result.Unknown}
+	beatlessKinds = []BeatlessKind{Quiet, Oscillating, Uncaptured}
+	reasons       = []result.Reason{
 		result.ReasonClean, result.ReasonNoisy, result.ReasonGaussian, result.ReasonInsufficientWhitening,
 		result.ReasonSingleLead, result.ReasonOscillation, result.ReasonPause, result.ReasonNoSignal,
 		result.ReasonFlat, result.ReasonSaturated, result.ReasonInvalid,

@@ -111,7 +111,7 @@ func (s schema) beatless() layout[Beatless] {
 	type row = Beatless
 	return layout[row]{"beatless.parquet", []column[row]{
 		recordName[row](s),
-		enumeration("kind", []BeatlessKind{Quiet, Oscillating}, func(r *row) *BeatlessKind { return &r.Kind }),
+		enumeration("kind", beatlessKinds, func(r *row) *BeatlessKind { return &r.Kind }),
 		seconds("start_s", func(r *row) *float64 { return &r.StartS }),
 		seconds("end_s", func(r *row) *float64 { return &r.EndS }),
 	}}
