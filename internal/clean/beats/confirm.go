@@ -30,7 +30,7 @@ type Beat struct {
 	// Label is set by a Labeller.
 	Label result.Label
 	// lone has the shape of a beat with no class.
-	lone *shape
+	lone *template
 }
 
 // R is the position of the R peak.
@@ -109,7 +109,7 @@ func (s *Searcher) Confirm(scratch *vec.Arena, dst *Findings, t track.Track, noi
 		if f.class >= 0 {
 			b.Class, b.Outline = classes[f.class].ID, classes[f.class].Outline
 		} else {
-			lone := newShape(len(t.Leads))
+			lone := newTemplate(len(t.Leads))
 			m.visit(f.peak)
 			m.absorbInto(lone, f.at)
 			lone.refresh(scratch)
@@ -162,7 +162,7 @@ func (s *Searcher) weighPeaks(m *matcher, classes []Class) {
 		m.visit(at)
 		f := finding{match: match{odds: -math.MaxFloat32}, peak: at, noise: 1 / (m.clarity(m.usual) + 1e-6)}
 		for i, c := range classes {
-			fit := m.compare(at, c.shape)
+			fit := m.compare(at, c.template)
 			fit.odds += oddsBias - rarity[i]
 			if fit.odds > f.odds {
 				f.match, f.class = fit, i

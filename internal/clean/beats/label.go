@@ -40,7 +40,7 @@ func (l *Labeller) Label(scratch *vec.Arena, all []Beat, count int, classes []Cl
 		odds, known := shapeOdds[b.Class]
 		if b.lone != nil {
 			h = &habit{1, earliness[i], b.Spike}
-			odds = ventricularShape(scratch, Class{Outline: b.Outline, shape: *b.lone}, normal)
+			odds = ventricularShape(scratch, Class{Outline: b.Outline, template: *b.lone}, normal)
 		} else if !known {
 			odds = ventricularShape(scratch, classes[slices.IndexFunc(classes, func(c Class) bool { return c.ID == b.Class })], normal)
 			shapeOdds[b.Class] = odds

@@ -2,6 +2,7 @@ package beats
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/holter-ica/holter/internal/clean/track"
@@ -10,10 +11,10 @@ import (
 
 // Class is a shape that the heart has been seen to make.
 type Class struct {
-	// ID is unique in the recording, and counts from 1.
+	// ID counts from 1 up to MaxClassID. A shape keeps it all through the recording.
 	ID int
 	Outline
-	shape
+	template
 	// count is the number of beats seen, the older ones counting for less.
 	count float32
 }
@@ -22,7 +23,7 @@ type Class struct {
 // is bounded. The zero value is ready.
 type Library struct {
 	classes   []Class
-	lastID    int
+	catalogue catalogue
 	largestUV float32
 }
 
@@ -62,10 +63,9 @@ func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 		if !credible {
 			continue
 		}
-		home, fit := l.nearest(scratch, g.shape)
+		home, fit := l.nearest(scratch, g.template)
 		if fit.misfit > mergeMisfit {
-			l.lastID++
-			fresh := Class{ID: l.lastID, shape: newShape(len(g.wave)), Outline: Outline{Peak: vec.NaN()}}
+			fresh := Class{ID: l.catalogue.number(scratch, g.template, l.classes), template: newTemplate(len(g.wave)), Outline: Outline{Peak: vec.NaN()}}
 			if fit.misfit < kinMisfit {
 				fresh.Peak = l.classes[home].Peak + float32(fit.at-waveBefore)
 			}
@@ -75,7 +75,7 @@ func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 		}
 		// Searches in other stretches still read the old shape.
 		c := &l.classes[home]
-		c.shape = c.clone()
+		c.template = c.clone()
 		if !slices.Contains(aged, c.ID) {
 			vec.Scale(c.weight, evidenceMemory, c.weight)
 			aged = append(aged, c.ID)
@@ -87,7 +87,11 @@ func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 		c.count, c.Outline = c.count+float32(len(g.anchors)), c.outlineNear(scratch, c.Peak)
 	}
 	slices.SortStableFunc(l.classes, func(a, b Class) int { return cmp.Compare(b.rank(), a.rank()) })
-	l.classes = l.classes[:min(len(l.classes), maxClasses)]
+	kept := min(len(l.classes), maxClasses)
+	for _, dropped := range l.classes[kept:] {
+		l.catalogue.retire(dropped)
+	}
+	l.classes = l.classes[:kept]
 }
 
 // rank is the class's count, halved for what may be the T waves of another class.
@@ -122,31 +126,45 @@ func Amplitudes(scratch *vec.Arena, classes []Class) []float32 {
 }
 
 // nearest returns the class that a shape fits best, and where in the shape's wave its anchor falls.
-func (l *Library) nearest(scratch *vec.Arena, s shape) (home int, best match) {
-	best.misfit = 1e9
+func (l *Library) nearest(scratch *vec.Arena, s template) (home int, best match) {
+	defer scratch.Release(scratch.Mark())
+	comparer := newComparer(scratch, s)
+	best.misfit = math.MaxFloat32
 	for i, c := range l.classes {
-		if fit := compareShapes(scratch, s, c.shape); fit.misfit < best.misfit {
+		if fit := comparer.fit(c.template); fit.misfit < best.misfit {
 			home, best = i, fit
 		}
 	}
 	return home, best
 }
 
-// compareShapes fits the reference to the wave of s.
-func compareShapes(scratch *vec.Arena, s, reference shape) match {
-	defer scratch.Release(scratch.Mark())
-	usable := scratch.Rows(len(s.wave), waveLength/track.Cell)
-	for lead, weight := range s.weight {
+// comparer fits other templates to the wave of one.
+type comparer struct {
+	template
+	matcher *matcher
+}
+
+// newComparer returns a comparer that lives in scratch.
+func newComparer(scratch *vec.Arena, t template) comparer {
+	usable := scratch.Rows(len(t.wave), waveLength/track.Cell)
+	for lead, weight := range t.weight {
 		vec.Fill(usable[lead], vec.Ramp(weight, 0, 1e-20))
 	}
-	sc := newScene(scratch, track.Track{Leads: s.wave, Usable: usable})
-	sc.usual, sc.noise = scratch.Vector(len(s.power)), scratch.Rows(len(s.power), sc.slots())
-	total := (vec.Mean(s.power) + vec.Mean(reference.power)) / 2
-	for c := range sc.noise {
-		sc.usual[c] = (s.power[c]+reference.power[c])/2 + total/2
-		vec.Fill(sc.noise[c], (1/(s.weight[c/bands]+1e-9)+1/(reference.weight[c/bands]+1e-9))/bands/4)
+	sc := newScene(scratch, track.Track{Leads: t.wave, Usable: usable})
+	sc.usual = scratch.Vector(len(t.power))
+	sc.noise = scratch.Rows(len(t.power), sc.slots())
+	return comparer{t, newMatcher(sc)}
+}
+
+// fit takes the noise to be what averaging has left in the two templates.
+func (c comparer) fit(other template) match {
+	m := c.matcher
+	total := (vec.Mean(c.power) + vec.Mean(other.power)) / 2
+	for channel, noise := range m.scene.noise {
+		lead := channel / bands
+		m.usual[channel] = (c.power[channel]+other.power[channel])/2 + total/2
+		vec.Fill(noise, (1/(c.weight[lead]+1e-9)+1/(other.weight[lead]+1e-9))/bands/4)
 	}
-	m := newMatcher(sc)
 	m.visit(waveBefore)
-	return m.compare(waveBefore, reference)
+	return m.compare(waveBefore, other)
 }

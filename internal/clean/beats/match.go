@@ -60,7 +60,7 @@ func (m *matcher) visit(at int) {
 }
 
 // compare fits a shape near the sample that was visited last.
-func (m *matcher) compare(at int, s shape) match {
+func (m *matcher) compare(at int, s template) match {
 	vec.Mul(m.product, m.weights, s.frames)
 	best := maxLag
 	try := func(lag int) {

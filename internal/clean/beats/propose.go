@@ -32,7 +32,7 @@ type Proposal struct {
 
 // group is a set of proposed beats that look alike.
 type group struct {
-	shape
+	template
 	anchors []float64
 	// clarity and likeness are sums over the members, of their power against the noise and of their
 	// correlation with the group.
@@ -120,7 +120,7 @@ func groupByShape(m *matcher, proposed []candidate) []group {
 		home := -1
 		best := match{at: c.at, misfit: joinMisfit}
 		for i, g := range groups {
-			if fit := m.compare(at, g.shape); fit.misfit < best.misfit && fit.likeness > joinLikeness {
+			if fit := m.compare(at, g.template); fit.misfit < best.misfit && fit.likeness > joinLikeness {
 				home, best = i, fit
 				if fit.misfit < joinMisfit/2 {
 					break
@@ -135,7 +135,7 @@ func groupByShape(m *matcher, proposed []candidate) []group {
 				groups = groups[:maxGroups-1]
 			}
 			home = len(groups)
-			groups = append(groups, group{shape: newShape(len(m.Leads))})
+			groups = append(groups, group{template: newTemplate(len(m.Leads))})
 		}
 		groups[home].admit(m, best)
 		for ; home > 0 && len(groups[home].anchors) > len(groups[home-1].anchors); home-- {
@@ -149,7 +149,7 @@ func groupByShape(m *matcher, proposed []candidate) []group {
 }
 
 func (g *group) admit(m *matcher, fit match) {
-	m.absorbInto(g.shape, fit.at)
+	m.absorbInto(g.template, fit.at)
 	g.anchors = append(g.anchors, fit.at)
 	if count := len(g.anchors); count&(count-1) == 0 { // each doubling changes the mean about as much
 		g.refresh(m.scratch)
@@ -182,7 +182,7 @@ func (m *matcher) isMissingSomewhere(power []float32) bool {
 }
 
 // absorbInto averages the beat at a sample into a shape, each lead by its noise there.
-func (m *matcher) absorbInto(s shape, at float64) {
+func (m *matcher) absorbInto(s template, at float64) {
 	for lead, x := range m.Leads {
 		if m.noise[lead*bands] != unusablePower {
 			s.absorb(m.scratch, lead, x, at, 1/(vec.Sum(m.noise[lead*bands:][:bands])+0.02*vec.Sum(m.usual[lead*bands:][:bands])))

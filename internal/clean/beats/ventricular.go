@@ -32,7 +32,7 @@ func ventricularShape(scratch *vec.Arena, c Class, normal []Class) float32 {
 	}
 	wider := vec.Ln((c.End - c.Onset + 1) / (normal[0].End - normal[0].Onset + 1))
 	larger := max(smallestLog, min(vec.Ln((vec.Sum(c.power)+1)/(vec.Sum(normal[0].power)+1)), largestLog))
-	return ventricularBase + unlikeWeight*unlikeNormal(scratch, c.shape, normal) + widthWeight*wider + sizeWeight*larger + fadedWeight*faded
+	return ventricularBase + unlikeWeight*unlikeNormal(scratch, c.template, normal) + widthWeight*wider + sizeWeight*larger + fadedWeight*faded
 }
 
 // ventricularTiming returns what a beat's intervals add to those odds.
@@ -51,16 +51,16 @@ func (l *Labeller) ventricularTiming(b Beat) float32 {
 }
 
 // unlikeNormal is the root of 1 less the shape's best correlation with a normal class.
-func unlikeNormal(scratch *vec.Arena, s shape, normal []Class) float32 {
+func unlikeNormal(scratch *vec.Arena, s template, normal []Class) float32 {
 	var likeness float32
 	for _, c := range normal {
-		likeness = max(likeness, correlateWaves(scratch, s, c.shape))
+		likeness = max(likeness, correlateWaves(scratch, s, c.template))
 	}
 	return vec.Root(max(0, 1-likeness))
 }
 
 // correlateWaves correlates two shapes from before the QRS complex into the ST segment, at their best lag.
-func correlateWaves(scratch *vec.Arena, a, b shape) float32 {
+func correlateWaves(scratch *vec.Arena, a, b template) float32 {
 	defer scratch.Release(scratch.Mark())
 	const before, length, reach = 14, 40, 6
 	best := float32(-1)

@@ -14,7 +14,7 @@ const (
 )
 
 // shape is the mean of some beats that look alike.
-type shape struct {
+type template struct {
 	// wave has a row per lead, and weight tells how much evidence, in 1/µV², each row rests on.
 	wave   [][]float32
 	weight []float32
@@ -22,7 +22,7 @@ type shape struct {
 	frames, power []float32
 }
 
-func newShape(leads int) shape {
+func newTemplate(leads int) template {
 	count := channelCount(leads)
 	values := make([]float32, leads*(waveLength+1)+count*(qrsLength+1))
 	take := func(n int) []float32 {
@@ -30,15 +30,15 @@ func newShape(leads int) shape {
 		values = values[n:]
 		return taken
 	}
-	s := shape{wave: make([][]float32, leads), weight: take(leads), frames: take(count * qrsLength), power: take(count)}
+	s := template{wave: make([][]float32, leads), weight: take(leads), frames: take(count * qrsLength), power: take(count)}
 	for lead := range s.wave {
 		s.wave[lead] = take(waveLength)
 	}
 	return s
 }
 
-func (s shape) clone() shape {
-	c := newShape(len(s.wave))
+func (s template) clone() template {
+	c := newTemplate(len(s.wave))
 	for lead := range s.wave {
 		copy(c.wave[lead], s.wave[lead])
 	}
@@ -49,7 +49,7 @@ func (s shape) clone() shape {
 }
 
 // absorb averages in one lead of a beat anchored at a position of x. The frames go out of date.
-func (s shape) absorb(scratch *vec.Arena, lead int, x []float32, anchor float64, weight float32) {
+func (s template) absorb(scratch *vec.Arena, lead int, x []float32, anchor float64, weight float32) {
 	if weight <= 0 {
 		return
 	}
@@ -62,7 +62,7 @@ func (s shape) absorb(scratch *vec.Arena, lead int, x []float32, anchor float64,
 }
 
 // refresh brings the frames up to date with the wave.
-func (s shape) refresh(scratch *vec.Arena) {
+func (s template) refresh(scratch *vec.Arena) {
 	defer scratch.Release(scratch.Mark())
 	channels := scratch.Slices(splitBands(scratch, s.wave), waveBefore-qrsBefore, waveBefore-qrsBefore+qrsLength)
 	interleave(s.frames, channels, 0)
@@ -97,11 +97,11 @@ type Outline struct {
 
 // outline finds the R peak: the largest deflection, of either sign, in the first lead that shows
 // the complex well. It bounds the complex where the slope of all leads together dies down.
-func (s shape) outline(scratch *vec.Arena) Outline { return s.outlineNear(scratch, vec.NaN()) }
+func (s template) outline(scratch *vec.Arena) Outline { return s.outlineNear(scratch, vec.NaN()) }
 
 // outlineNear keeps the peak where a like shape has it, while the deflection there is nearly the
 // largest. A mark that hopped between the R and the S wave would pass for a change of rhythm.
-func (s shape) outlineNear(scratch *vec.Arena, peak float32) Outline {
+func (s template) outlineNear(scratch *vec.Arena, peak float32) Outline {
 	defer scratch.Release(scratch.Mark())
 	const reach = 14 // the anchor is the centre of the complex's energy, and the peak is near it
 	sizes := scratch.Rows(len(s.wave), 2*reach+1)
