@@ -18,7 +18,10 @@ import (
 )
 
 func TestAFolderIsDoneOnceAndRedoneWhereItChanged(t *testing.T) {
-	t.Chdir(fixture.Files{"in/a/night.edf": read(walk), "in/b/Night.edf": read(walk), "in/bad.edf": "x", "in/mine.edf": read(walk), "out/mine/notes": "keep"}.Write(t))
+	t.Chdir(fixture.Files{
+		"in/a/night.edf": read(walk), "in/b/Night.edf": read(walk), "in/bad.edf": "x", "in/mine.edf": read(walk),
+		"out/mine/notes": "keep",
+	}.Write(t))
 	clean := []string{"clean", "in", "-o", "out"}
 	expect(t, exitSomeFailed, says("2 done, 0 skipped, 2 failed", "holter did not write it"), clean...)
 	first := listing("out")
@@ -58,7 +61,8 @@ func cohort(t *testing.T, names ...string) (in, want string) {
 	return in, want
 }
 
-// sameResults demands that every folder in out is whole and right, and with complete that nothing is missing or left over.
+// sameResults demands that every folder in out is whole and right, and with complete that nothing is
+// missing or left over.
 func sameResults(t *testing.T, out, want string, complete bool) {
 	t.Helper()
 	for _, entry := range fixture.Must(os.ReadDir(out)) {
@@ -81,7 +85,8 @@ func TestShardsAddUpToTheWhole(t *testing.T) {
 	out := t.TempDir()
 	for shard, part := range []string{"c", "2 done"} {
 		expect(t, exitDone, says(part), "clean", in, "-o", out, "--shard", fmt.Sprint(shard, "/2"))
-		expect(t, exitDone, says([]string{"1 done, 0 failed, 2 missing", "3 done, 0 failed, 0 missing"}[shard]), "status", out)
+		expect(t, exitDone, says([]string{"1 done, 0 failed, 2 missing", "3 done, 0 failed, 0 missing"}[shard]),
+			"status", out)
 	}
 	sameResults(t, out, want, true)
 }
@@ -114,7 +119,8 @@ func TestARunThatIsStoppedIsCompletedByTheNext(t *testing.T) {
 		signal := []os.Signal{os.Kill, os.Interrupt}[round/2%2]
 		command.Process.Signal(signal)
 		command.Wait()
-		if signal == os.Interrupt && command.ProcessState.ExitCode() != exitInterrupted && !command.ProcessState.Success() {
+		if signal == os.Interrupt && command.ProcessState.ExitCode() != exitInterrupted &&
+			!command.ProcessState.Success() {
 			t.Errorf("round %d ends with %v", round, command.ProcessState)
 		}
 		sameResults(t, out, want, false)
@@ -135,9 +141,12 @@ func TestARunThatIsStoppedIsCompletedByTheNext(t *testing.T) {
 func TestTwoRunsShareAFolder(t *testing.T) {
 	in, want := cohort(t, "a", "b", "c", "d")
 	out := t.TempDir()
-	runs := []*exec.Cmd{process("clean", in, "-o", out), process("clean", in, "-o", out, "--force"), process("clean", in, "-o", out)}
+	runs := []*exec.Cmd{
+		process("clean", in, "-o", out), process("clean", in, "-o", out, "--force"), process("clean", in, "-o", out),
+	}
 	for _, command := range runs {
-		if command.Stderr = os.Stderr; command.Start() != nil {
+		command.Stderr = os.Stderr
+		if command.Start() != nil {
 			t.Fatal("it does not start")
 		}
 	}
@@ -177,7 +186,8 @@ func TestSubmitOnAClusterMakesUpForACancelledTask(t *testing.T) {
 	in, want := cohort(t, `it's`, `a "b" $HOME`, "`c`;d", "e", "f", "g")
 	out := filepath.Join(t.TempDir(), `out '$x' %j`)
 	submit := []string{"submit", in, "-o", out, "--time", "5", "--mains", "auto"}
-	expect(t, exitDone, says("6 recordings in 4 tasks", "--array=0-3", "--time=5", "--mains=auto"), append(submit, "--dry-run")...)
+	expect(t, exitDone, says("6 recordings in 4 tasks", "--array=0-3", "--time=5", "--mains=auto"),
+		append(submit, "--dry-run")...)
 	if _, err := os.Stat(out); err == nil {
 		t.Error("a dry run wrote something")
 	}
@@ -189,12 +199,15 @@ func TestSubmitOnAClusterMakesUpForACancelledTask(t *testing.T) {
 		t.Fatal(err)
 	}
 	expect(t, exitDone, says("nothing to submit; 6 recordings are still in the queue"), submit...)
-	for _, command := range [][]string{{"scancel", jobs.Array + "_0"}, {"scontrol", "release", jobs.Array + "_[1-3]," + jobs.Index}} {
+	for _, command := range [][]string{
+		{"scancel", jobs.Array + "_0"}, {"scontrol", "release", jobs.Array + "_[1-3]," + jobs.Index},
+	} {
 		if printed, err := exec.Command(command[0], command[1:]...).CombinedOutput(); err != nil {
 			t.Fatalf("%v: %s", command, printed)
 		}
 	}
-	if err := slurm.Wait(t.Context(), []string{jobs.Index}); err != nil || !strings.Contains(read(out, batch.IndexPage), "5 done, 0 failed, 1 missing") {
+	if err := slurm.Wait(t.Context(), []string{jobs.Index}); err != nil ||
+		!strings.Contains(read(out, batch.IndexPage), "5 done, 0 failed, 1 missing") {
 		t.Fatal(err, ok(t, "status", out))
 	}
 	expect(t, exitDone, says("submitted 1 recordings", "6 done, 0 failed, 0 missing"), append(submit, "--wait")...)

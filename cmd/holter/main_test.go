@@ -69,9 +69,12 @@ var walk = fixture.File("walk.edf")
 
 func TestTheMainJob(t *testing.T) {
 	t.Chdir(t.TempDir())
-	expect(t, exitDone, says("0:02:00 of I, II, V2", "routes", "restored", "140 (131 N, 0 S, 9 V", "before", "report.html"), "clean", walk, "--format", "parquet,edf,wfdb")
-	want := ".holter beatless.parquet beats.parquet detections.parquet ensembles.parquet leads.parquet report.html summary.json walk.dat walk.edf walk.hea walk.qrs windows.parquet"
-	if got := listing("holter-out/walk"); got != want || listing("holter-out") != ".holter-state index.html index.parquet walk" {
+	expect(t, exitDone, says("0:02:00 of I, II, V2", "routes", "restored", "140 (131 N, 0 S, 9 V", "before",
+		"report.html"), "clean", walk, "--format", "parquet,edf,wfdb")
+	want := ".holter beatless.parquet beats.parquet detections.parquet ensembles.parquet leads.parquet " +
+		"report.html summary.json walk.dat walk.edf walk.hea walk.qrs windows.parquet"
+	if got := listing("holter-out/walk"); got != want ||
+		listing("holter-out") != ".holter-state index.html index.parquet walk" {
 		t.Error(got, listing("holter-out"))
 	}
 	expect(t, exitDone, says("EDF+C", "2026-01-01 08:00:00", "ECG V2"), "info", walk)
@@ -94,11 +97,17 @@ func TestTheMainJob(t *testing.T) {
 func TestWrongUsage(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for args, part := range map[string]string{
-		"clean": "name a recording", "wash": "no command", "clean x --fast": "not defined", "clean x --format pdf": "--format", "clean x --from 1:99": "--from",
-		"clean x --shard 2/2": "--shard", "clean x --method best": "--method", "clean x --alpha 0.5": "belongs to --method nagai",
-		"clean x --method grey --no-guard": "belongs to --method auto", "clean x --method nagai --alpha 0": "above 0", "clean x --method limit --wavelet haar": "--wavelet",
-		"convert x y.txt": "must end in", "exercise x --protocol bruce": "--start", "exercise x --age 200": "--age", "bench --only all": "--only",
-		"clean x --jobs many": "--jobs: it takes a number", "view --port 99999": "--port is 99999", "clean x --force=maybe": "true or false",
+		"clean": "name a recording", "wash": "no command", "clean x --fast": "not defined",
+		"clean x --format pdf": "--format", "clean x --from 1:99": "--from",
+		"clean x --shard 2/2": "--shard", "clean x --method best": "--method",
+		"clean x --alpha 0.5":              "belongs to --method nagai",
+		"clean x --method grey --no-guard": "belongs to --method auto", "clean x --method nagai --alpha 0": "above 0",
+		"clean x --method limit --wavelet haar": "--wavelet",
+		"convert x y.txt":                       "must end in", "exercise x --protocol bruce": "--start",
+		"exercise x --age 200": "--age",
+		"bench --only all":     "--only",
+		"clean x --jobs many":  "--jobs: it takes a number", "view --port 99999": "--port is 99999",
+		"clean x --force=maybe": "true or false",
 	} {
 		expect(t, exitUsage, says(part), strings.Fields(args)...)
 	}
@@ -108,8 +117,12 @@ func TestWrongUsage(t *testing.T) {
 }
 
 func TestBadInputLeavesNothing(t *testing.T) {
-	t.Chdir(fixture.Files{"empty.edf": "", "cut.edf": read(walk)[:700], "text.edf": "hello", "whole.edf": read(walk)}.Write(t))
-	for name, cause := range map[string]string{"missing.edf": "no such file", "empty.edf": "empty", "cut.edf": "truncated", "text.edf": "not a recording"} {
+	t.Chdir(fixture.Files{
+		"empty.edf": "", "cut.edf": read(walk)[:700], "text.edf": "hello", "whole.edf": read(walk),
+	}.Write(t))
+	for name, cause := range map[string]string{
+		"missing.edf": "no such file", "empty.edf": "empty", "cut.edf": "truncated", "text.edf": "not a recording",
+	} {
 		expect(t, exitFailed, says(name, cause), "clean", name)
 		expect(t, exitFailed, says(name, cause), "convert", name, "out.hea")
 	}
@@ -123,7 +136,10 @@ func TestBadInputLeavesNothing(t *testing.T) {
 }
 
 func TestOnlyOurOwnRecordingsAreReplacedUnasked(t *testing.T) {
-	theirs := fixture.Files{"a.edf": fixture.PlainEDF().String(), "b.hea": "b 1 100\nb.dat 16 1000/mV 16 0 0 0 0 II\n", "b.dat": fixture.Counting(400)}
+	theirs := fixture.Files{
+		"a.edf": fixture.PlainEDF().String(), "b.hea": "b 1 100\nb.dat 16 1000/mV 16 0 0 0 0 II\n",
+		"b.dat": fixture.Counting(400),
+	}
 	t.Chdir(theirs.Write(t))
 	for _, name := range []string{"a.edf", "b.hea"} {
 		expect(t, exitFailed, says("never overwritten"), "convert", name, name, "--force")
@@ -140,23 +156,30 @@ func TestOnlyOurOwnRecordingsAreReplacedUnasked(t *testing.T) {
 func TestEachMethodRecordsItsParametersAndWarns(t *testing.T) {
 	out := t.TempDir()
 	for flags, parameter := range map[string]string{
-		"--no-guard": `"guard":false`, "--method yoon --variant mcon": `"variant":"mcon"`, "--method strasser --qrs-factor 2.5": `"qrs-factor":"2.5"`,
-		"--method nagai --alpha 0.8": `"alpha":"0.8"`, "--method grey --soft --wavelet db8": `"soft":"true"`, "--method limit --muscle 0": `"muscle":"0"`,
+		"--no-guard": `"guard":false`, "--method yoon --variant mcon": `"variant":"mcon"`,
+		"--method strasser --qrs-factor 2.5": `"qrs-factor":"2.5"`,
+		"--method nagai --alpha 0.8":         `"alpha":"0.8"`, "--method grey --soft --wavelet db8": `"soft":"true"`,
+		"--method limit --muscle 0": `"muscle":"0"`,
 	} {
-		expect(t, exitDone, says(parameter, "erases", `"type":"done"`), append([]string{"clean", walk, "--json", "-o", out}, strings.Fields(flags)...)...)
+		expect(t, exitDone, says(parameter, "erases", `"type":"done"`),
+			append([]string{"clean", walk, "--json", "-o", out}, strings.Fields(flags)...)...)
 	}
 	expect(t, exitDone, says("needs two leads"), "clean", walk, "-o", out, "--method", "yoon", "--leads", "II")
 }
 
 func TestExerciseStagesFromEachSource(t *testing.T) {
-	t.Chdir(fixture.Files{"stages.csv": "Stage;Start\r\nWalk;2:00\r\nCool down;4:00\r\n", "late.csv": "Walk,02:00:00\n"}.Write(t))
+	t.Chdir(fixture.Files{
+		"stages.csv": "Stage;Start\r\nWalk;2:00\r\nCool down;4:00\r\n", "late.csv": "Walk,02:00:00\n",
+	}.Write(t))
 	ok(t, "simulate", "--treadmill", "--duration", "6:00", "--leads", "II,V5", "t.edf")
 	expect(t, exitDone, says("3, from the annotations"), "exercise", "t.edf")
 	if summary := read("holter-out", "t", "summary.json"); strings.Contains(summary, "well after the last stage") {
 		t.Error("the true stages get a warning:", summary)
 	}
-	expect(t, exitDone, says("3, from the file", "well after the last stage"), "exercise", "t.edf", "--stages", "stages.csv")
-	expect(t, exitDone, says(`"name":"Stage 1/2"`, `"predicted_share":0.`), "exercise", "t.edf", "--protocol", "modified-bruce", "--start", "1:00", "--age", "50", "--json")
+	expect(t, exitDone, says("3, from the file", "well after the last stage"), "exercise", "t.edf", "--stages",
+		"stages.csv")
+	expect(t, exitDone, says(`"name":"Stage 1/2"`, `"predicted_share":0.`), "exercise", "t.edf", "--protocol",
+		"modified-bruce", "--start", "1:00", "--age", "50", "--json")
 	expect(t, exitFailed, says("starts at 7200 s"), "exercise", "t.edf", "--stages", "late.csv")
 }
 
@@ -191,10 +214,12 @@ func TestBenchWithoutDataRanksTheMethods(t *testing.T) {
 	printed := expect(t, exitDone, says("skipped nagai"), "bench", "--json")
 	_, methods := bench.Names()
 	figure := func(method, name string) float64 {
-		return benchFigure(t, printed, "stress", map[string]string{"cases": "simulated-3lead-2", "method": method}, name)
+		return benchFigure(t, printed, "stress", map[string]string{"cases": "simulated-3lead-2", "method": method},
+			name)
 	}
 	for _, method := range methods[1:] {
-		if figure(method, "gain_db") > figure("auto", "gain_db")-6 || figure(method, "v_lost_pct") < figure("auto", "v_lost_pct") {
+		if figure(method, "gain_db") > figure("auto", "gain_db")-6 ||
+			figure(method, "v_lost_pct") < figure("auto", "v_lost_pct") {
 			t.Errorf("%s comes near the default", method)
 		}
 	}
@@ -203,13 +228,17 @@ func TestBenchWithoutDataRanksTheMethods(t *testing.T) {
 func TestGainsUnderRealMotion(t *testing.T) {
 	t.Parallel()
 	printed := ok(t, "bench", "--json", "--data", fixture.Data(t, "."), "--only", "stress,nagai", "--methods", "auto")
-	for cases, bounds := range map[string][2]float64{"em6": {8, 2}, "em0": {11, 6}, "ma6": {6, 2}, "3lead-1": {22}, "12lead-3": {24}, "12lead-9": {21}} {
+	for cases, bounds := range map[string][2]float64{
+		"em6": {8, 2}, "em0": {11, 6}, "ma6": {6, 2}, "3lead-1": {22}, "12lead-3": {24}, "12lead-9": {21},
+	} {
 		keys := map[string]string{"cases": cases, "method": "auto"}
-		if gain := benchFigure(t, printed, "stress", keys, "gain_db"); gain < bounds[0] || bounds[1] > 0 && benchFigure(t, printed, "stress", keys, "v_lost_pct") > bounds[1] {
+		if gain := benchFigure(t, printed, "stress", keys, "gain_db"); gain < bounds[0] ||
+			bounds[1] > 0 && benchFigure(t, printed, "stress", keys, "v_lost_pct") > bounds[1] {
 			t.Errorf("%s gains %.2f dB, or loses too many ventricular beats", cases, gain)
 		}
 	}
-	if got := benchFigure(t, printed, "nagai", map[string]string{"figure": "median correlation after"}, "ours"); got < 0.85 || got > 0.93 {
+	if got := benchFigure(t, printed, "nagai", map[string]string{"figure": "median correlation after"},
+		"ours"); got < 0.85 || got > 0.93 {
 		t.Errorf("Nagai's experiment gives %g, and the paper 0.88", got)
 	}
 }

@@ -35,7 +35,10 @@ func output(t *testing.T, program string, args ...string) string {
 
 func TestDuckDBReadsEveryTable(t *testing.T) {
 	t.Setenv("NODE_PATH", fixture.Setting(t, "HOLTER_DUCKDB", "a node_modules folder with @duckdb/node-api"))
-	t.Chdir(fixture.Files{"holes.hea": "holes 1 100\nholes.dat 16 1000/mV 16 0 0 0 0 II\n", "holes.dat": fixture.Int16s(0, -32768, 1, 5) + fixture.Counting(400), "bad.edf": ""}.Write(t))
+	t.Chdir(fixture.Files{
+		"holes.hea": "holes 1 100\nholes.dat 16 1000/mV 16 0 0 0 0 II\n",
+		"holes.dat": fixture.Int16s(0, -32768, 1, 5) + fixture.Counting(400), "bad.edf": "",
+	}.Write(t))
 	ok(t, "simulate", "--treadmill", "--duration", "5:00", "--leads", "I,aVL", "--snr", "-3", "t.edf")
 	ok(t, "exercise", "t.edf", "-o", "out")
 	expect(t, exitSomeFailed, nil, "clean", walk, "holes", "bad.edf", "-o", "out", "--format", "parquet,edf")
@@ -47,27 +50,72 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 		return "select string_agg(column_name || ' ' || column_type, ', ') from (describe '" + file + "')"
 	}
 	queries := [][2]string{
-		{types("out/walk/leads.parquet"), "sample BIGINT, time TIMESTAMP, window_index BIGINT, I_uv INTEGER, II_uv INTEGER, V2_uv INTEGER"},
-		{types("out/walk/windows.parquet"), "record VARCHAR, window_index BIGINT, start_s DOUBLE, time TIMESTAMP, lead VARCHAR, route VARCHAR, reason VARCHAR, negentropy FLOAT, " +
-			"negentropy_rest FLOAT, whitening FLOAT, residual_rms_uv FLOAT, beats INTEGER, corr_before FLOAT, corr_after FLOAT, removed_rms_uv FLOAT, qrs_ratio FLOAT, st_shift_uv FLOAT, model_share FLOAT, quality VARCHAR"},
-		{types("out/walk/beats.parquet"), "record VARCHAR, sample BIGINT, time TIMESTAMP, rr_ms FLOAT, class INTEGER, label VARCHAR, confidence FLOAT, corr_before FLOAT, corr_after FLOAT"},
-		{types("out/walk/ensembles.parquet"), "record VARCHAR, start_s DOUBLE, end_s DOUBLE, class INTEGER, lead VARCHAR, beats INTEGER, r_index INTEGER, uv FLOAT[]"},
-		{"select count(*), max(time), max(window_index) from 'out/walk/leads.parquet' l join 'walk.csv' c on sample = round(time_s * 250) and II_uv = round(II * 1000) and V2_uv = round(V2 * 1000)", "30000|2026-01-01 08:01:59.996|23"},
-		{"select count(*), count(*) filter (quality = 'restored'), sum(beats) filter (lead = 'I') from 'out/walk/windows.parquet'", fmt.Sprint("72|", s.Totals.Qualities["restored"], "|140")},
-		{"select count(*), count(rr_ms), round(avg(corr_after), 4), round(60000 / avg(rr_ms), 1) from 'out/walk/beats.parquet'", fmt.Sprintf("140|139|%.4g|%.1f", *s.Totals.CorrAfter, *s.Rhythm.MeanBPM)},
-		{"select distinct len(uv), r_index, uv[r_index + 1] = list_max(uv) from 'out/walk/ensembles.parquet' where class = 1 and lead = 'II'", "251|125|true"},
-		{"select decode(value) from parquet_kv_metadata('out/walk/leads.parquet') where key = 'holter.rate_hz'", "250"},
-		{"select list(II_uv is null order by sample) from 'out/holes/leads.parquet' where sample < 3", "[false, true, false]"},
+		{
+			types("out/walk/leads.parquet"),
+			"sample BIGINT, time TIMESTAMP, window_index BIGINT, I_uv INTEGER, II_uv INTEGER, V2_uv INTEGER",
+		},
+		{types("out/walk/windows.parquet"),
+			"record VARCHAR, window_index BIGINT, start_s DOUBLE, time TIMESTAMP, lead VARCHAR, route VARCHAR, " +
+				"reason VARCHAR, negentropy FLOAT, " +
+				"negentropy_rest FLOAT, whitening FLOAT, residual_rms_uv FLOAT, beats INTEGER, corr_before FLOAT, " +
+				"corr_after FLOAT, removed_rms_uv FLOAT, qrs_ratio FLOAT, st_shift_uv FLOAT, model_share FLOAT, " +
+				"quality VARCHAR"},
+		{
+			types("out/walk/beats.parquet"),
+			"record VARCHAR, sample BIGINT, time TIMESTAMP, rr_ms FLOAT, class INTEGER, label VARCHAR, " +
+				"confidence FLOAT, corr_before FLOAT, corr_after FLOAT",
+		},
+		{
+			types("out/walk/ensembles.parquet"),
+			"record VARCHAR, start_s DOUBLE, end_s DOUBLE, class INTEGER, lead VARCHAR, beats INTEGER, " +
+				"r_index INTEGER, uv FLOAT[]",
+		},
+		{
+			"select count(*), max(time), max(window_index) from 'out/walk/leads.parquet' l join 'walk.csv' c on " +
+				"sample = round(time_s * 250) and II_uv = round(II * 1000) and V2_uv = round(V2 * 1000)",
+			"30000|2026-01-01 08:01:59.996|23",
+		},
+		{
+			"select count(*), count(*) filter (quality = 'restored'), sum(beats) filter (lead = 'I') from " +
+				"'out/walk/windows.parquet'", fmt.Sprint("72|", s.Totals.Qualities["restored"], "|140"),
+		},
+		{
+			"select count(*), count(rr_ms), round(avg(corr_after), 4), round(60000 / avg(rr_ms), 1) from " +
+				"'out/walk/beats.parquet'", fmt.Sprintf("140|139|%.4g|%.1f", *s.Totals.CorrAfter, *s.Rhythm.MeanBPM),
+		},
+		{
+			"select distinct len(uv), r_index, uv[r_index + 1] = list_max(uv) from 'out/walk/ensembles.parquet' " +
+				"where class = 1 and lead = 'II'", "251|125|true",
+		},
+		{
+			"select decode(value) from parquet_kv_metadata('out/walk/leads.parquet') where key = 'holter.rate_hz'",
+			"250",
+		},
+		{
+			"select list(II_uv is null order by sample) from 'out/holes/leads.parquet' where sample < 3",
+			"[false, true, false]",
+		},
 		{"select list(II_uv order by sample) from 'holes.parquet' where sample < 4", "[0.0, NULL, 1.0, 5.0]"},
 		{"select count(*) from 'holes.parquet' where sample < 4 and II_uv > 2", "1"},
-		{"select stats_min_value, stats_max_value::double, stats_null_count from parquet_metadata('holes.parquet') where path_in_schema = 'sample'", "0|403.0|0"},
-		{"select stats_min_value::int = low and stats_max_value::int = high from parquet_metadata('out/walk/leads.parquet'), " +
-			"(select min(II_uv) as low, max(II_uv) as high from (select II_uv + 0 as II_uv from 'out/walk/leads.parquet')) where path_in_schema = 'II_uv'", "true"},
+		{
+			"select stats_min_value, stats_max_value::double, stats_null_count from " +
+				"parquet_metadata('holes.parquet') where path_in_schema = 'sample'", "0|403.0|0",
+		},
+		{"select stats_min_value::int = low and stats_max_value::int = high from " +
+			"parquet_metadata('out/walk/leads.parquet'), " +
+			"(select min(II_uv) as low, max(II_uv) as high from (select II_uv + 0 as II_uv from " +
+			"'out/walk/leads.parquet')) where path_in_schema = 'II_uv'", "true"},
 		{"select count(*) from 'out/walk/leads.parquet' where window_index != sample // 1250", "0"},
 		{"select text, time from 't.events.parquet' where start_s = 120", "Stage 1|2026-01-01 08:02:00"},
 		{"select count(*), count(distinct start_s), min(heart_rate_bpm) > 65 from 'out/t/st.parquet'", "60|30|true"},
-		{"select string_agg(stage || (len(uv) > 0) || (st_j60_uv is not null), ' ' order by stage_index) from 'out/t/stages.parquet' where lead = 'aVL'", "Resttruetrue Stage 1falsefalse"},
-		{"select string_agg(record || ' ' || status || ' ' || coalesce(beats, -1), ', ') from 'out/index.parquet' where record != 't'", "bad failed -1, holes done 0, walk done 140"},
+		{
+			"select string_agg(stage || (len(uv) > 0) || (st_j60_uv is not null), ' ' order by stage_index) from " +
+				"'out/t/stages.parquet' where lead = 'aVL'", "Resttruetrue Stage 1falsefalse",
+		},
+		{
+			"select string_agg(record || ' ' || status || ' ' || coalesce(beats, -1), ', ') from " +
+				"'out/index.parquet' where record != 't'", "bad failed -1, holes done 0, walk done 140",
+		},
 	}
 	// The manual's queries must run too.
 	manual := strings.Split(read(fixture.File("../docs/outputs.md")), "```sql\n")[1:]
@@ -97,7 +145,8 @@ func agree(t *testing.T, r *input.Recording, signal int, theirs []string, scale 
 		t.Fatalf("%s: they read %d of %d samples: %v", r.Path, len(theirs), len(ours), err)
 	}
 	for i, value := range ours {
-		if got := scale * fixture.Must(strconv.ParseFloat(theirs[i], 64)); math.Abs(got-value) > s.Step/4+1e-5*math.Abs(value) {
+		if got := scale * fixture.Must(strconv.ParseFloat(theirs[i],
+			64)); math.Abs(got-value) > s.Step/4+1e-5*math.Abs(value) {
 			t.Fatalf("%s, signal %q, sample %d: they read %g and we %g", r.Path, s.Label, i, got, value)
 		}
 	}
@@ -108,7 +157,9 @@ func exports(t *testing.T) []string {
 	ok(t, "clean", walk, "-o", dir, "--format", "edf", "--from", "10.2")
 	ok(t, "convert", walk, filepath.Join(dir, "wide.bdf"))
 	ok(t, "convert", fixture.Data(t, "mitdb/101"), filepath.Join(dir, "beats.edf"), "--to", "61")
-	return []string{filepath.Join(dir, "walk", "walk.edf"), filepath.Join(dir, "wide.bdf"), filepath.Join(dir, "beats.edf")}
+	return []string{
+		filepath.Join(dir, "walk", "walk.edf"), filepath.Join(dir, "wide.bdf"), filepath.Join(dir, "beats.edf"),
+	}
 }
 
 func TestMNEReadsWhatWeDo(t *testing.T) {
@@ -123,12 +174,14 @@ func TestMNEReadsWhatWeDo(t *testing.T) {
 				annotations++
 			}
 			// MNE also sees the mark of the padding.
-			if theirs := fixture.Must(strconv.Atoi(lines[0])); k < len(ours) && theirs != annotations && theirs != annotations+1 {
+			if theirs := fixture.Must(strconv.Atoi(lines[0])); k < len(ours) && theirs != annotations &&
+				theirs != annotations+1 {
 				t.Errorf("%s: %d annotations, want %d", path, theirs, annotations)
 			}
 			for signal, s := range r.Signals {
 				// MNE resamples the slower signals, and masks a trigger signal's bits.
-				if theirs := strings.Fields(lines[1+signal]); s.RateHz == fixture.Must(strconv.ParseFloat(theirs[0], 64)) && s.Label != "Status" {
+				if theirs := strings.Fields(lines[1+signal]); s.RateHz == fixture.Must(strconv.ParseFloat(theirs[0],
+					64)) && s.Label != "Status" {
 					agree(t, r, signal, theirs[1:], 1)
 				}
 			}
@@ -154,7 +207,8 @@ func TestBioSigReadsOurEDF(t *testing.T) {
 	}
 }
 
-// sampledRecordings returns the recordings under a folder: all of a small folder, and evenly spaced ones of a large one.
+// sampledRecordings returns the recordings under a folder: all of a small folder, and evenly spaced
+// ones of a large one.
 func sampledRecordings(t *testing.T, root string) (sample []string) {
 	const mostPerFolder = 30
 	byFolder := map[string][]string{}

@@ -18,7 +18,8 @@ func TestEverySampleLiesInItsWindowAtAnyRate(t *testing.T) {
 		if next := Window(index+1, rateHz); next.Start != window.End {
 			t.Fatalf("%v is followed by %v", window, next)
 		}
-		if first, last := WindowOf(window.Start, rateHz), WindowOf(window.End-1, rateHz); first != index || last != index {
+		if first, last := WindowOf(window.Start, rateHz), WindowOf(window.End-1, rateHz); first != index ||
+			last != index {
 			t.Fatalf("the ends of window %d lie in windows %d and %d", index, first, last)
 		}
 	})
@@ -37,7 +38,9 @@ func TestATimeOnASampleIsThatSample(t *testing.T) {
 func TestOfTakesWhatExists(t *testing.T) {
 	x := []float32{10, 11, 12, 13}
 	covered := Between(10, 14)
-	for span, want := range map[Span][]float32{{11, 13}: {11, 12}, {0, 11}: {10}, {13, 99}: {13}, {20, 30}: {}, {0, 5}: {}} {
+	for span, want := range map[Span][]float32{
+		{11, 13}: {11, 12}, {0, 11}: {10}, {13, 99}: {13}, {20, 30}: {}, {0, 5}: {},
+	} {
 		if got := span.Of(x, covered); !slices.Equal(got, want) {
 			t.Errorf("%v gives %v, want %v", span, got, want)
 		}

@@ -27,10 +27,13 @@ func names(items []Item) (found []string) {
 func TestAFolderYieldsEachRecordingOnce(t *testing.T) {
 	edf := fixture.PlainEDF().String()
 	dir := fixture.Files{
-		"a/b/night.rec": edf, "a/._night.rec": edf, "a/empty.EDF": "", "a/notes.txt": "text", "out/old/old.edf": edf, "day.ecg": fixture.ISHNE(nil),
-		"long.hea": "long/2 1 100\npart 200\npart 200\n", "part.hea": "part 1 100\npart.dat 16\n", "part.dat": fixture.Counting(200),
+		"a/b/night.rec": edf, "a/._night.rec": edf, "a/empty.EDF": "", "a/notes.txt": "text", "out/old/old.edf": edf,
+		"day.ecg":  fixture.ISHNE(nil),
+		"long.hea": "long/2 1 100\npart 200\npart 200\n", "part.hea": "part 1 100\npart.dat 16\n",
+		"part.dat": fixture.Counting(200),
 	}.Write(t)
-	items := fixture.Must(Find(t.Context(), []string{dir, filepath.Join(dir, "day.ecg"), filepath.Join(dir, "long")}, filepath.Join(dir, "out")))
+	items := fixture.Must(Find(t.Context(), []string{dir, filepath.Join(dir, "day.ecg"), filepath.Join(dir, "long")},
+		filepath.Join(dir, "out")))
 	if got := names(items); !slices.Equal(got, []string{"day", "empty", "long", "night"}) {
 		t.Error(got)
 	}
@@ -41,7 +44,10 @@ func TestAListHoweverItWasSaved(t *testing.T) {
 	for _, unit := range utf16.Encode([]rune("\uFEFFsub/a b.edf\r\ncafé.edf")) {
 		wide = append(wide, int(unit))
 	}
-	for _, list := range []string{"sub/a b.edf\ncafé.edf\n", "\uFEFF# mine\r\n\r\n \"sub\\a b.edf\";\r\ncafe\u0301.edf \r\n", "sub/a b.edf\rcaf\xE9.edf", fixture.Int16s(wide...)} {
+	for _, list := range []string{
+		"sub/a b.edf\ncafé.edf\n", "\uFEFF# mine\r\n\r\n \"sub\\a b.edf\";\r\ncafe\u0301.edf \r\n",
+		"sub/a b.edf\rcaf\xE9.edf", fixture.Int16s(wide...),
+	} {
 		dir := fixture.Files{"list.txt": list, "sub/a b.edf": "x", "café.edf": "x"}.Write(t)
 		items := fixture.Must(Find(t.Context(), []string{"@" + filepath.Join(dir, "list.txt")}, "out"))
 		if len(items) != 2 || items[0].Bytes != 1 || items[1].Bytes != 1 {
@@ -66,7 +72,8 @@ func TestShardsAreCompleteBalancedAndStable(t *testing.T) {
 				loads[len(loads)-1] += item.Bytes
 			}
 		}
-		if !slices.Equal(names(slices.Concat(shards...)), names(items)) || slices.Max(loads)-slices.Min(loads) > largest+1<<20 ||
+		if !slices.Equal(names(slices.Concat(shards...)), names(items)) ||
+			slices.Max(loads)-slices.Min(loads) > largest+1<<20 ||
 			!slices.EqualFunc(shards, Shards(rapid.Permutation(items).Draw(c, "order"), n), slices.Equal) {
 			c.Fatal(shards)
 		}
@@ -76,17 +83,19 @@ func TestShardsAreCompleteBalancedAndStable(t *testing.T) {
 func TestAPanicFailsOneRecordingAndTheIndexSaysSo(t *testing.T) {
 	dir := fixture.Files{"a.edf": fixture.PlainEDF().String(), "b.edf": fixture.PlainEDF().String()}.Write(t)
 	out := t.TempDir()
-	run := Run{OutDir: out, Progress: func(float64) {}, Finished: func(Outcome) {}, open: func(path string) (*holter.Recording, error) {
-		if filepath.Base(path) == "a.edf" {
-			panic("a bug")
-		}
-		return holter.Open(path)
-	}}
+	run := Run{OutDir: out, Progress: func(float64) {}, Finished: func(Outcome) {},
+		open: func(path string) (*holter.Recording, error) {
+			if filepath.Base(path) == "a.edf" {
+				panic("a bug")
+			}
+			return holter.Open(path)
+		}}
 	if err := run.Clean(t.Context(), fixture.Must(Find(t.Context(), []string{dir}, out))); err != nil {
 		t.Fatal(err)
 	}
 	rows := fixture.Must(Reindex(t.Context(), out))
-	if len(rows) != 2 || rows[0].Status != Failed || !strings.Contains(rows[0].Error, "a.edf: internal error (a bug)") || rows[1].Status != Done {
+	if len(rows) != 2 || rows[0].Status != Failed ||
+		!strings.Contains(rows[0].Error, "a.edf: internal error (a bug)") || rows[1].Status != Done {
 		t.Errorf("%+v", rows)
 	}
 }
@@ -96,7 +105,8 @@ func BenchmarkCohort(b *testing.B) {
 	perRecording := func(count int) float64 {
 		dir, out := b.TempDir(), b.TempDir()
 		for i := range count {
-			if err := os.WriteFile(filepath.Join(dir, fmt.Sprint(i, ".edf")), []byte(fixture.PlainEDF().String()), 0o666); err != nil {
+			if err := os.WriteFile(filepath.Join(dir, fmt.Sprint(i, ".edf")), []byte(fixture.PlainEDF().String()),
+				0o666); err != nil {
 				b.Fatal(err)
 			}
 		}

@@ -27,7 +27,9 @@ func describe(path string) string {
 		return "error " + err.Error()
 	}
 	defer r.Close()
-	lines := []string{fmt.Sprintf("start %s known %v; gaps %v", r.Start.Format("2006-01-02 15:04:05.999999"), r.HasDate, r.Gaps)}
+	lines := []string{
+		fmt.Sprintf("start %s known %v; gaps %v", r.Start.Format("2006-01-02 15:04:05.999999"), r.HasDate, r.Gaps),
+	}
 	for a, err := range r.Annotations() {
 		if err != nil {
 			return "error " + err.Error()
@@ -44,7 +46,8 @@ func describe(path string) string {
 		if err := reader.Read([][]float32{x}, 0); err != nil {
 			return "error " + err.Error()
 		}
-		lines = append(lines, fmt.Sprintf("%s %g Hz %d: %.5g to %.5g", lead.Name, reader.RateHz, len(x), x[:min(3, len(x))], x[len(x)-1]))
+		lines = append(lines, fmt.Sprintf("%s %g Hz %d: %.5g to %.5g",
+			lead.Name, reader.RateHz, len(x), x[:min(3, len(x))], x[len(x)-1]))
 	}
 	for _, warning := range r.Warnings() {
 		lines = append(lines, "warning "+warning)
@@ -61,18 +64,22 @@ func checkDeviations(t *testing.T, cases []deviation) {
 				kind, rest, _ := strings.Cut(part, " ")
 				found := strings.Contains(got, part)
 				if kind == "warning" || kind == "error" {
-					found = slices.ContainsFunc(strings.Split(got, "\n"), func(line string) bool { return strings.HasPrefix(line, kind) && strings.Contains(line, rest) })
+					found = slices.ContainsFunc(strings.Split(got, "\n"), func(line string) bool {
+						return strings.HasPrefix(line, kind) && strings.Contains(line, rest)
+					})
 				}
 				if !found {
 					t.Errorf("no %q in:\n%s", part, got)
 				}
 			}
 			for _, kind := range []string{"warning", "error"} {
-				if strings.Contains("\n"+got, "\n"+kind) && !slices.ContainsFunc(c.want, func(part string) bool { return strings.HasPrefix(part, kind) }) {
+				if strings.Contains("\n"+got, "\n"+kind) &&
+					!slices.ContainsFunc(c.want, func(part string) bool { return strings.HasPrefix(part, kind) }) {
 					t.Errorf("needless %s in:\n%s", kind, got)
 				}
 			}
-			if _, message, failed := strings.Cut("\n"+got, "\nerror "); failed && (!strings.HasPrefix(message, dir) || !strings.Contains(message, "; ")) {
+			if _, message, failed := strings.Cut("\n"+got, "\nerror "); failed &&
+				(!strings.HasPrefix(message, dir) || !strings.Contains(message, "; ")) {
 				t.Errorf("the error must name the file and a remedy: %s", message)
 			}
 		})
@@ -112,33 +119,83 @@ func TestWFDBAsPeopleHaveIt(t *testing.T) {
 		{"byte-order mark", record("\uFEFF" + plain), []string{wholeLead}},
 		{"UTF-16", record(fixture.Int16s(wide...)), []string{wholeLead}},
 		{"upper-case file names", fixture.Files{"a.HEA": plain, "A.DAT": fixture.Counting(400)}, []string{wholeLead}},
-		{"gain with an exponent, and nothing after", record("a 1 1e2\na.dat 16 1.0e+03\n"), []string{"100 Hz 400: [0 1 2] to 399"}},
+		{
+			"gain with an exponent, and nothing after", record("a 1 1e2\na.dat 16 1.0e+03\n"),
+			[]string{"100 Hz 400: [0 1 2] to 399"},
+		},
 		{"baseline from the zero field", record("a 1 100\na.dat 16 1000 16 10 0 0 0 II\n"), []string{"[-10 -9 -8]"}},
-		{"unsigned checksum", record(fmt.Sprintf("a 1 100 400\na.dat 16 1000 16 0 0 %d 0 II\n", sum)), []string{wholeLead}},
-		{"signed checksum", record(fmt.Sprintf("a 1 100 400\na.dat 16 1000 16 0 0 %d 0 II\n", sum-65536)), []string{wholeLead}},
-		{"wrong checksum", record("a 1 100 400\na.dat 16 1000 16 0 0 7 0 II\n"), []string{wholeLead, "warning checksum"}},
-		{"mat file with the date first", fixture.Files{"a.hea": "a.mat 1 500 10 05-May-2020 09:49:17\na.mat 16+24 1000/mv 16 0 0 0 0 II\n", "a.mat": strings.Repeat("x", 24) + fixture.Counting(10)},
+		{
+			"unsigned checksum", record(fmt.Sprintf("a 1 100 400\na.dat 16 1000 16 0 0 %d 0 II\n", sum)),
+			[]string{wholeLead},
+		},
+		{
+			"signed checksum", record(fmt.Sprintf("a 1 100 400\na.dat 16 1000 16 0 0 %d 0 II\n", sum-65536)),
+			[]string{wholeLead},
+		},
+		{
+			"wrong checksum", record("a 1 100 400\na.dat 16 1000 16 0 0 7 0 II\n"),
+			[]string{wholeLead, "warning checksum"},
+		},
+		{"mat file with the date first", fixture.Files{
+			"a.hea": "a.mat 1 500 10 05-May-2020 09:49:17\na.mat 16+24 1000/mv 16 0 0 0 0 II\n",
+			"a.mat": strings.Repeat("x", 24) + fixture.Counting(10),
+		},
 			[]string{"II 500 Hz 10: [0 1 2] to 9", trueStart, "warning date before the time"}},
-		{"ISO date first", record("a 1 100 400 2020-05-05 09:49:17\n" + leadLine), []string{trueStart, "warning date before"}},
-		{"three-digit year", record("a 1 100 400 09:49:17 05/05/202\n" + leadLine), []string{wholeLead, "known false", "warning date is unknown"}},
-		{"bare year", record("a 1 100 400 09:49:17 2020\n" + leadLine), []string{wholeLead, "known false", "warning date is unknown"}},
-		{"shifted year", record("a 1 100 400 09:49:17 05/05/2896\n" + leadLine), []string{"start 2896-05-05 09:49:17"}},
+		{
+			"ISO date first", record("a 1 100 400 2020-05-05 09:49:17\n" + leadLine),
+			[]string{trueStart, "warning date before"},
+		},
+		{
+			"three-digit year", record("a 1 100 400 09:49:17 05/05/202\n" + leadLine),
+			[]string{wholeLead, "known false", "warning date is unknown"},
+		},
+		{
+			"bare year", record("a 1 100 400 09:49:17 2020\n" + leadLine),
+			[]string{wholeLead, "known false", "warning date is unknown"},
+		},
+		{
+			"shifted year", record("a 1 100 400 09:49:17 05/05/2896\n" + leadLine),
+			[]string{"start 2896-05-05 09:49:17"},
+		},
 		{"two-part time", record("a 1 100 400 49:17\n" + leadLine), []string{"00:49:17 known false"}},
-		{"name with a folder", record("db/b 1 100 400\ndb/" + leadLine), []string{wholeLead, "warning not its file's name"}},
+		{
+			"name with a folder", record("db/b 1 100 400\ndb/" + leadLine),
+			[]string{wholeLead, "warning not its file's name"},
+		},
 		{"length 0", record("a 1 100 0\n" + leadLine), []string{wholeLead}},
 		{"gain 0", record("a 1 100\na.dat 16 0 16 0 0 0 0 II\n"), []string{"[0 5 10]", "warning no gain"}},
 		{"fractional rate", record("a 1 62.4725\n" + leadLine), []string{"62.4725 Hz"}},
 		{"one frame a second", record("a 1 1\na.dat 16x100 1000 16 0 0 0 0 II\n"), []string{wholeLead}},
 		{"one frame a minute", record("a 1 0.0166666666667\na.dat 16\n"), []string{"error 0.0166666666667 Hz"}},
-		{"truncated 212", fixture.Files{"a.hea": "a 1 100 10\na.dat 212 1000 12 0 0 0 0 II\n", "a.dat": strings.Repeat("\x01\x00\x01", 4)}, []string{"II 100 Hz 8:", "warning 8 of the 10"}},
-		{"cut within a frame", with(record(plain), "a.dat", fixture.Counting(400)[:799]), []string{"399: [0 1 2] to 398", "warning 399 of the 400"}},
+		{
+			"truncated 212", fixture.Files{
+				"a.hea": "a 1 100 10\na.dat 212 1000 12 0 0 0 0 II\n", "a.dat": strings.Repeat("\x01\x00\x01", 4),
+			}, []string{"II 100 Hz 8:", "warning 8 of the 10"},
+		},
+		{
+			"cut within a frame", with(record(plain), "a.dat", fixture.Counting(400)[:799]),
+			[]string{"399: [0 1 2] to 398", "warning 399 of the 400"},
+		},
 		{"no whole frame", with(record(plain), "a.dat", "x"), []string{"error cut short"}},
-		{"longer than declared", record("a 1 100 300\n" + leadLine), []string{"300: [0 1 2] to 299", "warning holds 400"}},
+		{
+			"longer than declared", record("a 1 100 300\n" + leadLine),
+			[]string{"300: [0 1 2] to 299", "warning holds 400"},
+		},
 		{"padding", record("a 1 100 398\n" + leadLine), []string{"398: [0 1 2] to 397"}},
-		{"invalid sample", with(record(plain), "a.dat", fixture.Int16s(0, -32768, 2)+fixture.Counting(400)[6:]), []string{"[0 NaN 2]"}},
-		{"format 0", record("a 2 100 400\n" + leadLine + "~ 0 1000 16 0 0 0 0 V1\n"), []string{wholeLead, "V1 100 Hz 400: [NaN NaN NaN]"}},
+		{
+			"invalid sample", with(record(plain), "a.dat", fixture.Int16s(0, -32768, 2)+fixture.Counting(400)[6:]),
+			[]string{"[0 NaN 2]"},
+		},
+		{
+			"format 0", record("a 2 100 400\n" + leadLine + "~ 0 1000 16 0 0 0 0 V1\n"),
+			[]string{wholeLead, "V1 100 Hz 400: [NaN NaN NaN]"},
+		},
 		{"skew", record("a 1 100 400\na.dat 16:2 1000 16 0 0 0 0 II\n"), []string{"400: [2 3 4] to NaN"}},
-		{"duplicate and placeholder names", record("a 4 100\n" + leadLine + leadLine + strings.Repeat("a.dat 16 1000/mV 16 0 0 0 0 -\n", 2)), []string{"II 100", "II_2 100", "signal3 ", "signal4 "}},
+		{
+			"duplicate and placeholder names",
+			record("a 4 100\n" + leadLine + leadLine + strings.Repeat("a.dat 16 1000/mV 16 0 0 0 0 -\n", 2)),
+			[]string{"II 100", "II_2 100", "signal3 ", "signal4 "},
+		},
 		{"too few signal lines", record("a 2 100\n" + leadLine), []string{"error declares 2 signals and describes 1"}},
 		{"missing file", fixture.Files{"a.hea": plain}, []string{`error "a.dat", which is missing`}},
 		{"unknown format", record("a 1\na.dat 17\n"), []string{"error format 17"}},
@@ -148,29 +205,51 @@ func TestWFDBAsPeopleHaveIt(t *testing.T) {
 		{"too many leads", record("a 33 100\n" + strings.Repeat(leadLine, 33)), []string{"error limit is 32"}},
 		{"too fast", record("a 1 20000\n" + leadLine), []string{"error 50 to 10000 Hz"}},
 		{"file above the folder", record("a 1\n../a.dat 16\n"), []string{"error outside the record's folder"}},
-		{"absolute file", record("a 1\n" + filepath.Join(t.TempDir(), "a.dat") + " 16\n"), []string{"error outside the record's folder"}},
+		{
+			"absolute file", record("a 1\n" + filepath.Join(t.TempDir(), "a.dat") + " 16\n"),
+			[]string{"error outside the record's folder"},
+		},
 		{"standard input", record("a 1\n- 16\n"), []string{"error standard input"}},
 		{"segments", segments("a/2 1 100 400\ns 200\ns 200\n"), []string{"II 100 Hz 400: [0 1 2] to 199"}},
-		{"segments that do not add up", segments("a/2 1 100 999\ns 200\ns 200\n"), []string{"Hz 400:", "warning add up to 400"}},
+		{
+			"segments that do not add up", segments("a/2 1 100 999\ns 200\ns 200\n"),
+			[]string{"Hz 400:", "warning add up to 400"},
+		},
 		{"too few segment lines", segments("a/3 1 100\ns 200\n"), []string{"error declares 3 segments"}},
 		{"nested segments", segments("a/1 1 100\na 200\n"), []string{"error plain record"}},
-		{"variable layout with a gap", with(segments("a/4 2 100\nl 0\ns 200\n~ 100\ns 200\n"), "l.hea", "l 2 100 0\n~ 0 50 16 0 0 0 0 V1\n~ 0 50 16 0 0 0 0 II\n"),
+		{"variable layout with a gap",
+			with(segments("a/4 2 100\nl 0\ns 200\n~ 100\ns 200\n"), "l.hea",
+				"l 2 100 0\n~ 0 50 16 0 0 0 0 V1\n~ 0 50 16 0 0 0 0 II\n"),
 			[]string{"gaps [{2 3}]", "II 100 Hz 500: [0 1 2] to 199", "V1 100 Hz 500: [NaN"}},
-		{"samples per frame in segments", fixture.Files{"a.hea": "a/2 1 125\ns 1\ns 1\n", "s.hea": "s 1 125 1\ns.dat 16x4 1000 16 0 0 0 0 II\n", "s.dat": fixture.Int16s(100, -100, 100, -100)},
+		{"samples per frame in segments", fixture.Files{
+			"a.hea": "a/2 1 125\ns 1\ns 1\n", "s.hea": "s 1 125 1\ns.dat 16x4 1000 16 0 0 0 0 II\n",
+			"s.dat": fixture.Int16s(100, -100, 100, -100),
+		},
 			[]string{"II 500 Hz 8: [100 -100 100] to -100"}},
-		{"annotation text that ends in NUL", with(record(plain), "a.atr", "\x12\x70\x03\xFC(N\x00\x00\x3B\x04\x00\x00"), []string{"event 0.18+0 + (N\nevent 0.77+0 N"}},
-		{"annotations with no end", with(record(plain), "a.atr", "\x3B\x04\x3B"), []string{"event 0.59+0 N", "warning cut short"}},
+		{
+			"annotation text that ends in NUL",
+			with(record(plain), "a.atr", "\x12\x70\x03\xFC(N\x00\x00\x3B\x04\x00\x00"),
+			[]string{"event 0.18+0 + (N\nevent 0.77+0 N"},
+		},
+		{
+			"annotations with no end", with(record(plain), "a.atr", "\x3B\x04\x3B"),
+			[]string{"event 0.59+0 N", "warning cut short"},
+		},
 	})
 }
 
 func TestUnitsInAnySpelling(t *testing.T) {
 	var cases []deviation
 	for _, unit := range []string{"uV", "UV", "\xB5V", "\xC2\xB5V", "\xCE\xBCV", "\x83\xCAV", "microV"} {
-		cases = append(cases, deviation{fmt.Sprintf("%q", unit), record("a 1 100\na.dat 16 1/" + unit + " 16 0 0 0 0 II\n"), []string{wholeLead}})
+		cases = append(cases, deviation{
+			fmt.Sprintf("%q", unit), record("a 1 100\na.dat 16 1/" + unit + " 16 0 0 0 0 II\n"), []string{wholeLead},
+		})
 	}
 	for _, unit := range []string{".V", ""} {
 		file := fixture.PlainEDF().With(func(e *fixture.EDF) { e.Signals[0].Unit = unit })
-		cases = append(cases, deviation{"garbled " + unit, fixture.Files{"a": file}, []string{wholeLead, "warning assuming uV"}})
+		cases = append(cases, deviation{
+			"garbled " + unit, fixture.Files{"a": file}, []string{wholeLead, "warning assuming uV"},
+		})
 	}
 	checkDeviations(t, cases)
 }
@@ -181,7 +260,10 @@ func TestEDFAsPeopleHaveIt(t *testing.T) {
 	plus := func(reserved string, annotations ...string) fixture.Files {
 		return fixture.Files{"a": fixture.PlusEDF(reserved, annotations...).String()}
 	}
-	empty := fixture.EDFSignal{Label: "EDF Annotations", PhysicalMin: "-1", PhysicalMax: "1", DigitalMin: "-32768", DigitalMax: "32767", Samples: "0"}
+	empty := fixture.EDFSignal{
+		Label: "EDF Annotations", PhysicalMin: "-1", PhysicalMax: "1", DigitalMin: "-32768", DigitalMax: "32767",
+		Samples: "0",
+	}
 	checkDeviations(t, []deviation{
 		{"clean", plain(func(*edf) {}), []string{wholeLead, trueStart}},
 		{"count -1", plain(func(e *edf) {
@@ -198,30 +280,63 @@ func TestEDFAsPeopleHaveIt(t *testing.T) {
 			e.Time = "09:49 17"
 			e.Recording = "Startdate 05-may-2020"
 		}), []string{trueStart}},
-		{"unreadable time", plain(func(e *edf) { e.Time = "morning" }), []string{wholeLead, "known false", "warning start is unknown"}},
+		{
+			"unreadable time", plain(func(e *edf) { e.Time = "morning" }),
+			[]string{wholeLead, "known false", "warning start is unknown"},
+		},
 		{"year 85", plain(func(e *edf) { e.Date, e.Recording = "05.05.85", "" }), []string{"start 1985-"}},
 		{"year 84", plain(func(e *edf) { e.Date, e.Recording = "05.05.84", "" }), []string{"start 2084-"}},
 		{"dates disagree", plain(func(e *edf) { e.Date = "01.01.85" }), []string{trueStart, "warning disagree"}},
-		{"free text in EDF+", fixture.Files{"a": fixture.PlusEDF("EDF+C", "+0||").With(func(e *edf) { e.Recording = "ward 3" })}, []string{trueStart, "warning Startdate"}},
+		{
+			"free text in EDF+", fixture.Files{
+				"a": fixture.PlusEDF("EDF+C", "+0||").With(func(e *edf) { e.Recording = "ward 3" }),
+			}, []string{trueStart, "warning Startdate"},
+		},
 		{"NUL padding", plain(func(e *edf) { e.Padding = "\x00" }), []string{wholeLead, trueStart}},
 		{"Latin-1 unit", plain(func(e *edf) { e.Signals[0].Unit = "\xB5V" }), []string{wholeLead, "warning Latin-1"}},
 		{"decimal comma", plain(func(e *edf) { e.Duration = "0,5" }), []string{"II 200 Hz 400", "warning comma"}},
-		{"inverted gain", plain(func(e *edf) { e.Signals[0].PhysicalMin, e.Signals[0].PhysicalMax = "32768", "-32767" }), []string{"to -399"}},
+		{
+			"inverted gain", plain(func(e *edf) {
+				e.Signals[0].PhysicalMin, e.Signals[0].PhysicalMax = "32768", "-32767"
+			}), []string{"to -399"},
+		},
 		{"dummy channel", plain(func(e *edf) {
 			e.Count = "2"
-			e.Signals = append(e.Signals, fixture.EDFSignal{Label: "Marker", PhysicalMin: "0", PhysicalMax: "0", DigitalMin: "0", DigitalMax: "0", Samples: "100"})
+			e.Signals = append(e.Signals, fixture.EDFSignal{
+				Label: "Marker", PhysicalMin: "0", PhysicalMax: "0", DigitalMin: "0", DigitalMax: "0", Samples: "100",
+			})
 		}), []string{"II 100 Hz 200: [0 1 2] to 299", "warning empty range"}},
-		{"samples outside the range", plain(func(e *edf) { e.Signals[0].DigitalMax, e.Signals[0].PhysicalMax = "100", "100" }), []string{wholeLead, "warning outside its declared range"}},
-		{"EDF+C with no annotations", plain(func(e *edf) { e.Reserved = "EDF+C" }), []string{wholeLead, "warning no annotations"}},
+		{
+			"samples outside the range",
+			plain(func(e *edf) { e.Signals[0].DigitalMax, e.Signals[0].PhysicalMax = "100", "100" }),
+			[]string{wholeLead, "warning outside its declared range"},
+		},
+		{
+			"EDF+C with no annotations", plain(func(e *edf) { e.Reserved = "EDF+C" }),
+			[]string{wholeLead, "warning no annotations"},
+		},
 		{"EDF+C with empty annotations", plain(func(e *edf) {
 			e.Reserved = "EDF+C"
 			e.Count = "2"
 			e.Signals = append(e.Signals, fixture.Lead("ECG V5"), empty)
 		}), []string{"II 100 Hz 200", "V5 100 Hz 200", "warning as continuous"}},
-		{"EDF+D with no annotations", plain(func(e *edf) { e.Reserved = "EDF+D" }), []string{"error times of its records are lost"}},
-		{"EDF+D with float noise", plus("EDF+D", "+0.202312||", "+1.202311999999||", "+2.202312||", "+3.2023120000001||"), []string{wholeLead, "17.202312 known true; gaps []"}},
-		{"EDF+D with a gap", plus("EDF+D", "+0||", "+1||", "+10||;+10.5~0.25|event|", "+11||"), []string{"gaps [{2 10}]", "event 10.5+0.25 event", "Hz 1200: [0 1 2] to 399"}},
-		{"late first record", plus("EDF+D", "+5||;+5.5|x|"), []string{"09:49:22 known true; gaps []", "event 0.5+0 x"}},
+		{
+			"EDF+D with no annotations", plain(func(e *edf) { e.Reserved = "EDF+D" }),
+			[]string{"error times of its records are lost"},
+		},
+		{
+			"EDF+D with float noise",
+			plus("EDF+D", "+0.202312||", "+1.202311999999||", "+2.202312||", "+3.2023120000001||"),
+			[]string{wholeLead, "17.202312 known true; gaps []"},
+		},
+		{
+			"EDF+D with a gap", plus("EDF+D", "+0||", "+1||", "+10||;+10.5~0.25|event|", "+11||"),
+			[]string{"gaps [{2 10}]", "event 10.5+0.25 event", "Hz 1200: [0 1 2] to 399"},
+		},
+		{
+			"late first record", plus("EDF+D", "+5||;+5.5|x|"),
+			[]string{"09:49:22 known true; gaps []", "event 0.5+0 x"},
+		},
 		{"EDF+C that jumps", plus("EDF+C", "+0||", "+3||"), []string{"gaps [{1 3}]", "warning marked continuous"}},
 		{"records that run backwards", plus("EDF+C", "+0||", "+1||", "+1.5||"), []string{"error data record 3"}},
 		{"Latin-1 annotation", plus("EDF+C", "+0||caf\xE9|"), []string{"event 0+0 café", "warning not UTF-8"}},
@@ -250,7 +365,10 @@ func TestEDFAsPeopleHaveIt(t *testing.T) {
 			e.Signals[1].Samples = "300"
 		}), []string{"II 100 Hz 100", "EKG2 300 Hz 300: [100 101 102]"}},
 		{"terabytes", plain(func(e *edf) { e.Count = "99999999" }), []string{"error limit is 31"}},
-		{"no ECG", plain(func(e *edf) { e.Signals[0].Label = "EEG Fpz" }), []string{`error Options.Leads from: 1 "EEG Fpz"`}},
+		{
+			"no ECG", plain(func(e *edf) { e.Signals[0].Label = "EEG Fpz" }),
+			[]string{`error Options.Leads from: 1 "EEG Fpz"`},
+		},
 	})
 }
 
@@ -267,7 +385,11 @@ func TestISHNEAsPeopleHaveIt(t *testing.T) {
 		{"no date", file(map[int]int{138: -9, 140: -9, 142: 0}), append(whole, "known false")},
 		{"unknown lead", file(map[int]int{160: 77}), []string{"ECG2 100 Hz", "warning unknown code"}},
 		{"no resolution", file(map[int]int{208: -9}), []string{whole[0], "warning no resolution"}},
-		{"lead fault", fixture.Files{"a": fixture.ISHNE(nil)[:522] + fixture.Int16s(-32768) + fixture.Counting(400)[2:]}, []string{"[NaN 2 4]"}},
+		{
+			"lead fault", fixture.Files{
+				"a": fixture.ISHNE(nil)[:522] + fixture.Int16s(-32768) + fixture.Counting(400)[2:],
+			}, []string{"[NaN 2 4]"},
+		},
 		{"13 leads", file(map[int]int{156: 13}), []string{"error number of leads is 13"}},
 		{"no rate", file(map[int]int{272: 0}), []string{"error rate is 0"}},
 		{"samples past the end", file(map[int]int{22: 9000}), []string{"error offset is 9000"}},
@@ -291,7 +413,10 @@ func TestFilesThatAreNoRecording(t *testing.T) {
 
 func TestAnyNameForTheSameRecording(t *testing.T) {
 	const folder = "Müller, é 1/"
-	dir := fixture.Files{folder + "a.hea": "a 1 100\n" + leadLine, folder + "a.dat": fixture.Counting(400), folder + "b.REC": fixture.PlainEDF().String(), folder + "c.dat": fixture.PlainEDF().String()}.Write(t)
+	dir := fixture.Files{
+		folder + "a.hea": "a 1 100\n" + leadLine, folder + "a.dat": fixture.Counting(400),
+		folder + "b.REC": fixture.PlainEDF().String(), folder + "c.dat": fixture.PlainEDF().String(),
+	}.Write(t)
 	for _, name := range []string{"a", "a.hea", "a.dat", "b.REC", "c.dat"} {
 		if got := describe(filepath.Join(dir, folder, name)); !strings.Contains(got, wholeLead) {
 			t.Errorf("%s: %s", name, got)
@@ -301,7 +426,8 @@ func TestAnyNameForTheSameRecording(t *testing.T) {
 
 func TestLeadNamesInTheirUsualSpellings(t *testing.T) {
 	for label, want := range map[string]string{
-		"ECG II": "II", "EKG2": "EKG2", "MLII": "MLII", "avr": "aVR", "chan 1": "chan_1", "Lead_V2": "V2", "ECG I-Ref": "I", "ecg": "ecg",
+		"ECG II": "II", "EKG2": "EKG2", "MLII": "MLII", "avr": "aVR", "chan 1": "chan_1", "Lead_V2": "V2",
+		"ECG I-Ref": "I", "ecg": "ecg",
 		"EEG C3": "", "ECG HR": "", "Resp": "", "SpO2": "",
 	} {
 		r := Recording{Format: "EDF", Signals: []Signal{{Label: label, Unit: "uV", RateHz: 250, Samples: 1}}}

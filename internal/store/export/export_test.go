@@ -25,20 +25,28 @@ import (
 )
 
 func recordingOf(rateHz float64, annotations []input.Annotation, signals ...[]float64) *input.Recording {
-	r := &input.Recording{Path: "given", Start: time.Date(2020, 5, 5, 9, 49, 17, 202312000, time.UTC), HasDate: true, HasTime: true, DurationS: float64(len(signals[0])) / rateHz, Patient: "Secret"}
-	for k, x := range signals {
-		r.Signals = append(r.Signals, input.Signal{Label: fmt.Sprint("ECG", k), Unit: "uV", RateHz: rateHz, Samples: int64(len(x)), Step: 1})
+	r := &input.Recording{
+		Path: "given", Start: time.Date(2020, 5, 5, 9, 49, 17, 202312000, time.UTC), HasDate: true, HasTime: true,
+		DurationS: float64(len(signals[0])) / rateHz, Patient: "Secret",
 	}
-	r.Backend = input.Generated{Annotations: input.Listed(annotations), Read: func(dst []float64, k int, start int64) error {
-		copy(dst, signals[k][start:])
-		return nil
-	}}
+	for k, x := range signals {
+		r.Signals = append(r.Signals,
+			input.Signal{Label: fmt.Sprint("ECG", k), Unit: "uV", RateHz: rateHz, Samples: int64(len(x)), Step: 1})
+	}
+	r.Backend = input.Generated{Annotations: input.Listed(annotations),
+		Read: func(dst []float64, k int, start int64) error {
+			copy(dst, signals[k][start:])
+			return nil
+		}}
 	return r
 }
 
 func write(t *testing.T, r *input.Recording, extension string) (path string, warnings []string) {
 	t.Helper()
-	job := Job{Recording: r, Signals: fixture.Must(r.Waveforms(nil)), Span: result.Span{EndS: r.DurationS}, Warn: func(w string) { warnings = append(warnings, w) }}
+	job := Job{
+		Recording: r, Signals: fixture.Must(r.Waveforms(nil)), Span: result.Span{EndS: r.DurationS},
+		Warn: func(w string) { warnings = append(warnings, w) },
+	}
 	path = filepath.Join(t.TempDir(), "out"+extension)
 	var files folder.Files
 	if err := job.ToFiles(t.Context(), &files, path); err != nil {
@@ -56,7 +64,8 @@ func write(t *testing.T, r *input.Recording, extension string) (path string, war
 func readBack(path string) (uv []float64) {
 	switch filepath.Ext(path) {
 	case ".csv":
-		for _, row := range fixture.Must(csv.NewReader(strings.NewReader(string(fixture.Must(os.ReadFile(path))))).ReadAll())[1:] {
+		content := string(fixture.Must(os.ReadFile(path)))
+		for _, row := range fixture.Must(csv.NewReader(strings.NewReader(content)).ReadAll())[1:] {
 			uv = append(uv, math.NaN())
 			if row[1] != "" {
 				uv[len(uv)-1] = 1000 * fixture.Must(strconv.ParseFloat(row[1], 64))
@@ -97,7 +106,8 @@ func TestEveryWriterRoundTripsOrWarns(t *testing.T) {
 		}
 		rateHz := rapid.SampledFrom([]float64{62.5, 128, 200, 257, 360}).Draw(c, "rate")
 		extension := rapid.SampledFrom(extensions).Draw(c, "format")
-		path, warnings := write(t, recordingOf(rateHz, nil, want, slices.Repeat([]float64{math.NaN()}, len(want)), make([]float64, len(want))), extension)
+		path, warnings := write(t, recordingOf(rateHz, nil, want, slices.Repeat([]float64{math.NaN()}, len(want)),
+			make([]float64, len(want))), extension)
 		tolerance := 1e-6
 		if len(warnings) > 0 {
 			tolerance = 16
@@ -105,7 +115,8 @@ func TestEveryWriterRoundTripsOrWarns(t *testing.T) {
 				c.Fatalf("warnings %q", warnings)
 			}
 		}
-		if got := readBack(path); !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) <= tolerance || math.IsNaN(a) && math.IsNaN(b) }) {
+		if got := readBack(path); !slices.EqualFunc(got, want,
+			func(a, b float64) bool { return math.Abs(a-b) <= tolerance || math.IsNaN(a) && math.IsNaN(b) }) {
 			c.Fatalf("%v, want %v", got, want)
 		}
 	})
@@ -131,14 +142,16 @@ func TestStartGapsAndAnnotationsCarryOver(t *testing.T) {
 			found[fmt.Sprint(a.Text, a.OnsetS == 30)]++
 		}
 		hasGap := slices.Equal(r.Gaps, given.Gaps) || found["Gapfalse"] == 1
-		if !r.Start.Equal(given.Start) || found["Nfalse"] != 199 || found[note+"true"] != 1 || !hasGap || fmt.Sprint(readBack(path)) != fmt.Sprint(x) {
+		if !r.Start.Equal(given.Start) || found["Nfalse"] != 199 || found[note+"true"] != 1 || !hasGap ||
+			fmt.Sprint(readBack(path)) != fmt.Sprint(x) {
 			t.Errorf("%s: start %v, gaps %v, annotations %v", extension, r.Start, r.Gaps, found)
 		}
 		r.Close()
 	}
 	path, _ := write(t, given, ".csv")
 	events := string(fixture.Must(os.ReadFile(strings.TrimSuffix(path, ".csv") + ".events.csv")))
-	if len(readBack(path)) != 5500 || !strings.Contains(events, "start,0,0,2020-05-05T09:49:17.202312,\ngap,50,5,") || strings.Count(events, "\nannotation,") != 201 {
+	if len(readBack(path)) != 5500 || !strings.Contains(events, "start,0,0,2020-05-05T09:49:17.202312,\ngap,50,5,") ||
+		strings.Count(events, "\nannotation,") != 201 {
 		t.Error(events)
 	}
 }
@@ -147,7 +160,8 @@ func TestTextStaysTextInASpreadsheet(t *testing.T) {
 	r := recordingOf(100, []input.Annotation{{Text: "=cmd()"}, {Text: "a;@b"}}, []float64{-1}, []float64{1})
 	r.Signals[0].Label, r.Signals[1].Label = ` +1,"x"`, "time_s"
 	path, _ := write(t, r, ".csv")
-	got := string(fixture.Must(os.ReadFile(path))) + string(fixture.Must(os.ReadFile(strings.TrimSuffix(path, ".csv")+".events.csv")))
+	got := string(fixture.Must(os.ReadFile(path))) +
+		string(fixture.Must(os.ReadFile(strings.TrimSuffix(path, ".csv")+".events.csv")))
 	for _, want := range []string{"time_s,\" '+1,\"\"x\"\"\",time_s_2\n0,-0.001,0.001\n", ",'=cmd()\n", ",a;'@b\n"} {
 		if !strings.Contains(got, want) {
 			t.Errorf("no %q in:\n%s", want, got)

@@ -59,7 +59,8 @@ func TestALongTableHasBoundedRowGroupsAndReadsBackAnywhere(t *testing.T) {
 
 func TestSamplesEqualWhatTheLibraryWrites(t *testing.T) {
 	columns := []Column{{"sample", Int64}, {"time", Timestamp}, {"x", NullableInt32}, {"y", NullableFloat64}}
-	values := rapid.OneOf(rapid.Float64Range(-5000, 5000), rapid.Float64Range(-2e9, 2e9), rapid.SampledFrom([]float64{math.NaN(), 0, 0.5, -1.5}))
+	values := rapid.OneOf(rapid.Float64Range(-5000, 5000), rapid.Float64Range(-2e9, 2e9),
+		rapid.SampledFrom([]float64{math.NaN(), 0, 0.5, -1.5}))
 	rapid.Check(t, func(c *rapid.T) {
 		var ours, theirs bytes.Buffer
 		w := NewSampleWriter(&ours, columns, map[string]string{"a": "b"})
@@ -84,7 +85,9 @@ func TestSamplesEqualWhatTheLibraryWrites(t *testing.T) {
 			c.Fatal(err)
 		}
 		got, want := contentsOf(ours.Bytes()), contentsOf(theirs.Bytes())
-		if got.schema != want.schema || got.metadata != "b" || !slices.EqualFunc(got.rows, want.rows, parquet.Row.Equal) || !slices.Equal(got.statistics, want.statistics) {
+		if got.schema != want.schema || got.metadata != "b" ||
+			!slices.EqualFunc(got.rows, want.rows, parquet.Row.Equal) ||
+			!slices.Equal(got.statistics, want.statistics) {
 			c.Fatalf("got %v\nwant %v", got, want)
 		}
 	})
@@ -130,7 +133,8 @@ func (fullDisk) Write([]byte) (int, error) { return 0, syscall.ENOSPC }
 func TestAFailedWriteIsReported(t *testing.T) {
 	w := NewSampleWriter(fullDisk{}, []Column{{"x", NullableInt32}}, nil)
 	w.Rounded(0, []float32{1})
-	if ending, closing := w.EndRows(), w.Close(); !errors.Is(ending, syscall.ENOSPC) || !errors.Is(closing, syscall.ENOSPC) {
+	if ending, closing := w.EndRows(), w.Close(); !errors.Is(ending, syscall.ENOSPC) ||
+		!errors.Is(closing, syscall.ENOSPC) {
 		t.Fatal(ending, closing)
 	}
 }
