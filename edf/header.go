@@ -75,7 +75,9 @@ func (r *Reader) readHeader(size int64) error {
 	h := &r.header
 	h.BDF = string(p.raw[:len(bdfMagic)]) == bdfMagic
 	if !h.BDF && strings.Trim(string(p.raw[:len(edfMagic)]), " \x00") != "0" {
-		return &FormatError{0, "version", "the file does not begin as EDF or BDF does; check that it is the right file"}
+		return &FormatError{
+			0, "version", "the file does not begin as EDF or BDF does; check that it is the right file",
+		}
 	}
 	count := int(p.whole("number of signals", offsetSignalCount, 4, 1, base.MaxSignals))
 	if p.err != nil {

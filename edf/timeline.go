@@ -23,8 +23,8 @@ func (r *Reader) readTimeline() error {
 	if len(r.annotationSlots) == 0 {
 		if h.Discontinuous {
 			return formatErrorf(offsetReserved, "format",
-				"the file is marked discontinuous and has no annotation signal, so the times of its records are lost; "+
-					"export it again")
+				"the file is marked discontinuous and has no annotation signal, so the times of its records "+
+					"are lost; export it again")
 		}
 		r.warn("the file is marked " + h.Format() + " and has no annotations; reading it as continuous")
 		h.Plus = false

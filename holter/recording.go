@@ -44,12 +44,17 @@ func FromSamples(leadsUV [][]float32, names []string, rateHz float64) (*Recordin
 		return nil, fmt.Errorf("holter: a rate of %g Hz is not possible", rateHz)
 	}
 	n := len(leadsUV[0])
-	r := &input.Recording{Path: "samples", Name: "samples", Format: "memory", Start: time.Unix(0, 0).UTC(), DurationS: float64(n) / rateHz}
+	r := &input.Recording{
+		Path: "samples", Name: "samples", Format: "memory", Start: time.Unix(0, 0).UTC(),
+		DurationS: float64(n) / rateHz,
+	}
 	for lead, x := range leadsUV {
 		if len(x) != n {
 			return nil, fmt.Errorf("holter: lead %q has %d samples and the first has %d", names[lead], len(x), n)
 		}
-		r.Signals = append(r.Signals, input.Signal{Label: names[lead], Unit: "uV", Transducer: "ECG", RateHz: rateHz, Samples: int64(n), Step: 1})
+		r.Signals = append(r.Signals, input.Signal{
+			Label: names[lead], Unit: "uV", Transducer: "ECG", RateHz: rateHz, Samples: int64(n), Step: 1,
+		})
 	}
 	r.Backend = input.Generated{Read: func(dst []float64, lead int, start int64) error {
 		for i, value := range leadsUV[lead][start:][:len(dst)] {
@@ -76,7 +81,8 @@ func (r *Recording) describe(leads []int) result.Input {
 		DurationS: s.DurationS, Signals: []result.Signal{}, Gaps: []result.Span{}, Leads: []string{},
 	}
 	for _, signal := range s.Signals {
-		info.Signals = append(info.Signals, result.Signal{Label: signal.Label, Unit: signal.Unit, RateHz: signal.RateHz, Samples: signal.Samples})
+		info.Signals = append(info.Signals,
+			result.Signal{Label: signal.Label, Unit: signal.Unit, RateHz: signal.RateHz, Samples: signal.Samples})
 	}
 	for _, gap := range s.Gaps {
 		info.Gaps = append(info.Gaps, gap)

@@ -200,7 +200,8 @@ func (h *headerFile) parseSignalLine(line string, warn *warnings) error {
 	}
 	if s.Gain == 0 {
 		s.Gain = defaultGain
-		warn.addf("a signal has no gain; assuming %d steps per unit, so its amplitudes are not calibrated", defaultGain)
+		warn.addf("a signal has no gain; assuming %d steps per unit, so its amplitudes are not calibrated",
+			defaultGain)
 	}
 	h.Signals = append(h.Signals, s)
 	h.storage = append(h.storage, where)

@@ -136,7 +136,8 @@ func (w *Writer) Finish(headerFile io.Writer, name string) error {
 			unit = "NU" // no unit; an absent one would mean millivolts
 		}
 		lines = append(lines, fmt.Sprintf("%s.dat %s %s(%d)/%s %d 0 %d %d 0 %s",
-			name, format, decimal(s.Gain), s.Baseline, unit, s.Format, w.initial[i], int16(w.sums[i]), text.ASCII(s.Name)))
+			name, format, decimal(s.Gain), s.Baseline, unit,
+			s.Format, w.initial[i], int16(w.sums[i]), text.ASCII(s.Name)))
 	}
 	for _, comment := range h.Comments {
 		lines = append(lines, "# "+text.ASCII(comment))

@@ -54,7 +54,8 @@ func parseTime(flag, value string) (time.Duration, error) {
 		number, err := strconv.ParseFloat(part, 64)
 		seconds = seconds*60 + number
 		if err != nil || !(number >= 0) || (i > 0 && number >= 60) || len(parts) > 3 || seconds > 100*base.MaxSeconds {
-			return 0, usageError(fmt.Sprintf("--%s is %q and must be seconds or H:MM:SS from the recording's start", flag, value))
+			return 0, usageError(fmt.Sprintf("--%s is %q and must be seconds or H:MM:SS from the recording's start",
+				flag, value))
 		}
 	}
 	return time.Duration(math.Round(seconds * float64(time.Second))), nil
@@ -62,14 +63,12 @@ func parseTime(flag, value string) (time.Duration, error) {
 
 // parseRange reads two times joined by a hyphen.
 func parseRange(flag, value string) (from, to time.Duration, err error) {
-	first, second, ok := strings.Cut(value, "-")
-	if ok {
-		if from, err = parseTime(flag, first); err == nil {
-			to, err = parseTime(flag, second)
-		}
-	}
-	if !ok || err != nil || to <= from {
-		return 0, 0, usageError(fmt.Sprintf("--%s is %q and must be FROM-TO, as in 0-30 or 0:05:00-0:06:00", flag, value))
+	first, second, _ := strings.Cut(value, "-")
+	from, badFrom := parseTime(flag, first)
+	to, badTo := parseTime(flag, second)
+	if badFrom != nil || badTo != nil || to <= from {
+		return 0, 0, usageError(fmt.Sprintf("--%s is %q and must be FROM-TO, as in 0-30 or 0:05:00-0:06:00",
+			flag, value))
 	}
 	return from, to, nil
 }
@@ -82,8 +81,13 @@ func spanFlags() []cli.Flag {
 	}
 }
 
+// switchFlag is a flag that takes no value.
+func switchFlag(name, usage string) *cli.BoolFlag {
+	return &cli.BoolFlag{Name: name, Usage: usage, DisableDefaultText: true}
+}
+
 func keepPatientFlag() cli.Flag {
-	return &cli.BoolFlag{Name: "keep-patient", Usage: "carry the patient's name and id into the outputs", DisableDefaultText: true}
+	return switchFlag("keep-patient", "carry the patient's name and id into the outputs")
 }
 
 // parseSpan reads --from and --to. A to of 0 means the end.
@@ -92,7 +96,8 @@ func parseSpan(c *cli.Context) (from, to time.Duration, err error) {
 		from, err = parseTime("from", c.String("from"))
 	}
 	if c.IsSet("to") && err == nil {
-		if to, err = parseTime("to", c.String("to")); err == nil && to <= from {
+		to, err = parseTime("to", c.String("to"))
+		if err == nil && to <= from {
 			err = usageError("--to must come after --from")
 		}
 	}

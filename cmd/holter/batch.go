@@ -20,7 +20,8 @@ func findItems(c *cli.Context) (own, all []batch.Item, err error) {
 		return own, own, err
 	}
 	if c.NArg() == 0 {
-		return nil, nil, usageError(fmt.Sprintf("name a recording, a folder or a @list, as in `%s day.edf`", c.Command.HelpName))
+		return nil, nil, usageError(fmt.Sprintf("name a recording, a folder or a @list, as in `%s day.edf`",
+			c.Command.HelpName))
 	}
 	if c.String("out") == "" {
 		return nil, nil, usageError("--out needs the name of a folder")
@@ -31,10 +32,12 @@ func findItems(c *cli.Context) (own, all []batch.Item, err error) {
 		shard, err = strconv.Atoi(first)
 		shards, _ = strconv.Atoi(second)
 		if err != nil || shard < 0 || shard >= shards {
-			return nil, nil, usageError(fmt.Sprintf("--shard is %q and must be I/N, with I from 0 to N-1", c.String("shard")))
+			return nil, nil, usageError(fmt.Sprintf("--shard is %q and must be I/N, with I from 0 to N-1",
+				c.String("shard")))
 		}
 	}
-	if all, err = batch.Find(c.Context, c.Args().Slice(), c.String("out")); err != nil || shards == 1 {
+	all, err = batch.Find(c.Context, c.Args().Slice(), c.String("out"))
+	if err != nil || shards == 1 {
 		return all, all, err
 	}
 	if shares := batch.Shards(all, shards); shard < len(shares) {
@@ -71,7 +74,9 @@ func runBatch(c *cli.Context, opt holter.Options) error {
 			return err
 		}
 	}
-	run := batch.Run{OutDir: outDir, Options: opt, Force: c.Bool("force"), Progress: log.progress, Finished: log.finished}
+	run := batch.Run{
+		OutDir: outDir, Options: opt, Force: c.Bool("force"), Progress: log.progress, Finished: log.finished,
+	}
 	if err := run.Clean(c.Context, items); err != nil {
 		return err
 	}

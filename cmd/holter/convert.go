@@ -16,12 +16,13 @@ import (
 
 func convertCommand() *cli.Command {
 	return &cli.Command{
-		Name:        "convert",
-		Usage:       "change a recording's format without cleaning it",
-		ArgsUsage:   "IN OUT",
-		Description: "OUT ends in .edf, .bdf, .hea, .parquet or .csv. Without --leads it gets every signal, ECG or not.",
-		Flags:       append(spanFlags(), keepPatientFlag(), replaceFlag()),
-		Action:      convert,
+		Name:      "convert",
+		Usage:     "change a recording's format without cleaning it",
+		ArgsUsage: "IN OUT",
+		Description: "OUT ends in .edf, .bdf, .hea, .parquet or .csv. " +
+			"Without --leads it gets every signal, ECG or not.",
+		Flags:  append(spanFlags(), keepPatientFlag(), replaceFlag()),
+		Action: convert,
 	}
 }
 
@@ -54,7 +55,8 @@ func convert(c *cli.Context) error {
 	if to > 0 {
 		job.Span.EndS = min(to.Seconds(), recording.DurationS)
 	}
-	if job.Signals, err = recording.Waveforms(list(c.String("leads"))); err != nil {
+	job.Signals, err = recording.Waveforms(list(c.String("leads")))
+	if err != nil {
 		return err
 	}
 	if err := job.ToFiles(c.Context, &files, output); err != nil {
@@ -67,7 +69,7 @@ func convert(c *cli.Context) error {
 }
 
 func replaceFlag() cli.Flag {
-	return &cli.BoolFlag{Name: "force", Usage: "replace a recording that holter did not write", DisableDefaultText: true}
+	return switchFlag("force", "replace a recording that holter did not write")
 }
 
 // checkReplaceable keeps a slip of the arguments from destroying what may be the only copy of a recording.
@@ -84,7 +86,8 @@ func checkReplaceable(c *cli.Context, files *folder.Files, path string) error {
 	}
 	defer old.Close()
 	if !old.ByHolter {
-		return fmt.Errorf("%s: it is a recording that holter did not write; choose another name, or replace it with --force", path)
+		return fmt.Errorf("%s: it is a recording that holter did not write; "+
+			"choose another name, or replace it with --force", path)
 	}
 	return nil
 }

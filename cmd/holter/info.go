@@ -20,7 +20,7 @@ func infoCommand() *cli.Command {
 		Name:      "info",
 		Usage:     "show what is in a file, and which signals count as ECG",
 		ArgsUsage: "INPUT",
-		Flags:     []cli.Flag{&cli.BoolFlag{Name: "json", Usage: "print JSON", DisableDefaultText: true}},
+		Flags:     []cli.Flag{switchFlag("json", "print JSON")},
 		Action:    info,
 	}
 }
@@ -60,7 +60,8 @@ func printInfo(out io.Writer, input result.Input) error {
 		}
 	}
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "file\t%s\nformat\t%s\nstart\t%s\nlength\t%s\n", text.Printable(input.Path), input.Format, start, clock(input.DurationS))
+	fmt.Fprintf(w, "file\t%s\nformat\t%s\nstart\t%s\nlength\t%s\n",
+		text.Printable(input.Path), input.Format, start, clock(input.DurationS))
 	const gapsShown = 10
 	for _, gap := range input.Gaps[:min(gapsShown, len(input.Gaps))] {
 		fmt.Fprintf(w, "gap\t%s, from %s\n", clock(gap.EndS-gap.StartS), clock(gap.StartS))
@@ -74,7 +75,8 @@ func printInfo(out io.Writer, input result.Input) error {
 	}
 	fmt.Fprintln(w, "\n#\tsignal\trate\tsamples\tunit\tECG lead")
 	for i, s := range input.Signals {
-		fmt.Fprintf(w, "%d\t%s\t%.10g Hz\t%d\t%s\t%s\n", i+1, text.Printable(s.Label), s.RateHz, s.Samples, text.Printable(s.Unit), cmp.Or(s.Lead, "-"))
+		fmt.Fprintf(w, "%d\t%s\t%.10g Hz\t%d\t%s\t%s\n",
+			i+1, text.Printable(s.Label), s.RateHz, s.Samples, text.Printable(s.Unit), cmp.Or(s.Lead, "-"))
 	}
 	if len(input.Leads) == 0 {
 		fmt.Fprintln(w, "\nNo signal looks like an ECG. To clean some all the same, name them with --leads.")

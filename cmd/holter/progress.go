@@ -62,14 +62,17 @@ func isTerminal(w io.Writer) bool {
 func newRunLog(c *cli.Context, total int) *runLog {
 	l := &runLog{
 		c: c, stdout: c.App.Writer, stderr: c.App.ErrWriter, asJSON: c.Bool("json"), total: total,
-		counts: map[batch.Status]int{batch.Done: 0, batch.Skipped: 0, batch.Failed: 0}, start: time.Now(), lastLine: time.Now(),
+		counts: map[batch.Status]int{batch.Done: 0, batch.Skipped: 0, batch.Failed: 0}, start: time.Now(),
+		lastLine: time.Now(),
 	}
 	if isTerminal(l.stderr) && !l.asJSON {
 		l.container = mpb.New(mpb.WithOutput(l.stderr), mpb.WithWidth(40))
-		l.bar = l.container.AddBar(0, mpb.AppendDecorators(decor.Percentage(decor.WCSyncSpaceR), decor.AverageETA(decor.ET_STYLE_GO), decor.Name(" left")))
+		l.bar = l.container.AddBar(0, mpb.AppendDecorators(
+			decor.Percentage(decor.WCSyncSpaceR), decor.AverageETA(decor.ET_STYLE_GO), decor.Name(" left")))
 		l.bar.SetTotal(barSteps, false)
 		// Lines for the same screen go through the bar, which prints them above itself.
-		if l.stderr = l.container; isTerminal(l.stdout) {
+		l.stderr = l.container
+		if isTerminal(l.stdout) {
 			l.stdout = l.container
 		}
 	}
@@ -93,7 +96,8 @@ func (l *runLog) progress(share float64) {
 	if l.asJSON {
 		l.emit(event{Type: "progress", Share: share, LeftS: leftS})
 	} else {
-		printProblem(l.stderr, fmt.Sprintf("%.0f %% done, about %s left", 100*share, time.Duration(leftS+1)*time.Second))
+		printProblem(l.stderr, fmt.Sprintf("%.0f %% done, about %s left",
+			100*share, time.Duration(leftS+1)*time.Second))
 	}
 }
 
@@ -119,7 +123,8 @@ func (l *runLog) finished(o batch.Outcome) {
 	case o.Status == batch.Done && l.total == 1:
 		l.held = &o
 	case o.Status == batch.Done:
-		fmt.Fprintf(l.stdout, "%s %s: %s, %s readable, %d beats\n", count, text.Printable(o.Folder), clock(t.AnalysedS), page.Readable(analysis.ReadableShare(t)), t.Beats)
+		fmt.Fprintf(l.stdout, "%s %s: %s, %s readable, %d beats\n",
+			count, text.Printable(o.Folder), clock(t.AnalysedS), page.Readable(analysis.ReadableShare(t)), t.Beats)
 	}
 }
 

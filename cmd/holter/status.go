@@ -20,7 +20,7 @@ func statusCommand() *cli.Command {
 		Usage:       "show what is done, failed or missing, and rebuild the index",
 		ArgsUsage:   "[DIR]",
 		Description: "DIR is an output folder; the default is holter-out.",
-		Flags:       []cli.Flag{&cli.BoolFlag{Name: "json", Usage: "print JSON", DisableDefaultText: true}},
+		Flags:       []cli.Flag{switchFlag("json", "print JSON")},
 		Action: func(c *cli.Context) error {
 			if c.NArg() > 1 {
 				return usageError("name one folder of results, as in `holter status holter-out`")
@@ -36,7 +36,8 @@ func showStatus(c *cli.Context, outDir string) ([]batch.Row, error) {
 	rows, indexErr := batch.Reindex(c.Context, outDir)
 	if rows == nil {
 		var err error
-		if rows, err = batch.Survey(outDir); err != nil {
+		rows, err = batch.Survey(outDir)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -70,6 +71,7 @@ func printAttention(out io.Writer, rows []batch.Row) {
 			fmt.Fprintln(w, "and more, which the index lists")
 			return
 		}
-		fmt.Fprintf(w, "%s\t%s\t%s\n", row.Status, text.Printable(row.Record), text.Printable(cmp.Or(row.Error, row.Attention)))
+		fmt.Fprintf(w, "%s\t%s\t%s\n",
+			row.Status, text.Printable(row.Record), text.Printable(cmp.Or(row.Error, row.Attention)))
 	}
 }

@@ -19,29 +19,47 @@ var sbatchOptions = []struct {
 	name, alias string
 	shared      bool
 }{
-	{"partition", "p", true}, {"account", "A", true}, {"qos", "q", true}, {"time", "t", true}, {"constraint", "C", true}, {"reservation", "", true},
+	{"partition", "p", true}, {"account", "A", true}, {"qos", "q", true}, {"time", "t", true},
+	{"constraint", "C", true}, {"reservation", "", true},
 	{"cpus-per-task", "c", false}, {"mem", "", false},
 }
 
 func submitCommand() *cli.Command {
 	const category = "Slurm"
-	flags := append(slices.DeleteFunc(cleanFlags(), func(f cli.Flag) bool { return f.Names()[0] == "shard" || f.Names()[0] == "items" }),
-		&cli.BoolFlag{Category: category, Name: "wait", Usage: "return when the jobs have ended, with their status", DisableDefaultText: true},
-		&cli.BoolFlag{Category: category, Name: "dry-run", Usage: "print the commands and the script, and submit nothing", DisableDefaultText: true},
-		&cli.UintFlag{Category: category, Name: "tasks", Usage: "split the work into at most `N` tasks", DefaultText: "by the amount of data"},
-		&cli.UintFlag{Category: category, Name: "max-running", Usage: "run at most `N` tasks at once", DefaultText: "no limit"},
-		&cli.StringSliceFlag{Category: category, Name: "sbatch", Usage: "any other `OPTION` of sbatch, as in --sbatch=--nice=100"},
+	flags := append(slices.DeleteFunc(cleanFlags(),
+		func(f cli.Flag) bool { return f.Names()[0] == "shard" || f.Names()[0] == "items" }),
+		&cli.BoolFlag{
+			Category: category, Name: "wait", Usage: "return when the jobs have ended, with their status",
+			DisableDefaultText: true,
+		},
+		&cli.BoolFlag{
+			Category: category, Name: "dry-run", Usage: "print the commands and the script, and submit nothing",
+			DisableDefaultText: true,
+		},
+		&cli.UintFlag{
+			Category: category, Name: "tasks", Usage: "split the work into at most `N` tasks",
+			DefaultText: "by the amount of data",
+		},
+		&cli.UintFlag{
+			Category: category, Name: "max-running", Usage: "run at most `N` tasks at once", DefaultText: "no limit",
+		},
+		&cli.StringSliceFlag{
+			Category: category, Name: "sbatch", Usage: "any other `OPTION` of sbatch, as in --sbatch=--nice=100",
+		},
 	)
 	for _, o := range sbatchOptions {
-		flags = append(flags, &cli.StringFlag{Category: category, Name: o.name, Aliases: list(o.alias), Usage: "passed on to sbatch"})
+		flags = append(flags, &cli.StringFlag{
+			Category: category, Name: o.name, Aliases: list(o.alias), Usage: "passed on to sbatch",
+		})
 	}
 	return &cli.Command{
-		Name:        "submit",
-		Usage:       "run clean as a Slurm job array",
-		ArgsUsage:   "INPUT...",
-		Description: "The inputs and the output folder must be on a file system that the nodes share. Run again, it submits only what is missing.",
-		Flags:       flags,
-		Action:      submit,
+		Name:      "submit",
+		Usage:     "run clean as a Slurm job array",
+		ArgsUsage: "INPUT...",
+		Description: "The inputs and the output folder must be on a file system that the nodes share. " +
+			"Run again, it submits only what is missing.",
+		Flags:  flags,
+		Action: submit,
 	}
 }
 
@@ -50,17 +68,24 @@ func slurmRequest(c *cli.Context) (r slurm.Request, err error) {
 	if err != nil {
 		return r, err
 	}
-	r = slurm.Request{Tasks: int(c.Uint("tasks")), Running: int(c.Uint("max-running")), SharedOptions: c.StringSlice("sbatch")}
-	if i := slices.IndexFunc(r.SharedOptions, func(option string) bool { return !strings.HasPrefix(option, "-") }); i >= 0 {
-		return r, usageError(fmt.Sprintf("--sbatch has %q and takes one option with its value, as in --sbatch=--nice=100", r.SharedOptions[i]))
+	r = slurm.Request{
+		Tasks: int(c.Uint("tasks")), Running: int(c.Uint("max-running")), SharedOptions: c.StringSlice("sbatch"),
 	}
-	if r.Items, _, err = findItems(c); err != nil {
+	if i := slices.IndexFunc(r.SharedOptions,
+		func(option string) bool { return !strings.HasPrefix(option, "-") }); i >= 0 {
+		return r, usageError(fmt.Sprintf("--sbatch has %q and takes one option with its value, as in "+
+			"--sbatch=--nice=100", r.SharedOptions[i]))
+	}
+	r.Items, _, err = findItems(c)
+	if err != nil {
 		return r, err
 	}
-	if r.OutDir, err = filepath.Abs(c.String("out")); err != nil {
+	r.OutDir, err = filepath.Abs(c.String("out"))
+	if err != nil {
 		return r, err
 	}
-	r.Items = slices.DeleteFunc(r.Items, func(item batch.Item) bool { return !c.Bool("force") && c.Err() == nil && item.IsDone(r.OutDir, opt) })
+	r.Items = slices.DeleteFunc(r.Items,
+		func(item batch.Item) bool { return !c.Bool("force") && c.Err() == nil && item.IsDone(r.OutDir, opt) })
 	for _, flag := range cleanFlags() {
 		if name := flag.Names()[0]; c.IsSet(name) && name != "out" {
 			r.CleanFlags = append(r.CleanFlags, fmt.Sprintf("--%s=%v", name, c.Value(name)))
@@ -105,7 +130,10 @@ func submit(c *cli.Context) error {
 	}
 	rows, err := showStatus(c, c.String("out"))
 	if undone := len(rows) - batch.Count(rows, batch.Done); err == nil && undone > 0 {
-		return exitError{exitSomeFailed, fmt.Sprintf("%d recordings failed or are missing; submit again to make up for them", undone)}
+		return exitError{
+			exitSomeFailed, fmt.Sprintf("%d recordings failed or are missing; submit again to make up for them",
+				undone),
+		}
 	}
 	return err
 }
@@ -116,11 +144,13 @@ func queue(c *cli.Context, plan *slurm.Plan) (jobs []string, err error) {
 	message := "nothing to submit"
 	jobs = plan.Pending
 	if len(plan.Items) > 0 {
-		if arrayID, indexID, err = plan.Submit(c.Context); err != nil {
+		arrayID, indexID, err = plan.Submit(c.Context)
+		if err != nil {
 			return nil, err
 		}
 		jobs = append(jobs, indexID)
-		message = fmt.Sprintf("submitted %d recordings as array %s of %d tasks, and the index as job %s; logs are in %s", len(plan.Items), arrayID, len(plan.Shards), indexID, plan.Dir)
+		message = fmt.Sprintf("submitted %d recordings as array %s of %d tasks, and the index as job %s; "+
+			"logs are in %s", len(plan.Items), arrayID, len(plan.Shards), indexID, plan.Dir)
 	}
 	if plan.PendingItems > 0 {
 		message += fmt.Sprintf("; %d recordings are still in the queue from before", plan.PendingItems)

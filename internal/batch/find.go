@@ -44,12 +44,16 @@ type finder struct {
 // Find returns the recordings that some arguments name: files, folders and @lists. It does not
 // look for any in outDir.
 func Find(ctx context.Context, arguments []string, outDir string) ([]Item, error) {
-	f := &finder{ctx: ctx, outDir: realPath(outDir), seen: map[string]bool{}, parts: map[string]bool{}, visited: map[string]bool{}}
+	f := &finder{
+		ctx: ctx, outDir: realPath(outDir), seen: map[string]bool{}, parts: map[string]bool{},
+		visited: map[string]bool{},
+	}
 	for _, argument := range arguments {
 		paths := []string{argument}
 		if list, isList := strings.CutPrefix(argument, "@"); isList && !exists(argument) {
 			var err error
-			if paths, err = readList(list); err != nil {
+			paths, err = readList(list)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -64,7 +68,8 @@ func Find(ctx context.Context, arguments []string, outDir string) ([]Item, error
 	// The header of a segment is part of another recording.
 	items := slices.DeleteFunc(f.items, func(item Item) bool { return f.parts[item.Input] })
 	if len(items) == 0 && ctx.Err() == nil {
-		return nil, fmt.Errorf("%s: no recording was found; holter looks for EDF, BDF and ISHNE files and WFDB headers", strings.Join(arguments, ", "))
+		return nil, fmt.Errorf("%s: no recording was found; "+
+			"holter looks for EDF, BDF and ISHNE files and WFDB headers", strings.Join(arguments, ", "))
 	}
 	nameItems(items)
 	return items, ctx.Err()
@@ -123,12 +128,14 @@ func readList(list string) (paths []string, err error) {
 	const mostBytes = 1 << 28
 	file, err := os.Open(list)
 	if err != nil {
-		return nil, fmt.Errorf("%s: the list cannot be opened (%w); check the path after the @", list, errors.Unwrap(err))
+		return nil, fmt.Errorf("%s: the list cannot be opened (%w); check the path after the @",
+			list, errors.Unwrap(err))
 	}
 	defer file.Close()
 	raw, err := io.ReadAll(io.LimitReader(file, mostBytes+1))
 	lines := text.Lines(raw)
-	if err != nil || len(raw) > mostBytes || slices.ContainsFunc(lines, func(line string) bool { return strings.ContainsRune(line, 0) }) {
+	if err != nil || len(raw) > mostBytes ||
+		slices.ContainsFunc(lines, func(line string) bool { return strings.ContainsRune(line, 0) }) {
 		return nil, fmt.Errorf("%s: it is not a list; a list is a text file with a recording on each line", list)
 	}
 	for _, line := range lines {
@@ -141,13 +148,17 @@ func readList(list string) (paths []string, err error) {
 
 // resolveLine tries a line as it stands, and then without what editors and spreadsheets add.
 func resolveLine(line, listDir string) string {
-	plain := strings.TrimRight(strings.TrimFunc(line, func(r rune) bool { return unicode.IsSpace(r) || r == '\u200B' }), ",;\t")
+	isBlank := func(r rune) bool { return unicode.IsSpace(r) || r == '\u200B' }
+	plain := strings.TrimRight(strings.TrimFunc(line, isBlank), ",;\t")
 	if plain == "" {
 		return ""
 	}
 	plain = strings.Trim(plain, `"'“”`)
 	legacy, _ := charmap.Windows1252.NewEncoder().String(plain) // empty if it has no such form
-	for _, candidate := range []string{line, plain, strings.ReplaceAll(plain, `\`, "/"), norm.NFC.String(plain), norm.NFD.String(plain), legacy} {
+	candidates := []string{
+		line, plain, strings.ReplaceAll(plain, `\`, "/"), norm.NFC.String(plain), norm.NFD.String(plain), legacy,
+	}
+	for _, candidate := range candidates {
 		for _, path := range []string{candidate, filepath.Join(listDir, candidate)} {
 			if candidate != "" && (exists(path) || exists(path+".hea")) {
 				return path
@@ -186,7 +197,8 @@ func (item Item) distinctName() string { return item.plainName() + "-" + item.ke
 
 func (item Item) key() string { return fmt.Sprintf("%x", sha256.Sum256([]byte(item.Input)))[:24] }
 
-// folderIn returns the folder for an item's results: the one that has them already, or one that holds no other input's.
+// folderIn returns the folder for an item's results: the one that has them already, or one that holds
+// no other input's.
 func (item Item) folderIn(outDir string) string {
 	for _, name := range []string{item.distinctName(), item.plainName()} {
 		if folder.IsOf(filepath.Join(outDir, name), item.Input) {
@@ -214,7 +226,8 @@ func (item Item) hasContentIn(dir string) bool {
 func Shards(items []Item, n int) [][]Item {
 	// A recording costs about as much to start as this many bytes do to clean.
 	const overheadBytes = 1 << 18
-	largestFirst := slices.SortedFunc(slices.Values(items), func(a, b Item) int { return cmp.Or(cmp.Compare(b.Bytes, a.Bytes), cmp.Compare(a.Input, b.Input)) })
+	largestFirst := slices.SortedFunc(slices.Values(items),
+		func(a, b Item) int { return cmp.Or(cmp.Compare(b.Bytes, a.Bytes), cmp.Compare(a.Input, b.Input)) })
 	n = min(n, len(items))
 	shards, loads := make([][]Item, n), make([]int64, n)
 	for _, item := range largestFirst {

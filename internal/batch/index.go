@@ -65,8 +65,10 @@ func rowOf(name string, s result.Summary) Row {
 	readable := analysis.ReadableShare(s.Totals)
 	row := Row{
 		Record: name, Status: Done, Input: s.Input.AbsolutePath, HasReport: s.Settings.Report,
-		DurationS: new(s.Totals.AnalysedS), ReadableShare: &readable, MeanBPM: rhythm.MeanBPM, Beats: number(s.Totals.Beats), Ventricular: number(rhythm.Ventricular.Beats),
-		VentricularRuns: number(rhythm.Ventricular.Runs), Oscillations: number(rhythm.Oscillations), Warnings: number(len(s.Warnings)),
+		DurationS: new(s.Totals.AnalysedS), ReadableShare: &readable, MeanBPM: rhythm.MeanBPM,
+		Beats: number(s.Totals.Beats), Ventricular: number(rhythm.Ventricular.Beats),
+		VentricularRuns: number(rhythm.Ventricular.Runs), Oscillations: number(rhythm.Oscillations),
+		Warnings: number(len(s.Warnings)),
 	}
 	if s.Input.StartKnown {
 		row.Start = s.Input.Start
@@ -104,7 +106,8 @@ func Survey(outDir string) ([]Row, error) {
 	}
 	files, err := os.ReadDir(outDir)
 	if err != nil {
-		return nil, fmt.Errorf("%s: it cannot be listed (%w); name the folder that --out named", outDir, errors.Unwrap(err))
+		return nil, fmt.Errorf("%s: it cannot be listed (%w); name the folder that --out named",
+			outDir, errors.Unwrap(err))
 	}
 	pending := map[string]entry{}
 	for _, e := range ledgerOf(outDir).entries() {
@@ -126,11 +129,16 @@ func Survey(outDir string) ([]Row, error) {
 		if s, err := store.ReadSummary(dir); err == nil && folder.IsWhole(dir) {
 			rows = append(rows, rowOf(file.Name(), s))
 		} else {
-			rows = append(rows, Row{Record: file.Name(), Status: Missing, Input: input, Attention: "its files were changed or removed", urgency: [2]float64{notDone}})
+			rows = append(rows, Row{
+				Record: file.Name(), Status: Missing, Input: input, Attention: "its files were changed or removed",
+				urgency: [2]float64{notDone},
+			})
 		}
 	}
 	for _, e := range pending {
-		row := Row{Record: e.Name, Status: Missing, Input: e.Input, Attention: "not done yet", urgency: [2]float64{notDone}}
+		row := Row{
+			Record: e.Name, Status: Missing, Input: e.Input, Attention: "not done yet", urgency: [2]float64{notDone},
+		}
 		if e.Error != "" {
 			row.Status = Failed
 			row.Error = e.Error
@@ -140,7 +148,8 @@ func Survey(outDir string) ([]Row, error) {
 		rows = append(rows, row)
 	}
 	slices.SortFunc(rows, func(a, b Row) int {
-		return cmp.Or(slices.Compare(b.urgency[:], a.urgency[:]), cmp.Compare(a.Record, b.Record), cmp.Compare(a.Input, b.Input))
+		return cmp.Or(slices.Compare(b.urgency[:], a.urgency[:]), cmp.Compare(a.Record, b.Record),
+			cmp.Compare(a.Input, b.Input))
 	})
 	if len(rows) == 0 && !exists(filepath.Join(outDir, StateDir)) {
 		return nil, fmt.Errorf("%s: it holds no folders of results; name the folder that --out named", outDir)

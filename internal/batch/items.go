@@ -29,7 +29,8 @@ func ReadItems(path string) (items []Item, err error) {
 		err = gob.NewDecoder(bytes.NewReader(raw)).Decode(&items)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: the task's list cannot be read (%w); check that the nodes share the output folder, and submit again", path, err)
+		return nil, fmt.Errorf("%s: the task's list cannot be read (%w); "+
+			"check that the nodes share the output folder, and submit again", path, err)
 	}
 	return items, nil
 }

@@ -62,7 +62,8 @@ func (l ledger) note(item Item, failure string) error {
 	if err == nil {
 		// Readers pass over a torn entry, and the next run writes it anew.
 		_, err = file.Write(raw)
-		if err = cmp.Or(err, file.Close()); err != nil {
+		err = cmp.Or(err, file.Close())
+		if err != nil {
 			os.Remove(path)
 		}
 	}

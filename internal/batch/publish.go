@@ -49,12 +49,15 @@ func Reindex(ctx context.Context, outDir string) (rows []Row, err error) {
 	}
 	defer func() { err = cmp.Or(err, release()) }()
 	sweepErr := folder.Sweep(outDir)
-	if rows, err = Survey(outDir); err != nil {
+	rows, err = Survey(outDir)
+	if err != nil {
 		return nil, err
 	}
 	return rows, errors.Join(sweepErr,
-		replace(filepath.Join(outDir, IndexTable), schemaKey, func(out io.Writer) error { return writeTable(out, rows) }),
-		replace(filepath.Join(outDir, IndexPage), page.Generator, func(out io.Writer) error { return indexTemplate.Execute(out, indexView(rows)) }))
+		replace(filepath.Join(outDir, IndexTable), schemaKey,
+			func(out io.Writer) error { return writeTable(out, rows) }),
+		replace(filepath.Join(outDir, IndexPage), page.Generator,
+			func(out io.Writer) error { return indexTemplate.Execute(out, indexView(rows)) }))
 }
 
 // RefreshIndex is Reindex for a folder that has an index already. One recording's results may have
@@ -81,7 +84,8 @@ func replace(path, mark string, write func(io.Writer) error) error {
 	}
 	defer os.Remove(draft)
 	out := bufio.NewWriter(file)
-	if err = cmp.Or(write(out), out.Flush(), file.Sync(), file.Close()); err == nil {
+	err = cmp.Or(write(out), out.Flush(), file.Sync(), file.Close())
+	if err == nil {
 		err = os.Rename(draft, path)
 	}
 	return folder.Explain(err)
@@ -98,14 +102,21 @@ func writeTable(out io.Writer, rows []Row) error {
 	for _, name := range []string{"beats", "ventricular_beats", "ventricular_runs", "oscillations", "warnings"} {
 		columns = append(columns, table.Column{Name: name, Type: table.NullableInt32})
 	}
-	w := table.NewWriter(out, columns, map[string]string{schemaKey: strconv.Itoa(base.Schema), "holter.version": base.Release})
+	w := table.NewWriter(out, columns,
+		map[string]string{schemaKey: strconv.Itoa(base.Schema), "holter.version": base.Release})
 	for _, r := range rows {
 		texts := []string{r.Record, string(r.Status), r.Input, r.Error, r.Attention, r.Start}
 		for column, text := range texts {
 			w.Text(column, text)
 		}
-		for k, figure := range []*float64{r.DurationS, r.ReadableShare, r.MeanBPM, r.LongestPauseS, r.Beats, r.Ventricular, r.VentricularRuns, r.Oscillations, r.Warnings} {
-			if column, value := len(texts)+k, *cmp.Or(figure, new(math.NaN())); columns[column].Type == table.NullableInt32 {
+		figures := []*float64{
+			r.DurationS, r.ReadableShare, r.MeanBPM, r.LongestPauseS,
+			r.Beats, r.Ventricular, r.VentricularRuns, r.Oscillations, r.Warnings,
+		}
+		for k, figure := range figures {
+			column := len(texts) + k
+			value := *cmp.Or(figure, new(math.NaN()))
+			if columns[column].Type == table.NullableInt32 {
 				w.NullableInt32(column, value)
 			} else {
 				w.NullableFloat64(column, value)

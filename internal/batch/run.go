@@ -97,13 +97,15 @@ func (r *Run) clean(ctx context.Context, item Item, cores int) {
 		r.Progress(min(1, r.doneBytes/r.totalBytes))
 	}
 	opt := r.Options
-	opt.Jobs, opt.Progress = cores, func(done, total time.Duration) {
+	opt.Jobs = cores
+	opt.Progress = func(done, total time.Duration) {
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		advance(float64(done) / float64(total))
 	}
 	o := Outcome{Item: item}
-	if o.Err = r.attempt(ctx, &o, opt); ctx.Err() != nil && o.Err != nil {
+	o.Err = r.attempt(ctx, &o, opt)
+	if ctx.Err() != nil && o.Err != nil {
 		return
 	}
 	if o.Err == nil {
@@ -132,7 +134,8 @@ func (r *Run) attempt(ctx context.Context, o *Outcome, opt holter.Options) (err 
 		if cause := recover(); cause != nil {
 			err = base.Recovered(cause)
 		}
-		if err != nil && !strings.Contains(err.Error(), input.NameOf(o.Path)) || errors.As(err, new(*base.PanicError)) {
+		if err != nil && !strings.Contains(err.Error(), input.NameOf(o.Path)) ||
+			errors.As(err, new(*base.PanicError)) {
 			err = fmt.Errorf("%s: %w", o.Path, err)
 		}
 	}()

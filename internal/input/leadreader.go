@@ -69,7 +69,8 @@ func (r *LeadReader) readScaled(dst []float32, lead Lead, start int64) error {
 		value *= lead.MicrovoltsPerUnit
 		if math.Abs(value) > largestUV {
 			value = math.Copysign(largestUV, value)
-			r.recording.warn("lead " + lead.Name + " goes beyond 1,000 V and is clipped there; check its gain and unit")
+			r.recording.warn("lead " + lead.Name +
+				" goes beyond 1,000 V and is clipped there; check its gain and unit")
 		}
 		dst[i] = float32(value)
 	}

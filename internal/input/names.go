@@ -19,8 +19,9 @@ var standardNames = func() map[string]string {
 
 var (
 	// leadAffixPattern matches what devices put around a lead's name, once separators are gone.
-	leadAffixPattern = regexp.MustCompile(`^(?:ECG|EKG)?(?:LEAD|ABL(?:EITUNG)?|DERIV(?:ATION)?)?(.*?)(?:ECG|EKG|REF)?$`)
-	ecgPattern       = regexp.MustCompile(`(?i)E[CK]G|electrocardio`)
+	leadAffixPattern = regexp.MustCompile(
+		`^(?:ECG|EKG)?(?:LEAD|ABL(?:EITUNG)?|DERIV(?:ATION)?)?(.*?)(?:ECG|EKG|REF)?$`)
+	ecgPattern = regexp.MustCompile(`(?i)E[CK]G|electrocardio`)
 	// notWaveformPattern matches what is derived from an ECG and named after it.
 	notWaveformPattern = regexp.MustCompile(`(?i)` + word(`hr|hrv|rr|rate|bpm|resp\w*|imp\w*|quality|status|marker`))
 	// placeholderPattern matches a label that only numbers a channel, once separators are gone.

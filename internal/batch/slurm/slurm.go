@@ -39,7 +39,8 @@ func call(ctx context.Context, words ...string) (string, error) {
 	out, err := command.Output()
 	switch {
 	case errors.Is(err, exec.ErrNotFound):
-		return "", fmt.Errorf("%s was not found; run this on a login node of a Slurm cluster, or use `holter clean --shard` with another scheduler", words[0])
+		return "", fmt.Errorf("%s was not found; run this on a login node of a Slurm cluster, or use `holter "+
+			"clean --shard` with another scheduler", words[0])
 	case err != nil:
 		return "", fmt.Errorf("%s failed (%w): %s", words[0], err, strings.TrimSpace(problems.String()))
 	}
@@ -67,14 +68,16 @@ func largestArray(ctx context.Context) (int, error) {
 		return defaultArraySize, nil
 	}
 	if slices.Min(limits) == 0 {
-		return defaultArraySize, errors.New("this cluster allows no job arrays; submit `holter clean --shard I/N` as single jobs")
+		return defaultArraySize, errors.New("this cluster allows no job arrays; " +
+			"submit `holter clean --shard I/N` as single jobs")
 	}
 	return slices.Min(limits), nil
 }
 
 // queued returns the user's jobs that have not ended, as ID or as ID_INDEX for a task of an array.
 func queued(ctx context.Context) (map[string]bool, error) {
-	out, err := call(ctx, "squeue", "--me", "--noheader", "--all", "--array", "--states=PD,R,S,CF,RQ,RH,RF,RS,SO", "--format=%i")
+	out, err := call(ctx, "squeue", "--me", "--noheader", "--all", "--array", "--states=PD,R,S,CF,RQ,RH,RF,RS,SO",
+		"--format=%i")
 	jobs := map[string]bool{}
 	for id := range strings.FieldsSeq(out) {
 		jobs[id] = true

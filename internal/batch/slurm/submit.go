@@ -23,7 +23,8 @@ type Request struct {
 	OutDir string
 	// Items are the recordings that are not done.
 	Items []batch.Item
-	// CleanFlags go to `holter clean`. TaskOptions go to sbatch for the array, and SharedOptions for the index job too.
+	// CleanFlags go to `holter clean`. TaskOptions go to sbatch for the array, and SharedOptions for the
+	// index job too.
 	CleanFlags, TaskOptions, SharedOptions []string
 	// Tasks is the most tasks to use, and Running the most to run at once. 0 leaves them open.
 	Tasks, Running int
@@ -70,7 +71,8 @@ func Prepare(ctx context.Context, r Request, lenient bool) (*Plan, error) {
 	for _, item := range p.Items {
 		bytes += item.Bytes
 	}
-	p.Shards = batch.Shards(p.Items, min(largest, cmp.Or(r.Tasks, max(smallCohort, int(bytes/taskBytes), len(p.Items)/taskItems))))
+	p.Shards = batch.Shards(p.Items,
+		min(largest, cmp.Or(r.Tasks, max(smallCohort, int(bytes/taskBytes), len(p.Items)/taskItems))))
 	for number := 1; p.Dir == ""; number++ {
 		if _, err := os.Lstat(filepath.Join(submissionsDir(r.OutDir), strconv.Itoa(number))); err != nil {
 			p.Dir = filepath.Join(submissionsDir(r.OutDir), strconv.Itoa(number))
@@ -145,13 +147,17 @@ func (p *Plan) arrayCommand() []string {
 
 // indexCommand runs after the array however that ends, so that the index shows what is missing.
 func (p *Plan) indexCommand(arrayID string) []string {
-	own := []string{"--job-name=holter-index", "--dependency=afterany:" + arrayID, p.logOption("index.log"), filepath.Join(p.Dir, "index.sh")}
+	own := []string{
+		"--job-name=holter-index", "--dependency=afterany:" + arrayID, p.logOption("index.log"),
+		filepath.Join(p.Dir, "index.sh"),
+	}
 	return slices.Concat([]string{"sbatch", "--parsable", "--open-mode=append"}, p.SharedOptions, own)
 }
 
 // Describe prints what Submit would do.
 func (p *Plan) Describe(out io.Writer) {
-	fmt.Fprintf(out, "%s\n%s\n\n# %s\n%s", commandLine(p.arrayCommand()), commandLine(p.indexCommand("ARRAY_ID")), "clean.sh", p.Script())
+	fmt.Fprintf(out, "%s\n%s\n\n# %s\n%s",
+		commandLine(p.arrayCommand()), commandLine(p.indexCommand("ARRAY_ID")), "clean.sh", p.Script())
 }
 
 // Submit writes the lists and the scripts, and queues the array and the index job.
@@ -165,13 +171,17 @@ func (p *Plan) Submit(ctx context.Context) (arrayID, indexID string, err error) 
 		id, _, _ := strings.Cut(out[strings.LastIndexByte(out, '\n')+1:], ";")
 		return id, err
 	}
-	if arrayID, err = submit(p.arrayCommand()); err != nil {
+	arrayID, err = submit(p.arrayCommand())
+	if err != nil {
 		return "", "", errors.Join(err, os.RemoveAll(p.Dir))
 	}
-	if indexID, err = submit(p.indexCommand(arrayID)); err != nil {
-		err = fmt.Errorf("the array is queued as job %s, but not the index; run `holter status` when it ends: %w", arrayID, err)
+	indexID, err = submit(p.indexCommand(arrayID))
+	if err != nil {
+		err = fmt.Errorf("the array is queued as job %s, but not the index; run `holter status` when it ends: %w",
+			arrayID, err)
 	}
-	return arrayID, indexID, cmp.Or(err, folder.Explain(os.WriteFile(filepath.Join(p.Dir, jobsFile), []byte(arrayID+" "+indexID), 0o666)))
+	return arrayID, indexID, cmp.Or(err,
+		folder.Explain(os.WriteFile(filepath.Join(p.Dir, jobsFile), []byte(arrayID+" "+indexID), 0o666)))
 }
 
 func (p *Plan) write() error {
@@ -184,7 +194,8 @@ func (p *Plan) write() error {
 		}
 	}
 	return cmp.Or(p.copyProgram(), batch.Expect(p.OutDir, p.Items),
-		os.WriteFile(filepath.Join(p.Dir, "clean.sh"), []byte(p.Script()), 0o777), os.WriteFile(filepath.Join(p.Dir, "index.sh"), []byte(p.indexScript()), 0o777))
+		os.WriteFile(filepath.Join(p.Dir, "clean.sh"), []byte(p.Script()),
+			0o777), os.WriteFile(filepath.Join(p.Dir, "index.sh"), []byte(p.indexScript()), 0o777))
 }
 
 // copyProgram puts this program where the nodes can reach it, and where an update cannot change it under queued jobs.

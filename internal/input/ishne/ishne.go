@@ -132,7 +132,8 @@ func (r *Reader) checkCRC(h fixedHeader) error {
 	case err != nil || sum == h.CRC:
 		return err
 	case !consistent:
-		return fmt.Errorf("the CRC is wrong, and the sample offset %d does not follow a variable block of %d bytes; %s",
+		return fmt.Errorf("the CRC is wrong, and the sample offset %d does not follow a variable block of %d "+
+			"bytes; %s",
 			h.SampleOffset, h.VariableBytes, damaged)
 	}
 	r.warn("the header's CRC %#04x is wrong; its layout is consistent, so it is read as it stands", int64(h.CRC))

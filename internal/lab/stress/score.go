@@ -83,7 +83,8 @@ func (r Record) Fibrillation() (spans [][2]int) {
 func (r Record) ScoredByEC57() func(sample int) bool {
 	spans := r.Fibrillation()
 	return func(sample int) bool {
-		return sample >= r.At(300) && !slices.ContainsFunc(spans, func(s [2]int) bool { return sample >= s[0] && sample < s[1] })
+		return sample >= r.At(300) &&
+			!slices.ContainsFunc(spans, func(s [2]int) bool { return sample >= s[0] && sample < s[1] })
 	}
 }
 
@@ -101,7 +102,8 @@ func VentricularLost(truth Record, cleaned [][]float32, mask []float32) (lost, a
 		}
 		return joined
 	}
-	marks := slices.DeleteFunc(truth.Beats(), func(m Mark) bool { return m.Sample < half || m.Sample+half > truth.Len() })
+	marks := slices.DeleteFunc(truth.Beats(),
+		func(m Mark) bool { return m.Sample < half || m.Sample+half > truth.Len() })
 	usual := make([]float32, 2*half*len(want))
 	normals := float32(0)
 	for _, m := range marks {
@@ -116,7 +118,8 @@ func VentricularLost(truth Record, cleaned [][]float32, mask []float32) (lost, a
 		if m.Symbol != "V" || mask[m.Sample] != 1 {
 			continue
 		}
-		const distinctShare = 0.3 // of its power, by which a beat must differ from the normal one to be mistaken for it
+		// A beat can be mistaken for a normal one only if it differs from that by this share of its power.
+		const distinctShare = 0.3
 		own, now := piece(want, m.Sample), piece(got, m.Sample)
 		distinct := distance(own, usual) > distinctShare*vec.Dot(own, own)
 		all++
@@ -131,11 +134,15 @@ func VentricularLost(truth Record, cleaned [][]float32, mask []float32) (lost, a
 func STErrorUV(truth Record, cleaned [][]float32, mask []float32) float64 {
 	var sum, levels float64
 	for _, m := range truth.Marks {
-		if !m.IsBeat || !strings.Contains("NLR", m.Symbol) || m.Sample < truth.At(1) || m.Sample > truth.Len()-truth.At(1) || mask[m.Sample] != 1 {
+		isNormal := m.IsBeat && strings.Contains("NLR", m.Symbol)
+		isInside := m.Sample >= truth.At(1) && m.Sample <= truth.Len()-truth.At(1)
+		if !isNormal || !isInside || mask[m.Sample] != 1 {
 			continue
 		}
 		level := func(x []float32) float64 {
-			return float64(vec.Mean(x[m.Sample+truth.At(0.11):][:truth.At(0.02)]) - vec.Mean(x[m.Sample-truth.At(0.09):][:truth.At(0.02)]))
+			st := vec.Mean(x[m.Sample+truth.At(0.11):][:truth.At(0.02)])
+			pq := vec.Mean(x[m.Sample-truth.At(0.09):][:truth.At(0.02)])
+			return float64(st - pq)
 		}
 		for k, x := range truth.Leads {
 			sum += math.Abs(level(cleaned[k]) - level(x))

@@ -127,7 +127,10 @@ func Simulate(c simulate.Config) (given, truth Record, err error) {
 	}
 	defer s.Close()
 	read := func(isTruth bool) Record {
-		r := Record{Name: "simulated", RateHz: c.RateHz, Names: c.Leads, Leads: vec.ResizeRows(nil, len(c.Leads), int(s.Samples()))}
+		r := Record{
+			Name: "simulated", RateHz: c.RateHz, Names: c.Leads,
+			Leads: vec.ResizeRows(nil, len(c.Leads), int(s.Samples())),
+		}
 		x := make([]float64, s.Samples())
 		for k, lead := range r.Leads {
 			s.Read(x, k, 0, isTruth)

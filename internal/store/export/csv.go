@@ -55,7 +55,8 @@ func (j Job) CSV(ctx context.Context) error {
 			for k, values := range signals {
 				line = append(line, ',')
 				if !math.IsNaN(values[i]) {
-					line = strconv.AppendFloat(line, withoutNoise(values[i], j.signal(k).Step)*scales[k], 'g', csvDigits, 64)
+					value := withoutNoise(values[i], j.signal(k).Step) * scales[k]
+					line = strconv.AppendFloat(line, value, 'g', csvDigits, 64)
 				}
 			}
 			_, err = out.Write(append(line, '\n'))

@@ -33,7 +33,8 @@ func (j Job) EDF(ctx context.Context, bdf bool) error {
 		e.sampleBytes, extension = 3, ".bdf"
 	}
 	var err error
-	if e.grid, err = j.grid(); err != nil {
+	e.grid, err = j.grid()
+	if err != nil {
 		return err
 	}
 	ranges, err := e.findInvalid(ctx)
@@ -81,7 +82,10 @@ func (e *edfJob) findInvalid(ctx context.Context) ([]extremes, error) {
 }
 
 func (e *edfJob) invalidMark(k int, atS, durationS float64) input.Annotation {
-	return input.Annotation{OnsetS: atS - e.seconds(e.first), DurationS: durationS, Text: fmt.Sprintf("%s%d %s", input.EDFInvalid, k+1, e.signal(k).Label)}
+	return input.Annotation{
+		OnsetS: atS - e.seconds(e.first), DurationS: durationS,
+		Text: fmt.Sprintf("%s%d %s", input.EDFInvalid, k+1, e.signal(k).Label),
+	}
 }
 
 // events yields every annotation of the file.
@@ -120,10 +124,12 @@ func (e *edfJob) plan(ranges []extremes) (h edf.Header, annotationBytes int, err
 	var ok bool
 	e.layout, ok = chooseRecord(e.grid, e.sampleBytes, reserved, float64(total)/float64(e.end-e.first))
 	if !ok {
-		return h, 0, fmt.Errorf("%s: its signals and annotations do not fit an EDF+ data record; pick fewer with Options.Leads, or write .hea or .parquet", e.Recording.Path)
+		return h, 0, fmt.Errorf("%s: its signals and annotations do not fit an EDF+ data record; "+
+			"pick fewer with Options.Leads, or write .hea or .parquet", e.Recording.Path)
 	}
 	if drift := math.Abs(e.layout.duration.Seconds()*e.rateHz/float64(e.layout.frames) - 1); drift > 1e-9 {
-		e.Warn(fmt.Sprintf("EDF cannot state a rate of %g Hz exactly; its clock is off by %.2g ms an hour", e.signal(0).RateHz, drift*3.6e6))
+		e.Warn(fmt.Sprintf("EDF cannot state a rate of %g Hz exactly; its clock is off by %.2g ms an hour",
+			e.signal(0).RateHz, drift*3.6e6))
 	}
 	r := e.Recording
 	h = edf.Header{
@@ -137,7 +143,8 @@ func (e *edfJob) plan(ranges []extremes) (h edf.Header, annotationBytes int, err
 		}
 	}
 	if r.HasDate && h.Start.Year() < 1985 {
-		e.Warn(fmt.Sprintf("EDF cannot hold the date %s, which is before 1985; it is written as unknown", h.Start.Format(time.DateOnly)))
+		e.Warn(fmt.Sprintf("EDF cannot hold the date %s, which is before 1985; it is written as unknown",
+			h.Start.Format(time.DateOnly)))
 	}
 	next := e.first
 	for frame := range e.records {
@@ -199,7 +206,8 @@ func (e *edfJob) describe(k int, r extremes) edf.Signal {
 		out.Label = "_" + s.Label
 	}
 	if len(text.ASCII(out.Label)) > labelBytes || len(text.ASCII(s.Unit)) > unitBytes {
-		e.Warn(fmt.Sprintf("EDF allows %d characters for a label and %d for a unit; those of signal %q are cut", labelBytes, unitBytes, s.Label))
+		e.Warn(fmt.Sprintf("EDF allows %d characters for a label and %d for a unit; those of signal %q are cut",
+			labelBytes, unitBytes, s.Label))
 	}
 	fits := func(x float64) bool {
 		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 11, 64), 64)

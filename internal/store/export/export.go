@@ -66,7 +66,8 @@ func (j Job) grid() (grid, error) {
 		g.first = from
 		return g, nil
 	}
-	return g, fmt.Errorf("%s: nothing was recorded between %g s and %g s; choose another span with Options.From and Options.To", j.Recording.Path, j.Span.StartS, j.Span.EndS)
+	return g, fmt.Errorf("%s: nothing was recorded between %g s and %g s; "+
+		"choose another span with Options.From and Options.To", j.Recording.Path, j.Span.StartS, j.Span.EndS)
 }
 
 func (g grid) seconds(frame int64) float64 { return float64(frame) / g.rateHz }
@@ -80,7 +81,8 @@ func (j Job) start(g grid) time.Time {
 const pieceSamples = 1 << 17
 
 // pieces reads the frames from one to another, and calls visit with each piece's first frame and its samples.
-func (j Job) pieces(ctx context.Context, g grid, from, to int64, visit func(frame int64, signals [][]float64) error) error {
+func (j Job) pieces(ctx context.Context, g grid, from, to int64,
+	visit func(frame int64, signals [][]float64) error) error {
 	var frameSamples int64
 	for _, n := range g.perFrame {
 		frameSamples += n
@@ -171,6 +173,7 @@ func (j Job) annotations(g grid) iter.Seq2[input.Annotation, error] {
 func (j Job) warnRounded(k int, step float64, remedy string) {
 	const noticeable = 1.001
 	if s := j.signal(k); step > noticeable*s.Step {
-		j.Warn(fmt.Sprintf("signal %q spans too much for its steps of %.3g %s, and is rounded to steps of %.3g; %s", s.Label, s.Step, s.Unit, step, remedy))
+		j.Warn(fmt.Sprintf("signal %q spans too much for its steps of %.3g %s, and is rounded to steps of %.3g; %s",
+			s.Label, s.Step, s.Unit, step, remedy))
 	}
 }

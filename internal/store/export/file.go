@@ -36,7 +36,8 @@ func CheckPath(path string) error {
 		return fmt.Errorf("%s: the output's name must end in .edf, .bdf, .hea, .parquet or .csv", path)
 	}
 	if strings.EqualFold(extension, ".hea") && name != wfdb.RecordName(name) {
-		return fmt.Errorf("%s: WFDB tools take only letters, digits, _ and - in a record's name; use %s.hea", path, wfdb.RecordName(name))
+		return fmt.Errorf("%s: WFDB tools take only letters, digits, _ and - in a record's name; use %s.hea",
+			path, wfdb.RecordName(name))
 	}
 	return nil
 }
@@ -61,8 +62,10 @@ func (j Job) ToFiles(ctx context.Context, files *folder.Files, path string) erro
 	if err := writers[strings.ToLower(own)](j, ctx); err != nil {
 		return folder.Explain(err)
 	}
-	if _, err := os.Stat(strings.TrimSuffix(path, own) + companion); err == nil && companion != "" && !written[companion] {
-		j.Warn(fmt.Sprintf("%s%s was there before and does not come from this recording; move it away", j.Name, companion))
+	_, err := os.Stat(strings.TrimSuffix(path, own) + companion)
+	if err == nil && companion != "" && !written[companion] {
+		j.Warn(fmt.Sprintf("%s%s was there before and does not come from this recording; move it away",
+			j.Name, companion))
 	}
 	return nil
 }

@@ -15,13 +15,15 @@ type recordLayout struct {
 
 // chooseRecord picks the record whose duration the header states most exactly, and among exact
 // ones that nearest to a second, whole seconds first.
-func chooseRecord(g grid, sampleBytes, reservedBytes int, annotationBytesPerFrame float64) (best recordLayout, ok bool) {
+func chooseRecord(g grid, sampleBytes, reservedBytes int, annotationBytesPerFrame float64) (recordLayout, bool) {
+	var best recordLayout
 	frameBytes := annotationBytesPerFrame
 	for _, n := range g.perFrame {
 		frameBytes += float64(n) * float64(sampleBytes)
 	}
 	bestCost := math.Inf(1)
-	for frames := int64(1); float64(frames)*frameBytes <= float64(edf.MaxRecordBytes-edf.StampBytes-reservedBytes); frames++ {
+	roomBytes := float64(edf.MaxRecordBytes - edf.StampBytes - reservedBytes)
+	for frames := int64(1); float64(frames)*frameBytes <= roomBytes; frames++ {
 		seconds := g.seconds(frames)
 		const characters = 8
 		wholeDigits := max(1, int(math.Log10(seconds))+1)
@@ -37,8 +39,7 @@ func chooseRecord(g grid, sampleBytes, reservedBytes int, annotationBytesPerFram
 		if cost < bestCost && stated > 0 {
 			best = recordLayout{frames, ticks(stated)}
 			bestCost = cost
-			ok = true
 		}
 	}
-	return best, ok
+	return best, best.frames > 0
 }

@@ -24,7 +24,8 @@ func (j Job) tableGrid() (grid, error) {
 		differ = differ || s.RateHz != j.signal(0).RateHz
 	}
 	if differ {
-		return grid{}, fmt.Errorf("%s: a table cannot hold signals of different rates (%s); pick some of one rate with --leads, or write .edf or .hea",
+		return grid{}, fmt.Errorf("%s: a table cannot hold signals of different rates (%s); "+
+			"pick some of one rate with Options.Leads, or write .edf or .hea",
 			j.Recording.Path, strings.Join(rates, ", "))
 	}
 	return j.grid()
@@ -51,7 +52,8 @@ func (j Job) events(g grid) iter.Seq2[event, error] {
 	return func(yield func(event, error) bool) {
 		for _, gap := range j.Recording.Gaps {
 			inside := gap.StartS > g.seconds(g.first) && gap.StartS < g.seconds(g.end)
-			if inside && !yield(event{"gap", input.Annotation{OnsetS: gap.StartS, DurationS: gap.EndS - gap.StartS}}, nil) {
+			mark := input.Annotation{OnsetS: gap.StartS, DurationS: gap.EndS - gap.StartS}
+			if inside && !yield(event{"gap", mark}, nil) {
 				return
 			}
 		}
@@ -136,9 +138,11 @@ func (j Job) parquetEvents(g grid, metadata map[string]string) error {
 	for e, err := range j.events(g) {
 		if err == nil && w == nil {
 			var out io.Writer
-			if out, err = j.Create(eventsInfix + ".parquet"); err == nil {
+			out, err = j.Create(eventsInfix + ".parquet")
+			if err == nil {
 				w = table.NewWriter(out, []table.Column{
-					{Name: "kind", Type: table.Text}, {Name: "start_s", Type: table.Float64}, {Name: "duration_s", Type: table.Float64},
+					{Name: "kind", Type: table.Text}, {Name: "start_s", Type: table.Float64},
+					{Name: "duration_s", Type: table.Float64},
 					{Name: "time", Type: table.Timestamp}, {Name: "text", Type: table.Text},
 				}, metadata)
 			}

@@ -57,7 +57,8 @@ func (j Job) wfdbHeader(g grid, ranges []extremes, wide bool) (wfdb.Header, []fl
 	r := j.Recording
 	h := wfdb.Header{FrameRateHz: g.rateHz, Start: j.start(g), HasDate: r.HasDate, HasTime: r.HasTime || g.first > 0}
 	if j.KeepPatient {
-		h.Comments = slices.DeleteFunc(strings.Split(r.Patient+"\n"+r.Notes, "\n"), func(line string) bool { return line == "" })
+		h.Comments = slices.DeleteFunc(strings.Split(r.Patient+"\n"+r.Notes, "\n"),
+			func(line string) bool { return line == "" })
 	}
 	h.Comments = append(h.Comments, input.WFDBComment)
 	format := 16
@@ -90,8 +91,12 @@ func (j Job) wfdbHeader(g grid, ranges []extremes, wide bool) (wfdb.Header, []fl
 				unit = "mV"
 			}
 		}
-		gain, _ := strconv.ParseFloat(strconv.FormatFloat(1/(step*scales[k]), 'g', 15, 64), 64) // 200, not 199.99999999999997
-		h.Signals = append(h.Signals, wfdb.Signal{Name: s.Label, Unit: unit, SamplesPerFrame: int(g.perFrame[k]), Gain: gain, Baseline: baseline, Format: format})
+		// 200, not 199.99999999999997
+		gain, _ := strconv.ParseFloat(strconv.FormatFloat(1/(step*scales[k]), 'g', 15, 64), 64)
+		h.Signals = append(h.Signals, wfdb.Signal{
+			Name: s.Label, Unit: unit, SamplesPerFrame: int(g.perFrame[k]), Gain: gain, Baseline: baseline,
+			Format: format,
+		})
 	}
 	return h, scales
 }
@@ -105,7 +110,9 @@ func (j Job) WFDBAnnotations(ctx context.Context) error {
 	var gaps []input.Annotation
 	for _, gap := range j.Recording.Gaps {
 		if gap.StartS > g.seconds(g.first) && gap.StartS < g.seconds(g.end) {
-			gaps = append(gaps, input.Annotation{OnsetS: gap.StartS - g.seconds(g.first), DurationS: gap.EndS - gap.StartS, Text: "Gap"})
+			gaps = append(gaps, input.Annotation{
+				OnsetS: gap.StartS - g.seconds(g.first), DurationS: gap.EndS - gap.StartS, Text: "Gap",
+			})
 		}
 	}
 	// WFDB tools want annotations in order of time, and EDF+ keeps none. Each pass over them takes

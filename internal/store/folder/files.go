@@ -32,7 +32,8 @@ func (f *Files) Check(path string) error {
 	}
 	for _, input := range f.Protected {
 		if other, err := os.Stat(input); err == nil && os.SameFile(info, other) {
-			return fmt.Errorf("%s is part of the input, which is never overwritten; choose another name or folder", path)
+			return fmt.Errorf("%s is part of the input, which is never overwritten; choose another name or folder",
+				path)
 		}
 	}
 	return nil

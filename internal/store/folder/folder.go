@@ -39,7 +39,8 @@ func Begin(ctx context.Context, dir string) (*Draft, error) {
 	if err != nil {
 		return nil, Explain(err)
 	}
-	if err = d.prepare(); err != nil {
+	err = d.prepare()
+	if err != nil {
 		return nil, errors.Join(Explain(err), d.lock.release())
 	}
 	return d, nil
@@ -58,8 +59,11 @@ func (d *Draft) prepare() error {
 	if err := errors.Join(os.RemoveAll(d.draft), d.clearOld()); err != nil {
 		return err
 	}
-	if entries, err := os.ReadDir(d.final); !errors.Is(err, fs.ErrNotExist) && (err != nil || len(entries) > 0) && !IsResult(d.final) {
-		return fmt.Errorf("%s exists and holter did not write it; move it away, or choose another output folder", d.final)
+	entries, err := os.ReadDir(d.final)
+	isFree := errors.Is(err, fs.ErrNotExist) || err == nil && len(entries) == 0
+	if !isFree && !IsResult(d.final) {
+		return fmt.Errorf("%s exists and holter did not write it; move it away, or choose another output folder",
+			d.final)
 	}
 	return os.Mkdir(d.draft, 0o777)
 }
@@ -168,7 +172,8 @@ func (d *Draft) clearOld() error {
 		err = os.Rename(filepath.Join(d.old, entry.Name()), target)
 	}
 	for name := range m.Files {
-		if failure := os.Remove(filepath.Join(d.old, filepath.Base(name))); err == nil && !errors.Is(failure, fs.ErrNotExist) {
+		failure := os.Remove(filepath.Join(d.old, filepath.Base(name)))
+		if err == nil && !errors.Is(failure, fs.ErrNotExist) {
 			err = failure
 		}
 	}

@@ -62,7 +62,9 @@ func describeFile(content, times io.Writer, path string) error {
 	}
 	fmt.Fprintln(content, info.Size())
 	fmt.Fprintln(times, info.ModTime().UnixNano())
-	_, err = io.Copy(content, io.MultiReader(io.LimitReader(file, endBytes), io.NewSectionReader(file, max(0, info.Size()-endBytes), endBytes)))
+	head := io.LimitReader(file, endBytes)
+	tail := io.NewSectionReader(file, max(0, info.Size()-endBytes), endBytes)
+	_, err = io.Copy(content, io.MultiReader(head, tail))
 	return err
 }
 

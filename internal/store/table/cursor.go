@@ -74,7 +74,8 @@ func (r *Reader) FirstRowNear(name string, value int64) (int64, error) {
 		chunk := group.ColumnChunks()[leaf]
 		bounds, boundsErr := chunk.ColumnIndex()
 		places, err := chunk.OffsetIndex()
-		if err = cmp.Or(boundsErr, err); err != nil {
+		err = cmp.Or(boundsErr, err)
+		if err != nil {
 			return 0, r.explain(err)
 		}
 		for page := range min(bounds.NumPages(), places.NumPages()) {

@@ -102,7 +102,10 @@ func (f *pageFile) addPage(column int, encoding format.Encoding, p page) {
 	}
 	c := &f.chunks[column]
 	header := encode(f, &f.header)
-	c.places = append(c.places, format.PageLocation{Offset: int64(c.pages.Len()), CompressedPageSize: int32(len(header)) + f.header.CompressedPageSize, FirstRowIndex: c.rows})
+	c.places = append(c.places, format.PageLocation{
+		Offset: int64(c.pages.Len()), CompressedPageSize: int32(len(header)) + f.header.CompressedPageSize,
+		FirstRowIndex: c.rows,
+	})
 	c.pages.Write(header)
 	c.pages.Write(p.levels)
 	c.pages.Write(f.compressed)
@@ -141,7 +144,8 @@ func (f *pageFile) endGroup(describe func(column int) ([]format.Encoding, format
 		group.Columns[column] = format.ColumnChunk{
 			OffsetIndexOffset: int64(f.pageIndex.Len()), OffsetIndexLength: int32(len(index)),
 			MetaData: format.ColumnMetaData{
-				Type: element.Type.V, PathInSchema: []string{element.Name}, Encoding: encodings, Codec: codec.CompressionCodec(),
+				Type: element.Type.V, PathInSchema: []string{element.Name}, Encoding: encodings,
+				Codec:     codec.CompressionCodec(),
 				NumValues: c.rows, TotalUncompressedSize: c.unpackedLength, TotalCompressedSize: int64(c.pages.Len()),
 				DataPageOffset: f.written, Statistics: statistics,
 			},

@@ -17,7 +17,8 @@ type openFile struct {
 }
 
 func open(path string) (f openFile, err error) {
-	if f.file, err = os.Open(path); err != nil {
+	f.file, err = os.Open(path)
+	if err != nil {
 		return f, err
 	}
 	info, err := f.file.Stat()
@@ -49,7 +50,9 @@ func OpenSamples(path string) (*Samples, error) {
 // Read fills dst from a row of a column on, with NaN for null.
 func (s *Samples) Read(dst []float32, column int, row int64) error {
 	for _, group := range s.RowGroups() {
-		if chunks := group.ColumnChunks(); row < group.NumRows() && len(dst) > 0 && column < len(chunks) && chunks[column].Type().Kind() == parquet.Int32 {
+		chunks := group.ColumnChunks()
+		hasColumn := column < len(chunks) && chunks[column].Type().Kind() == parquet.Int32
+		if hasColumn && row < group.NumRows() && len(dst) > 0 {
 			n := min(int64(len(dst)), group.NumRows()-row)
 			if err := readPages(dst[:n], chunks[column].Pages(), row); err != nil {
 				return s.explain(err)

@@ -149,7 +149,8 @@ var presenceEncoding = rle.Encoding{BitWidth: 1}
 // addNullable makes a page of present, and of the values that are encoded.
 func (w *SampleWriter) addNullable(column int, encoding format.Encoding, valid int) {
 	w.levels = w.checked(presenceEncoding.EncodeLevels(w.levels, w.present))
-	w.file.addPage(column, encoding, page{rows: len(w.present), nulls: len(w.present) - valid, levels: w.levels, values: w.values})
+	w.file.addPage(column, encoding,
+		page{rows: len(w.present), nulls: len(w.present) - valid, levels: w.levels, values: w.values})
 }
 
 func (w *SampleWriter) checked(encoded []byte, err error) []byte {

@@ -84,8 +84,9 @@ const (
 
 var codec = &zstd.Codec{Level: zstd.SpeedFastest}
 
-// Writer writes a file of beats, windows or the like. Values are added to each column in turn, and EndRows is called whenever
-// all columns have the same length. The first error sticks, and EndRows and Close return it.
+// Writer writes a file of beats, windows or the like. Values are added to each column in turn, and
+// EndRows is called whenever all columns have the same length. The first error sticks, and EndRows
+// and Close return it.
 type Writer struct {
 	writer  *parquet.GenericWriter[parquet.Row]
 	columns []*parquet.ColumnWriter
@@ -102,11 +103,16 @@ func NewWriter(out io.Writer, columns []Column, metadata map[string]string) *Wri
 	for _, c := range columns {
 		root.Group[c.Name] = c.Type.node()
 	}
-	options := []parquet.WriterOption{parquet.NewSchema("holter", root), parquet.Compression(codec), parquet.PageBufferSize(pageBytes)}
+	options := []parquet.WriterOption{
+		parquet.NewSchema("holter", root), parquet.Compression(codec), parquet.PageBufferSize(pageBytes),
+	}
 	for _, key := range slices.Sorted(maps.Keys(metadata)) {
 		options = append(options, parquet.KeyValueMetadata(key, metadata[key]))
 	}
-	w := &Writer{writer: parquet.NewGenericWriter[parquet.Row](out, options...), pending: make([][]parquet.Value, len(columns)), texts: map[string]parquet.Value{}}
+	w := &Writer{
+		writer: parquet.NewGenericWriter[parquet.Row](out, options...), pending: make([][]parquet.Value, len(columns)),
+		texts: map[string]parquet.Value{},
+	}
 	w.columns = w.writer.ColumnWriters()
 	return w
 }
