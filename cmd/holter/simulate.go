@@ -17,24 +17,42 @@ import (
 
 func simulateCommand() *cli.Command {
 	return &cli.Command{
-		Name:        "simulate",
-		Usage:       "write a synthetic recording with a known truth",
-		ArgsUsage:   "OUT",
-		Description: "OUT ends in .edf, .bdf, .hea, .parquet or .csv. A PROFILE is one value, or TIME=VALUE points joined by straight lines: 0=60,5:00=150.",
+		Name:      "simulate",
+		Usage:     "write a synthetic recording with a known truth",
+		ArgsUsage: "OUT",
+		Description: "OUT ends in .edf, .bdf, .hea, .parquet or .csv.\n" +
+			"A PROFILE is one value, or TIME=VALUE points joined by straight lines: 0=60,5:00=150.\n" +
+			"A TIMELINE is a list of TIME=RHYTHM or TIME=RHYTHM@BPM: sinus,2:00=af,5:00=vt@180,5:10=sinus.\n" +
+			"The rhythms are " + simulate.RhythmNames() + ".",
 		Flags: []cli.Flag{
-			&cli.BoolFlag{Name: "treadmill", Usage: "start from a 12-lead Bruce test that reaches 180 bpm and -0.2 mV, at 0 dB", DisableDefaultText: true},
+			&cli.BoolFlag{
+				Name: "treadmill", DisableDefaultText: true,
+				Usage: "start from a 12-lead Bruce test that reaches 180 bpm and -0.2 mV, at 0 dB",
+			},
 			&cli.StringFlag{Name: "duration", Value: "2:00", Usage: "the recording's length, as a `TIME`"},
 			&cli.Float64Flag{Name: "rate", Value: 250, Usage: "sampling rate in `HZ`"},
 			&cli.StringFlag{Name: "leads", Value: "I,II,V2", Usage: "a `LIST` of standard leads, or 12 for all"},
 			&cli.StringFlag{Name: "heart-rate", Value: "70", Usage: "`PROFILE` in beats a minute"},
+			&cli.StringFlag{Name: "rhythm", Usage: "`TIMELINE` of rhythms", DefaultText: "sinus"},
+			&cli.BoolFlag{
+				Name: "vary-patient", DisableDefaultText: true,
+				Usage: "draw the heart's axis, waves, intervals and ectopic shapes from --seed",
+			},
 			&cli.StringFlag{Name: "st", Value: "0", Usage: "`PROFILE` of the ST shift in mV, as seen in V5"},
-			&cli.Float64Flag{Name: "ectopic", Value: 0.04, Usage: "`SHARE` of premature ventricular beats"},
-			&cli.StringFlag{Name: "motion", Usage: "when electrodes move, as a `LIST` of FROM-TO", DefaultText: "the middle half"},
-			&cli.StringFlag{Name: "steps", Usage: "`PROFILE` in steps a minute, for motion that follows them", DefaultText: "none"},
+			&cli.Float64Flag{
+				Name: "ectopic", Value: 0.04, DefaultText: "0.04, or 0 with --rhythm",
+				Usage: "`SHARE` of premature ventricular beats",
+			},
+			&cli.StringFlag{
+				Name: "motion", DefaultText: "the middle half", Usage: "when electrodes move, as a `LIST` of FROM-TO",
+			},
+			&cli.StringFlag{
+				Name: "steps", DefaultText: "none", Usage: "`PROFILE` in steps a minute, for motion that follows them",
+			},
 			&cli.IntFlag{Name: "electrodes", Value: 2, Usage: "`N` electrodes move; 0 for none"},
 			&cli.Float64Flag{Name: "snr", Value: 3, Usage: "signal-to-noise ratio during motion, in `DB`"},
 			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the same `N` gives the same recording"},
-			&cli.StringFlag{Name: "truth", Usage: "also write the noise-free leads and their beats to `FILE`"},
+			&cli.StringFlag{Name: "truth", Usage: "also write the noise-free leads, their beats and rhythms to `FILE`"},
 			replaceFlag(),
 		},
 		Action: runSimulate,
@@ -97,6 +115,11 @@ func simulationConfig(c *cli.Context) (config simulate.Config, err error) {
 	const microvoltsPerMV = 1000
 	option("rate", func() { config.RateHz = c.Float64("rate") })
 	option("ectopic", func() { config.EctopicShare = c.Float64("ectopic") })
+	if c.IsSet("rhythm") && !c.IsSet("ectopic") {
+		config.EctopicShare = 0
+	}
+	option("rhythm", func() { config.Rhythms, err = parseTimeline(c.String("rhythm")) })
+	option("vary-patient", func() { config.VaryPatient = c.Bool("vary-patient") })
 	option("electrodes", func() { config.Moving = c.Int("electrodes") })
 	option("snr", func() { config.SNRdB = c.Float64("snr") })
 	option("seed", func() { config.Seed = c.Uint64("seed") })
@@ -115,7 +138,8 @@ func simulationConfig(c *cli.Context) (config simulate.Config, err error) {
 		config.DurationS = duration.Seconds()
 	})
 	option("motion", func() {
-		if config.Motion, err = parseSpans("motion", c.String("motion")); !c.IsSet("motion") {
+		config.Motion, err = parseSpans("motion", c.String("motion"))
+		if !c.IsSet("motion") {
 			config.Motion = []result.Span{{StartS: config.DurationS / 4, EndS: 3 * config.DurationS / 4}}
 		}
 	})
@@ -133,6 +157,27 @@ func parseSpans(flag, text string) (spans []result.Span, err error) {
 	return spans, nil
 }
 
+func parseTimeline(text string) (episodes []simulate.Episode, err error) {
+	for _, item := range list(text) {
+		when, what, timed := strings.Cut(item, "=")
+		if !timed {
+			when, what = "0", item
+		}
+		name, rate, hasRate := strings.Cut(what, "@")
+		at, err := parseTime("rhythm", when)
+		var bpm float64
+		if hasRate && err == nil {
+			bpm, err = strconv.ParseFloat(rate, 64)
+		}
+		if err != nil || (hasRate && bpm == 0) {
+			return nil, usageError(fmt.Sprintf("--rhythm has %q and takes TIME=RHYTHM or TIME=RHYTHM@BPM", item))
+		}
+		rhythm := simulate.Rhythm(strings.ToLower(strings.TrimSpace(name)))
+		episodes = append(episodes, simulate.Episode{AtS: at.Seconds(), Rhythm: rhythm, BPM: bpm})
+	}
+	return episodes, nil
+}
+
 func parseProfile(flag, text string, scale float64) (profile simulate.Profile, err error) {
 	for _, item := range list(text) {
 		when, value, timed := strings.Cut(item, "=")
@@ -142,7 +187,8 @@ func parseProfile(flag, text string, scale float64) (profile simulate.Profile, e
 		at, timeErr := parseTime(flag, when)
 		number, err := strconv.ParseFloat(value, 64)
 		if timeErr != nil || err != nil || (len(profile) > 0 && at.Seconds() <= profile[len(profile)-1].AtS) {
-			return nil, usageError(fmt.Sprintf("--%s is %q and must be a number, or TIME=VALUE points in order of time", flag, text))
+			return nil, usageError(
+				fmt.Sprintf("--%s is %q and must be a number, or TIME=VALUE points in order of time", flag, text))
 		}
 		profile = append(profile, simulate.Point{AtS: at.Seconds(), Value: number * scale})
 	}

@@ -7,13 +7,13 @@ import (
 
 // addMotion adds one electrode's motion artifact, times gain. Each second has its own random
 // numbers, so any part of the recording can be made without the rest.
-func (c Config) addMotion(dst []float64, first int64, electrode int, gain float64) {
+func (c Config) addMotion(dst canvas, electrode int, gain float64) {
 	const reachS = 3
 	if len(c.StepRate) > 0 {
-		c.addSteps(dst, first, electrode, gain)
+		c.addSteps(dst, electrode, gain)
 	}
-	firstS := int64(float64(first)/c.RateHz) - reachS
-	lastS := int64(float64(first+int64(len(dst)))/c.RateHz) + reachS
+	firstS := int64(dst.timeS(0)) - reachS
+	lastS := int64(dst.timeS(int64(len(dst.samples)))) + reachS
 	for second := max(0, firstS); second <= lastS; second++ {
 		random := rand.New(rand.NewPCG(c.Seed+uint64(electrode+1)<<32, uint64(second)))
 		// Skin that stretches makes slow swells, and gel that slips makes a jolt which then decays.
@@ -24,20 +24,23 @@ func (c Config) addMotion(dst []float64, first int64, electrode int, gain float6
 			size := gain * random.NormFloat64() * math.Sqrt(widthS)
 			size *= c.motionAt(atS)
 			if size != 0 {
-				c.addShape(dst, first, atS, -4*widthS, 4*widthS, func(t float64) float64 { return size * math.Exp(-t*t/(2*widthS*widthS)) })
+				dst.addGaussian(atS, widthS, size, 4)
 			}
 		}
 		atS := float64(second) + random.Float64()
 		riseS := 0.02 + 0.05*random.Float64()
 		decayS := 0.05 + 0.25*random.Float64()
-		if size := gain * random.NormFloat64() * c.motionAt(atS); random.Float64() < joltChance && size != 0 {
-			c.addShape(dst, first, atS, 0, 8*decayS, func(t float64) float64 { return size * smoothStep(t/riseS) * math.Exp(-t/decayS) })
+		size := gain * random.NormFloat64() * c.motionAt(atS)
+		if random.Float64() < joltChance && size != 0 {
+			dst.add(atS, 0, 8*decayS, func(t float64) float64 {
+				return size * smoothStep(t/riseS) * math.Exp(-t/decayS)
+			})
 		}
 	}
 }
 
 // addSteps adds the part of an electrode's motion that repeats with each step, in a shape of its own.
-func (c Config) addSteps(dst []float64, first int64, electrode int, gain float64) {
+func (c Config) addSteps(dst canvas, electrode int, gain float64) {
 	const (
 		// size gives the steps about the power of the other motion.
 		size = 0.3
@@ -46,15 +49,15 @@ func (c Config) addSteps(dst []float64, first int64, electrode int, gain float64
 	)
 	random := rand.New(rand.NewPCG(c.Seed, 100+uint64(electrode)))
 	phases := [...]float64{random.Float64(), random.Float64(), random.Float64(), random.Float64()}
-	for i := range dst {
-		atS := float64(first+int64(i)) / c.RateHz
+	for i := range dst.samples {
+		atS := dst.timeS(int64(i))
 		if c.motionAt(atS) == 0 {
 			continue
 		}
 		steps := c.StepRate.integral(atS)/60 + swaySteps*math.Sin(2*math.Pi*swayHz*atS)
 		force := gain * size * (1 + forceShare*math.Sin(2*math.Pi*(forceHz*atS+phases[0])))
 		for harmonic := 1.0; int(harmonic) < len(phases); harmonic++ {
-			dst[i] += force / harmonic * math.Sin(2*math.Pi*(harmonic*steps+phases[int(harmonic)]))
+			dst.samples[i] += force / harmonic * math.Sin(2*math.Pi*(harmonic*steps+phases[int(harmonic)]))
 		}
 	}
 }

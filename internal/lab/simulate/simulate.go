@@ -58,7 +58,12 @@ type Config struct {
 	Leads             []string
 	// HeartRate is in beats a minute, and STShiftUV is about that of lead V5.
 	HeartRate, STShiftUV Profile
-	// EctopicShare is the share of beats that are premature and ventricular.
+	// Rhythms is the timeline of rhythms, in order of time. Sinus rhythm holds until the first.
+	Rhythms []Episode
+	// VaryPatient draws the axis, the sizes, widths and intervals, and the ectopic shapes from Seed.
+	VaryPatient bool
+	// EctopicShare is the share of beats that are premature and ventricular, in plain sinus rhythm of any
+	// rate, in bundle branch block and in AF.
 	EctopicShare float64
 	// Motion lists when Moving of the electrodes move. SNRdB then holds over all leads, between 0.67 and 40 Hz.
 	Motion []result.Span
@@ -71,17 +76,20 @@ type Config struct {
 	Seed  uint64
 }
 
+// The range of heart rates.
+const minBPM, maxBPM = 20, 300
+
 func (c Config) check() error {
 	outside := func(p Profile, low, high float64) bool {
-		return slices.ContainsFunc(p, func(point Point) bool { return !(point.Value >= low && point.Value <= high) })
+		return slices.ContainsFunc(p, func(at Point) bool { return !(at.Value >= low && at.Value <= high) })
 	}
 	switch {
 	case !(c.DurationS >= 1 && c.DurationS <= base.MaxSeconds):
 		return fmt.Errorf("--duration must be from 1 s to %d days", base.MaxDays)
 	case !(c.RateHz >= 100 && c.RateHz <= base.MaxLeadRateHz):
 		return fmt.Errorf("--rate must be from 100 to %d Hz", base.MaxLeadRateHz)
-	case len(c.HeartRate) == 0 || outside(c.HeartRate, 20, 300):
-		return errors.New("--heart-rate must stay within 20 to 300 bpm")
+	case len(c.HeartRate) == 0 || outside(c.HeartRate, minBPM, maxBPM):
+		return fmt.Errorf("--heart-rate must stay within %d to %d bpm", minBPM, maxBPM)
 	case outside(c.STShiftUV, -2000, 2000):
 		return errors.New("--st must stay within -2 to 2 mV")
 	case !(c.EctopicShare >= 0 && c.EctopicShare <= 0.5):
@@ -95,12 +103,13 @@ func (c Config) check() error {
 	case len(c.Leads) == 0:
 		return errors.New("--leads needs at least one lead")
 	}
-	return nil
+	return checkEpisodes(c.Rhythms)
 }
 
 // Simulation makes any part of a recording on demand. It is not safe for concurrent use.
 type Simulation struct {
 	Config
+	patient    patient
 	leads      []int
 	moving     []int
 	motionGain float64
@@ -117,7 +126,10 @@ func New(c Config) (*Simulation, error) {
 	if err := c.check(); err != nil {
 		return nil, err
 	}
-	s := &Simulation{Config: c, nearFromS: math.Inf(1), stop: func() {}}
+	s := &Simulation{Config: c, patient: standardPatient(), nearFromS: math.Inf(1), stop: func() {}}
+	if c.VaryPatient {
+		s.patient = variedPatient(c.Seed)
+	}
 	var used []int
 	for _, name := range c.Leads {
 		lead := slices.IndexFunc(LeadNames, func(known string) bool { return strings.EqualFold(known, name) })
@@ -161,7 +173,7 @@ func (s *Simulation) calibrate() {
 		heart += power(x)
 		x = make([]float64, int(trialS*s.RateHz))
 		for _, e := range s.moving {
-			trial.addMotion(x, 0, e, ElectrodeWeights(lead)[e])
+			trial.addMotion(canvas{x, 0, s.RateHz}, e, ElectrodeWeights(lead)[e])
 		}
 		motion += power(x)
 	}
@@ -175,7 +187,7 @@ func (s *Simulation) addHeart(dst []float64, lead int, first int64) {
 	toS := float64(first+int64(len(dst)))/s.RateHz + beatBeforeS
 	if fromS < s.nearFromS {
 		s.stop()
-		s.next, s.stop = iter.Pull(s.rhythm)
+		s.next, s.stop = iter.Pull(s.activity)
 		s.near = s.near[:0]
 	}
 	s.nearFromS = fromS
@@ -189,18 +201,19 @@ func (s *Simulation) addHeart(dst []float64, lead int, first int64) {
 			s.near = append(s.near, b)
 		}
 	}
+	c := canvas{dst, first, s.RateHz}
+	axis := leadAxis(lead)
 	for _, b := range s.near {
-		s.addBeat(dst, first, b, leadAxis(lead))
+		s.drawBeat(c, b, axis)
 	}
+	s.drawFibrillation(c, axis)
 }
-
-// Beats yields the true beats in order.
-func (s *Simulation) Beats() iter.Seq[Beat] { return s.rhythm }
 
 // Samples is the recording's length.
 func (s *Simulation) Samples() int64 { return base.Samples(s.DurationS, s.RateHz) }
 
-// Read fills dst with one of the leads, in whole microvolts. The truth has no noise at all.
+// Read fills dst with the lead at a position of Config.Leads, from the sample first on, in whole microvolts.
+// The truth has no noise at all. Reading is fastest in order of time.
 func (s *Simulation) Read(dst []float64, position int, first int64, truth bool) {
 	clear(dst)
 	s.addHeart(dst, s.leads[position], first)
@@ -210,7 +223,7 @@ func (s *Simulation) Read(dst []float64, position int, first int64, truth bool) 
 		}
 		s.addHiss(dst, first, e, weight)
 		if slices.Contains(s.moving, e) {
-			s.addMotion(dst, first, e, weight*s.motionGain)
+			s.addMotion(canvas{dst, first, s.RateHz}, e, weight*s.motionGain)
 		}
 	}
 	for i := range dst {
@@ -218,31 +231,24 @@ func (s *Simulation) Read(dst []float64, position int, first int64, truth bool) 
 	}
 }
 
-// Recording presents the simulation as an input. The truth comes with its beats as annotations.
+// Recording presents the simulation as an input. The truth comes with its Marks as annotations.
 func (s *Simulation) Recording(truth bool) *input.Recording {
 	backend := input.Generated{Read: func(dst []float64, position int, first int64) error {
 		s.Read(dst, position, first, truth)
 		return nil
 	}, Annotations: input.Listed(s.Notes)}
 	if truth {
-		backend.Annotations = input.Listed(s.Notes, func(yield func(input.Annotation, error) bool) {
-			for b := range s.rhythm {
-				a := input.Annotation{OnsetS: b.AtS, Text: "N"}
-				if b.Ventricular {
-					a.Text = "V"
-				}
-				if !yield(a, nil) {
-					return
-				}
-			}
-		})
+		backend.Annotations = input.Listed(s.Notes, s.annotations)
 	}
 	r := &input.Recording{
 		Path: "simulation", Backend: backend, DurationS: float64(s.Samples()) / s.RateHz,
 		Start: time.Date(2026, time.January, 1, 8, 0, 0, 0, time.UTC), HasDate: true, HasTime: true,
 	}
 	for _, lead := range s.leads {
-		r.Signals = append(r.Signals, input.Signal{Label: "ECG " + LeadNames[lead], Unit: "uV", Transducer: "simulated", RateHz: s.RateHz, Samples: s.Samples(), Step: 1})
+		r.Signals = append(r.Signals, input.Signal{
+			Label: "ECG " + LeadNames[lead], Unit: "uV", Transducer: "simulated",
+			RateHz: s.RateHz, Samples: s.Samples(), Step: 1,
+		})
 	}
 	return r
 }

@@ -14,7 +14,10 @@ func Treadmill() Config {
 	const stopS = startS + stages*stageS
 	c := Config{
 		DurationS: stopS + recoveryS, RateHz: 500, Leads: LeadNames, EctopicShare: 0.01, Moving: 3, Seed: 1,
-		HeartRate: Profile{{startS, 72}, {startS + 60, 100}, {startS + 2*stageS, 135}, {stopS, 180}, {stopS + 60, 152}, {stopS + 120, 130}, {stopS + recoveryS, 100}},
+		HeartRate: Profile{
+			{startS, 72}, {startS + 60, 100}, {startS + 2*stageS, 135}, {stopS, 180},
+			{stopS + 60, 152}, {stopS + 120, 130}, {stopS + recoveryS, 100},
+		},
 		STShiftUV: Profile{{startS + 2*stageS, 0}, {stopS, -200}, {stopS + 60, -180}, {stopS + recoveryS, -20}},
 		Motion:    []result.Span{{StartS: startS, EndS: stopS}},
 		Notes:     []input.Annotation{{Text: "Rest"}, {OnsetS: stopS, Text: "Recovery"}},
