@@ -100,7 +100,8 @@ func TestPureNoiseInOneLeadHasNoBeatsAtAnySpeed(t *testing.T) {
 		vec.Add(both, both, x)
 		for _, rateHz := range []float64{250, 360, 500} {
 			for i, lead := range [][]float32{x, both} {
-				o := cleanRecord(t, stress.Record{RateHz: rateHz, Names: []string{"II"}, Leads: [][]float32{lead}}, Options{})
+				r := stress.Record{RateHz: rateHz, Names: []string{"II"}, Leads: [][]float32{lead}}
+				o := cleanRecord(t, r, Options{})
 				atMost(t, fmt.Sprintf("channel %d, mix %d, %g Hz: beats", k, i, rateHz), float64(len(o.beats)), 0)
 			}
 		}

@@ -50,7 +50,8 @@ func TestSimulatedMotionIsRemovedAndTheRestLeftAlone(t *testing.T) {
 			o.wantQuality(t, 0, 40, result.Good)
 			o.wantQuality(t, 150, 200, result.Good)
 			calm := truth.Mask(during(5, 40))
-			atMost(t, "change in the calm part, uV RMS", math.Sqrt(stress.ErrorPower(given.Leads[0], o.leads[0], calm, 250)/float64(vec.Sum(calm))), 2)
+			change := stress.ErrorPower(given.Leads[0], o.leads[0], calm, 250) / float64(vec.Sum(calm))
+			atMost(t, "change in the calm part, uV RMS", math.Sqrt(change), 2)
 			if len(leads) == 12 {
 				derived := make([]float32, truth.Len())
 				vec.Sub(derived, o.leads[1], o.leads[0])
@@ -91,7 +92,7 @@ func TestSTEpisodeInsideMotionIsKept(t *testing.T) {
 }
 
 func TestAlternansInACleanStretchIsKept(t *testing.T) {
-	for _, r := range append([]stress.Record{synthetic{250, 105, 120, 250, 4, 3}.record()}, realOrNone(t, "mitdb/115", 400, 520)...) {
+	for _, r := range append(realOrNone(t, "mitdb/115", 400, 520), synthetic{250, 105, 120, 250, 4, 3}.record()) {
 		plainRun := cleanRecord(t, r, Options{})
 		marks := r.Beats()
 		alternating := r.Clone()
@@ -101,7 +102,8 @@ func TestAlternansInACleanStretchIsKept(t *testing.T) {
 		o := cleanRecord(t, alternating, Options{})
 		var sum float64
 		for i := 2; i < len(marks)-2; i++ {
-			sum += float64(i%2*2-1) * (level(o.leads[0], r, marks[i].Sample, 0.25) - level(plainRun.leads[0], r, marks[i].Sample, 0.25))
+			at := marks[i].Sample
+			sum += float64(i%2*2-1) * (level(o.leads[0], r, at, 0.25) - level(plainRun.leads[0], r, at, 0.25))
 		}
 		atLeast(t, "alternans kept of 50 uV", 2*sum/float64(len(marks)-4), 47.5)
 	}
@@ -113,17 +115,26 @@ func realOrNone(t *testing.T, name string, fromS, toS float64) (found []stress.R
 	return found
 }
 
+// keptInBand is the projection of the cleaned leads on a record's, between two times.
+func keptInBand(r stress.Record, o outcome, fromS, toS float64) float64 {
+	want, got := stress.InBandAll(r.Leads, r.RateHz), stress.InBandAll(o.leads, r.RateHz)
+	return stress.ShareKept(want, got, r.At(fromS), r.At(toS))
+}
+
 func TestArrestsArePauses(t *testing.T) {
-	for _, r := range slices.Concat([]stress.Record{synthetic{250, 60, 200, 250, 4, 1}.record()}, realOrNone(t, "mitdb/115", 400, 600), realOrNone(t, "mitdb/101", 500, 700)) {
+	recorded := slices.Concat(realOrNone(t, "mitdb/115", 400, 600), realOrNone(t, "mitdb/101", 500, 700))
+	for _, r := range append(recorded, synthetic{250, 60, 200, 250, 4, 1}.record()) {
 		for _, lengthS := range []float64{3, 8, 30, 90} {
 			for _, withP := range []bool{false, true} {
 				t.Run(fmt.Sprintf("%s %g s, P waves %v", r.Name, lengthS, withP), func(t *testing.T) {
 					marks := r.Beats()
 					random := rand.New(rand.NewPCG(7, 8))
 					last := marks[50].Sample
-					next := marks[slices.IndexFunc(marks, func(m stress.Mark) bool { return m.Sample >= last+r.At(lengthS) })].Sample
-					fromS := float64(last)/r.RateHz + 0.55
-					toS := float64(next)/r.RateHz - 0.3
+					endsArrest := func(m stress.Mark) bool { return m.Sample >= last+r.At(lengthS) }
+					next := marks[slices.IndexFunc(marks, endsArrest)].Sample
+					lastS, nextS := float64(last)/r.RateHz, float64(next)/r.RateHz
+					fromS := lastS + 0.55
+					toS := nextS - 0.3
 					arrested := r.Clone()
 					replace(&arrested, fromS, toS, func(k int, atS float64) float64 {
 						a, b := float64(r.Leads[k][r.At(fromS)]), float64(r.Leads[k][r.At(toS)])
@@ -134,12 +145,13 @@ func TestArrestsArePauses(t *testing.T) {
 					}
 					o := cleanRecord(t, arrested, Options{})
 					pauses := o.events(result.Pause)
-					if len(pauses) != 1 || math.Abs(pauses[0].StartS-float64(last)/r.RateHz) > 0.05 || math.Abs(pauses[0].EndS-float64(next)/r.RateHz) > 0.05 {
-						t.Fatalf("pauses %v, want one from %.2f s to %.2f s", pauses, float64(last)/r.RateHz, float64(next)/r.RateHz)
+					offS := func(e result.Event) float64 { return max(math.Abs(e.StartS-lastS), math.Abs(e.EndS-nextS)) }
+					if len(pauses) != 1 || offS(pauses[0]) > 0.05 {
+						t.Fatalf("pauses %v, want one from %.2f s to %.2f s", pauses, lastS, nextS)
 					}
 					atLeast(t, "readable share", o.Totals.ReadableS/o.Totals.AnalysedS, 1)
 					if withP {
-						atLeast(t, "share of the P waves kept", stress.ShareKept(stress.InBandAll(arrested.Leads, r.RateHz), stress.InBandAll(o.leads, r.RateHz), r.At(fromS), r.At(toS)), 0.9)
+						atLeast(t, "share of the P waves kept", keptInBand(arrested, o, fromS, toS), 0.9)
 					}
 				})
 			}
@@ -196,7 +208,8 @@ func TestFibrillationIsReportedAndLeftAlone(t *testing.T) {
 		got := stress.InBandAll(o.leads, r.RateHz)
 		for _, span := range r.Fibrillation() {
 			episodes++
-			reported += count(slices.ContainsFunc(o.events(result.Oscillation), func(e result.Event) bool { return r.At(e.StartS) < span[1] && r.At(e.EndS) > span[0] }))
+			overlaps := func(e result.Event) bool { return r.At(e.StartS) < span[1] && r.At(e.EndS) > span[0] }
+			reported += count(slices.ContainsFunc(o.events(result.Oscillation), overlaps))
 			for at := span[0]; at+r.At(5) <= span[1]; at += r.At(5) {
 				windows++
 				flattened += count(stress.ShareKept(want, got, at, at+r.At(5)) < 0.7)
@@ -213,11 +226,14 @@ func TestVentricularTachycardiaSurvivesInABurst(t *testing.T) {
 	for _, c := range []struct {
 		name       string
 		fromS, toS float64
-	}{{"mitdb/205", 297, 301.5}, {"mitdb/205", 303.5, 306}, {"mitdb/205", 1459.5, 1464}, {"mitdb/223", 580, 612}, {"mitdb/223", 1046, 1090}, {"cudb/cu02", 197.5, 205.5}, {"cudb/cu02", 497, 506}} {
+	}{
+		{"mitdb/205", 297, 301.5}, {"mitdb/205", 303.5, 306}, {"mitdb/205", 1459.5, 1464},
+		{"mitdb/223", 580, 612}, {"mitdb/223", 1046, 1090}, {"cudb/cu02", 197.5, 205.5}, {"cudb/cu02", 497, 506},
+	} {
 		r := load(t, c.name, c.fromS-120, c.toS+60)
 		lengthS := c.toS - c.fromS
 		o := cleanRecord(t, r.MixEach(noise, r.Mask(during(110, 130+lengthS)), 6, 2), Options{})
-		kept := stress.ShareKept(stress.InBandAll(r.Leads, r.RateHz), stress.InBandAll(o.leads, r.RateHz), r.At(120), r.At(120+lengthS))
+		kept := keptInBand(r, o, 120, 120+lengthS)
 		atLeast(t, fmt.Sprintf("share kept of %s at %g s", c.name, c.fromS), kept, 0.8)
 	}
 }
@@ -270,7 +286,9 @@ func TestAtrialFibrillationKeepsItsIntervalsAndGainsNoPWaves(t *testing.T) {
 		o := cleanRecord(t, given, Options{})
 		var same float64
 		for _, m := range beats {
-			isNear := func(b result.Beat) bool { return math.Abs(float64(int(b.Sample)-m.Sample)) < stress.MatchS*r.RateHz }
+			isNear := func(b result.Beat) bool {
+				return math.Abs(float64(int(b.Sample)-m.Sample)) < stress.MatchS*r.RateHz
+			}
 			a, b := slices.IndexFunc(calm.beats, isNear), slices.IndexFunc(o.beats, isNear)
 			same += count(a >= 0 && b >= 0 && math.Abs(float64(calm.beats[a].RRMs-o.beats[b].RRMs)) <= 15)
 		}

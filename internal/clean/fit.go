@@ -47,17 +47,17 @@ func (p *Pipeline) Fit() Stage {
 		m := w.builder.Build(scratch, model.Input{Track: t, Beats: all, SearchNoise: searchNoise}, from, to)
 		model.Level(scratch, m, inner.Start, all)
 		guard := p.guardOf(scratch, blocks, inner, all, m.Support)
-		trust := guard.NoiseWeight(scratch)
+		evidence := guard.NoiseWeight(scratch)
 
 		residual := scratch.Slices(t.Leads, from, to)
 		usable := scratch.Slices(t.Usable, from/track.Cell, to/track.Cell)
-		wander := scratch.Rows(p.Leads, len(trust))
-		noise := scratch.Rows(p.Leads, len(trust))
-		spread, leadTrust := scratch.Vector(inner.Len()), scratch.Vector(len(trust))
+		wander := scratch.Rows(p.Leads, len(evidence))
+		noise := scratch.Rows(p.Leads, len(evidence))
+		spread, leadEvidence := scratch.Vector(inner.Len()), scratch.Vector(len(evidence))
 		for lead, r := range residual {
 			vec.Sub(r, r, m.Leads[lead])
-			vec.Mul(leadTrust, trust, usable[lead])
-			model.Wander(scratch, wander[lead], r, leadTrust)
+			vec.Mul(leadEvidence, evidence, usable[lead])
+			model.Wander(scratch, wander[lead], r, leadEvidence)
 			dsp.Spread(spread, wander[lead], track.Cell)
 			vec.Sub(r, r, spread)
 			vec.Mul(spread, r, r)
@@ -69,15 +69,16 @@ func (p *Pipeline) Fit() Stage {
 		b.noise = keep(b.noise, noise, own/track.Cell, b.span.Len()/track.Cell)
 
 		w.levels = vec.Resize(w.levels, b.numWindows*p.Leads)
-		denoise.MeasureLevels(scratch, w.levels, &b.profile, residual, m.Leads, usable, trust, own)
-		vec.Mul(trust, trust, guard.Diastole)
+		denoise.MeasureLevels(scratch, w.levels, &b.profile, residual, m.Leads, usable, evidence, own)
+		vec.Mul(evidence, evidence, guard.Diastole)
 		b.measures = vec.Resize(b.measures, len(w.levels))
 		for i, level := range w.levels {
 			start, lead := own+i/p.Leads*track.Window, i%p.Leads
 			r := track.Clip(residual[lead], start, start+track.Window)
 			predicted := track.Clip(m.Leads[lead], start, start+track.Window)
 			b.measures[i] = measure{Level: level, gain: qrsGain(scratch, r, predicted), rmsUV: vec.Root(vec.Power(r))}
-			b.measures[i].diastolePower = weightedVariance(scratch, r, track.Cells(trust, start, start+track.Window))
+			weights := track.Cells(evidence, start, start+track.Window)
+			b.measures[i].diastolePower = weightedVariance(scratch, r, weights)
 		}
 		p.measureGates(scratch, b)
 		return nil
@@ -86,8 +87,18 @@ func (p *Pipeline) Fit() Stage {
 
 // searchNoiseOver returns, in scratch, each lead's noise in the band of the beat search, per slot.
 func searchNoiseOver(scratch *vec.Arena, blocks around, span base.Span) [][]float32 {
-	return beats.LeadNoise(scratch, gather(scratch, blocks, span, beats.Slot, spanOf, func(b *Block) [][]float32 { return b.search.Noise() }))
+	noiseOf := func(b *Block) [][]float32 { return b.search.Noise() }
+	return beats.LeadNoise(scratch, gather(scratch, blocks, span, beats.Slot, spanOf, noiseOf))
 }
+
+// gatherCells joins, in scratch, rows that have a value per cell of the track.
+func gatherCells(scratch *vec.Arena, blocks around, span base.Span, rowsOf func(*Block) [][]float32) [][]float32 {
+	return gather(scratch, blocks, span, track.Cell, spanOf, rowsOf)
+}
+
+func wanderOf(b *Block) [][]float32      { return b.wander }
+func noisePowerOf(b *Block) [][]float32  { return b.noise }
+func usableCellsOf(b *Block) [][]float32 { return b.usable }
 
 // noiseCells is the half second over which a beat's samples are weighed by their noise.
 const noiseCells = 16

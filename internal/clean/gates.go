@@ -13,12 +13,12 @@ import (
 // restMemory holds the quietest moments of the last blocks. A Holter recording has no rest at its
 // start, and posture changes the ECG, so the reference must come from nearby.
 type restMemory struct {
-	moments []restMoment
-	seen    int
+	blocks []restBlock
+	seen   int
 }
 
-// restMoment is one block at its quietest.
-type restMoment struct {
+// restBlock is one block at its quietest.
+type restBlock struct {
 	index      int
 	profile    denoise.Profile
 	negentropy []float32
@@ -55,15 +55,15 @@ func (m *restMemory) remember(b *Block, leads int) {
 	if b.profile.ResidualRatio == 0 {
 		return
 	}
-	var moment restMoment
-	if len(m.moments) == restBlocks {
-		moment = m.moments[0]
-		m.moments = slices.Delete(m.moments, 0, 1)
+	var block restBlock
+	if len(m.blocks) == restBlocks {
+		block = m.blocks[0]
+		m.blocks = slices.Delete(m.blocks, 0, 1)
 	}
-	moment.index = m.seen
-	moment.profile.ResidualRatio = 0
-	moment.negentropy = vec.Resize(moment.negentropy, leads)
-	moment.profile.Blend(&b.profile, 1)
+	block.index = m.seen
+	block.profile.ResidualRatio = 0
+	block.negentropy = vec.Resize(block.negentropy, leads)
+	block.profile.Blend(&b.profile, 1)
 
 	const quietest = 3
 	for lead := range leads {
@@ -80,31 +80,31 @@ func (m *restMemory) remember(b *Block, leads int) {
 		for i, window := range windows {
 			values[i] = window.negentropy
 		}
-		moment.negentropy[lead] = vec.Median(values[:len(windows)])
+		block.negentropy[lead] = vec.Median(values[:len(windows)])
 	}
-	m.moments = append(m.moments, moment)
+	m.blocks = append(m.blocks, block)
 }
 
 // recall averages the remembered moments, the nearer and the quieter ones counting for more.
 func (m *restMemory) recall(heart *denoise.Profile, negentropy []float32, index int) {
-	weightOf := func(moment *restMoment) float32 {
-		const quietEnough = 0.002 // below this unrest, only nearness matters
-		far := float32(moment.index-index) / restHalfLife
-		unrest := moment.profile.ResidualRatio + quietEnough
-		return 1 / ((1 + far*far) * unrest * unrest)
+	weightOf := func(block *restBlock) float32 {
+		const quietEnough = 0.002 // below this residual ratio, only nearness matters
+		far := float32(block.index-index) / restHalfLife
+		ratio := block.profile.ResidualRatio + quietEnough
+		return 1 / ((1 + far*far) * ratio * ratio)
 	}
 	heart.ResidualRatio = 0
 	var total float32
-	for i := range m.moments {
-		weight := weightOf(&m.moments[i])
+	for i := range m.blocks {
+		weight := weightOf(&m.blocks[i])
 		total += weight
-		heart.Blend(&m.moments[i].profile, weight/total)
+		heart.Blend(&m.blocks[i].profile, weight/total)
 	}
 	for lead := range negentropy {
 		var sum, weights float32
-		for i := range m.moments {
-			if j := m.moments[i].negentropy[lead]; j > 0 {
-				weight := weightOf(&m.moments[i])
+		for i := range m.blocks {
+			if j := m.blocks[i].negentropy[lead]; j > 0 {
+				weight := weightOf(&m.blocks[i])
 				sum += weight * j
 				weights += weight
 			}
@@ -157,7 +157,8 @@ func (p *Pipeline) judge(b *Block, window int) gate.Verdict {
 		if fallen {
 			share = suspectShare
 		}
-		b.noisy[i] = min(b.heart.Excess(m.Level, lead), diastoleGain*m.diastolePower) > share*b.referencePower(window, lead)+faintestNoiseUV*faintestNoiseUV
+		excess := min(b.heart.Excess(m.Level, lead), diastoleGain*m.diastolePower)
+		b.noisy[i] = excess > share*b.referencePower(window, lead)+faintestNoiseUV*faintestNoiseUV
 		if _, guarded := p.Method.(Guarded); guarded {
 			isNoisy = isNoisy || b.noisy[i]
 		} else {

@@ -16,15 +16,15 @@ import (
 
 // windowView is what all leads together show of a window.
 type windowView struct {
-	// The shares of its time in which beats march, the baseline is quiet with no beat, a wave
-	// oscillates, and nothing can be read. They add up to 1.
-	marching, paused, oscillating, blind float32
+	// The shares of its time in which beats follow one another, the baseline is quiet with no beat,
+	// a wave oscillates, and nothing can be read. They add up to 1.
+	inRhythm, paused, oscillating, noSignal float32
 	// quietLeads has a bit for each lead that is quiet throughout the paused time.
 	quietLeads uint32
-	// doubt is the share of its beats that may be noise.
-	doubt float32
-	// inStep is set if the beat model may hold the steps of a runner.
-	inStep bool
+	// doubtfulShare is the share of its beats that may be noise.
+	doubtfulShare float32
+	// stepLocked is set if the beat model may hold the steps of a runner.
+	stepLocked bool
 }
 
 func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
@@ -35,16 +35,17 @@ func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
 	share := 1 / float32(len(steps))
 	for i, a := range steps {
 		centre := start + (float64(i)+0.5)*activity.Step
+		isNear := func(b beats.Beat) bool { return math.Abs(b.Anchor-centre) <= beats.LongestRR/2 }
 		switch {
 		case a.Oscillating:
 			v.oscillating += share
-		case slices.ContainsFunc(nearby, func(b beats.Beat) bool { return math.Abs(b.Anchor-centre) <= beats.LongestRR/2 }):
-			v.marching += share
+		case slices.ContainsFunc(nearby, isNear):
+			v.inRhythm += share
 		case a.Quiet != 0:
 			v.paused += share
 			v.quietLeads = v.quietLeads & a.Quiet
 		default:
-			v.blind += share
+			v.noSignal += share
 		}
 	}
 	var count, ectopic float32
@@ -52,29 +53,29 @@ func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
 		if beat.Anchor >= start && beat.Anchor < start+track.Window {
 			count++
 			if beat.Odds < doubtfulOdds {
-				v.doubt++
+				v.doubtfulShare++
 			}
 			if beat.Label == result.Ventricular {
 				ectopic++
 			}
 		}
 	}
-	v.doubt /= max(1, count)
+	v.doubtfulShare /= max(1, count)
 	const slowestStepsPerS = 1.4
 	if leads := len(b.leads); count >= slowestStepsPerS*result.WindowS && ectopic < count/2 {
 		var levels [base.MaxLeads]denoise.Level
 		for lead := range leads {
 			levels[lead] = b.measures[window*leads+lead].Level
 		}
-		v.inStep = b.heart.HasShifted(levels[:leads])
+		v.stepLocked = b.heart.HasShifted(levels[:leads])
 	}
 	return v
 }
 
 const (
-	// A window is poor if more than mostDoubt of its beats have odds below doubtfulOdds.
+	// A window is poor if more than mostDoubtful of its beats have odds below doubtfulOdds.
 	doubtfulOdds = 1.0
-	mostDoubt    = 0.34
+	mostDoubtful = 0.34
 	// A restored lead has less than mostError of its beats' power as expected error (10 dB), and had
 	// less than mostNoise of it as noise.
 	mostError = 0.1
@@ -91,22 +92,23 @@ func (p *Pipeline) grade(b *Block, window, lead int, v windowView, row result.Wi
 	faults := faultShare(b, lead, p.window(b, window))
 	reason := result.Reason(b.verdicts[window])
 	const most, some, faintestGain, faintestBeatUV = 0.5, 0.1, 0.25, 6
+	lacksBeats := m.gain < faintestGain || m.BeatPower() < faintestBeatUV*faintestBeatUV
 	switch {
 	case !m.live:
 		return faultReason(faults), result.Unreadable
 	case v.oscillating >= most:
 		return result.ReasonOscillation, result.Unreadable
-	case v.oscillating+v.blind >= most, (m.gain < faintestGain || m.BeatPower() < faintestBeatUV*faintestBeatUV) && v.marching >= most:
+	case v.oscillating+v.noSignal >= most, lacksBeats && v.inRhythm >= most:
 		return result.ReasonNoSignal, result.Unreadable
 	case v.paused >= most && v.quietLeads&(1<<lead) == 0:
 		return result.ReasonNoSignal, result.Unreadable
-	case v.paused >= most && v.blind == 0:
+	case v.paused >= most && v.noSignal == 0:
 		return result.ReasonPause, result.Good
 	case v.oscillating > some:
 		return result.ReasonOscillation, result.Poor
 	case faults.total() > some/4:
 		return faultReason(faults), result.Poor
-	case v.blind > some || v.doubt > mostDoubt || v.inStep && b.heart.ExceedsRest(m.Level, lead):
+	case v.noSignal > some || v.doubtfulShare > mostDoubtful || v.stepLocked && b.heart.ExceedsRest(m.Level, lead):
 		return reason, result.Poor
 	}
 	beatPower := m.BeatPower() + 1e-6
@@ -128,6 +130,10 @@ func (p *Pipeline) grade(b *Block, window, lead int, v windowView, row result.Wi
 }
 
 func faultReason(shares faultShares) result.Reason {
-	reasons := [...]result.Reason{condition.Invalid: result.ReasonInvalid, condition.Flat: result.ReasonFlat, condition.Saturated: result.ReasonSaturated}
+	reasons := [...]result.Reason{
+		condition.Invalid:   result.ReasonInvalid,
+		condition.Flat:      result.ReasonFlat,
+		condition.Saturated: result.ReasonSaturated,
+	}
 	return reasons[slices.Index(shares[:], slices.Max(shares[:]))]
 }

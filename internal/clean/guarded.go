@@ -24,8 +24,8 @@ func (Guarded) clean(p *Pipeline, w *Worker, blocks around, covered base.Span) {
 	if noisy := b.noisySpan(); noisy.Len() > 0 {
 		p.removeNoise(w, blocks, noisy.Widen(filterMarginS*track.Rate).Within(inner), covered)
 	}
-	wander := gather(scratch, blocks, inner, track.Cell, spanOf, func(b *Block) [][]float32 { return b.wander })
-	usable := gather(scratch, blocks, inner, track.Cell, spanOf, func(b *Block) [][]float32 { return b.usable })
+	wander := gatherCells(scratch, blocks, inner, wanderOf)
+	usable := gatherCells(scratch, blocks, inner, usableCellsOf)
 	slow := scratch.Vector(covered.Len())
 	for lead, artifact := range b.artifact {
 		if p.HighpassHz > 0 {
@@ -84,8 +84,9 @@ func (p *Pipeline) removeNoise(w *Worker, blocks around, inner, covered base.Spa
 			gains[window] = b.removalGain(window, lead, vec.Power(track.Clip(out.Artifact[k], from, to)))
 			if gains[window] > 0 {
 				t.route = routeOf(verdict)
-				t.modelShare = gains[window] * vec.Ramp(vec.Mean(track.Cells(out.BorrowedPower[k], from, to)), 0, vec.Mean(track.Cells(out.ModelPower[k], from, to))+1e-6)
-				t.expectedError = vec.Mean(track.Cells(out.ErrorPower[k], from, to)) / (b.measures[window*p.Leads+lead].BeatPower() + 1e-6)
+				meanOf := func(powers [][]float32) float32 { return vec.Mean(track.Cells(powers[k], from, to)) }
+				t.modelShare = gains[window] * vec.Ramp(meanOf(out.BorrowedPower), 0, meanOf(out.ModelPower)+1e-6)
+				t.expectedError = meanOf(out.ErrorPower) / (b.measures[window*p.Leads+lead].BeatPower() + 1e-6)
 			}
 			treatments[window*len(basis.Leads)+k] = t
 		}
@@ -131,13 +132,17 @@ const (
 func (b *Block) removalGain(window, lead int, artifactPower float32) float32 {
 	i := window*len(b.leads) + lead
 	between := b.measures[i].diastolePower
-	if b.verdicts[window] == gate.Clean || !b.noisy[i] && min(artifactPower, between) < negligibleShare*b.referencePower(window, lead) {
+	isNegligible := min(artifactPower, between) < negligibleShare*b.referencePower(window, lead)
+	if b.verdicts[window] == gate.Clean || !b.noisy[i] && isNegligible {
 		return 0
 	}
 	// Jolts near the heart rate can fall on the beats for a whole window, but drift off them in the next.
 	for _, other := range [...]int{i - len(b.leads), i + len(b.leads)} {
-		if other >= 0 && other < len(b.measures) && b.noisy[other] && !math.IsInf(float64(b.measures[other].diastolePower), 0) {
-			between = max(between, b.measures[other].diastolePower)
+		if other < 0 || other >= len(b.measures) || !b.noisy[other] {
+			continue
+		}
+		if power := b.measures[other].diastolePower; !math.IsInf(float64(power), 0) {
+			between = max(between, power)
 		}
 	}
 	return min(1, overDiastole*between/(artifactPower+1e-9))
@@ -154,8 +159,8 @@ func (p *Pipeline) residualOf(w *Worker, blocks around, inner base.Span) (denois
 		return denoise.Input{}, basis
 	}
 	t.Leads, t.Usable = basis.Pick(scratch, t.Leads), basis.Pick(scratch, t.Usable)
-	wander := basis.Pick(scratch, gather(scratch, blocks, covered, track.Cell, spanOf, func(b *Block) [][]float32 { return b.wander }))
-	noise := basis.Pick(scratch, gather(scratch, blocks, covered, track.Cell, spanOf, func(b *Block) [][]float32 { return b.noise }))
+	wander := basis.Pick(scratch, gatherCells(scratch, blocks, covered, wanderOf))
+	noise := basis.Pick(scratch, gatherCells(scratch, blocks, covered, noisePowerOf))
 	spread := scratch.Vector(t.Len())
 	for k, x := range t.Leads {
 		dsp.Spread(spread, wander[k], track.Cell)
@@ -163,7 +168,8 @@ func (p *Pipeline) residualOf(w *Worker, blocks around, inner base.Span) (denois
 	}
 	all := w.gatherBeats(blocks, covered)
 	searchNoise := basis.Pick(scratch, searchNoiseOver(scratch, blocks, covered))
-	m := w.builder.Build(scratch, model.Input{Track: t, Beats: all, Noise: noise, SearchNoise: searchNoise, Thorough: true}, from, to)
+	source := model.Input{Track: t, Beats: all, Noise: noise, SearchNoise: searchNoise, Thorough: true}
+	m := w.builder.Build(scratch, source, from, to)
 	in := denoise.Input{
 		First: inner.Start, Residual: scratch.Slices(t.Leads, from, to), Model: m.Leads,
 		Usable: scratch.Slices(t.Usable, from/track.Cell, to/track.Cell), ModelError: m.Error,
@@ -204,7 +210,9 @@ func combine(parts []treatment, weights []float32) treatment {
 	sum := treatment{route: result.RouteNone}
 	for k, part := range parts {
 		if part.route != result.RouteNone && vec.Magnitude(weights[k]) > traceWeight {
-			sum = treatment{part.route, max(sum.modelShare, part.modelShare), max(sum.expectedError, part.expectedError)}
+			sum.route = part.route
+			sum.modelShare = max(sum.modelShare, part.modelShare)
+			sum.expectedError = max(sum.expectedError, part.expectedError)
 		}
 	}
 	return sum

@@ -64,7 +64,7 @@ func (m PerLead) clean(p *Pipeline, w *Worker, blocks around, covered base.Span)
 
 func (p *Pipeline) silenceAll(scratch *vec.Arena, blocks around, covered base.Span) {
 	span := reachable(blocks, blocks.Own().span.Widen(track.Rate), spanOf)
-	usable := gather(scratch, blocks, span, track.Cell, spanOf, func(b *Block) [][]float32 { return b.usable })
+	usable := gatherCells(scratch, blocks, span, usableCellsOf)
 	for lead, artifact := range blocks.Own().artifact {
 		p.silence(scratch, artifact, covered, usable[lead], span.Start)
 	}

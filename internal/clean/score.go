@@ -178,8 +178,13 @@ func (s *scoring) scoreClass(class, lead int) {
 	chunk.Ensembles = vec.Resize(slices.Grow(chunk.Ensembles, 1), len(chunk.Ensembles)+1)
 	row := &chunk.Ensembles[len(chunk.Ensembles)-1]
 	*row = result.Ensemble{
-		StartS: float64(s.b.number * blockS), EndS: min(float64((s.b.number+1)*blockS), float64(s.Samples)/s.RateHz),
-		Class: class, Lead: lead, Beats: s.average.Count(), RIndex: int(s.samples(ensembleHalfS)), UV: s.average.AppendMean(row.UV[:0]),
+		StartS: float64(s.b.number * blockS),
+		EndS:   min(float64((s.b.number+1)*blockS), float64(s.Samples)/s.RateHz),
+		Class:  class,
+		Lead:   lead,
+		Beats:  s.average.Count(),
+		RIndex: int(s.samples(ensembleHalfS)),
+		UV:     s.average.AppendMean(row.UV[:0]),
 	}
 }
 

@@ -11,13 +11,15 @@ import (
 
 // This file has what happens above the track's band, at the recorder's own rate.
 
-// markSpikes notes which beats begin with a pacing spike. The heart's own complexes gather speed, and a spike starts at full speed.
+// markSpikes notes which beats begin with a pacing spike. The heart's own complexes gather speed,
+// and a spike starts at full speed.
 func (p *Pipeline) markSpikes(scratch *vec.Arena, b *Block) {
 	const (
 		// lowestRateHz is the rate below which a spike is as blunt as an R wave.
 		lowestRateHz = 200
 		stepS        = 0.006
-		// A spike moves by spikeShare of the beat's amplitude within stepS. It follows calmS of calm, and is over in briefS.
+		// A spike moves by spikeShare of the beat's amplitude within stepS.
+		// It follows calmS of calm, and is over in briefS.
 		spikeShare = 0.1
 		briefS     = 0.012
 		calmS      = 0.03
@@ -54,8 +56,10 @@ func hasSpike(moves []float32, leastUV float32, step, calm, brief int) bool {
 		size := vec.Magnitude(moves[k])
 		before := moves[k-calm : k-step]
 		// The calm's last move settles most cases, and is quick to test.
-		if size > leastUV && size > abrupt*vec.Magnitude(before[len(before)-1]) && moves[k+brief]/moves[k] < overShare &&
-			size > abrupt*max(vec.Max(before), -vec.Min(before)) {
+		if size <= leastUV || size <= abrupt*vec.Magnitude(before[len(before)-1]) {
+			continue
+		}
+		if moves[k+brief]/moves[k] < overShare && size > abrupt*max(vec.Max(before), -vec.Min(before)) {
 			return true
 		}
 	}
@@ -72,7 +76,9 @@ const (
 
 // removeHiss adds to the artifact the muscle noise above the track's band, in the windows that were
 // cleaned. It spares the QRS complexes and whatever stands out, such as a pacing spike.
-func (p *Pipeline) removeHiss(w *Worker, blocks around, covered base.Span, basis track.Basis, marching []float32, first int64) {
+func (p *Pipeline) removeHiss(
+	w *Worker, blocks around, covered base.Span, basis track.Basis, inRhythm []float32, first int64,
+) {
 	const slotS, reach = 1.0 / 16, 8
 	if p.RateHz < 2.5*hissFromHz {
 		return
@@ -82,7 +88,7 @@ func (p *Pipeline) removeHiss(w *Worker, blocks around, covered base.Span, basis
 	defer scratch.Release(scratch.Mark())
 	leads, held := p.gatherConditioned(scratch, blocks, 1)
 	allowed := scratch.Vector(held.Len())
-	p.converter.UpCells(allowed, held.Start, marching, first)
+	p.converter.UpCells(allowed, held.Start, inRhythm, first)
 	for _, beat := range w.gatherBeats(blocks, b.span.Widen(track.Rate)) {
 		clear(p.qrsOf(beat).Of(allowed, held))
 	}
@@ -105,7 +111,9 @@ func (p *Pipeline) removeHiss(w *Worker, blocks around, covered base.Span, basis
 		dsp.Spread(level, medians, size)
 		dsp.Triangle(scratch, power, power, 2)
 		for i := range hiss {
-			hiss[i] *= allowed[i] * vec.Ramp(level[i], quietHissUV*quietHissUV/4, quietHissUV*quietHissUV) * vec.Ramp(power[i], spikeOverHiss*level[i]+1, spikeOverHiss/2*level[i])
+			loud := vec.Ramp(level[i], quietHissUV*quietHissUV/4, quietHissUV*quietHissUV)
+			noSpike := vec.Ramp(power[i], spikeOverHiss*level[i]+1, spikeOverHiss/2*level[i])
+			hiss[i] *= allowed[i] * loud * noSpike
 		}
 		for window := range b.numWindows {
 			if b.treatments[window*p.Leads+basis.Leads[k]].route == result.RouteNone {

@@ -19,11 +19,15 @@ const highpassOrder = 2
 func SettleS(cornerHz float64) float64 { return 2.1 / cornerHz }
 
 // Baseline sets dst to what a zero-phase Butterworth high-pass takes from x. first is the number of
-// x's first sample in the recording, so that overlapping stretches give the same result.
+// x's first sample in the recording, so that overlapping stretches give the same result. It panics
+// unless dst is as long as x, which may not be empty, and the corner is positive.
 //
 // Run both ways, a Butterworth high-pass and the low-pass with the same corner add up to 1. The
 // low-pass can work on means of many samples, which is far cheaper.
 func Baseline(scratch *vec.Arena, dst, x []float32, first int64, cornerHz, rateHz float64) {
+	if len(x) == 0 || len(dst) != len(x) || !(cornerHz > 0) {
+		panic("condition: Baseline needs samples, as many in dst, and a positive corner")
+	}
 	defer scratch.Release(scratch.Mark())
 	const oversampling = 100 // means at this multiple of the corner alias less than 1 %
 	size := max(1, min(int(rateHz/(oversampling*cornerHz)), len(x)/4))

@@ -121,8 +121,11 @@ func (f *MainsFilter) removeLine(scratch *vec.Arena, x []float32, offset int, li
 	suspected := always
 	for k := 0; k < frames; k += stride {
 		cos[k], sin[k], power[k] = line.tone.measure(x[inside(k):][:size])
-		suspected = suspected || k > 0 && min(power[k], power[k-stride]) > faintestHumUV*faintestHumUV/2 &&
-			power[k]+power[k-stride] > humOverBackground/2*(line.backgroundPower(x[inside(k):][:size])+line.backgroundPower(x[inside(k-stride):][:size]))
+		if suspected || k == 0 || min(power[k], power[k-stride]) <= faintestHumUV*faintestHumUV/2 {
+			continue
+		}
+		beside := line.backgroundPower(x[inside(k):][:size]) + line.backgroundPower(x[inside(k-stride):][:size])
+		suspected = power[k]+power[k-stride] > humOverBackground/2*beside
 	}
 	if !suspected && frames > 2*stride {
 		return false

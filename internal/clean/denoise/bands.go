@@ -2,8 +2,9 @@
 //
 // In each band of a stationary wavelet transform and at each moment, the residual r of the leads is
 // taken to be the sum of two parts: the heart's, with covariance H, and noise, with covariance N.
-// The artifact is then N(H+N)⁻¹r. N is measured around the moment. H is learnt where the recording
-// is quiet, and the guard raises it wherever the model may lack something that the heart did.
+// The artifact is then N(H+N)⁻¹r, a multichannel Wiener filter. N is measured around the moment. H is
+// learnt where the recording is quiet, and the guard raises it wherever the model may lack something
+// that the heart did.
 package denoise
 
 import (

@@ -42,15 +42,18 @@ type cleaning struct {
 	cells           int
 	sources         []sources
 	residual, model [bandCount]band
-	// envelope is the model's strength, calm each cell's weight as evidence of noise, and calmShare
-	// the local mean of calm.
-	envelope, calm, calmShare, lasting [bandCount][]float32
+	// envelope is the model's power, scaled to a mean of 1.
+	envelope [bandCount][]float32
+	// noiseWeight is each cell's weight in the long estimate of the noise, and meanNoiseWeight its local mean.
+	noiseWeight, meanNoiseWeight [bandCount][]float32
+	// stationary is each cell's weight in the short estimate: below 1 where a burst stands out of the background.
+	stationary [bandCount][]float32
 }
 
 const (
-	// mismatchTrust is how fast a beat that differs from its prediction stops being evidence of noise.
-	mismatchTrust = 5.0
-	// burstRatio is the power, against what lasts, above which an event may be the heart's.
+	// mismatchPenalty is how fast a beat that differs from its prediction stops being evidence of noise.
+	mismatchPenalty = 5.0
+	// burstRatio is the power, against the background, above which an event may be the heart's.
 	burstRatio = 6.0
 	// Noise is measured over spanCells (2 s) to each side, or over spanWaves of a slow band.
 	spanCells = 64
@@ -60,13 +63,13 @@ const (
 	shortShare = 0.5
 	// noiseBoost makes up for the noise that the first pass leaves in.
 	noiseBoost = 2.2
-	// ownShare, of the model's power, is the least by which a beat may differ from it.
-	ownShare = 0.005
+	// leastVariation, of the model's power, is the least by which a beat may differ from it.
+	leastVariation = 0.005
 	// errorGain is the share of the model's expected error that is not wander.
 	errorGain = 0.5
-	// What a lone beat and a gap may hold, in multiples of the model's mean power.
-	loneGain = 6.0
-	roomGain = 3.0
+	// What a beat with no template and a long RR interval may hold, in multiples of the model's mean power.
+	unmatchedGain = 6.0
+	longRRGain    = 3.0
 	// isotropic is the share of that which may point in any direction across the leads.
 	isotropic = 0.1
 )
@@ -74,47 +77,63 @@ const (
 // Cleaner holds the storage that cleaning reuses. The zero value is ready. It is not safe for concurrent use.
 type Cleaner struct{ state cleaning }
 
-// Artifact estimates the noise in a stretch.
+// Artifact estimates the noise in a stretch. It panics unless the residual and the model have the same
+// leads, at least one, of whole cells.
 func (cleaner *Cleaner) Artifact(scratch *vec.Arena, in Input) Output {
+	checkShape(in.Residual, in.Model)
 	leads, n := len(in.Residual), len(in.Residual[0])
 	c := &cleaner.state
 	*c = cleaning{Input: in, scratch: scratch, cells: n / track.Cell, sources: c.sources[:0]}
-	out := Output{scratch.Rows(leads, n), scratch.ZeroRows(leads, c.cells), scratch.ZeroRows(leads, c.cells), scratch.ZeroRows(leads, c.cells)}
+	out := Output{
+		Artifact:      scratch.Rows(leads, n),
+		ModelPower:    scratch.ZeroRows(leads, c.cells),
+		BorrowedPower: scratch.ZeroRows(leads, c.cells),
+		ErrorPower:    scratch.ZeroRows(leads, c.cells),
+	}
 	defer scratch.Release(scratch.Mark())
 	c.residual, c.model = decompose(scratch, in.Residual), decompose(scratch, in.Model)
 	mismatch := c.mismatch()
-	trust := in.Guard.NoiseWeight(scratch)
+	evidence := in.Guard.NoiseWeight(scratch)
 	for _, row := range mismatch {
 		for cell, share := range row {
-			trust[cell] /= 1 + mismatchTrust*share
+			evidence[cell] /= 1 + mismatchPenalty*share
 		}
 	}
-	vec.Affine(trust, 1, trust, 1e-3)
+	vec.Affine(evidence, 1, evidence, 1e-3)
 	for j := range bandCount {
 		c.envelope[j] = envelope(scratch, c.model[j], j)
-		c.calm[j] = scratch.Vector(c.cells)
-		c.calmShare[j] = scratch.Vector(c.cells)
-		c.lasting[j] = scratch.Vector(c.cells)
-		awayFromBeats(c.calm[j], c.envelope[j], trust)
-		dsp.Triangle(scratch, c.calmShare[j], c.calm[j], noiseSpan(j))
+		c.noiseWeight[j] = scratch.Vector(c.cells)
+		c.meanNoiseWeight[j] = scratch.Vector(c.cells)
+		c.stationary[j] = scratch.Vector(c.cells)
+		awayFromBeats(c.noiseWeight[j], c.envelope[j], evidence)
+		dsp.Triangle(scratch, c.meanNoiseWeight[j], c.noiseWeight[j], noiseSpan(j))
 
 		power := c.residual[j].power(scratch)
-		background(scratch, c.lasting[j], power, j)
+		background(scratch, c.stationary[j], power, j)
 		dsp.Triangle(scratch, power, power, max(4, periodCells(j)))
 		vec.Affine(power, 1/burstRatio, power, 1e-6)
-		vec.Div(c.lasting[j], c.lasting[j], power)
-		vec.Clamp(c.lasting[j], c.lasting[j], 0, 1)
-		vec.Mul(c.calm[j], c.calm[j], c.lasting[j])
-		vec.Mul(c.lasting[j], c.lasting[j], trust)
+		vec.Div(c.stationary[j], c.stationary[j], power)
+		vec.Clamp(c.stationary[j], c.stationary[j], 0, 1)
+		vec.Mul(c.noiseWeight[j], c.noiseWeight[j], c.stationary[j])
+		vec.Mul(c.stationary[j], c.stationary[j], evidence)
 	}
 	c.findSources()
 	for j := range bandCount {
-		c.separate(j, mismatch, out)
+		c.filterBand(j, mismatch, out)
 	}
 	for lead, artifact := range out.Artifact {
 		compose(scratch, artifact, c.residual, lead)
 	}
 	return out
+}
+
+func checkShape(residual, model [][]float32) {
+	if len(residual) == 0 || len(residual) != len(model) || len(residual[0]) != len(model[0]) {
+		panic("denoise: the residual and the model are empty, or differ in shape")
+	}
+	if len(residual[0])%track.Cell != 0 {
+		panic("denoise: the leads do not hold whole cells")
+	}
 }
 
 func noiseSpan(j int) int { return max(spanCells, spanWaves*periodCells(j)) }
@@ -126,13 +145,13 @@ func (c *cleaning) localMean(dst, x, weight, share []float32, j int) {
 	vec.Div(dst, dst, share)
 }
 
-// separate replaces one band of the residual by its artifact, and adds to the output's powers.
-func (c *cleaning) separate(j int, mismatch [][]float32, out Output) {
+// filterBand replaces one band of the residual by its artifact, and adds to the output's powers.
+func (c *cleaning) filterBand(j int, mismatch [][]float32, out Output) {
 	scratch := c.scratch
 	leads := len(c.Residual)
 	defer scratch.Release(scratch.Mark())
-	noise := field(scratch.Rows(entries(leads), c.cells))
-	total := field(scratch.Rows(entries(leads), c.cells))
+	noise := covariance(scratch.Rows(entries(leads), c.cells))
+	total := covariance(scratch.Rows(entries(leads), c.cells))
 	artifact := newBand(scratch, j, leads, c.cells)
 	work := scratch.Rows(leads, c.cells)
 
@@ -140,7 +159,7 @@ func (c *cleaning) separate(j int, mismatch [][]float32, out Output) {
 	// removed, which leaves out the heart's share.
 	noise.outer(c.residual[j])
 	for _, entry := range noise {
-		c.localMean(entry, entry, c.calm[j], c.calmShare[j], j)
+		c.localMean(entry, entry, c.noiseWeight[j], c.meanNoiseWeight[j], j)
 	}
 	heart := c.heart(j, mismatch, noise)
 	remove := func(dst, src band) {
@@ -166,9 +185,9 @@ func (c *cleaning) separate(j int, mismatch [][]float32, out Output) {
 	for a := range leads {
 		for b := range a + 1 {
 			entry := noise[at(a, b)]
-			vec.Mul(short, entry, c.lasting[j])
+			vec.Mul(short, entry, c.stationary[j])
 			dsp.Triangle(scratch, short, short, max(shortCells, periodCells(j)))
-			c.localMean(entry, entry, c.calm[j], c.calmShare[j], j)
+			c.localMean(entry, entry, c.noiseWeight[j], c.meanNoiseWeight[j], j)
 			gain := float32(noiseBoost)
 			if c.WithoutSWT {
 				gain = 0
@@ -198,20 +217,20 @@ func (c *cleaning) separate(j int, mismatch [][]float32, out Output) {
 }
 
 // heart returns, in scratch, the covariance by which the heart may differ from the model in a band.
-func (c *cleaning) heart(j int, mismatch [][]float32, noise field) field {
+func (c *cleaning) heart(j int, mismatch [][]float32, noise covariance) covariance {
 	scratch := c.scratch
 	leads := len(c.Residual)
 	p := c.Profile
-	heart := field(scratch.Rows(entries(leads), c.cells))
+	heart := covariance(scratch.Rows(entries(leads), c.cells))
 	defer scratch.Release(scratch.Mark())
 
 	// The model's own covariance, cell by cell and on average.
 	heart.outer(c.model[j])
 	usual := scratch.Vector(entries(leads))
-	marching := vec.Sum(c.Guard.InRhythm) + 1
+	cellsInRhythm := vec.Sum(c.Guard.InRhythm) + 1
 	var usualPower float32
 	for e, entry := range heart {
-		usual[e] = vec.Sum(entry) / marching
+		usual[e] = vec.Sum(entry) / cellsInRhythm
 		dsp.Triangle(scratch, entry, entry, max(2, min(periodCells(j), 8)))
 	}
 	for lead := range leads {
@@ -227,8 +246,8 @@ func (c *cleaning) heart(j int, mismatch [][]float32, noise field) field {
 		}
 	}
 	unknown, differs := scratch.Vector(c.cells), scratch.Vector(c.cells)
-	vec.Scale(unknown, loneGain, c.Guard.Unmatched)
-	vec.AddScaled(unknown, roomGain, c.Guard.LongRR)
+	vec.Scale(unknown, unmatchedGain, c.Guard.Unmatched)
+	vec.AddScaled(unknown, longRRGain, c.Guard.LongRR)
 	for a, leadA := range c.Leads {
 		for b, leadB := range c.Leads[:a+1] {
 			entry := heart[at(a, b)]
@@ -246,7 +265,7 @@ func (c *cleaning) heart(j int, mismatch [][]float32, noise field) field {
 			} else {
 				typical *= 1 - isotropic
 			}
-			vec.Affine(entry, ownShare, entry, floor)
+			vec.Affine(entry, leastVariation, entry, floor)
 			vec.AddScaled(entry, during, c.envelope[j])
 			vec.AddScaled(entry, typical, unknown)
 			vec.AddScaled(entry, typical, differs)
@@ -261,12 +280,12 @@ func (c *cleaning) heart(j int, mismatch [][]float32, noise field) field {
 	return heart
 }
 
-// slowKeep is the share of a quiet residual below 4 Hz that is the heart's. The rest is faint motion.
-const slowKeep = 0.3
+// slowHeartShare is the share of a quiet residual below 4 Hz that is the heart's. The rest is faint motion.
+const slowHeartShare = 0.3
 
 func slowGain(j int) float32 {
 	if j >= 4 {
-		return slowKeep
+		return slowHeartShare
 	}
 	return 1
 }

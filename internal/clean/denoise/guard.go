@@ -10,7 +10,7 @@ import (
 
 // Guard marks, per cell, where the model may lack something that the heart did.
 type Guard struct {
-	// Unmatched is near 1 over a beat that has no like, and LongRR over a gap that could hide a beat.
+	// Unmatched is near 1 over a beat that has no template, and LongRR over a gap that could hide a beat.
 	Unmatched, LongRR []float32
 	// InRhythm is 1 where known beats follow one another, and 0 where nothing may be removed.
 	InRhythm []float32
@@ -20,11 +20,11 @@ type Guard struct {
 }
 
 const (
-	// A beat is guarded by up to doubtGain once its odds fall below doubtOdds.
-	doubtGain = 0.5
-	doubtOdds = 2.0
-	// roomRatio is the interval, against the usual, that could hide a beat.
-	roomRatio = 1.65
+	// A beat is guarded by up to lowOddsGain once its odds fall below lowOdds.
+	lowOddsGain = 0.5
+	lowOdds     = 2.0
+	// longRRRatio is the interval, against the usual, that could hide a beat.
+	longRRRatio = 1.65
 )
 
 // The part of a beat, in samples from its anchor, that holds its QRS complex and T wave.
@@ -35,8 +35,11 @@ const (
 )
 
 // NewGuard returns, in scratch, the guard of a stretch that begins at sample first of the track.
-// support tells for each beat how many others predict it.
+// support tells for each beat how many others predict it, and NewGuard panics unless it has a value for each.
 func NewGuard(scratch *vec.Arena, first int64, cells int, all []beats.Beat, support []float32) Guard {
+	if len(support) != len(all) {
+		panic("denoise: support does not have a value per beat")
+	}
 	g := Guard{scratch.Zeros(cells), scratch.Zeros(cells), scratch.Zeros(cells), scratch.Vector(cells), first}
 	vec.Fill(g.Diastole, 1)
 	for i, b := range all {
@@ -44,9 +47,10 @@ func NewGuard(scratch *vec.Arena, first int64, cells int, all []beats.Beat, supp
 		if at < -3*track.Rate || at > cells*track.Cell+3*track.Rate {
 			continue
 		}
-		alone := 1 / (1 + support[i])
+		unsupported := 1 / (1 + support[i])
 		// A doubtful beat is left as it was recorded, and not drawn from the others.
-		if height := max(alone*alone, doubtGain*vec.Ramp(b.Odds, doubtOdds, doubtOdds-4)); height > 0.003 {
+		height := max(unsupported*unsupported, lowOddsGain*vec.Ramp(b.Odds, lowOdds, lowOdds-4))
+		if height > 0.003 {
 			raiseOverBeat(g.Unmatched, at, height)
 		}
 		clear(track.Cells(g.Diastole, at+int(b.Onset)-2, at+int(model.QT(b))))
@@ -54,7 +58,7 @@ func NewGuard(scratch *vec.Arena, first int64, cells int, all []beats.Beat, supp
 		if b.NextRR > 0 && b.NextRR <= beats.LongestRR {
 			vec.Fill(track.Cells(g.InRhythm, at, at+int(b.NextRR)), 1)
 		}
-		if hasRoomAfter(all, i) {
+		if isLongRR(all, i) {
 			vec.Fill(track.Cells(g.LongRR, at+track.Samples(0.25), at+int(b.NextRR)-track.Samples(0.25)), 1)
 		}
 	}
@@ -97,15 +101,15 @@ func raiseOverBeat(row []float32, at int, height float32) {
 	}
 }
 
-// hasRoomAfter reports whether the interval after a beat is long enough to hide another.
-func hasRoomAfter(all []beats.Beat, i int) bool {
+// isLongRR reports whether the interval after a beat is long enough to hide another.
+func isLongRR(all []beats.Beat, i int) bool {
 	const reach = 7
 	var intervals, short int
 	around := all[max(0, i-reach):min(len(all), i+reach+1)]
 	for k := range around {
 		if rr := around[k].NextRR; rr > 0 {
 			intervals++
-			if roomRatio*rr < all[i].NextRR {
+			if longRRRatio*rr < all[i].NextRR {
 				short++
 			}
 		}
@@ -115,15 +119,15 @@ func hasRoomAfter(all []beats.Beat, i int) bool {
 
 // NoiseWeight returns, in scratch, the weight of each cell as evidence of noise.
 func (g Guard) NoiseWeight(scratch *vec.Arena) []float32 {
-	trust := scratch.Vector(len(g.Unmatched))
-	vec.Add(trust, g.Unmatched, g.LongRR)
-	vec.Sub(trust, g.InRhythm, trust)
-	vec.Clamp(trust, trust, 0, 1)
-	return trust
+	evidence := scratch.Vector(len(g.Unmatched))
+	vec.Add(evidence, g.Unmatched, g.LongRR)
+	vec.Sub(evidence, g.InRhythm, evidence)
+	vec.Clamp(evidence, evidence, 0, 1)
+	return evidence
 }
 
 const (
-	// mismatchNoise is the power, against what lasts, that noise reaches over one QRS complex.
+	// mismatchNoise is the power, against the background, that noise reaches over one QRS complex.
 	mismatchNoise = 2.5
 	// mismatchFree, of a beat's power, is the difference that the profile already allows for.
 	mismatchFree = 0.06
@@ -176,7 +180,8 @@ func (c *cleaning) mismatch() [][]float32 {
 			allSize += size[lead][i]
 		}
 		for lead := range leads {
-			share := max(allExcess/(allSize+1e-9), excess[lead][i]/(size[lead][i]+1e-9)-mismatchLead) - mismatchFree
+			ownShare := excess[lead][i]/(size[lead][i]+1e-9) - mismatchLead
+			share := max(allExcess/(allSize+1e-9), ownShare) - mismatchFree
 			if share > 0 {
 				raiseOverBeat(rows[lead], int(b.Anchor-float64(c.First)), min(share, 2))
 			}
@@ -188,7 +193,8 @@ func (c *cleaning) mismatch() [][]float32 {
 // backgroundGain scales the median of a noise power up to about its mean.
 const backgroundGain = 1.5
 
-// background sets dst to the level of a band's power that lasts: a running median, which a single event does not raise.
+// background sets dst to the stationary level of a band's power: a running median, which a single
+// event does not raise.
 func background(scratch *vec.Arena, dst, power []float32, j int) {
 	defer scratch.Release(scratch.Mark())
 	const reach = 7

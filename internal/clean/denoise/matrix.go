@@ -2,9 +2,9 @@ package denoise
 
 import "github.com/holter-ica/holter/internal/dsp/vec"
 
-// field is a symmetric matrix that changes from cell to cell. It holds each entry of the lower
+// covariance is a symmetric matrix that changes from cell to cell. It holds each entry of the lower
 // triangle as a vector over cells, so that all the matrices are solved at once by vector arithmetic.
-type field [][]float32
+type covariance [][]float32
 
 // at is the place of an entry in a packed lower triangle.
 func at(i, j int) int {
@@ -16,7 +16,7 @@ func at(i, j int) int {
 func entries(leads int) int { return leads * (leads + 1) / 2 }
 
 // outer sets f to the covariance of a band within each cell.
-func (f field) outer(b band) {
+func (f covariance) outer(b band) {
 	for i := range b[0] {
 		for j := range i + 1 {
 			product(f[at(i, j)], b, i, b, j)
@@ -25,7 +25,7 @@ func (f field) outer(b band) {
 }
 
 // factor replaces f by its LDLᵀ factors: D on the diagonal, and -L below it.
-func (f field) factor(scratch *vec.Arena, leads int) {
+func (f covariance) factor(scratch *vec.Arena, leads int) {
 	defer scratch.Release(scratch.Mark())
 	cells := len(f[0])
 	// Loading the diagonal keeps the pivots above the rounding error of float32.
@@ -49,7 +49,7 @@ func (f field) factor(scratch *vec.Arena, leads int) {
 }
 
 // solve replaces x by f⁻¹x, given the factors of f.
-func (f field) solve(x [][]float32) {
+func (f covariance) solve(x [][]float32) {
 	for i := range x {
 		for j := range i {
 			vec.MulAdd(x[i], f[at(i, j)], x[j])
@@ -64,7 +64,7 @@ func (f field) solve(x [][]float32) {
 }
 
 // multiply sets dst = f·x.
-func (f field) multiply(dst, x [][]float32) {
+func (f covariance) multiply(dst, x [][]float32) {
 	for i := range dst {
 		vec.Mul(dst[i], f[at(i, 0)], x[0])
 		for j := 1; j < len(x); j++ {

@@ -44,33 +44,37 @@ func (l Level) ResidualPower() float32 { return inBandSum(l.residual) }
 func (l Level) BeatPower() float32 { return inBandSum(l.beat) }
 
 // MeasureLevels measures the windows that begin at sample from of the residual and the model. It fills
-// levels, by window and then by lead, and p from the quietest windows. trust is 0 in the cells
-// where the residual may be the heart's.
-func MeasureLevels(scratch *vec.Arena, levels []Level, p *Profile, residual, model, usable [][]float32, trust []float32, from int) {
+// levels, by window and then by lead, and p from the quietest windows. evidence is 0 in the cells
+// where the residual may be the heart's. It panics unless the residual and the model have one shape.
+func MeasureLevels(
+	scratch *vec.Arena, levels []Level, p *Profile, residual, model, usable [][]float32, evidence []float32, from int,
+) {
+	checkShape(residual, model)
 	defer scratch.Release(scratch.Mark())
-	leads, cells := len(residual), len(trust)
+	leads, cells := len(residual), len(evidence)
 	r, m := decompose(scratch, residual), decompose(scratch, model)
 	windows := len(levels) / leads
 	window := func(x []float32, w int) []float32 {
 		return track.Cells(x, from+w*track.Window, from+(w+1)*track.Window)
 	}
 	var envelopes [bandCount][]float32
-	lasting := scratch.Vector(cells)
+	stationary := scratch.Vector(cells)
 	power := scratch.Vector(cells)
 	weight := scratch.Vector(cells)
-	calm := scratch.Vector(cells)
+	noiseWeight := scratch.Vector(cells)
 	for j := range bandCount {
 		envelopes[j] = envelope(scratch, m[j], j)
-		awayFromBeats(calm, envelopes[j], trust)
+		awayFromBeats(noiseWeight, envelopes[j], evidence)
 		for lead := range leads {
-			vec.Mul(weight, calm, usable[lead])
+			vec.Mul(weight, noiseWeight, usable[lead])
 			product(power, r[j], lead, r[j], lead)
-			background(scratch, lasting, power, j)
-			vec.Scale(lasting, outlierRatio, lasting)
+			background(scratch, stationary, power, j)
+			vec.Scale(stationary, outlierRatio, stationary)
 			dsp.Triangle(scratch, power, power, max(4, periodCells(j)))
-			vec.Least(power, power, lasting)
+			vec.Least(power, power, stationary)
 			for w := range windows {
-				levels[w*leads+lead].residual[j] = vec.Dot(window(power, w), window(weight, w)) / (vec.Sum(window(weight, w)) + 1)
+				weights := window(weight, w)
+				levels[w*leads+lead].residual[j] = vec.Dot(window(power, w), weights) / (vec.Sum(weights) + 1)
 			}
 			product(power, m[j], lead, m[j], lead)
 			for w := range windows {
@@ -81,9 +85,9 @@ func MeasureLevels(scratch *vec.Arena, levels []Level, p *Profile, residual, mod
 
 	quiet := scratch.Zeros(cells)
 	p.ResidualRatio = 0
-	chosen := quietestWindows(levels, leads, func(w int) bool { return vec.Mean(window(trust, w)) > 0.5 })
+	chosen := quietestWindows(levels, leads, func(w int) bool { return vec.Mean(window(evidence, w)) > 0.5 })
 	for _, w := range chosen {
-		copy(window(quiet, w), window(trust, w))
+		copy(window(quiet, w), window(evidence, w))
 		p.ResidualRatio += ResidualRatio(levels[w*leads:][:leads]) / float32(len(chosen))
 	}
 	if len(chosen) > 0 {
@@ -93,15 +97,15 @@ func MeasureLevels(scratch *vec.Arena, levels []Level, p *Profile, residual, mod
 
 // ResidualRatio is the mean over a window's leads of the residual's power against the model's.
 func ResidualRatio(leads []Level) float32 {
-	var total, unrest float32
+	var total, ratio float32
 	for _, l := range leads {
 		total += l.BeatPower()
 	}
 	for _, l := range leads {
 		// A lead with hardly any ECG must not decide alone.
-		unrest += l.ResidualPower() / (l.BeatPower() + 0.1*total/float32(len(leads)) + 1e-6)
+		ratio += l.ResidualPower() / (l.BeatPower() + 0.1*total/float32(len(leads)) + 1e-6)
 	}
-	return unrest/float32(len(leads)) + 1e-6
+	return ratio/float32(len(leads)) + 1e-6
 }
 
 func quietestWindows(levels []Level, leads int, eligible func(w int) bool) []int {
@@ -112,17 +116,18 @@ func quietestWindows(levels []Level, leads int, eligible func(w int) bool) []int
 			chosen = append(chosen, w)
 		}
 	}
-	unrest := func(w int) float32 { return ResidualRatio(levels[w*leads:][:leads]) }
-	slices.SortStableFunc(chosen, func(a, b int) int { return cmp.Compare(unrest(a), unrest(b)) })
+	ratio := func(w int) float32 { return ResidualRatio(levels[w*leads:][:leads]) }
+	slices.SortStableFunc(chosen, func(a, b int) int { return cmp.Compare(ratio(a), ratio(b)) })
 	for k, w := range chosen {
-		if k == most || unrest(w) > withinFactor*unrest(chosen[0]) {
+		if k == most || ratio(w) > withinFactor*ratio(chosen[0]) {
 			return chosen[:k]
 		}
 	}
 	return chosen
 }
 
-// envelope returns, in scratch, the power of the model in a band, smoothed over about a wave and scaled to a mean of 1.
+// envelope returns, in scratch, the power of the model in a band, smoothed over about a wave and
+// scaled to a mean of 1.
 func envelope(scratch *vec.Arena, model band, j int) []float32 {
 	power := model.power(scratch)
 	dsp.Triangle(scratch, power, power, max(2, min(periodCells(j), 8)))
@@ -135,11 +140,12 @@ func envelope(scratch *vec.Arena, model band, j int) []float32 {
 	return power
 }
 
-// awayFromBeats sets dst to trust, lowered where the beats are strong: there the residual is mostly their own variation.
-func awayFromBeats(dst, envelope, trust []float32) {
+// awayFromBeats sets dst to evidence, lowered where the beats are strong: there the residual is mostly
+// their own variation.
+func awayFromBeats(dst, envelope, evidence []float32) {
 	vec.Mul(dst, envelope, envelope)
 	vec.Affine(dst, 1, dst, 1)
-	vec.Div(dst, trust, dst)
+	vec.Div(dst, evidence, dst)
 }
 
 func (p *Profile) measure(scratch *vec.Arena, r, m [bandCount]band, envelopes [bandCount][]float32, quiet []float32) {
@@ -176,15 +182,20 @@ func (p *Profile) Blend(other *Profile, share float32) {
 	}
 	p.ResidualRatio += share * (other.ResidualRatio - p.ResidualRatio)
 	for j := range bandCount {
-		for _, pair := range [...][2]*[]float32{{&p.between[j], &other.between[j]}, {&p.during[j], &other.during[j]}, {&p.beat[j], &other.beat[j]}} {
-			if share == 1 {
-				*pair[0] = append((*pair[0])[:0], *pair[1]...)
-				continue
-			}
-			vec.Scale(*pair[0], 1-share, *pair[0])
-			vec.AddScaled(*pair[0], share, *pair[1])
-		}
+		p.between[j] = blend(p.between[j], other.between[j], share)
+		p.during[j] = blend(p.during[j], other.during[j], share)
+		p.beat[j] = blend(p.beat[j], other.beat[j], share)
 	}
+}
+
+// blend moves own toward other by a share. With a share of 1, own may have any length.
+func blend(own, other []float32, share float32) []float32 {
+	if share == 1 {
+		return append(own[:0], other...)
+	}
+	vec.Scale(own, 1-share, own)
+	vec.AddScaled(own, share, other)
+	return own
 }
 
 const (
@@ -240,10 +251,10 @@ func (p *Profile) Excess(l Level, lead int) float32 {
 }
 
 const (
-	// A lead is restless at restlessRatio times its residual at rest.
-	restlessRatio = 2.0
-	// stillShare, of the beats' power, is less than the most even steps leave.
-	stillShare = 0.002
+	// A lead exceeds its rest at overRestRatio times its residual at rest.
+	overRestRatio = 2.0
+	// leastStepShare, of the beats' power, is less than the most even steps leave.
+	leastStepShare = 0.002
 	// shiftShare, of the beats' power, is more than exercise adds to their slow waves. It narrows the
 	// T wave, so a loss counts for only lossWeight.
 	shiftShare = 0.15
@@ -260,15 +271,15 @@ func (p *Profile) HasShifted(leads []Level) bool {
 		return false
 	}
 	const firstSlow = fastBands
-	var sharpNow, sharpAtRest, atRest, residual, shift float32
+	var qrsNow, qrsAtRest, atRest, residual, shift float32
 	for lead, l := range leads {
 		rest := p.restLevel(lead)
-		sharpNow = sharpNow + l.beat[0] + l.beat[1]
-		sharpAtRest = sharpAtRest + rest.beat[0] + rest.beat[1]
+		qrsNow = qrsNow + l.beat[0] + l.beat[1]
+		qrsAtRest = qrsAtRest + rest.beat[0] + rest.beat[1]
 		atRest += rest.BeatPower() / overlap
 		residual += l.ResidualPower() / overlap
 	}
-	scale := sharpNow / (sharpAtRest + 1e-9)
+	scale := qrsNow / (qrsAtRest + 1e-9)
 	for lead, l := range leads {
 		var growth float32
 		for j := firstSlow; j < bandCount; j++ {
@@ -281,7 +292,10 @@ func (p *Profile) HasShifted(leads []Level) bool {
 
 // ExceedsRest reports whether a lead's residual is well above that at rest.
 func (p *Profile) ExceedsRest(l Level, lead int) bool {
-	return p.ResidualRatio > 0 && l.ResidualPower() > restlessRatio*p.restLevel(lead).ResidualPower()+stillShare*l.BeatPower()
+	if p.ResidualRatio == 0 {
+		return false
+	}
+	return l.ResidualPower() > overRestRatio*p.restLevel(lead).ResidualPower()+leastStepShare*l.BeatPower()
 }
 
 func (p *Profile) restLevel(lead int) (rest Level) {

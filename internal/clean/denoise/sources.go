@@ -71,7 +71,7 @@ func (c *cleaning) pool(from, to int) (residual, model [][]float32) {
 	for i, part := range parts {
 		var power float32
 		for lead, x := range c.residual[part.band][part.phase] {
-			vec.Mul(residual[lead][i*n:][:n], x[from:to], c.calm[part.band][from:to])
+			vec.Mul(residual[lead][i*n:][:n], x[from:to], c.noiseWeight[part.band][from:to])
 			power += vec.Power(residual[lead][i*n:][:n])
 		}
 		scale := 1 / vec.Root(power+1e-6)
@@ -85,7 +85,7 @@ func (c *cleaning) pool(from, to int) (residual, model [][]float32) {
 
 // followSources moves the noise's covariance in a band toward that of the sources, given a first
 // estimate of the artifact.
-func (c *cleaning) followSources(noise field, artifact band, j int) {
+func (c *cleaning) followSources(noise covariance, artifact band, j int) {
 	for _, s := range c.sources {
 		mark := c.scratch.Mark()
 		from := max(0, s.from-noiseSpan(j))
@@ -105,14 +105,15 @@ func (c *cleaning) followSources(noise field, artifact band, j int) {
 				continue
 			}
 			long := components[k]
-			c.localMean(long, power, c.calm[j][from:to], c.calmShare[j][from:to], j)
-			vec.Mul(power, power, c.lasting[j][from:to])
+			c.localMean(long, power, c.noiseWeight[j][from:to], c.meanNoiseWeight[j][from:to], j)
+			vec.Mul(power, power, c.stationary[j][from:to])
 			dsp.Triangle(c.scratch, power, power, max(icaCells, periodCells(j)))
 			vec.Scale(power, 1-icaLong, power)
 			vec.AddScaled(power, icaLong, long)
 			for a := range artifact[0] {
 				for b := range a + 1 {
-					weight := icaShare * noiseBoost * float32(s.Mixing.At(a, k)*s.Mixing.At(b, k)) / float32(len(artifact))
+					reach := float32(s.Mixing.At(a, k) * s.Mixing.At(b, k))
+					weight := icaShare * noiseBoost * reach / float32(len(artifact))
 					vec.AddScaled(noise[at(a, b)][s.from:s.to], weight, power[s.from-from:s.to-from])
 				}
 			}

@@ -14,14 +14,14 @@ const (
 	// A P wave lies within these samples of its beat's anchor: from 300 to 60 ms before.
 	pBefore = 38
 	pLength = 30
-	// pSpanS is how far to each side beats bear witness to it.
+	// pSpanS is how far to each side beats count as evidence for it.
 	pSpanS = 12.0
 	// pFactor is the square of the standard errors by which it must have shrunk to be taken out.
 	pFactor = 1.0
 )
 
-// pWitness compares one beat's predicted P wave with the signal, in all leads together.
-type pWitness struct {
+// pWaveFit compares one beat's predicted P wave with the signal, in all leads together.
+type pWaveFit struct {
 	beat, start int
 	waves       [][]float32
 	// missing is the projection of what the signal lacks on the waves, and size that of the waves themselves.
@@ -32,27 +32,29 @@ type pWitness struct {
 // that the beats nearby do not bear out.
 func (b *Builder) shrinkPWaves(m Model, from int) {
 	defer b.scratch.Release(b.scratch.Mark())
-	b.witnesses = b.witnesses[:0]
+	b.pFits = b.pFits[:0]
 	for i, beat := range b.Beats {
-		if start := int(b.Index(beat.Anchor)) - pBefore - from; start >= 0 && start+pLength <= len(m.Leads[0]) && m.Support[i] > 0 {
-			b.witnesses = append(b.witnesses, b.witness(m, i, start, from))
+		start := int(b.Index(beat.Anchor)) - pBefore - from
+		if start >= 0 && start+pLength <= len(m.Leads[0]) && m.Support[i] > 0 {
+			b.pFits = append(b.pFits, b.fitPWave(m, i, start, from))
 		}
 	}
-	nearby := b.witnesses
-	for _, own := range b.witnesses {
+	nearby := b.pFits
+	for _, own := range b.pFits {
 		for own.start-nearby[0].start > pSpanS*track.Rate {
 			nearby = nearby[1:]
 		}
-		witnesses := nearby
-		if end := slices.IndexFunc(nearby, func(w pWitness) bool { return w.start-own.start > pSpanS*track.Rate }); end >= 0 {
-			witnesses = nearby[:end]
+		fits := nearby
+		end := slices.IndexFunc(nearby, func(w pWaveFit) bool { return w.start-own.start > pSpanS*track.Rate })
+		if end >= 0 {
+			fits = nearby[:end]
 		}
-		weightOf := func(w pWitness) float32 {
+		weightOf := func(w pWaveFit) float32 {
 			apartS := vec.Magnitude(float32(w.start-own.start)) / track.Rate
-			return vec.Ramp(apartS, pSpanS, 0) * b.rhythms[own.beat].likeness(b.rhythms[w.beat])
+			return vec.Ramp(apartS, pSpanS, 0) * b.rhythms[own.beat].similarity(b.rhythms[w.beat])
 		}
 		missing, size := float32(0), float32(1e-20)
-		for _, w := range witnesses {
+		for _, w := range fits {
 			weight := weightOf(w)
 			missing += weight * w.missing
 			size += weight * w.size
@@ -61,21 +63,21 @@ func (b *Builder) shrinkPWaves(m Model, from int) {
 			continue
 		}
 		var variance float32
-		for _, w := range witnesses {
+		for _, w := range fits {
 			// A beat is no surer than its noise allows, which counts where there are few.
 			weight := weightOf(w)
 			off := w.missing - missing/size*w.size
 			variance += weight * weight * max(off*off, w.size)
 		}
-		gone := min(1, missing/size) * significant(missing*missing, pFactor*variance)
+		gone := min(1, missing/size) * wienerGain(missing*missing, pFactor*variance)
 		for lead, wave := range own.waves {
 			vec.AddScaled(m.Leads[lead][own.start:][:pLength], -gone, wave)
 		}
 	}
 }
 
-func (b *Builder) witness(m Model, i, start, from int) pWitness {
-	w := pWitness{beat: i, start: start, waves: b.scratch.Rows(len(b.Leads), pLength)}
+func (b *Builder) fitPWave(m Model, i, start, from int) pWaveFit {
+	w := pWaveFit{beat: i, start: start, waves: b.scratch.Rows(len(b.Leads), pLength)}
 	defer b.scratch.Release(b.scratch.Mark())
 	lacking := b.scratch.Vector(pLength)
 	for lead, wave := range w.waves {

@@ -31,10 +31,10 @@ func (b *Builder) weighDistance() {
 	squares := b.scratch.Vector(count)
 	vec.Mul(squares, n.apartS, n.apartS)
 	vec.Scale(n.drift, 1/(driftS*driftS), squares)
-	vec.Add(n.drift, n.drift, n.strangeness)
+	vec.Add(n.drift, n.drift, n.rhythmVariance)
 	vec.Affine(n.long, 1/(longSpanS*longSpanS), squares, 1)
 	vec.Mul(n.long, n.long, n.long)
-	vec.Div(n.long, n.likeness, n.long)
+	vec.Div(n.long, n.similarity, n.long)
 	if !b.Thorough {
 		return
 	}
@@ -42,14 +42,14 @@ func (b *Builder) weighDistance() {
 	vec.Clamp(squares, squares, 0, 1)
 	vec.Mul(n.short, squares, squares)
 	vec.Mul(n.short, n.short, squares)
-	vec.Mul(n.short, n.short, n.likeness)
+	vec.Mul(n.short, n.short, n.similarity)
 }
 
 // shares returns, in scratch, each neighbour's part in a mean of one lead. A clean one counts from
 // far off, and a noisy one only for what it is worth.
-func (b *Builder) shares(lead int, weights, strangeness []float32) []float32 {
+func (b *Builder) shares(lead int, weights, rhythmVariance []float32) []float32 {
 	shares := append(b.scratch.Vector(len(weights))[:0], b.near.of(b.noise[lead])...)
-	vec.AddScaled(shares, b.tolerance[lead], strangeness)
+	vec.AddScaled(shares, b.tolerance[lead], rhythmVariance)
 	vec.Div(shares, weights, shares)
 	return shares
 }
@@ -63,7 +63,7 @@ func (b *Builder) average(mean []float32, lead int) float32 {
 	if !b.Thorough {
 		return longError
 	}
-	b.followLean(mean, weights, shares, lead)
+	b.regressOnQRS(mean, weights, shares, lead)
 	return longError + b.followChange(mean, lead)
 }
 
@@ -73,7 +73,8 @@ func (b *Builder) followChange(mean []float32, lead int) float32 {
 	defer b.scratch.Release(b.scratch.Mark())
 	change := b.scratch.Vector(rowLength)
 	mask := b.masks[b.near.own]
-	shortError := b.weightedMean(change, b.scratch.Vector(rowLength), b.shares(lead, b.near.short, b.near.strangeness), lead)
+	shares := b.shares(lead, b.near.short, b.near.rhythmVariance)
+	shortError := b.weightedMean(change, b.scratch.Vector(rowLength), shares, lead)
 	if shortError == 0 {
 		return 0
 	}
@@ -81,7 +82,7 @@ func (b *Builder) followChange(mean []float32, lead int) float32 {
 	vec.Affine(change, 1, change, -vec.Dot(change, mask)/vec.Sum(mask))
 	vec.Mul(change, change, mask)
 	dsp.Triangle(b.scratch, change, change, changeWidth)
-	share := significant(vec.Dot(change, change)/vec.Sum(mask), changeFactor*shortError)
+	share := wienerGain(vec.Dot(change, change)/vec.Sum(mask), changeFactor*shortError)
 	vec.AddScaled(mean, share, change)
 	return share * share * shortError
 }

@@ -1,4 +1,4 @@
-// Package model predicts each heartbeat from the other beats of its shape.
+// Package model predicts each heartbeat by a template: a weighted mean of the other beats of its class.
 //
 // A beat takes no part in its own prediction. What the model leaves over is then an honest measure
 // of noise and of change, and a burst of noise cannot explain itself.
@@ -50,14 +50,14 @@ const (
 // Builder holds the storage that building reuses. The zero value is ready. It is not safe for concurrent use.
 type Builder struct {
 	Input
-	scratch   *vec.Arena
-	near      neighbours
-	witnesses []pWitness
-	offsets   []int32
+	scratch *vec.Arena
+	near    neighbours
+	pFits   []pWaveFit
+	offsets []int32
 	// tolerance has, per lead, the power by which even clean neighbouring beats differ.
 	tolerance []float32
-	// sharp has the leads' 8-32 Hz.
-	sharp [][]float32
+	// qrsBand has the leads' 8-32 Hz.
+	qrsBand [][]float32
 
 	// The rest describes the beats. One is cut out when it is first needed, and has no mask until then.
 	atS     []float32
@@ -68,26 +68,35 @@ type Builder struct {
 	weighted [][]float32
 	// noise is, per lead, the noise power that the weights come to on average, and st the ST level.
 	noise, st [][]float32
-	outlines  []outlines
-	// sampleOffsets has the start of each sample's beats in an outline.
-	sampleOffsets [outlineLength]int32
+	qrsWaves  []qrsWaves
+	// sampleOffsets has the start of each sample's beats in qrsWaves.bySample.
+	sampleOffsets [qrsLength]int32
 	maskRoom      []float32
 }
 
-// Build predicts the samples of the input from one to another, which are multiples of a cell.
+// Build predicts the samples of the input from one to another. It panics unless those are multiples of
+// a cell that lie in the input.
 func (b *Builder) Build(scratch *vec.Arena, in Input, from, to int) Model {
+	if from < 0 || to < from || to > in.Len() || from%track.Cell != 0 || to%track.Cell != 0 {
+		panic("model: the stretch is not whole cells of the input")
+	}
 	leads := len(in.Leads)
-	m := Model{scratch.ZeroRows(leads, to-from), scratch.ZeroRows(leads, (to-from)/track.Cell), scratch.Zeros(len(in.Beats))}
+	m := Model{
+		Leads:   scratch.ZeroRows(leads, to-from),
+		Error:   scratch.ZeroRows(leads, (to-from)/track.Cell),
+		Support: scratch.Zeros(len(in.Beats)),
+	}
 	defer scratch.Release(scratch.Mark())
 	b.Input, b.scratch = in, scratch
 	if in.Noise == nil {
 		b.guessNoise()
 	}
 	b.measureTolerance()
-	b.sharpen()
+	b.filterQRSBand()
 	b.makeRoom()
 	for i, beat := range in.Beats {
-		if start := in.Index(beat.Anchor) - rowBefore; start+rowLength > float64(from) && start < float64(to) {
+		start := in.Index(beat.Anchor) - rowBefore
+		if start+rowLength > float64(from) && start < float64(to) {
 			b.predict(m, i, start-float64(from))
 		}
 	}
@@ -107,13 +116,18 @@ func (b *Builder) makeRoom() {
 	b.weighted = scratch.Rows(leads, count*2*rowLength)
 	b.noise = scratch.Rows(leads, count)
 	b.st = scratch.ZeroRows(leads, count)
-	b.rhythms, b.outlines = vec.Resize(b.rhythms, count), vec.Resize(b.outlines, leads)
+	b.rhythms, b.qrsWaves = vec.Resize(b.rhythms, count), vec.Resize(b.qrsWaves, leads)
 	for i := range b.Beats {
 		b.atS[i] = float32(b.Index(b.Beats[i].Anchor) / track.Rate)
 	}
-	for lead := range b.outlines {
+	for lead := range b.qrsWaves {
 		vec.Fill(b.noise[lead], 1)
-		b.outlines[lead] = outlines{scratch.Vector(count * outlineLength), scratch.Zeros(count * outlineLength), scratch.Zeros(count), scratch.Zeros(count)}
+		b.qrsWaves[lead] = qrsWaves{
+			byBeat:   scratch.Vector(count * qrsLength),
+			bySample: scratch.Zeros(count * qrsLength),
+			power:    scratch.Zeros(count),
+			noise:    scratch.Zeros(count),
+		}
 	}
 	for k := range b.sampleOffsets {
 		b.sampleOffsets[k] = int32(k * count)
@@ -167,7 +181,9 @@ func Extent(beat beats.Beat) (before, after float32) {
 func rowSpan(beat beats.Beat) (from, to int) {
 	const shortestBefore, shortestAfter = 16, 20
 	before, after := Extent(beat)
-	return max(0, rowBefore-max(shortestBefore, int(before)+fadeSamples/2+1)) &^ 7, min(rowLength, rowBefore+max(shortestAfter, int(after)+fadeSamples/2+2))
+	from = max(0, rowBefore-max(shortestBefore, int(before)+fadeSamples/2+1)) &^ 7
+	to = min(rowLength, rowBefore+max(shortestAfter, int(after)+fadeSamples/2+2))
+	return from, to
 }
 
 // QT returns how many samples after its anchor a beat's T wave has ended, by Bazett's formula.
@@ -180,7 +196,7 @@ func (b *Builder) cut(i int) {
 	if b.masks[i] == nil {
 		b.masks[i] = b.maskRoom[i*rowLength:][:rowLength]
 		b.rhythms[i] = rhythmAt(b.Beats, i)
-		b.cutOutline(i)
+		b.cutQRS(i)
 		b.cutRows(i)
 	}
 }
@@ -213,7 +229,8 @@ func (b *Builder) cutRows(i int) {
 	}
 }
 
-// setMask sets mask, which begins so many samples from a beat's anchor, to 1 over the beat's extent, with a fade at each end.
+// setMask sets mask, which begins so many samples from a beat's anchor, to 1 over the beat's extent,
+// with a fade at each end.
 func setMask(scratch *vec.Arena, mask []float32, start, before, after float32) {
 	defer scratch.Release(scratch.Mark())
 	falling := scratch.Vector(len(mask))
@@ -239,10 +256,10 @@ func (b *Builder) predict(m Model, i int, start float64) {
 	if m.Support[i] == 0 {
 		return
 	}
-	var stUnrest float32
+	var stPower float32
 	if b.Thorough {
-		b.measureLeans()
-		stUnrest = b.stUnrest()
+		b.measureDepartures()
+		stPower = b.stChangePower()
 	}
 	pad := 2 * track.Interpolator.Reach()
 	padded := b.scratch.Zeros(rowLength + 2*pad + 1)
@@ -253,7 +270,7 @@ func (b *Builder) predict(m Model, i int, start float64) {
 	for lead := range b.Leads {
 		errorPower := b.average(mean, lead)
 		if b.Thorough {
-			b.followST(mean, lead, stUnrest)
+			b.followST(mean, lead, stPower)
 		}
 		vec.Mul(mean, mean, b.masks[i])
 		dst := track.Clip(m.Leads[lead], first+b.near.from, first+b.near.to)

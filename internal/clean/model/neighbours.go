@@ -5,7 +5,7 @@ import (
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
-// rhythm is a beat's setting. P and T waves depend on it, though the QRS complex does not show it.
+// rhythm describes the intervals around a beat. P and T waves depend on it, though the QRS complex does not show it.
 type rhythm struct {
 	// logRR is the log of the interval before the beat, or NaN.
 	logRR float32
@@ -42,12 +42,12 @@ const (
 	rrWidth = 0.2
 	rrFloor = 0.002
 	// Sinus rhythm is less irregular than irregularLow, and atrial fibrillation more than irregularHigh.
-	// A beat of the one loses irregularCut of its weight as a witness for the other.
+	// A beat of the one loses irregularCut of its weight in a template for the other.
 	irregularLow  = 0.03
 	irregularHigh = 0.08
 	irregularCut  = 0.999
-	// settingStrangeness keeps a clean sinus beat from lending its P wave to a noisy stretch of fibrillation.
-	settingStrangeness = 2.0
+	// rhythmVarianceGain keeps a clean sinus beat from lending its P wave to a noisy stretch of fibrillation.
+	rhythmVarianceGain = 2.0
 	// quickEnough, on each side, averages noise down far enough to measure it. They are sought among quickTried.
 	quickEnough = 6.0
 	quickTried  = 14
@@ -58,8 +58,8 @@ const (
 // ReachS is how far from a beat its neighbours may lie.
 const ReachS = 50
 
-// likeness is the weight, up to 1, of a beat in one setting as a witness for a beat in another.
-func (r rhythm) likeness(other rhythm) float32 {
+// similarity is the weight, up to 1, of a beat in one rhythm in the template for a beat in another.
+func (r rhythm) similarity(other rhythm) float32 {
 	weight := float32(0.5)
 	if change := (r.logRR - other.logRR) * (1 / rrWidth); !vec.IsNaN(change) {
 		bell := 1 + change*change
@@ -79,17 +79,17 @@ type neighbours struct {
 	// from and to bound the part of a row that the predicted beat takes.
 	from, to int
 	apartS   []float32
-	// likeness is 0 for a beat that is no neighbour.
-	likeness []float32
-	// strangeness is the power, in tolerances, by which its P and T waves may differ however clean it is.
-	strangeness []float32
-	// long and short are the likeness, lowered with distance for the long and for the short mean.
-	// drift is the strangeness with that of distance added.
+	// similarity is 0 for a beat that is no neighbour.
+	similarity []float32
+	// rhythmVariance is the power, in tolerances, by which its P and T waves may differ however clean it is.
+	rhythmVariance []float32
+	// long and short are the similarity, lowered with distance for the long and for the short mean.
+	// drift is rhythmVariance with that of distance added.
 	long, short, drift []float32
-	// lean is how far its QRS complex departs from the usual in the direction of the predicted
-	// beat's, and ownLean is that beat's.
-	lean    []float32
-	ownLean float32
+	// departure is how far its QRS complex departs from the usual in the direction of the predicted
+	// beat's, and ownDeparture is that beat's.
+	departure    []float32
+	ownDeparture float32
 }
 
 // of returns the run's part of a vector over all beats.
@@ -103,7 +103,10 @@ func (b *Builder) findNeighbours(i int) (support float32) {
 	}
 	farthest := func(direction int) int {
 		last, tried := i, 0
-		for j := i + direction; j >= 0 && j < len(b.Beats) && vec.Magnitude(b.atS[j]-b.atS[i]) <= ReachS && (b.Thorough || tried < quickTried); j += direction {
+		for j := i + direction; j >= 0 && j < len(b.Beats); j += direction {
+			if vec.Magnitude(b.atS[j]-b.atS[i]) > ReachS || !b.Thorough && tried >= quickTried {
+				break
+			}
 			if b.Beats[j].Class == own.Class {
 				b.cut(j)
 				last = j
@@ -116,7 +119,13 @@ func (b *Builder) findNeighbours(i int) (support float32) {
 	first := farthest(-1)
 	count := farthest(1) + 1 - first
 	n := &b.near
-	*n = neighbours{own: i, first: first, apartS: b.scratch.Vector(count), likeness: b.scratch.Zeros(count), strangeness: b.scratch.Zeros(count)}
+	*n = neighbours{
+		own:            i,
+		first:          first,
+		apartS:         b.scratch.Vector(count),
+		similarity:     b.scratch.Zeros(count),
+		rhythmVariance: b.scratch.Zeros(count),
+	}
 	n.from, n.to = rowSpan(*own)
 	vec.Affine(n.apartS, 1, n.of(b.atS), -b.atS[i])
 	vec.Abs(n.apartS, n.apartS)
@@ -125,9 +134,9 @@ func (b *Builder) findNeighbours(i int) (support float32) {
 		var found float32
 		for k := i - first + direction; k >= 0 && k < count && (b.Thorough || found < quickEnough); k += direction {
 			if alike[k] >= leastAlike && b.Beats[first+k].Class == own.Class {
-				setting := b.rhythms[i].likeness(b.rhythms[first+k])
-				n.likeness[k] = alike[k] * setting
-				n.strangeness[k] = settingStrangeness * (1/setting - 1)
+				sameRhythm := b.rhythms[i].similarity(b.rhythms[first+k])
+				n.similarity[k] = alike[k] * sameRhythm
+				n.rhythmVariance[k] = rhythmVarianceGain * (1/sameRhythm - 1)
 				found += alike[k]
 			}
 		}

@@ -7,62 +7,62 @@ import (
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
-// outlines has one lead's QRS complexes without their slow content, where motion is strongest.
+// qrsWaves has one lead's QRS complexes without their slow content, where motion is strongest.
 // Within a class, breathing, posture and fusion still change them, and the rest of the beat changes with them.
-type outlines struct {
+type qrsWaves struct {
 	// byBeat has each beat's samples side by side, and bySample each sample's beats.
 	byBeat, bySample []float32
 	// power is each beat's mean square, and noise the part of that which is noise.
 	power, noise []float32
 }
 
-func (o *outlines) wave(beat int) []float32 { return o.byBeat[beat*outlineLength:][:outlineLength] }
+func (o *qrsWaves) wave(beat int) []float32 { return o.byBeat[beat*qrsLength:][:qrsLength] }
 
 const (
-	outlineBefore = 12
-	outlineLength = 24
+	qrsBefore = 12
+	qrsLength = 24
 )
 
 const (
-	// outlineTolerance, of the outline's power, keeps one very clean lead from deciding alone.
-	outlineTolerance = 0.03
-	// Two outlines are unlike when they differ by alikeWidth of their power plus alikeNoise of their noise.
+	// qrsTolerance, of the complex's power, keeps one very clean lead from deciding alone.
+	qrsTolerance = 0.03
+	// Two complexes are unlike when they differ by alikeWidth of their power plus alikeNoise of their noise.
 	alikeWidth = 0.05
 	alikeNoise = 0.7
 )
 
-func (b *Builder) sharpen() {
-	b.sharp = b.scratch.Rows(len(b.Leads), b.Len())
+func (b *Builder) filterQRSBand() {
+	b.qrsBand = b.scratch.Rows(len(b.Leads), b.Len())
 	defer b.scratch.Release(b.scratch.Mark())
 	below16, below8 := b.scratch.Vector(b.Len()), b.scratch.Vector(b.Len())
 	for lead, x := range b.Leads {
-		dsp.Halfband(b.scratch, b.sharp[lead], x, 1)
-		dsp.Halfband(b.scratch, below16, b.sharp[lead], 2)
+		dsp.Halfband(b.scratch, b.qrsBand[lead], x, 1)
+		dsp.Halfband(b.scratch, below16, b.qrsBand[lead], 2)
 		dsp.Halfband(b.scratch, below8, below16, 4)
-		vec.Sub(b.sharp[lead], b.sharp[lead], below8)
+		vec.Sub(b.qrsBand[lead], b.qrsBand[lead], below8)
 	}
 }
 
-func (b *Builder) cutOutline(i int) {
+func (b *Builder) cutQRS(i int) {
 	at := b.Index(b.Beats[i].Anchor)
-	for lead, x := range b.sharp {
-		o := &b.outlines[lead]
+	for lead, x := range b.qrsBand {
+		o := &b.qrsWaves[lead]
 		noise := b.SearchNoise[lead]
-		track.Interpolator.Shift(o.wave(i), x, at-outlineBefore)
+		track.Interpolator.Shift(o.wave(i), x, at-qrsBefore)
 		for k, value := range o.wave(i) {
 			o.bySample[int(b.sampleOffsets[k])+i] = value
 		}
 		o.power[i] = vec.Power(o.wave(i))
 		o.noise[i] = noise[max(0, min(int(at)/beats.Slot, len(noise)-1))]
-		if b.UsableShare(lead, int(at)-outlineBefore, int(at)+outlineBefore) < 1 {
+		if b.UsableShare(lead, int(at)-qrsBefore, int(at)+qrsBefore) < 1 {
 			o.noise[i] = 1e12 // takes away the lead's vote
 		}
 	}
 }
 
-// project sets dst to the dot product of each neighbour's outline with a wave.
+// project sets dst to the dot product of each neighbour's QRS complex with a wave.
 func (b *Builder) project(dst []float32, lead int, wave []float32) {
-	vec.Combine(dst, b.outlines[lead].bySample[b.near.first:], b.sampleOffsets[:], wave)
+	vec.Combine(dst, b.qrsWaves[lead].bySample[b.near.first:], b.sampleOffsets[:], wave)
 }
 
 // resemblance returns, in scratch, a value near 1 for the neighbours whose complex differs from the
@@ -79,10 +79,10 @@ func (b *Builder) resemblance() []float32 {
 	noise := work[2]
 	weight := work[3]
 	term := work[4]
-	for lead := range b.outlines {
-		o := &b.outlines[lead]
+	for lead := range b.qrsWaves {
+		o := &b.qrsWaves[lead]
 		b.project(cross, lead, o.wave(n.own))
-		vec.Scale(cross, 1.0/outlineLength, cross)
+		vec.Scale(cross, 1.0/qrsLength, cross)
 		vec.Affine(both, 1, n.of(o.power), o.power[n.own])
 		vec.Affine(noise, 1, n.of(o.noise), o.noise[n.own])
 
@@ -90,7 +90,7 @@ func (b *Builder) resemblance() []float32 {
 		const leastShared = 0.1
 		vec.Scale(weight, leastShared, both)
 		vec.Most(weight, weight, cross)
-		vec.Affine(term, outlineTolerance, both, 1)
+		vec.Affine(term, qrsTolerance, both, 1)
 		vec.Add(term, term, noise)
 		vec.Mul(term, term, term)
 		vec.Div(weight, weight, term)

@@ -41,7 +41,8 @@ func stLevel(row []float32) float32 { return vec.Mean(row[rowBefore+10:rowBefore
 // pqLevel is the mean of a row from 100 to 70 ms before its anchor.
 func pqLevel(row []float32) float32 { return vec.Mean(row[rowBefore-13 : rowBefore-9]) }
 
-// evenShares returns, in scratch, shares for the short mean in which a clean beat does not outvote those that are nearer.
+// evenShares returns, in scratch, shares for the short mean in which a clean beat does not outvote
+// those that are nearer.
 func (b *Builder) evenShares(lead int) []float32 {
 	shares := b.scratch.Vector(len(b.near.short))
 	vec.Clamp(shares, b.near.of(b.noise[lead]), evenShare*b.noise[lead][b.near.own], math.MaxFloat32)
@@ -65,15 +66,15 @@ func (b *Builder) meanST(lead int, shares []float32) (level, variance float32) {
 	return level, vec.Dot(off, off) / (1 - fewest*squares)
 }
 
-// stUnrest returns the power of the change in the ST level around the beat, as all leads together show
+// stChangePower returns the power of the change in the ST level around the beat, as all leads together show
 // it. A change of the heart's reaches the clean leads too, and they count most.
-func (b *Builder) stUnrest() float32 {
+func (b *Builder) stChangePower() float32 {
 	defer b.scratch.Release(b.scratch.Mark())
 	distant := b.scratch.Vector(len(b.near.apartS))
 	shares := b.scratch.Vector(len(b.near.apartS))
 	vec.Affine(distant, 1/shortSpanS, b.near.apartS, -1)
 	vec.Clamp(distant, distant, 0, 1)
-	vec.Mul(distant, distant, b.near.likeness)
+	vec.Mul(distant, distant, b.near.similarity)
 	var sum, weights float32
 	for lead := range b.Leads {
 		near, variance := b.meanST(lead, b.evenShares(lead))
@@ -90,13 +91,13 @@ func (b *Builder) stUnrest() float32 {
 }
 
 // followST moves the ST segment of one lead's mean toward that of the nearest beats.
-func (b *Builder) followST(mean []float32, lead int, unrest float32) {
+func (b *Builder) followST(mean []float32, lead int, changePower float32) {
 	defer b.scratch.Release(b.scratch.Mark())
 	shares := b.evenShares(lead)
 	beat := b.Beats[b.near.own]
 	level, variance := b.meanST(lead, shares)
 	off := level - stLevel(mean)
-	share := pooledGain * unrest / (pooledGain*unrest + variance + 1e-9)
+	share := pooledGain * changePower / (pooledGain*changePower + variance + 1e-9)
 	if share == 0 && off*off <= stFactor*variance {
 		return
 	}
@@ -113,5 +114,5 @@ func (b *Builder) followST(mean []float32, lead int, unrest float32) {
 	late := track.Clip(change, rowBefore+int(QT(beat)), rowBefore+int(after))
 	diastole := (vec.Dot(early, early) + vec.Dot(late, late)) / float32(max(1, len(early)+len(late)))
 	vec.Mul(change, change, stZone[:])
-	vec.AddScaled(mean, max(share, significant(off*off, max(stFactor*variance, diastoleFactor*diastole))), change)
+	vec.AddScaled(mean, max(share, wienerGain(off*off, max(stFactor*variance, diastoleFactor*diastole))), change)
 }

@@ -9,65 +9,67 @@ import (
 // tells what it does to the rest of the beat.
 
 const (
-	// leanFreedom is the share of an outline's samples that are independent.
-	leanFreedom = 0.2
-	// leanFloor, of the outline's power, stands for the error of aligning it.
-	leanFloor = 0.002
-	// leanDoubt is the power, against its own noise, that a trend must have to be used.
-	leanDoubt = 2.0
+	// independentShare is the share of a QRS complex's samples that are independent.
+	independentShare = 0.2
+	// alignmentError, of the complex's power, stands for the error of aligning it.
+	alignmentError = 0.002
+	// regressionFactor is the power, against its own noise, that a trend must have to be used.
+	regressionFactor = 2.0
 )
 
-// measureLeans projects the neighbours' outlines, in scratch, on the way in which the predicted beat's
-// departs from their mean. The unit is the deviation of that beat's noise.
-func (b *Builder) measureLeans() {
+// measureDepartures projects the neighbours' QRS complexes, in scratch, on the direction in which
+// the predicted beat's departs from their mean. The unit is the deviation of that beat's noise.
+func (b *Builder) measureDepartures() {
 	n := &b.near
-	n.lean = b.scratch.Zeros(len(n.apartS))
+	n.departure = b.scratch.Zeros(len(n.apartS))
 	defer b.scratch.Release(b.scratch.Mark())
-	usual := b.scratch.Vector(outlineLength)
-	departure := b.scratch.Vector(outlineLength)
-	projections := b.scratch.Vector(len(n.lean))
-	for lead := range b.outlines {
-		o := &b.outlines[lead]
+	usual := b.scratch.Vector(qrsLength)
+	direction := b.scratch.Vector(qrsLength)
+	projections := b.scratch.Vector(len(n.departure))
+	for lead := range b.qrsWaves {
+		o := &b.qrsWaves[lead]
 		shares := b.shares(lead, n.long, n.drift)
-		offsets, used := b.listRows(shares, outlineLength)
+		offsets, used := b.listRows(shares, qrsLength)
 		vec.Combine(usual, o.byBeat, offsets, used)
 		vec.Scale(usual, 1/(vec.Sum(shares)+1e-30), usual)
-		vec.Sub(departure, o.wave(n.own), usual)
-		precision := leanFreedom / (o.noise[n.own] + leanFloor*o.power[n.own] + 1)
-		n.ownLean += precision * vec.Dot(departure, departure)
-		b.project(projections, lead, departure)
-		vec.Affine(projections, precision, projections, -precision*vec.Dot(usual, departure))
-		vec.Add(n.lean, n.lean, projections)
+		vec.Sub(direction, o.wave(n.own), usual)
+		precision := independentShare / (o.noise[n.own] + alignmentError*o.power[n.own] + 1)
+		n.ownDeparture += precision * vec.Dot(direction, direction)
+		b.project(projections, lead, direction)
+		vec.Affine(projections, precision, projections, -precision*vec.Dot(usual, direction))
+		vec.Add(n.departure, n.departure, projections)
 	}
 }
 
-// followLean adds to the mean of one lead what the beat's lean does to it. weights and shares are as
-// weightedMean left them.
-func (b *Builder) followLean(mean, weights, shares []float32, lead int) {
+// regressOnQRS adds to the mean of one lead what the departure of the beat's QRS complex does to it. weights
+// and shares are as weightedMean left them.
+func (b *Builder) regressOnQRS(mean, weights, shares []float32, lead int) {
 	defer b.scratch.Release(b.scratch.Mark())
 	n := &b.near
 	total := vec.Sum(shares)
 	if total == 0 {
 		return
 	}
-	usual := vec.Dot(shares, n.lean) / total
+	usual := vec.Dot(shares, n.departure) / total
 	off := b.scratch.Vector(len(shares))
-	pulls := b.scratch.Vector(len(shares))
-	vec.Affine(off, 1, n.lean, -usual)
-	vec.Mul(pulls, off, shares)
-	vec.Scale(pulls, (n.ownLean-usual)/(vec.Dot(pulls, off)/total+n.ownLean+1e-9), pulls)
+	coefficients := b.scratch.Vector(len(shares))
+	vec.Affine(off, 1, n.departure, -usual)
+	vec.Mul(coefficients, off, shares)
+	variance := vec.Dot(coefficients, off) / total
+	vec.Scale(coefficients, (n.ownDeparture-usual)/(variance+n.ownDeparture+1e-9), coefficients)
 	factors := off
 	sums := b.scratch.Vector(2 * rowLength)
 	trend := b.scratch.Vector(rowLength)
 	mask := b.masks[n.own]
-	vec.Mul(factors, pulls, n.of(b.noise[lead]))
+	vec.Mul(factors, coefficients, n.of(b.noise[lead]))
 	b.sumWeighted(sums, lead, factors)
 	vec.Mul(trend, mean, sums[rowLength:])
 	vec.Sub(trend, sums[:rowLength], trend)
 	vec.Div(trend, trend, weights)
 	vec.Mul(trend, trend, mask)
-	vec.AddScaled(mean, significant(vec.Dot(trend, trend)/vec.Sum(mask), leanDoubt*vec.Dot(pulls, factors)/(total*total)), trend)
+	noise := regressionFactor * vec.Dot(coefficients, factors) / (total * total)
+	vec.AddScaled(mean, wienerGain(vec.Dot(trend, trend)/vec.Sum(mask), noise), trend)
 }
 
-// significant is the share of a correction to keep, given its power and the power that noise alone would give it.
-func significant(power, noise float32) float32 { return max(0, 1-noise/(power+1e-9)) }
+// wienerGain is the share of a correction to keep, given its power and the power that noise alone would give it.
+func wienerGain(power, noise float32) float32 { return max(0, 1-noise/(power+1e-9)) }

@@ -19,7 +19,8 @@ func Level(scratch *vec.Arena, m Model, first int64, all []beats.Beat) {
 	levels := scratch.Vector(len(all))
 	for i, b := range all {
 		at := float32(b.Anchor - float64(first))
-		if pq := at + b.Onset - pqBeforeOnset; m.Support[i] > 1 && b.Label != result.Ventricular && pq >= 0 && int(pq)+2 < n {
+		pq := at + b.Onset - pqBeforeOnset
+		if m.Support[i] > 1 && b.Label != result.Ventricular && pq >= 0 && int(pq)+2 < n {
 			knots = append(knots, pq)
 		}
 		if m.Support[i] > 0 {
@@ -53,7 +54,8 @@ func Level(scratch *vec.Arena, m Model, first int64, all []beats.Beat) {
 	}
 }
 
-// addCover adds to dst, which begins so many samples from a beat's anchor, the share of each sample that is the beat's.
+// addCover adds to dst, which begins so many samples from a beat's anchor, the share of each sample
+// that is the beat's.
 func addCover(scratch *vec.Arena, dst []float32, start, before, after float32) {
 	defer scratch.Release(scratch.Mark())
 	cover := scratch.Vector(len(dst))
@@ -70,20 +72,20 @@ const wanderHz = 0.3
 var wanderFilter = dsp.Lowpass(4, wanderHz, track.CellRate)
 
 // Wander sets dst, a value per cell, to the slow part of what the model leaves over. The heart's
-// own slow waves are in the model, so unlike a high-pass this cannot bend the ST segment. trust is
+// own slow waves are in the model, so unlike a high-pass this cannot bend the ST segment. evidence is
 // 0 in the cells where the residual may be the heart's. Over long stretches of those, the wander
 // fades to zero.
-func Wander(scratch *vec.Arena, dst, residual, trust []float32) {
+func Wander(scratch *vec.Arena, dst, residual, evidence []float32) {
 	defer scratch.Release(scratch.Mark())
 	const fillWidth, faded = 64, 0.05
 	dsp.Means(dst, residual, track.Cell)
 	fill, weight := scratch.Vector(len(dst)), scratch.Vector(len(dst))
-	vec.Mul(fill, dst, trust)
+	vec.Mul(fill, dst, evidence)
 	dsp.Triangle(scratch, fill, fill, fillWidth)
-	dsp.Triangle(scratch, weight, trust, fillWidth)
+	dsp.Triangle(scratch, weight, evidence, fillWidth)
 	vec.Affine(weight, 1-faded, weight, faded)
 	vec.Div(fill, fill, weight)
 	vec.Sub(dst, dst, fill)
-	vec.MulAdd(fill, dst, trust)
+	vec.MulAdd(fill, dst, evidence)
 	wanderFilter.ZeroPhase(dst, fill, 4*track.CellRate)
 }

@@ -23,8 +23,11 @@ const (
 )
 
 // FindBasis fits each lead to those before it. Names play no part, since recorders that scale or
-// filter each lead by itself break the usual identities.
+// filter each lead by itself break the usual identities. It panics unless there are leads, of one length.
 func FindBasis(scratch *vec.Arena, leads [][]float32) Basis {
+	if len(leads) == 0 || !vec.HaveOneLength(leads) {
+		panic("track: there are no leads, or they differ in length")
+	}
 	basis := Basis{Weights: scratch.ZeroRows(len(leads), len(leads))}
 	defer scratch.Release(scratch.Mark())
 	left := scratch.Vector(len(leads[0]))
@@ -38,7 +41,8 @@ func FindBasis(scratch *vec.Arena, leads [][]float32) Basis {
 		copy(left, x)
 		var cholesky mat.Cholesky
 		var weights mat.VecDense
-		if known > 0 && cholesky.Factorize(gram.SliceSym(0, known)) && cholesky.SolveVecTo(&weights, products.SliceVec(0, known)) == nil {
+		isFactored := known > 0 && cholesky.Factorize(gram.SliceSym(0, known))
+		if isFactored && cholesky.SolveVecTo(&weights, products.SliceVec(0, known)) == nil {
 			for k, other := range basis.Leads {
 				basis.Weights[lead][k] = float32(weights.AtVec(k))
 				vec.AddScaled(left, -basis.Weights[lead][k], leads[other])

@@ -73,13 +73,17 @@ type Converter struct {
 	down   *dsp.Resampler
 }
 
-// NewConverter returns a converter for a recorder's rate.
+// NewConverter returns a converter for a recorder's rate. It panics unless that is positive.
 func NewConverter(rateHz float64) Converter {
+	if !(rateHz > 0) {
+		panic("track: the rate is not positive")
+	}
 	const reachS = 0.08 // makes the edge of the low-pass about 20 Hz wide
 	return Converter{rateHz, dsp.NewResampler(min(cutoffHz/rateHz, 0.5), int(math.Ceil(reachS*rateHz)))}
 }
 
-// Down fills dst, which begins at sample dstFirst of the track, from x, which begins at sample xFirst of the recording.
+// Down fills dst, which begins at sample dstFirst of the track, from x, which begins at sample xFirst
+// of the recording.
 func (c Converter) Down(dst []float32, dstFirst int64, x []float32, xFirst int64) {
 	step := c.rateHz / Rate
 	c.down.Resample(dst, x, float64(dstFirst)*step-float64(xFirst), step)
