@@ -49,6 +49,12 @@ func TestOneNoisyLeadMakesANoisyWindow(t *testing.T) {
 	}
 }
 
+func TestTheNoiseGateTurnsAtFourFifthsOfRest(t *testing.T) {
+	if !Published().IsNoisy([]float64{0.79}, []float64{1}) || Published().IsNoisy([]float64{0.81}, []float64{1}) {
+		t.Error("the threshold is not the paper's")
+	}
+}
+
 func TestVerdicts(t *testing.T) {
 	rules := Published()
 	shifted := append(mixture(3, 1, 0.05)[50:], make([]float32, 50)...)

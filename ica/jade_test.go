@@ -110,6 +110,8 @@ func TestYoonTakesTheSlowPartOfTheOddComponent(t *testing.T) {
 			t.Errorf("%+v leaves a power of %g, and %g of the fast part", y, vec.Power(left), kept)
 		}
 	}
+	published := Yoon{HighpassHz: 15}.Clean(nil, given, rateHz)
+	fixture.Near(t, "the default corner against the paper's", Yoon{}.Clean(nil, given, rateHz)[0], published[0], 0)
 }
 
 func BenchmarkJADE(b *testing.B) {

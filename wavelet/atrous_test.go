@@ -38,6 +38,9 @@ func TestATrousRowsHaveNoDelay(t *testing.T) {
 	x[at] = 1
 	for j, row := range ATrous(nil, x, 6) {
 		peak := slices.Index(row, slices.Max(row))
+		if vec.Magnitude(row[peak-1]-row[peak+1]) > 1e-6 {
+			t.Errorf("row %d is not symmetric about its peak", j)
+		}
 		if j >= 3 {
 			peak = 4*peak + 2
 		}

@@ -44,7 +44,9 @@ type method interface {
 	Clean(dst, x []float32, rateHz float64) []float32
 }
 
-var methods = []method{Strasser{}, Nagai{}, Grey{}, Grey{Threshold: BayesShrink, Soft: true}, Limit{Limiter: Parabolic}}
+var methods = []method{
+	Strasser{}, Nagai{}, Grey{}, Grey{Threshold: BayesShrink, Soft: true}, Limit{Limiter: Parabolic},
+}
 
 func TestMethodsTakeAnyLengthAndConstants(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
