@@ -103,12 +103,36 @@ func TestResultsHardlyDependOnWhereBlocksEnd(t *testing.T) {
 	atMost(t, "difference across borders in noise, uV RMS", max(apart(82, 86), apart(118, 122)), 5)
 }
 
+// comparePart cleans a record whole and in part. It demands the same beats, and returns the largest
+// RMS difference of a lead.
+func comparePart(t *testing.T, r stress.Record, fromS, toS int) (apartUV float64) {
+	t.Helper()
+	whole := cleanRecord(t, r, Options{})
+	part := cleanRecord(t, r, Options{From: time.Duration(fromS) * time.Second, To: time.Duration(toS) * time.Second})
+	from, to := r.At(float64(fromS)), r.At(float64(toS))
+	if part.windows[0].Index != int64(fromS/result.WindowS) || part.Totals.AnalysedS != float64(toS-fromS) {
+		t.Errorf("first window %d, %g s", part.windows[0].Index, part.Totals.AnalysedS)
+	}
+	want := slices.DeleteFunc(whole.samples(), func(at int) bool { return at < from || at >= to })
+	if !slices.EqualFunc(part.samples(), want, func(a, b int) bool { return max(a-b, b-a) <= 1 }) {
+		t.Errorf("beats %v, want %v", part.samples(), want)
+	}
+	for k, x := range part.leads {
+		vec.Sub(x, x, whole.leads[k][from:to])
+		apartUV = max(apartUV, float64(vec.Root(vec.Power(x))))
+	}
+	return apartUV
+}
+
+// The part lies deep in motion, so its templates and its rest reference come from far outside it.
 func TestAPartHasTheNumbersOfTheWhole(t *testing.T) {
-	given, _ := simulated(nil)
-	whole := cleanRecord(t, given, Options{})
-	part := cleanRecord(t, given, Options{From: 72 * time.Second, To: 133 * time.Second})
-	if !slices.Equal(part.leads[0], whole.leads[0][given.At(72):given.At(133)]) || part.windows[0].Index != 14 || part.beats[0].Sample < int64(given.At(72)) || part.Totals.AnalysedS != 61 {
-		t.Errorf("first window %d, first beat %d, %g s", part.windows[0].Index, part.beats[0].Sample, part.Totals.AnalysedS)
+	given, _ := simulated(func(c *simulate.Config) {
+		c.DurationS = 2700
+		c.Motion = []result.Span{{StartS: 120, EndS: 2100}}
+	})
+	atMost(t, "simulated: difference, uV RMS", comparePart(t, given, 1812, 1933), 0)
+	for _, r := range realOrNone(t, "nstdb/119e06", 0, 0) {
+		atMost(t, "119e06: difference, uV RMS", comparePart(t, r, 780, 900), 0)
 	}
 }
 

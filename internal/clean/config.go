@@ -56,9 +56,12 @@ const (
 	blockWindows = store.ChunkWindows
 	blockS       = blockWindows * result.WindowS
 	blockTrack   = detect.BlockLength
-	// contextBlocks are worked on before and after the wanted span, so that its edges are treated
-	// like the middle of a whole run.
-	contextBlocks = 2
+	// A part is worked on with blocksBefore and blocksAfter of context. The first covers the rest
+	// reference, which has the longest memory, and the second how far the stages look ahead together.
+	// Templates have no end to their memory, so only a part whose context begins with the recording is
+	// sure to equal a whole run.
+	blocksBefore = restBlocks + 2
+	blocksAfter  = 8
 )
 
 // Pipeline holds one run. Its exported methods are the stages.
@@ -116,8 +119,8 @@ func newPipeline(c Config) *Pipeline {
 		detector:   detect.Detector{RateHz: c.RateHz, Samples: c.Samples, EnergyOnly: c.Without.SecondSearch},
 	}
 	last := int(base.WindowOf(c.Samples-1, c.RateHz) / blockWindows)
-	p.firstBlock = max(0, int(c.Span.StartS/blockS)-contextBlocks)
-	p.blocks = min(last, int(c.Span.EndS/blockS)+contextBlocks) - p.firstBlock + 1
+	p.firstBlock = max(0, int(c.Span.StartS/blockS)-blocksBefore)
+	p.blocks = min(last, int(c.Span.EndS/blockS)+blocksAfter) - p.firstBlock + 1
 	p.worked.Start = p.sampleAt(float64(p.firstBlock * blockS))
 	p.worked.End = p.sampleAt(float64((p.firstBlock + p.blocks) * blockS))
 	return p
