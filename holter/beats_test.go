@@ -54,8 +54,10 @@ func TestShortRecordings(t *testing.T) {
 			r := synthetic{250, 60, seconds, 250, 4, 3}.record()
 			o := cleanRecord(t, r, Options{Method: method})
 			o.wantBeats(t, r, 1)
-			if want := 3 * int(math.Ceil(seconds/result.WindowS)); len(o.leads[0]) != r.Len() || len(o.windows) != want {
-				t.Errorf("%g s: %d samples in %d rows, want %d in %d", seconds, len(o.leads[0]), len(o.windows), r.Len(), want)
+			want := 3 * int(math.Ceil(seconds/result.WindowS))
+			if len(o.leads[0]) != r.Len() || len(o.windows) != want {
+				t.Errorf("%g s: %d samples in %d rows, want %d in %d",
+					seconds, len(o.leads[0]), len(o.windows), r.Len(), want)
 			}
 		}
 	}
@@ -69,8 +71,9 @@ func TestFlatStretchIsUnreadableAndNoPause(t *testing.T) {
 	o := cleanRecord(t, r, Options{})
 	o.wantBeats(t, r, 1)
 	o.wantQuality(t, 60, 660, result.Unreadable)
-	if len(o.Events) > 0 || !vec.IsNaN(o.beats[60].RRMs) || o.between(300, 305)[0].Reason != result.ReasonFlat {
-		t.Errorf("events %v, interval across it %g ms, reason %s", o.Events, o.beats[60].RRMs, o.between(300, 305)[0].Reason)
+	reason := o.between(300, 305)[0].Reason
+	if len(o.Events) > 0 || !vec.IsNaN(o.beats[60].RRMs) || reason != result.ReasonFlat {
+		t.Errorf("events %v, interval across it %g ms, reason %s", o.Events, o.beats[60].RRMs, reason)
 	}
 }
 
@@ -82,7 +85,9 @@ func TestBeatsReturnAfterASpikeAndHalfAnHourOfFaintNoise(t *testing.T) {
 	replace(&r, 60, 1860, func(int, float64) float64 { return 5 * random.NormFloat64() })
 	r.Leads[0][r.At(60.2)] = 20_000
 	o := cleanRecord(t, r, Options{})
-	o.beats = slices.DeleteFunc(o.beats, func(b result.Beat) bool { return b.Sample >= int64(r.At(60)) && b.Sample < int64(r.At(60.4)) })
+	o.beats = slices.DeleteFunc(o.beats, func(b result.Beat) bool {
+		return b.Sample >= int64(r.At(60)) && b.Sample < int64(r.At(60.4))
+	})
 	o.wantBeats(t, r, 1)
 }
 
@@ -186,7 +191,8 @@ func TestBeatsAndLabelsOnMITBIH(t *testing.T) {
 			}
 		}
 		if r.Name == "107" {
-			atLeast(t, "paced record's beats labelled Q, %", 100*float64(o.Totals.Labels[result.Unknown])/float64(len(o.beats)), 90)
+			paced := float64(o.Totals.Labels[result.Unknown])
+			atLeast(t, "paced record's beats labelled Q, %", 100*paced/float64(len(o.beats)), 90)
 		}
 	}
 	atLeast(t, "beat Se, %", 100*matched/beats, 99.8)

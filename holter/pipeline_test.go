@@ -17,7 +17,9 @@ import (
 	"github.com/holter-ica/holter/internal/lab/stress"
 )
 
-var everyMethod = []Method{Auto{}, Auto{NoGuard: true}, Yoon{}, Yoon{Variant: Con}, Strasser{}, Nagai{}, Grey{}, Limit{}}
+var everyMethod = []Method{
+	Auto{}, Auto{NoGuard: true}, Yoon{}, Yoon{Variant: Con}, Strasser{}, Nagai{}, Grey{}, Limit{},
+}
 
 func signal(rateHz, seconds float64, value func(atS float64) float64) stress.Record {
 	r := stress.Record{RateHz: rateHz, Names: []string{"II"}, Leads: vec.ResizeRows(nil, 1, int(seconds*rateHz))}
@@ -29,7 +31,9 @@ func signal(rateHz, seconds float64, value func(atS float64) float64) stress.Rec
 func TestPulseAndFrequencyResponse(t *testing.T) {
 	for _, rateHz := range []float64{128, 250, 1000} {
 		for _, atS := range []float64{30, 59.95} {
-			r := signal(rateHz, 120, func(s float64) float64 { return 3000*count(s >= atS && s < atS+0.1) + math.Sin(200*s) })
+			r := signal(rateHz, 120, func(s float64) float64 {
+				return 3000*count(s >= atS && s < atS+0.1) + math.Sin(200*s)
+			})
 			y := cleanRecord(t, r, Options{}).leads[0]
 			for _, side := range [][]float32{y[:r.At(atS-0.02)], y[r.At(atS+0.12):]} {
 				var slope float32
@@ -60,7 +64,8 @@ func TestMainsIsFoundInEitherRegion(t *testing.T) {
 		})
 		o := cleanRecord(t, r, Options{})
 		want := cleanRecord(t, quiet, Options{}).leads[0]
-		if found := slices.DeleteFunc([]float64{math.Round(hz)}, func(hz float64) bool { return hz == 0 }); !slices.Equal(o.Totals.MainsHz, found) {
+		found := slices.DeleteFunc([]float64{math.Round(hz)}, func(hz float64) bool { return hz == 0 })
+		if !slices.Equal(o.Totals.MainsHz, found) {
 			t.Errorf("%g Hz: found %v", hz, o.Totals.MainsHz)
 		}
 		atLeast(t, "R height kept", float64(o.leads[0][r.At(30.5)]/want[r.At(30.5)]), 0.95)
@@ -74,7 +79,8 @@ func TestResultsDoNotDependOnJobs(t *testing.T) {
 	for _, method := range []Method{Auto{}, Auto{NoGuard: true}} {
 		one := cleanRecord(t, given, Options{Jobs: 1, Method: method})
 		many := cleanRecord(t, given, Options{Jobs: 5, Method: method})
-		if !slices.EqualFunc(one.leads, many.leads, slices.Equal) || fmt.Sprint(one.windows, one.beats) != fmt.Sprint(many.windows, many.beats) {
+		sameRows := fmt.Sprint(one.windows, one.beats) == fmt.Sprint(many.windows, many.beats)
+		if !sameRows || !slices.EqualFunc(one.leads, many.leads, slices.Equal) {
 			t.Errorf("%+v differs", method)
 		}
 	}
@@ -90,7 +96,8 @@ func TestResultsHardlyDependOnWhereBlocksEnd(t *testing.T) {
 	}
 	a, b := cleanRecord(t, given, Options{}), cleanRecord(t, later, Options{})
 	for _, beat := range b.beats {
-		if !slices.ContainsFunc(a.beats, func(other result.Beat) bool { return math.Abs(float64(other.Sample-beat.Sample)-float64(cut)) <= 1 }) {
+		isSame := func(other result.Beat) bool { return math.Abs(float64(other.Sample-beat.Sample)-float64(cut)) <= 1 }
+		if !slices.ContainsFunc(a.beats, isSame) {
 			t.Errorf("the beat at %d is in one run only", beat.Sample)
 		}
 	}
@@ -138,10 +145,13 @@ func TestAPartHasTheNumbersOfTheWhole(t *testing.T) {
 
 func TestWindowsTakeEachRouteForItsReasonAndLeaveNoStep(t *testing.T) {
 	given, _ := simulated(func(c *simulate.Config) { c.DurationS, c.Motion[0].EndS = 302.3, 303 })
+	routes := map[result.Reason]result.Route{
+		"clean": "none", "noisy": "ica", "gaussian": "swt", "insufficient_whitening": "swt",
+	}
 	for _, method := range []Method{Auto{}, Auto{NoGuard: true}} {
 		o := cleanRecord(t, given, Options{Method: method})
 		for _, w := range o.windows {
-			if want := map[result.Reason]result.Route{"clean": "none", "noisy": "ica", "gaussian": "swt", "insufficient_whitening": "swt"}[w.Reason]; w.Route != want && w.Route != result.RouteNone && want != "" {
+			if want := routes[w.Reason]; w.Route != want && w.Route != result.RouteNone && want != "" {
 				t.Errorf("%+v: a window that is %s took route %s", method, w.Reason, w.Route)
 			}
 		}
@@ -151,7 +161,9 @@ func TestWindowsTakeEachRouteForItsReasonAndLeaveNoStep(t *testing.T) {
 		var atEdges, elsewhere float64
 		for k, x := range given.Leads {
 			for edge := given.At(50); edge < given.At(300); edge += given.At(5) {
-				jump := func(i int) float64 { return math.Abs(float64(x[i] - o.leads[k][i] - x[i-1] + o.leads[k][i-1])) }
+				jump := func(i int) float64 {
+					return math.Abs(float64(x[i] - o.leads[k][i] - x[i-1] + o.leads[k][i-1]))
+				}
 				atEdges += jump(edge)
 				elsewhere += (jump(edge-1) + jump(edge+1)) / 2
 			}
@@ -177,7 +189,8 @@ func TestNothingCrossesAGap(t *testing.T) {
 	recording := fixture.Must(Open(filepath.Join(fixture.Files{"a.edf": file.String()}.Write(t), "a.edf")))
 	defer recording.Close()
 	o := cleanRecording(t, recording, Options{})
-	if len(o.beats) != 40 || o.beats[20].Sample != 2850 || !vec.IsNaN(o.beats[20].RRMs) || len(o.Events) > 0 || o.Totals.AnalysedS != 40 || *o.Rhythm.MeanBPM != 60 {
+	if len(o.beats) != 40 || o.beats[20].Sample != 2850 || !vec.IsNaN(o.beats[20].RRMs) || len(o.Events) > 0 ||
+		o.Totals.AnalysedS != 40 || *o.Rhythm.MeanBPM != 60 {
 		t.Errorf("beats %v, events %v, totals %+v", o.beats, o.Events, o.Totals)
 	}
 	for i, uv := range o.leads[0] {
@@ -189,17 +202,24 @@ func TestNothingCrossesAGap(t *testing.T) {
 
 func TestAnySignalGivesNumbersWhereItWasValid(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
-		s := synthetic{rapid.SampledFrom([]float64{50, 62.5, 128, 257, 1000}).Draw(c, "rate"), 70, rapid.Float64Range(1.1, 70).Draw(c, "seconds"), 250, 4, rapid.IntRange(1, 3).Draw(c, "leads")}
+		s := plain
+		s.bpm = 70
+		s.rateHz = rapid.SampledFrom([]float64{50, 62.5, 128, 257, 1000}).Draw(c, "rate")
+		s.seconds = rapid.Float64Range(1.1, 70).Draw(c, "seconds")
+		s.leads = rapid.IntRange(1, 3).Draw(c, "leads")
 		r := s.record()
 		for range rapid.IntRange(0, 5).Draw(c, "faults") {
 			x := r.Leads[rapid.IntRange(0, s.leads-1).Draw(c, "lead")]
 			from := rapid.IntRange(0, r.Len()).Draw(c, "from")
 			fault := x[from:rapid.IntRange(from, r.Len()).Draw(c, "to")]
-			vec.Affine(fault, rapid.SampledFrom([]float32{0, 1e-4, 1e5, vec.NaN()}).Draw(c, "gain"), fault, rapid.SampledFrom([]float32{0, 3e4}).Draw(c, "offset"))
+			gain := rapid.SampledFrom([]float32{0, 1e-4, 1e5, vec.NaN()}).Draw(c, "gain")
+			vec.Affine(fault, gain, fault, rapid.SampledFrom([]float32{0, 3e4}).Draw(c, "offset"))
 		}
-		o := cleanRecord(t, r, Options{Method: rapid.SampledFrom(append(everyMethod, Auto{}, Auto{}, Auto{})).Draw(c, "method")})
+		method := rapid.SampledFrom(append(everyMethod, Auto{}, Auto{}, Auto{})).Draw(c, "method")
+		o := cleanRecord(t, r, Options{Method: method})
+		validAlike := func(a, b float32) bool { return vec.IsNaN(a) == vec.IsNaN(b) && !math.IsInf(float64(b), 0) }
 		for k, x := range r.Leads {
-			if !slices.EqualFunc(x, o.leads[k], func(a, b float32) bool { return vec.IsNaN(a) == vec.IsNaN(b) && !math.IsInf(float64(b), 0) }) {
+			if !slices.EqualFunc(x, o.leads[k], validAlike) {
 				c.Fatalf("lead %d has gained or lost invalid samples", k)
 			}
 		}
@@ -229,7 +249,9 @@ func TestRhythmFiguresLeaveOutUnreadableTime(t *testing.T) {
 	replace(&r, 100, 200, func(int, float64) float64 { return 0 })
 	copy(r.Leads[0][r.At(3620):], synthetic{250, 120, 30, 250, 4, 1}.record().Leads[0])
 	rhythm := cleanRecord(t, r, Options{}).Rhythm
-	if h := rhythm.Hours; rhythm.Pauses != 0 || rhythm.Lowest.BPM != 60 || rhythm.Highest.BPM != 120 || rhythm.Highest.AtS < 3620 || rhythm.Highest.AtS > 3650 ||
+	h := rhythm.Hours
+	if rhythm.Pauses != 0 || rhythm.Lowest.BPM != 60 || rhythm.Highest.BPM != 120 ||
+		rhythm.Highest.AtS < 3620 || rhythm.Highest.AtS > 3650 ||
 		len(h) != 2 || h[0].Beats != 3500 || h[0].ReadableS != 3500 || *h[0].MeanBPM != 60 {
 		t.Errorf("%+v, lowest %v, highest %v", rhythm, rhythm.Lowest, rhythm.Highest)
 	}

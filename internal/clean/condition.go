@@ -102,7 +102,9 @@ func (p *Pipeline) markFaults(b *Block, lead int, x []float32, covered base.Span
 	}
 }
 
-func (p *Pipeline) conditionLead(scratch *vec.Arena, b *Block, lead int, x []float32, covered base.Span, gaps []base.Span) {
+func (p *Pipeline) conditionLead(
+	scratch *vec.Arena, b *Block, lead int, x []float32, covered base.Span, gaps []base.Span,
+) {
 	defer scratch.Release(scratch.Mark())
 	baseline := scratch.Zeros(len(x))
 	stretches := condition.Bridge(x, p.RateHz, gaps)

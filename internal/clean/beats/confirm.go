@@ -5,53 +5,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
-// Beat is a confirmed heartbeat.
-type Beat struct {
-	// Anchor is the position, in samples of the recording's track, at which the beat aligns with its class.
-	Anchor float64
-	Outline
-	// Class is the ID of the beat's class, or 0 if it has no like.
-	Class int
-	// Odds is the log of the odds that this is a beat and not noise.
-	Odds float32
-	// Misfit is the share of the QRS complex's power that neither its class nor noise explains.
-	Misfit float32
-	// Noise is the background power around the beat, against a usual QRS complex.
-	Noise float32
-	// RR and NextRR are the intervals on either side, in samples. They are 0 where unknown.
-	RR, NextRR float32
-	// Spike is 1 if a pacing spike begins the beat, and else 0. The caller sets it.
-	Spike float32
-	// Label is set by a Labeller.
-	Label result.Label
-	// lone has the shape of a beat with no class.
-	lone *template
-}
-
-// R is the position of the R peak.
-func (b Beat) R() float64 { return b.Anchor + float64(b.Peak) }
-
-// Unexplained is the power around the beat that its class does not account for, against a QRS complex.
-func (b Beat) Unexplained() float32 {
-	if b.Class == 0 {
-		return 1
-	}
-	return b.Noise + max(0, b.Misfit)
-}
-
-// IsClear reports whether the beat is plainly one of its class.
-func (b Beat) IsClear() bool { return b.Unexplained() < clearUnexplained }
-
-// clearUnexplained lies between noisy sinus beats and the likest waves of fibrillation.
-const clearUnexplained = 0.3
-
-// finding is what the second search makes of one peak.
-type finding struct {
+// weighedPeak is what the second search makes of one peak.
+type weighedPeak struct {
 	match
 	peak  int
 	class int // index, or -1
@@ -81,9 +40,11 @@ const (
 	oddsBias = -2.0
 	// Odds above oddsCap count a tenth, so that no peak can outvote the rhythm by itself.
 	oddsCap = 14.0
-	// No rhythm can make a beat of a peak below hopeless, and one above suspectOdds is spared all the same.
-	hopeless    = -5.0
-	suspectOdds = -1.0
+	// No rhythm can make a beat of a peak below hopelessOdds.
+	hopelessOdds = -5.0
+	// Cleaning spares a peak above suspectOdds, and wholly so above certainSuspectOdds.
+	suspectOdds        = -1.0
+	certainSuspectOdds = 3.0
 	// sharpOdds speaks for a peak that is sharp in every lead, where the noise is below quietNoise.
 	sharpOdds = 3.0
 	// memberMisfit, plus the noise, is the most by which a beat may differ from its class.
@@ -97,38 +58,50 @@ func (s *Searcher) Confirm(scratch *vec.Arena, dst *Findings, t track.Track, noi
 		return
 	}
 	defer scratch.Release(scratch.Mark())
-	sc := newScene(scratch, t)
-	sc.noise = noise[:len(noise)-1]
-	sc.coupling = noise[len(noise)-1]
-	sc.usual = usualPower(scratch, classes)
-	m := newMatcher(sc)
+	bt := newBandTrack(scratch, t)
+	bt.noise = noise[:len(noise)-1]
+	bt.coupling = noise[len(noise)-1]
+	bt.usual = usualPower(scratch, classes)
+	m := newMatcher(bt)
 	s.weighPeaks(m, classes)
-	for _, c := range s.dropUnsupported(s.sequencer.choose(s.candidates)) {
-		f := s.findings[c.index]
-		b := Beat{Anchor: float64(t.First) + f.at, Odds: f.odds, Misfit: f.misfit, Noise: f.noise}
-		if f.class >= 0 {
-			b.Class, b.Outline = classes[f.class].ID, classes[f.class].Outline
-		} else {
-			lone := newTemplate(len(t.Leads))
-			m.visit(f.peak)
-			m.absorbInto(lone, f.at)
-			lone.refresh(scratch)
-			b.lone = &lone
-			b.Outline = lone.outline(scratch)
-		}
-		dst.Beats = append(dst.Beats, b)
+	for _, c := range s.dropUnsupported(s.viterbi.choose(s.candidates)) {
+		dst.Beats = append(dst.Beats, m.beatAt(s.weighed[c.index], classes))
 	}
-	for _, f := range s.findings {
+	for _, f := range s.weighed {
 		anchor := float64(t.First) + f.at
-		next, _ := slices.BinarySearchFunc(dst.Beats, anchor-shortestRR, func(b Beat, at float64) int { return cmp.Compare(b.Anchor, at) })
-		chance := vec.Ramp(f.odds, suspectOdds, suspectOdds+4)
-		if f.sharpEverywhere > chance && followsLongInterval(dst.Beats, next) {
-			chance = f.sharpEverywhere
-		}
-		if chance > 0 && (next == len(dst.Beats) || dst.Beats[next].Anchor > anchor+shortestRR) {
+		if chance := suspectChance(f, anchor, dst.Beats); chance > 0 {
 			dst.Suspects = append(dst.Suspects, Suspect{anchor, chance})
 		}
 	}
+}
+
+func (m *matcher) beatAt(f weighedPeak, classes []Class) Beat {
+	b := Beat{Anchor: float64(m.First) + f.at, Odds: f.odds, Misfit: f.misfit, Noise: f.noise}
+	if f.class >= 0 {
+		b.Class = classes[f.class].ID
+		b.Outline = classes[f.class].Outline
+		return b
+	}
+	single := newTemplate(len(m.Leads))
+	m.visit(f.peak)
+	m.absorbInto(single, f.at)
+	single.refresh(m.scratch)
+	b.single = &single
+	b.Outline = single.outline(m.scratch)
+	return b
+}
+
+// suspectChance is how likely a peak is to be a beat that the series lacks.
+func suspectChance(f weighedPeak, anchor float64, series []Beat) float32 {
+	next := FirstFrom(series, anchor-shortestRR)
+	if next < len(series) && series[next].Anchor <= anchor+shortestRR {
+		return 0
+	}
+	chance := vec.Ramp(f.odds, suspectOdds, certainSuspectOdds)
+	if f.sharpEverywhere > chance && followsLongInterval(series, next) {
+		return f.sharpEverywhere
+	}
+	return chance
 }
 
 // followsLongInterval reports whether a beat comes later than most around it, as it does after an early one.
@@ -152,28 +125,18 @@ const longestRT = 0.48 * track.Rate
 
 // weighPeaks lists the peaks that may be beats, each with its best class.
 func (s *Searcher) weighPeaks(m *matcher, classes []Class) {
-	strength, background := m.strength()
+	envelope, background := m.envelope()
 	rarity := rarities(m.scratch, classes)
 	lastSharp := math.Inf(-1)
-	s.peaks = findPeaks(s.peaks[:0], strength)
+	s.peaks = findPeaks(s.peaks[:0], envelope)
 	s.candidates = s.candidates[:0]
-	s.findings = s.findings[:0]
+	s.weighed = s.weighed[:0]
 	for _, at := range s.peaks {
 		m.visit(at)
-		f := finding{match: match{odds: -math.MaxFloat32}, peak: at, noise: 1 / (m.clarity(m.usual) + 1e-6)}
-		for i, c := range classes {
-			fit := m.compare(at, c.template)
-			fit.odds += oddsBias - rarity[i]
-			if fit.odds > f.odds {
-				f.match, f.class = fit, i
-			}
-			if fit.likeness > 0.97 && fit.misfit < 0.03 {
-				break
-			}
-		}
-		f.odds = m.beatOdds(at, strength[at], f.odds)
+		f := m.bestMatch(at, classes, rarity)
+		f.odds = weights.Odds(m.evidenceAt(at, envelope[at], f.odds)) + m.pWaveOdds(at)
 		if s.EnergyOnly {
-			f.odds = energyOdds(strength[at], background[at/Slot])
+			f.odds = energyOdds(envelope[at], background[at/Slot])
 		}
 		if f.misfit > memberMisfit+f.noise {
 			f.class = -1
@@ -193,18 +156,38 @@ func (s *Searcher) weighPeaks(m *matcher, classes []Class) {
 			f.sharpEverywhere = m.sharpEverywhere(at)
 			f.odds += sharpOdds * f.sharpEverywhere * vec.Ramp(f.noise, 2*quietNoise, quietNoise)
 		}
-		if f.odds > hopeless {
-			s.candidates = append(s.candidates, candidate{f.at, min(f.odds, oddsCap+0.1*(f.odds-oddsCap)), len(s.findings)})
+		if f.odds > hopelessOdds {
+			capped := min(f.odds, oddsCap+0.1*(f.odds-oddsCap))
+			s.candidates = append(s.candidates, candidate{f.at, capped, len(s.weighed)})
 		}
-		s.findings = append(s.findings, f)
+		s.weighed = append(s.weighed, f)
 	}
 	slices.SortStableFunc(s.candidates, func(a, b candidate) int { return cmp.Compare(a.at, b.at) })
+}
+
+// bestMatch compares the peak visited last with the templates.
+func (m *matcher) bestMatch(at int, classes []Class, rarity []float32) weighedPeak {
+	// No rarer class will beat a fit this close, so the rest need not be tried.
+	const closeCorrelation, closeMisfit = 0.97, 0.03
+	f := weighedPeak{match: match{odds: -math.MaxFloat32}, peak: at, noise: 1 / (m.snr(m.usual) + 1e-6)}
+	for i, c := range classes {
+		fit := m.compare(at, c.template)
+		fit.odds += oddsBias - rarity[i]
+		if fit.odds > f.odds {
+			f.match = fit
+			f.class = i
+		}
+		if fit.correlation > closeCorrelation && fit.misfit < closeMisfit {
+			break
+		}
+	}
+	return f
 }
 
 // usualPower returns, in scratch, the power of each channel in the most common class.
 func usualPower(scratch *vec.Arena, classes []Class) []float32 {
 	usual := scratch.Vector(len(classes[0].power))
-	vec.Affine(usual, 1, classes[0].power, quietestPower)
+	vec.Affine(usual, 1, classes[0].power, floorPower)
 	return usual
 }
 

@@ -5,23 +5,52 @@ import (
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
-// The weights that turn what is seen at a peak into log odds. They come from a logistic regression
-// on the doubtful peaks of MIT-BIH records with and without added noise, rounded.
+// Evidence is what is seen at a peak, in the terms of a logistic regression.
+type Evidence [len(Terms)]float32
+
+// The terms of Evidence. A contrast is a band's power at the peak against its noise.
 const (
-	// shapeWeight is below 1 because the bands and leads are not independent, as a match takes them to be.
-	shapeWeight = 0.5
-	// worstShapeOdds bounds what the known shapes can say against a beat: it may have a new one.
-	worstShapeOdds = -15.0
-	// A heartbeat shows in every lead, and a jolt of one electrode does not. These weigh the log of
-	// the contrast in the lead that has least, in the middle and in the slow band.
-	middleContrastWeight = 0.6
-	slowContrastWeight   = 1.3
-	// flankWeight is on the log of the power just before and after, against the noise. A beat is short.
-	flankWeight = -1.5
-	// noiseWeight is on the log of the noise, and strengthWeight on that of the peak's height.
-	noiseWeight    = -0.4
-	strengthWeight = 1.4
-	baseOdds       = 1.0
+	// baseTerm is 1.
+	baseTerm = iota
+	// templateTerm is the odds of the best match. Its weight is below 1, because a match takes the
+	// bands and leads to be independent.
+	templateTerm
+	// heightTerm is the log of the envelope.
+	heightTerm
+	// A heartbeat shows in every lead, and a jolt of one electrode does not. These are the logs of the
+	// contrast in the lead that has least, at 8-16 and 4-8 Hz.
+	middleContrastTerm
+	slowContrastTerm
+	// flankTerm is the log of the power just before and after, against the noise. A beat is short.
+	flankTerm
+	// noiseTerm is the log of the noise, against a usual QRS complex.
+	noiseTerm
+)
+
+// Terms names the terms of Evidence.
+var Terms = [...]string{
+	baseTerm: "base", templateTerm: "template", heightTerm: "height", middleContrastTerm: "middle_contrast",
+	slowContrastTerm: "slow_contrast", flankTerm: "flank", noiseTerm: "noise",
+}
+
+// Weights turn Evidence into odds.
+type Weights Evidence
+
+// weights come from a logistic regression on the doubtful peaks of MIT-BIH records with and without
+// added noise, rounded.
+var weights = Weights{1, 0.5, 1.4, 0.6, 1.3, -1.5, -0.4}
+
+// Odds returns the odds that a peak with some evidence is a beat.
+func (w Weights) Odds(e Evidence) (odds float32) {
+	for term, weight := range w {
+		odds += weight * e[term]
+	}
+	return odds
+}
+
+const (
+	// worstTemplateOdds bounds what the templates can say against a beat: it may have a new shape.
+	worstTemplateOdds = -15.0
 	// highestContrast keeps the P and T waves of a very clean recording from counting as beats.
 	highestContrast = 40.0
 	// A contrast is against the noise, plus the P and T waves that a clean lead has in each band.
@@ -52,7 +81,8 @@ func (m *matcher) corePower(at int) []float32 {
 // faintShare, of a usual QRS complex, is the floor of a power that is divided by.
 const faintShare = 0.003
 
-// votingLeads yields the first channel and the usual QRS power of each lead that can show a beat at the sample visited last.
+// votingLeads yields the first channel and the usual QRS power of each lead that can show a beat at
+// the sample visited last.
 func (m *matcher) votingLeads(yield func(first int, qrs float32) bool) {
 	const votingShare = 0.01 // of the largest lead's power
 	var largest float32
@@ -60,7 +90,8 @@ func (m *matcher) votingLeads(yield func(first int, qrs float32) bool) {
 		largest = max(largest, vec.Sum(m.usual[first:][:bands]))
 	}
 	for first := 0; first < len(m.usual); first += bands {
-		if qrs := vec.Sum(m.usual[first:][:bands]); m.noise[first] != unusablePower && qrs >= votingShare*largest && !yield(first, qrs) {
+		qrs := vec.Sum(m.usual[first:][:bands])
+		if m.noise[first] != unusablePower && qrs >= votingShare*largest && !yield(first, qrs) {
 			return
 		}
 	}
@@ -87,7 +118,8 @@ func (m *matcher) sharpEverywhere(at int) float32 {
 	if len(contrasts) < 2 || isLikeT(own) {
 		return 0
 	}
-	return vec.Ramp(vec.Quantile(contrasts, leastLeadsShare), sharpFrom, sharpTo) * vec.Ramp(m.couplingAt(at), sharedCoupling, ownCoupling)
+	independence := vec.Ramp(m.couplingAt(at), sharedCoupling, ownCoupling)
+	return independence * vec.Ramp(vec.Quantile(contrasts, leastLeadsShare), sharpFrom, sharpTo)
 }
 
 const (
@@ -112,39 +144,60 @@ func (m *matcher) isMissing(at int) bool {
 	return leads > 1 && 3*missing > leads
 }
 
-// beatOdds returns the log odds that the peak visited last is a beat. shapeOdds is its best match.
-func (m *matcher) beatOdds(at int, strength, shapeOdds float32) float32 {
+// pWaveOdds speaks against a small, blunt peak. In a lead that shows little of the QRS complex, a P
+// wave would look like a large beat.
+func (m *matcher) pWaveOdds(at int) float32 {
+	// The shares are of a usual QRS complex's power.
+	const pWaveShare, beatShare, worstOdds = 0.03, 0.08, -8
+	own := m.corePower(at)
+	if !isLikeP(own) {
+		return 0
+	}
+	return worstOdds * vec.Ramp(vec.Sum(own)/vec.Sum(m.usual), beatShare, pWaveShare)
+}
+
+// evidenceAt describes the peak visited last, given its height and the odds of its best match.
+func (m *matcher) evidenceAt(at int, height, templateOdds float32) Evidence {
 	defer m.scratch.Release(m.scratch.Mark())
 	const middle, slow = 1, 2
+	power := func(channel, from, to int) float32 {
+		return vec.Power(track.Clip(m.channels[channel], at+from, at+to))
+	}
 	var flank, noise, usual float32
 	middles := m.scratch.Vector(len(m.Leads))[:0]
 	slows := m.scratch.Vector(len(m.Leads))[:0]
 	for first, qrs := range m.votingLeads {
-		power := func(band, from, to int) float32 { return vec.Power(track.Clip(m.channels[first+band], at+from, at+to)) }
-		middles = append(middles, power(middle, -coreReach, coreReach)/(m.noise[first+middle]+middleWaves*qrs))
-		slows = append(slows, power(slow, -coreReach, coreReach)/(m.noise[first+slow]+slowWaves*qrs))
-		weight := 1 / (m.noise[first+middle] + 10*faintShare*qrs)
-		flank += weight * (power(middle, -flankReach, -coreReach) + power(middle, coreReach, flankReach)) / 2
-		noise += weight * m.noise[first+middle]
+		c := first + middle
+		middles = append(middles, power(c, -coreReach, coreReach)/(m.noise[c]+middleWaves*qrs))
+		slows = append(slows, power(first+slow, -coreReach, coreReach)/(m.noise[first+slow]+slowWaves*qrs))
+		weight := 1 / (m.noise[c] + 10*faintShare*qrs)
+		flank += weight * (power(c, -flankReach, -coreReach) + power(c, coreReach, flankReach)) / 2
+		noise += weight * m.noise[c]
 		usual += weight * qrs
 	}
-	odds := baseOdds + shapeWeight*max(shapeOdds, worstShapeOdds) + strengthWeight*vec.Ln(strength)
+	e := Evidence{baseTerm: 1, templateTerm: max(templateOdds, worstTemplateOdds), heightTerm: vec.Ln(height)}
 	if usual == 0 {
-		return odds
+		return e
 	}
-	// In the lead that shows little of the QRS complex, a P wave would look like a large beat.
-	if own := m.corePower(at); isLikeP(own) {
-		const pWaveShare, beatShare, pWaveOdds = 0.03, 0.08, -8
-		odds += pWaveOdds * vec.Ramp(vec.Sum(own)/vec.Sum(m.usual), beatShare, pWaveShare)
+	// In a clean signal, what the leads share is the heart's own and no noise.
+	const cleanNoise, plainNoise = 0.005, 0.02
+	coupling := m.couplingAt(at) * couplingGain * vec.Ramp(noise/usual, cleanNoise, plainNoise)
+	flank = flank/usual + faintShare
+	noise = noise/usual + faintShare
+	e[middleContrastTerm] = leastContrast(middles, coupling)
+	e[slowContrastTerm] = leastContrast(slows, coupling)
+	e[flankTerm] = vec.Ln(flank / noise)
+	e[noiseTerm] = vec.Ln(noise)
+	return e
+}
+
+// leastContrast is the log of the contrast in the lead that has least, discounted as far as the leads
+// share their noise.
+func leastContrast(contrasts []float32, coupling float32) float32 {
+	const floor = 0.1 // bounds what an empty lead can say
+	contrast := vec.Ln(min(vec.Quantile(contrasts, leastLeadsShare), highestContrast) + floor)
+	if len(contrasts) == 1 {
+		return oneLeadShare * contrast
 	}
-	coupling := m.couplingAt(at) * couplingGain * vec.Ramp(noise/usual, 0.005, 0.02)
-	least := func(contrasts []float32) float32 {
-		contrast := vec.Ln(min(vec.Quantile(contrasts, leastLeadsShare), highestContrast) + 0.1)
-		if len(contrasts) == 1 {
-			return oneLeadShare * contrast
-		}
-		return contrast - (1-oneLeadShare)*coupling*max(0, contrast)
-	}
-	flank, noise = flank/usual+faintShare, noise/usual+faintShare
-	return odds + middleContrastWeight*least(middles) + slowContrastWeight*least(slows) + flankWeight*vec.Ln(flank/noise) + noiseWeight*vec.Ln(noise)
+	return contrast - (1-oneLeadShare)*coupling*max(0, contrast)
 }

@@ -8,21 +8,22 @@ import (
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
-// Labeller labels the beats of a recording, as it is shown one stretch after another. The zero value is ready.
+// Labeller gives provisional labels to the beats of a recording, one stretch after another. The zero
+// value is ready.
 type Labeller struct {
-	habits map[int]*habit
+	stats map[int]*classStats
 	// sinusRR has the last intervals between normal beats, and runLength counts the early beats since.
 	sinusRR   []float32
 	runLength int
 }
 
-// habit is how a class of beats behaves. Its fields are sums over beats, the older ones counting for less.
-type habit struct{ count, earliness, spikes float32 }
+// classStats has sums over the beats of a class, the older ones counting for less.
+type classStats struct{ count, earliness, spikes float32 }
 
-func (h *habit) meanEarliness() float32 { return h.earliness / (h.count + 1) }
+func (h *classStats) meanEarliness() float32 { return h.earliness / (h.count + 1) }
 
-// habitMemory, per stretch, keeps the normal class normal through some minutes of ventricular tachycardia.
-const habitMemory = 0.93
+// statsMemory, per stretch, keeps the normal class normal through some minutes of ventricular tachycardia.
+const statsMemory = 0.93
 
 // Label labels the first count beats. The others follow them, and are context.
 func (l *Labeller) Label(scratch *vec.Arena, all []Beat, count int, classes []Class) {
@@ -36,20 +37,21 @@ func (l *Labeller) Label(scratch *vec.Arena, all []Beat, count int, classes []Cl
 	shapeOdds := map[int]float32{}
 	for i := range all[:count] {
 		b := &all[i]
-		h := l.habits[all[i].Class]
+		h := l.stats[all[i].Class]
 		odds, known := shapeOdds[b.Class]
-		if b.lone != nil {
-			h = &habit{1, earliness[i], b.Spike}
-			odds = ventricularShape(scratch, Class{Outline: b.Outline, template: *b.lone}, normal)
+		if b.single != nil {
+			h = &classStats{1, earliness[i], b.Spike}
+			odds = ventricularShape(scratch, Class{Outline: b.Outline, template: *b.single}, normal)
 		} else if !known {
-			odds = ventricularShape(scratch, classes[slices.IndexFunc(classes, func(c Class) bool { return c.ID == b.Class })], normal)
+			class := slices.IndexFunc(classes, func(c Class) bool { return c.ID == b.Class })
+			odds = ventricularShape(scratch, classes[class], normal)
 			shapeOdds[b.Class] = odds
 		}
 		odds += classEarlyWeight*h.meanEarliness() + l.ventricularTiming(*b)
 		switch {
-		case h.spikes > h.count/2 && b.End-b.Onset >= pacedWidth:
+		case h.spikes > h.count/2 && b.width() >= pacedWidth:
 			b.Label = result.Unknown
-		case odds > 0 && b.lone != nil && b.Odds < sureOdds/2: // too doubtful to accuse the ventricles
+		case odds > 0 && b.single != nil && b.Odds < sureOdds/2: // an odd shape that may be noise
 			b.Label = result.Unknown
 		case odds > 0:
 			b.Label = result.Ventricular
@@ -65,8 +67,8 @@ const pacedWidth = 14
 // earlinessOf is positive for a beat that comes early, and more so if a longer interval follows.
 func earlinessOf(all []Beat, i int) float32 {
 	const reach, most = 10, 0.5
-	var room [2*reach + 1]float32
-	cycles := room[:0]
+	var buffer [2*reach + 1]float32
+	cycles := buffer[:0]
 	for _, b := range all[max(0, i-reach):min(len(all), i+reach+1)] {
 		if b.RR > 0 && b.NextRR > 0 {
 			cycles = append(cycles, (b.RR+b.NextRR)/2) // even in bigeminy, this is near the sinus interval
@@ -83,14 +85,14 @@ func earlinessOf(all []Beat, i int) float32 {
 }
 
 func (l *Labeller) observe(fresh []Beat, earliness []float32, classes []Class) {
-	kept := map[int]*habit{}
+	kept := map[int]*classStats{}
 	for _, c := range classes {
-		kept[c.ID] = new(habit)
-		if h := l.habits[c.ID]; h != nil {
-			*kept[c.ID] = habit{h.count * habitMemory, h.earliness * habitMemory, h.spikes * habitMemory}
+		kept[c.ID] = new(classStats)
+		if h := l.stats[c.ID]; h != nil {
+			*kept[c.ID] = classStats{h.count * statsMemory, h.earliness * statsMemory, h.spikes * statsMemory}
 		}
 	}
-	l.habits = kept
+	l.stats = kept
 	for i, b := range fresh {
 		if h := kept[b.Class]; h != nil {
 			h.count++
@@ -107,20 +109,23 @@ func (l *Labeller) normalClasses(classes []Class) []Class {
 	}
 	// Against its count, a class loses a factor of e for every 6 % that it is early or 20 ms that it is wide.
 	const earlyScale, widthScale = 0.06, 2.5
-	merit := func(c Class) float64 {
-		h := l.habits[c.ID]
-		return math.Log(float64(h.count)+1e-3) - float64(max(0, h.meanEarliness())/earlyScale+(c.End-c.Onset)/widthScale)
+	normality := func(c Class) float64 {
+		h := l.stats[c.ID]
+		penalty := max(0, h.meanEarliness())/earlyScale + c.width()/widthScale
+		return math.Log(float64(h.count)+1e-3) - float64(penalty)
 	}
+	const leastShare = 0.05 // of the most common class's beats
 	normal := []Class{classes[0]}
 	for _, c := range classes {
-		if merit(c) > merit(normal[0]) && l.habits[c.ID].count >= 0.05*l.habits[classes[0].ID].count {
+		if normality(c) > normality(normal[0]) && l.stats[c.ID].count >= leastShare*l.stats[classes[0].ID].count {
 			normal[0] = c
 		}
 	}
 	const established, onTime, noWider = 20, 0.04, 2.5
 	for _, c := range classes {
-		h := l.habits[c.ID]
-		if c.ID != normal[0].ID && h.count > established && h.meanEarliness() < onTime && c.End-c.Onset < normal[0].End-normal[0].Onset+noWider {
+		h := l.stats[c.ID]
+		isNarrow := c.width() < normal[0].width()+noWider
+		if c.ID != normal[0].ID && h.count > established && h.meanEarliness() < onTime && isNarrow {
 			normal = append(normal, c)
 		}
 	}
@@ -132,14 +137,15 @@ const rememberedRR = 9
 
 // sinusInterval returns the median and the spread of the last intervals between normal beats, or 0.
 func (l *Labeller) sinusInterval() (usual, spread float32) {
-	var room [rememberedRR]float32
-	return vec.MedianSpread(append(room[:0], l.sinusRR...))
+	var buffer [rememberedRR]float32
+	return vec.MedianSpread(append(buffer[:0], l.sinusRR...))
 }
 
 // timing tells an early beat of normal shape from one on time. In an irregular rhythm none is early.
 func (l *Labeller) timing(all []Beat, i int) result.Label {
 	const (
-		// An early beat's interval is below this share of the sinus interval, and that of the next in its run below the second.
+		// An early beat's interval is below this share of the sinus interval, and that of the next
+		// in its run below the second.
 		earlyShare, runShare = 0.82, 0.85
 		// irregular is a spread of sinus intervals that breathing does not reach, against their median.
 		irregular = 0.11
@@ -156,7 +162,8 @@ func (l *Labeller) timing(all []Beat, i int) result.Label {
 		limit = runShare * usual
 	}
 	steadyRun := l.runLength < 2 || i == 0 || vec.Magnitude(rr-all[i-1].RR) < irregular*rr
-	if len(l.sinusRR) >= rememberedRR/2 && rr < limit && spread < irregular*usual && l.runLength < longestRun && steadyRun {
+	isRegular := len(l.sinusRR) >= rememberedRR/2 && spread < irregular*usual
+	if isRegular && rr < limit && l.runLength < longestRun && steadyRun {
 		l.runLength++
 		return result.Supraventricular
 	}

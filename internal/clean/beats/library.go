@@ -9,7 +9,7 @@ import (
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
-// Class is a shape that the heart has been seen to make.
+// Class is a shape that the heart has been seen to make, with its template.
 type Class struct {
 	// ID counts from 1 up to MaxClassID. A shape keeps it all through the recording.
 	ID int
@@ -19,7 +19,7 @@ type Class struct {
 	count float32
 }
 
-// Library remembers the shapes of a recording, as it is shown one stretch after another. Its size
+// Library keeps the templates of a recording, as it is shown one stretch after another. Its size
 // is bounded. The zero value is ready.
 type Library struct {
 	classes   []Class
@@ -42,8 +42,8 @@ const (
 	countMemory    = 0.8
 	// mergeMisfit is the misfit below which two means are one class.
 	mergeMisfit = 0.15
-	// kinMisfit is that below which two classes have the same waves.
-	kinMisfit = 0.7
+	// similarMisfit is that below which two classes have the same waves.
+	similarMisfit = 0.7
 	// smallestQRSUV is below the QRS complexes of a low-voltage ECG, and above amplifier noise.
 	smallestQRSUV = 80.0
 )
@@ -59,21 +59,22 @@ func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 	heartSeen := p.showsHeart()
 	var aged []int
 	for _, g := range p.groups {
-		credible := l.isLargeEnough(scratch, g) && (g.leadsTheRhythm() || heartSeen && g.followsTheRhythm())
+		credible := l.isLargeEnough(scratch, g) && (g.isDominant() || heartSeen && g.isEctopic())
 		if !credible {
 			continue
 		}
 		home, fit := l.nearest(scratch, g.template)
 		if fit.misfit > mergeMisfit {
-			fresh := Class{ID: l.catalogue.number(scratch, g.template, l.classes), template: newTemplate(len(g.wave)), Outline: Outline{Peak: vec.NaN()}}
-			if fit.misfit < kinMisfit {
+			fresh := Class{Outline: Outline{Peak: vec.NaN()}, template: newTemplate(len(g.wave))}
+			fresh.ID = l.catalogue.number(scratch, g.template, l.classes)
+			if fit.misfit < similarMisfit {
 				fresh.Peak = l.classes[home].Peak + float32(fit.at-waveBefore)
 			}
 			home = len(l.classes)
 			fit.at = waveBefore
 			l.classes = append(l.classes, fresh)
 		}
-		// Searches in other stretches still read the old shape.
+		// Searches in other stretches still read the old template.
 		c := &l.classes[home]
 		c.template = c.clone()
 		if !slices.Contains(aged, c.ID) {
@@ -84,7 +85,8 @@ func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 			c.absorb(scratch, lead, wave, fit.at, g.weight[lead])
 		}
 		c.refresh(scratch)
-		c.count, c.Outline = c.count+float32(len(g.anchors)), c.outlineNear(scratch, c.Peak)
+		c.count += float32(len(g.anchors))
+		c.Outline = c.outlineNear(scratch, c.Peak)
 	}
 	slices.SortStableFunc(l.classes, func(a, b Class) int { return cmp.Compare(b.rank(), a.rank()) })
 	kept := min(len(l.classes), maxClasses)
@@ -106,13 +108,15 @@ func (c Class) rank() float32 {
 func (l *Library) isLargeEnough(scratch *vec.Arena, g group) bool {
 	const largestPShare = 0.3 // of the QRS amplitude
 	sizeUV := g.outline(scratch).AmplitudeUV
-	return sizeUV >= smallestQRSUV && !(len(l.classes) > 0 && sizeUV < largestPShare*l.classes[0].AmplitudeUV && isLikeP(g.power))
+	isPWave := !l.IsEmpty() && sizeUV < largestPShare*l.classes[0].AmplitudeUV && isLikeP(g.power)
+	return sizeUV >= smallestQRSUV && !isPWave
 }
 
 // Classes appends the known classes to dst, the most common first. Later learning does not change them.
 func (l *Library) Classes(dst []Class) []Class { return append(dst, l.classes...) }
 
-// Amplitudes returns, in scratch, each lead's peak-to-peak QRS amplitude in the most common class, or nil if there is none.
+// Amplitudes returns, in scratch, each lead's peak-to-peak QRS amplitude in the most common class,
+// or nil if there is none.
 func Amplitudes(scratch *vec.Arena, classes []Class) []float32 {
 	if len(classes) == 0 {
 		return nil
@@ -150,17 +154,17 @@ func newComparer(scratch *vec.Arena, t template) comparer {
 	for lead, weight := range t.weight {
 		vec.Fill(usable[lead], vec.Ramp(weight, 0, 1e-20))
 	}
-	sc := newScene(scratch, track.Track{Leads: t.wave, Usable: usable})
-	sc.usual = scratch.Vector(len(t.power))
-	sc.noise = scratch.Rows(len(t.power), sc.slots())
-	return comparer{t, newMatcher(sc)}
+	bt := newBandTrack(scratch, track.Track{Leads: t.wave, Usable: usable})
+	bt.usual = scratch.Vector(len(t.power))
+	bt.noise = scratch.Rows(len(t.power), bt.slots())
+	return comparer{t, newMatcher(bt)}
 }
 
 // fit takes the noise to be what averaging has left in the two templates.
 func (c comparer) fit(other template) match {
 	m := c.matcher
 	total := (vec.Mean(c.power) + vec.Mean(other.power)) / 2
-	for channel, noise := range m.scene.noise {
+	for channel, noise := range m.bandTrack.noise {
 		lead := channel / bands
 		m.usual[channel] = (c.power[channel]+other.power[channel])/2 + total/2
 		vec.Fill(noise, (1/(c.weight[lead]+1e-9)+1/(other.weight[lead]+1e-9))/bands/4)

@@ -6,13 +6,13 @@ import (
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
-// maxLag, in samples, is how far a peak of energy may lie from the anchor of its shape.
+// maxLag, in samples, is how far a peak of energy may lie from the anchor of its template.
 const maxLag = 14
 
 const (
-	// shapeTolerance is the share of its power by which a beat usually differs from its class.
-	shapeTolerance = 0.08
-	// noiseTails is the degrees of freedom of the Student distribution that noise is taken to
+	// templateTolerance is the share of its power by which a beat usually differs from its class.
+	templateTolerance = 0.08
+	// noiseTails is the degrees of degreesOfFreedom of the Student distribution that noise is taken to
 	// follow. Motion comes in jolts, and a Gaussian would take each for a beat.
 	noiseTails = 6.0
 	// deadLeadOdds is the log of the odds that a lead has stopped showing the heart. It bounds what
@@ -26,40 +26,47 @@ const (
 // part of what a place with no beat looks like.
 var otherWaves = [bands]float32{0.02, 0.03, 0.1}
 
-// match is the result of comparing a place with a shape.
+// match is the result of comparing a place with a template.
 type match struct {
-	// at is the sample at which the shape fits best.
+	// at is the sample at which the template fits best.
 	at float64
-	// odds is the log of the likelihood ratio: the shape plus noise, against noise alone.
+	// odds is the log of the likelihood ratio: the template plus noise, against noise alone.
 	odds float32
-	// misfit is the power that neither the shape nor the noise explains, against the mean of the
-	// shape's and the place's.
+	// misfit is the power that neither the template nor the noise explains, against the mean of the
+	// template's and the place's.
 	misfit float32
-	// likeness is the correlation of the place with the shape, and gain its size against the shape.
-	likeness, gain float32
+	// correlation is the correlation of the place with the template, and gain its size against the template.
+	correlation, gain float32
 }
 
-// matcher compares places of a scene with shapes.
+// matcher compares places of a bandTrack with templates.
 type matcher struct {
-	*scene
+	*bandTrack
 	noise, weights, product, dots, core []float32
 }
 
-func newMatcher(s *scene) *matcher {
+func newMatcher(s *bandTrack) *matcher {
 	count := len(s.channels)
-	return &matcher{s, s.scratch.Vector(count), s.scratch.Vector(count * qrsLength), s.scratch.Vector(count * qrsLength), s.scratch.Vector(2*maxLag + 1), s.scratch.Vector(count)}
+	return &matcher{
+		bandTrack: s,
+		noise:     s.scratch.Vector(count),
+		weights:   s.scratch.Vector(count * qrsLength),
+		product:   s.scratch.Vector(count * qrsLength),
+		dots:      s.scratch.Vector(2*maxLag + 1),
+		core:      s.scratch.Vector(count),
+	}
 }
 
 // visit prepares comparisons around a sample.
 func (m *matcher) visit(at int) {
 	m.noiseAt(m.noise, at)
 	for c, noise := range m.noise {
-		m.weights[c] = freedom[c%bands] / (noise + otherWaves[c%bands]*m.usual[c])
+		m.weights[c] = degreesOfFreedom[c%bands] / (noise + otherWaves[c%bands]*m.usual[c])
 	}
 	tile(m.weights, len(m.noise))
 }
 
-// compare fits a shape near the sample that was visited last.
+// compare fits a template near the sample that was visited last.
 func (m *matcher) compare(at int, s template) match {
 	vec.Mul(m.product, m.weights, s.frames)
 	best := maxLag
@@ -100,38 +107,40 @@ func (m *matcher) compare(at int, s template) match {
 	vec.Mul(squares, place, place)
 	cross, own := fold(m.product), fold(squares)
 
-	var sumCross, sumOwn, sumShape, sumNoise float32
+	var sumCross, sumOwn, sumTemplate, sumNoise float32
 	for lead, evidence := range s.weight {
 		if evidence == 0 || m.noise[lead*bands] == unusablePower {
 			continue
 		}
 		var odds float32
 		for c := lead * bands; c < (lead+1)*bands; c++ {
-			n, w := freedom[c%bands], m.weights[c]
+			n, w := degreesOfFreedom[c%bands], m.weights[c]
 			cross := cross[c] * betweenSamples
 			left := max(0, own[c]-2*cross+s.power[c])
 			without := n / w
-			with := without + shapeTolerance*s.power[c]
-			odds += noiseTails/2*vec.Ln(with/without) + (noiseTails+n)/2*vec.Ln((noiseTails*without+n*own[c])/(noiseTails*with+n*left))
+			with := without + templateTolerance*s.power[c]
+			explained := (noiseTails*without + n*own[c]) / (noiseTails*with + n*left)
+			odds += noiseTails/2*vec.Ln(with/without) + (noiseTails+n)/2*vec.Ln(explained)
 			sumCross += w * cross
 			sumOwn += w * own[c]
-			sumShape += w * s.power[c]
+			sumTemplate += w * s.power[c]
 			sumNoise += w * m.noise[c]
 		}
 		result.odds += max(odds, deadLeadOdds)
 	}
-	if sumOwn == 0 || sumShape == 0 {
+	if sumOwn == 0 || sumTemplate == 0 {
 		return match{at: result.at, odds: deadLeadOdds, misfit: math.MaxFloat32}
 	}
 	result.odds *= min(1, independentLeads/float32(len(s.weight)))
-	result.misfit = 2 * (sumOwn - 2*sumCross + sumShape - sumNoise) / (sumShape + max(sumOwn-sumNoise, sumShape/4))
-	result.likeness = sumCross / (vec.Root(sumOwn) * vec.Root(sumShape))
-	result.gain = sumCross / sumShape
+	residual := sumOwn - 2*sumCross + sumTemplate - sumNoise
+	result.misfit = 2 * residual / (sumTemplate + max(sumOwn-sumNoise, sumTemplate/4))
+	result.correlation = sumCross / (vec.Root(sumOwn) * vec.Root(sumTemplate))
+	result.gain = sumCross / sumTemplate
 	return result
 }
 
-// clarity is the weighted power of a QRS complex against that of the noise, at the sample visited last.
-func (m *matcher) clarity(power []float32) float32 {
+// snr is the weighted power of a QRS complex against that of the noise, at the sample visited last.
+func (m *matcher) snr(power []float32) float32 {
 	var signal, noise float32
 	for c, level := range m.noise {
 		if level != unusablePower {

@@ -8,53 +8,62 @@ import (
 // So a doubtful beat counts only in the company of sure ones.
 
 const (
-	// A beat is sure above sureOdds, if it has sureLikeness with its class or its noise is below quietNoise.
-	sureOdds     = 6.0
-	sureLikeness = 0.85
-	quietNoise   = 0.03
-	// A run needs sureCount sure beats, or that many and no more in sureShare of its beats.
+	// A beat is sure above sureOdds, if it has sureCorrelation with its class or its noise is below quietNoise.
+	sureOdds        = 6.0
+	sureCorrelation = 0.85
+	quietNoise      = 0.03
+	// A run needs sureCount sure beats, or sureShare of its beats to be sure.
+	sureCount = 4
 	sureShare = 0.34
 	// endOdds is what a beat needs to end a run without being sure.
 	endOdds = 4.0
 	// Doubtful beats that go on for longer than doubtSpan samples need a mean of doubtMeanOdds.
 	doubtSpan     = 4.0 * track.Rate
 	doubtMeanOdds = 3.0
-	// A peak that is like a jolt loses joltOdds in that mean unless it is in step, and needs joltLikeness to be sure.
-	joltOdds     = 4.5
-	joltLikeness = 0.95
+	// A peak that is like a jolt loses joltOdds in that mean unless it is in step, and
+	// needs joltCorrelation to be sure.
+	joltOdds        = 4.5
+	joltCorrelation = 0.95
 )
 
-const sureCount = 4
-
 func (s *Searcher) isSure(c candidate) bool {
-	f := s.findings[c.index]
-	return f.odds > sureOdds && (!f.likeJolt || f.likeness > joltLikeness) && (f.class >= 0 && f.likeness > sureLikeness || f.noise < quietNoise)
+	f := s.weighed[c.index]
+	if f.odds <= sureOdds || f.likeJolt && f.correlation <= joltCorrelation {
+		return false
+	}
+	return f.class >= 0 && f.correlation > sureCorrelation || f.noise < quietNoise
 }
 
 // dropUnsupported removes from a series the beats that no sure ones stand behind.
 func (s *Searcher) dropUnsupported(series []candidate) []candidate {
 	s.markInStep(series)
-	series = keepParts(series, func(a, b candidate) bool { return !s.isSure(a) && !s.isSure(b) }, func(doubtful []candidate) []candidate {
-		var odds float32
-		for _, c := range doubtful {
-			odds += c.odds
-			if s.findings[c.index].likeJolt && !s.findings[c.index].inStep {
-				odds -= joltOdds
-			}
-		}
-		if float32(doubtful[len(doubtful)-1].at-doubtful[0].at) > doubtSpan && odds < doubtMeanOdds*float32(len(doubtful)) {
-			return nil
-		}
-		return doubtful
-	})
+	bothDoubtful := func(a, b candidate) bool { return !s.isSure(a) && !s.isSure(b) }
+	series = keepParts(series, bothDoubtful, s.unlessLongAndWeak)
 	return keepParts(series, func(a, b candidate) bool { return b.at-a.at <= LongestRR }, s.supportedPart)
 }
 
-// markInStep finds the beats that carry on the rhythm of sure ones without a break. Jolts have a rhythm of their own.
+// unlessLongAndWeak returns a run of doubtful beats, or nil.
+func (s *Searcher) unlessLongAndWeak(run []candidate) []candidate {
+	var odds float32
+	for _, c := range run {
+		odds += c.odds
+		if f := s.weighed[c.index]; f.likeJolt && !f.inStep {
+			odds -= joltOdds
+		}
+	}
+	if run[len(run)-1].at-run[0].at > doubtSpan && odds < doubtMeanOdds*float32(len(run)) {
+		return nil
+	}
+	return run
+}
+
+// markInStep finds the beats that carry on the rhythm of sure ones without a break. Jolts have a
+// rhythm of their own.
 func (s *Searcher) markInStep(series []candidate) {
 	for i := 2; i < len(series); i++ {
 		before, after := series[i-1].at-series[i-2].at, series[i].at-series[i-1].at
-		s.findings[series[i].index].inStep = isSteady(before, after) && (s.isSure(series[i-1]) || s.findings[series[i-1].index].inStep)
+		followsSure := s.isSure(series[i-1]) || s.weighed[series[i-1].index].inStep
+		s.weighed[series[i].index].inStep = followsSure && isSteady(before, after)
 	}
 }
 
@@ -79,10 +88,13 @@ func (s *Searcher) supportedPart(run []candidate) []candidate {
 
 // keepParts cuts a series wherever two neighbours do not belong together, and keeps, in place, what
 // pick returns of each part.
-func keepParts(series []candidate, together func(a, b candidate) bool, pick func([]candidate) []candidate) []candidate {
+func keepParts(
+	series []candidate, together func(a, b candidate) bool, pick func([]candidate) []candidate,
+) []candidate {
 	kept := series[:0]
 	for from, to := 0, 0; from < len(series); from = to {
-		for to++; to < len(series) && together(series[to-1], series[to]); {
+		to++
+		for to < len(series) && together(series[to-1], series[to]) {
 			to++
 		}
 		kept = append(kept, pick(series[from:to])...)

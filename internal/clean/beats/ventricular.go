@@ -6,8 +6,8 @@ import "github.com/holter-ica/holter/internal/dsp/vec"
 // records with and without added noise, rounded.
 const (
 	ventricularBase = -6.1
-	// unlikeWeight is on the root of 1 less the correlation with the nearest normal class.
-	unlikeWeight = 9.0
+	// dissimilarityWeight is on the root of 1 less the correlation with the nearest normal class.
+	dissimilarityWeight = 9.0
 	// These are on the logs of the QRS complex's width and power against those of the main normal class.
 	widthWeight = 2.5
 	sizeWeight  = 0.5
@@ -30,9 +30,10 @@ func ventricularShape(scratch *vec.Arena, c Class, normal []Class) float32 {
 		share := vec.Sum(c.power[first:][:bands]) / (vec.Sum(normal[0].power[first:][:bands]) + 1)
 		faded = max(faded, vec.Ramp(vec.Ln(share+1e-6), fadingLog, goneLog))
 	}
-	wider := vec.Ln((c.End - c.Onset + 1) / (normal[0].End - normal[0].Onset + 1))
+	wider := vec.Ln((c.width() + 1) / (normal[0].width() + 1))
 	larger := max(smallestLog, min(vec.Ln((vec.Sum(c.power)+1)/(vec.Sum(normal[0].power)+1)), largestLog))
-	return ventricularBase + unlikeWeight*unlikeNormal(scratch, c.template, normal) + widthWeight*wider + sizeWeight*larger + fadedWeight*faded
+	return ventricularBase + dissimilarityWeight*dissimilarity(scratch, c.template, normal) +
+		widthWeight*wider + sizeWeight*larger + fadedWeight*faded
 }
 
 // ventricularTiming returns what a beat's intervals add to those odds.
@@ -50,13 +51,13 @@ func (l *Labeller) ventricularTiming(b Beat) float32 {
 	return intervalWeight * change
 }
 
-// unlikeNormal is the root of 1 less the shape's best correlation with a normal class.
-func unlikeNormal(scratch *vec.Arena, s template, normal []Class) float32 {
-	var likeness float32
+// dissimilarity is the root of 1 less the shape's best correlation with a normal class.
+func dissimilarity(scratch *vec.Arena, s template, normal []Class) float32 {
+	var correlation float32
 	for _, c := range normal {
-		likeness = max(likeness, correlateWaves(scratch, s, c.template))
+		correlation = max(correlation, correlateWaves(scratch, s, c.template))
 	}
-	return vec.Root(max(0, 1-likeness))
+	return vec.Root(max(0, 1-correlation))
 }
 
 // correlateWaves correlates two shapes from before the QRS complex into the ST segment, at their best lag.

@@ -11,20 +11,21 @@ const (
 	energyWidth = 8
 	// peakToMean is the usual ratio of that peak to the mean power over qrsLength.
 	peakToMean = 2.2
-	// loudestEnergy caps one channel's vote, against a usual QRS complex.
-	loudestEnergy = 3.0
+	// energyCap caps one channel's vote, against a usual QRS complex.
+	energyCap = 3.0
 	// energyNoiseFloor keeps the quietest channel from taking the whole vote.
 	energyNoiseFloor = 0.04
-	// faintestPeak is the smallest peak of the QRS strength that is looked at.
-	faintestPeak = 0.15
+	// lowestPeak is the smallest peak of the QRS envelope that is looked at.
+	lowestPeak = 0.15
 	// peakSpacing, in samples, is the distance within which only the higher of two peaks counts.
 	peakSpacing = 12
 )
 
 // estimateUsual sets the usual QRS power from the stretches whose peak stands out most. Those hold
 // a beat even when most of the track is noise or an arrest.
-func (s *scene) estimateUsual() {
+func (s *bandTrack) estimateUsual() {
 	const stretch, clearestShare = 2 * track.Rate / Slot, 0.4
+	const spillOver = 1.2 // for the part of a complex that lies outside its loudest slot
 	s.usual = s.scratch.Vector(len(s.channels))
 	defer s.scratch.Release(s.scratch.Mark())
 	count := max(1, s.slots()/stretch)
@@ -49,17 +50,17 @@ func (s *scene) estimateUsual() {
 					clearest = append(clearest, peak)
 				}
 			}
-			s.usual[lead*bands+band] = vec.Median(clearest)*Slot/qrsLength*1.2 + quietestPower
+			s.usual[lead*bands+band] = vec.Median(clearest)*Slot/qrsLength*spillOver + floorPower
 		}
 	}
 }
 
-// strength returns the amplitude of QRS-like activity, near 1 at a usual beat. Each channel counts
+// envelope returns the amplitude of QRS-like activity, near 1 at a usual beat. Each channel counts
 // by its local signal-to-noise ratio. It also returns the background of that amplitude, per slot.
-func (s *scene) strength() (strength, background []float32) {
+func (s *bandTrack) envelope() (envelope, background []float32) {
 	n := s.Len()
 	slots := s.slots()
-	strength, background = s.scratch.Zeros(n), s.scratch.Zeros(slots)
+	envelope, background = s.scratch.Zeros(n), s.scratch.Zeros(slots)
 	defer s.scratch.Release(s.scratch.Mark())
 	weights := s.scratch.Rows(len(s.channels), slots)
 	total := s.scratch.Vector(slots)
@@ -83,25 +84,25 @@ func (s *scene) strength() (strength, background []float32) {
 		vec.Mul(energy, s.channels[c], s.channels[c])
 		dsp.Triangle(s.scratch, energy, energy, energyWidth)
 		vec.Scale(energy, scale, energy)
-		vec.Clamp(energy, energy, 0, loudestEnergy)
+		vec.Clamp(energy, energy, 0, energyCap)
 		for i, weight := range w {
-			vec.AddScaled(track.Clip(strength, i*Slot, (i+1)*Slot), weight, track.Clip(energy, i*Slot, (i+1)*Slot))
+			vec.AddScaled(track.Clip(envelope, i*Slot, (i+1)*Slot), weight, track.Clip(energy, i*Slot, (i+1)*Slot))
 		}
 		vec.Scale(perSlot, scale, s.noise[c])
 		vec.MulAdd(background, w, perSlot)
 	}
-	vec.Sqrt(strength, strength)
+	vec.Sqrt(envelope, envelope)
 	vec.Sqrt(background, background)
-	dsp.Triangle(s.scratch, strength, strength, 2)
-	return strength, background
+	dsp.Triangle(s.scratch, envelope, envelope, 2)
+	return envelope, background
 }
 
-// findPeaks appends the peaks of the strength to dst.
-func findPeaks(dst []int, strength []float32) []int {
-	for i := 1; i+1 < len(strength); i++ {
-		height := strength[i]
-		if height > faintestPeak && height > strength[i-1] && height >= strength[i+1] &&
-			height >= vec.Max(track.Clip(strength, i-peakSpacing, i+peakSpacing+1)) {
+// findPeaks appends the peaks of the envelope to dst.
+func findPeaks(dst []int, envelope []float32) []int {
+	for i := 1; i+1 < len(envelope); i++ {
+		height := envelope[i]
+		if height > lowestPeak && height > envelope[i-1] && height >= envelope[i+1] &&
+			height >= vec.Max(track.Clip(envelope, i-peakSpacing, i+peakSpacing+1)) {
 			dst = append(dst, i)
 			i += peakSpacing
 		}

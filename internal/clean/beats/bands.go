@@ -1,8 +1,3 @@
-// Package beats finds heartbeats in all leads at once, sorts them into classes by shape, and labels them.
-//
-// It searches twice. Propose finds bursts of QRS energy and groups those that look alike. A Library
-// keeps the groups that are credible as heartbeats. Confirm then weighs every burst as a beat of
-// each known shape against the local noise, and picks the most likely series.
 package beats
 
 import (
@@ -21,16 +16,16 @@ const (
 	qrsLength = 32
 )
 
-// freedom is the number of independent values that each band has in qrsLength samples.
-var freedom = [bands]float32{8, 4, 2}
+// degreesOfFreedom is the number of independent values that each band has in qrsLength samples.
+var degreesOfFreedom = [bands]float32{8, 4, 2}
 
 const (
 	// Slot is the number of samples over which the noise level is constant.
 	Slot = 16
 	// noiseReach, in slots, makes the level follow a burst of noise but not a single beat.
 	noiseReach = 10
-	// quietestPower, in µV², is about the rounding noise of the finest recorders.
-	quietestPower = 0.25
+	// floorPower, in µV², is about the rounding noise of the finest recorders.
+	floorPower = 0.25
 	// unusablePower is the noise of a lead that holds no signal. It takes away the lead's vote.
 	unusablePower = 1e12
 )
@@ -66,8 +61,8 @@ func interleave(dst []float32, channels [][]float32, pad int) {
 	vec.Interleave(dst[pad*count:len(dst)-pad*count], channels)
 }
 
-// scene is a track as the search sees it.
-type scene struct {
+// bandTrack is a track as the search sees it.
+type bandTrack struct {
 	track.Track
 	scratch  *vec.Arena
 	channels [][]float32
@@ -83,23 +78,23 @@ type scene struct {
 // framePad lets a beat at the very edge be compared.
 const framePad = qrsLength + 2*maxLag
 
-func newScene(scratch *vec.Arena, t track.Track) *scene {
-	s := &scene{Track: t, scratch: scratch, channels: splitBands(scratch, t.Leads)}
+func newBandTrack(scratch *vec.Arena, t track.Track) *bandTrack {
+	s := &bandTrack{Track: t, scratch: scratch, channels: splitBands(scratch, t.Leads)}
 	s.frames = scratch.Vector((t.Len() + 2*framePad) * len(s.channels))
 	interleave(s.frames, s.channels, framePad)
 	return s
 }
 
 // qrsAt returns the frames of a QRS complex anchored at a sample.
-func (s *scene) qrsAt(anchor int) []float32 {
+func (s *bandTrack) qrsAt(anchor int) []float32 {
 	count := len(s.channels)
 	return s.frames[(anchor+framePad-qrsBefore)*count:][:qrsLength*count]
 }
 
-func (s *scene) slots() int { return (s.Len() + Slot - 1) / Slot }
+func (s *bandTrack) slots() int { return (s.Len() + Slot - 1) / Slot }
 
 // noiseAt fills dst with the noise of each channel around a sample.
-func (s *scene) noiseAt(dst []float32, at int) {
+func (s *bandTrack) noiseAt(dst []float32, at int) {
 	for lead := range s.Leads {
 		usable := s.UsableShare(lead, at-qrsBefore/2, at+qrsBefore/2) == 1
 		for c := lead * bands; c < (lead+1)*bands; c++ {
@@ -123,7 +118,7 @@ func slotPowers(scratch *vec.Arena, x []float32) []float32 {
 
 // measureNoise sets the noise to a running quantile of the channels' power, times gain. Unusable
 // slots count as loud, so that the edge of a dead stretch does not pass for the quietest signal.
-func (s *scene) measureNoise(share float64, gain float32) {
+func (s *bandTrack) measureNoise(share float64, gain float32) {
 	s.noise = s.scratch.Rows(len(s.channels), s.slots())
 	for c, x := range s.channels {
 		mark := s.scratch.Mark()
@@ -138,14 +133,14 @@ func (s *scene) measureNoise(share float64, gain float32) {
 		}
 		dsp.RunningQuantile(s.scratch, s.noise[c], powers, noiseReach, share)
 		dsp.Triangle(s.scratch, s.noise[c], s.noise[c], 4)
-		vec.Affine(s.noise[c], gain, s.noise[c], quietestPower)
+		vec.Affine(s.noise[c], gain, s.noise[c], floorPower)
 		s.scratch.Release(mark)
 	}
 }
 
 // measureCoupling takes the mean squared correlation between neighbouring leads in the slow band.
 // Leads that share an electrode share its jolts.
-func (s *scene) measureCoupling() {
+func (s *bandTrack) measureCoupling() {
 	const slow, width = bands - 1, 16
 	s.coupling = s.scratch.Zeros(s.slots())
 	defer s.scratch.Release(s.scratch.Mark())
@@ -168,7 +163,7 @@ func (s *scene) measureCoupling() {
 	}
 }
 
-func (s *scene) couplingAt(at int) float32 {
+func (s *bandTrack) couplingAt(at int) float32 {
 	return s.coupling[max(0, min(at/Slot, len(s.coupling)-1))]
 }
 

@@ -42,15 +42,16 @@ type link struct {
 	last, previous int32
 }
 
-// sequencer picks the series of candidates with the highest odds, less a price for each change of rhythm.
-type sequencer struct {
+// viterbi picks the series of candidates with the highest odds, less a price for each change of
+// rhythm. Its states are pairs of beats, so that each knows its last interval.
+type viterbi struct {
 	links []link
 	// firstLink[i] is where the links that end with candidate i begin.
 	firstLink []int
 }
 
 // choose returns the best series, in the storage of the candidates, which must be in order of time.
-func (q *sequencer) choose(candidates []candidate) []candidate {
+func (q *viterbi) choose(candidates []candidate) []candidate {
 	q.links = q.links[:0]
 	q.firstLink = append(q.firstLink[:0], 0)
 	// settled is the best series that ended longer ago than LongestRR.
@@ -89,7 +90,7 @@ func (q *sequencer) choose(candidates []candidate) []candidate {
 }
 
 // bestEnding returns the best of a series and those that end with the candidates from one to another.
-func (q *sequencer) bestEnding(best link, from, to int) link {
+func (q *viterbi) bestEnding(best link, from, to int) link {
 	for k := q.firstLink[from]; k < q.firstLink[to]; k++ {
 		if q.links[k].score > best.score {
 			best.score = q.links[k].score
