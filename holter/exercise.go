@@ -21,7 +21,8 @@ type Exercise struct {
 	// Stop, or if that is 0 where the heart rate leaves its peak.
 	Protocol    string
 	Start, Stop time.Duration
-	// Stages are in order of time. An EndS of 0 means the next stage's start, and an empty Phase is told from the name.
+	// Stages are in order of time. An EndS of 0 means the next stage's start, and an empty Phase is told from
+	// the name.
 	Stages []result.Stage
 	// AgeYears is 0 if unknown.
 	AgeYears float64
@@ -47,7 +48,8 @@ func (e *Exercise) describe(s *result.Settings) error {
 		return errors.New("the stages must be in order of time")
 	}
 	s.Exercise = &result.ExerciseSettings{
-		Protocol: e.Protocol, StartS: e.Start.Seconds(), StopS: e.Stop.Seconds(), Stages: e.Stages, AgeYears: e.AgeYears,
+		Protocol: e.Protocol, StartS: e.Start.Seconds(), StopS: e.Stop.Seconds(),
+		Stages: e.Stages, AgeYears: e.AgeYears,
 	}
 	return nil
 }
@@ -138,8 +140,8 @@ func reviewTest(s *result.Summary, again replay) (*exercise.Test, error) {
 	s.Exercise = test.Finish(s.Input.Leads, s.Exercise.StageSource, s.Settings.Exercise.AgeYears)
 	s.Warnings = slices.DeleteFunc(s.Warnings, func(w string) bool { return strings.HasPrefix(w, laterPeakWarning) })
 	if peak := test.LaterPeak(s.Exercise); peak != nil {
-		s.Warnings = append(s.Warnings, fmt.Sprintf(laterPeakWarning+"%.0f bpm at %.0f s, well after the last stage of "+
-			"exercise; check the stages, and the rhythm there", peak.BPM, peak.AtS))
+		s.Warnings = append(s.Warnings, fmt.Sprintf(laterPeakWarning+"%.0f bpm at %.0f s, well after the "+
+			"last stage of exercise; check the stages, and the rhythm there", peak.BPM, peak.AtS))
 	}
 	return test, nil
 }

@@ -45,7 +45,9 @@ func checkStages(t *testing.T, test *exercise.Test, truth stress.Record) {
 		for lead, l := range stage.Leads {
 			var want float64
 			for _, m := range marks {
-				want += (level(truth.Leads[lead], truth, m.Sample, trueJS+0.06) - level(truth.Leads[lead], truth, m.Sample, trueOnsetS-0.01)) / float64(len(marks))
+				x := truth.Leads[lead]
+				stUV := level(x, truth, m.Sample, trueJS+0.06) - level(x, truth, m.Sample, trueOnsetS-0.01)
+				want += stUV / float64(len(marks))
 			}
 			cells++
 			if !math.IsNaN(l.J60) {
@@ -92,7 +94,8 @@ func TestTreadmillUnderRealMotion(t *testing.T) {
 					c.STShiftUV = nil
 				}
 			})
-			test, summary := runTest(t, still.MixElectrodes(noise, moving, truth.Mask(during(120, 840)), c.snrDB, seed), bruce)
+			given := still.MixElectrodes(noise, moving, truth.Mask(during(120, 840)), c.snrDB, seed)
+			test, summary := runTest(t, given, bruce)
 			checkStages(t, test, truth)
 			if !hasST {
 				checkNoChange(t, test, summary)
@@ -115,8 +118,11 @@ func TestTreadmillWithSteps(t *testing.T) {
 		t.Errorf("stages %v, want %s", names, want)
 	}
 	for name, c := range map[string][3]float64{
-		"peak rate": {e.Peak.BPM, 180, 2}, "share of the predicted": {*e.PredictedShare, 1, 0.02}, "recovery at 1 min": {*e.Recovery1BPM, 28, 3},
-		"recovery at 2 min": {*e.Recovery2BPM, 50, 3}, "largest depression": {e.LargestDepression.UV, 215, 45}, "ST/HR index": {*e.STHRIndex, 215.0 / 108, 0.5},
+		"peak rate": {e.Peak.BPM, 180, 2}, "share of the predicted": {*e.PredictedShare, 1, 0.02},
+		"recovery at 1 min":  {*e.Recovery1BPM, 28, 3},
+		"recovery at 2 min":  {*e.Recovery2BPM, 50, 3},
+		"largest depression": {e.LargestDepression.UV, 215, 45},
+		"ST/HR index":        {*e.STHRIndex, 215.0 / 108, 0.5},
 	} {
 		t.Log(name, c[0])
 		if !(math.Abs(c[0]-c[1]) <= c[2]) {
@@ -132,7 +138,8 @@ func TestStagesFromTheHeartRate(t *testing.T) {
 	})
 	_, summary := runTest(t, given, Exercise{})
 	stages := summary.Exercise.Stages
-	if len(stages) != 4 || stages[2].Name != "Peak" || math.Abs(stages[1].StartS-120) > 20 || math.Abs(stages[3].StartS-840) > 20 {
+	if len(stages) != 4 || stages[2].Name != "Peak" ||
+		math.Abs(stages[1].StartS-120) > 20 || math.Abs(stages[3].StartS-840) > 20 {
 		t.Errorf("stages %v", stages)
 	}
 	_, summary = runTest(t, plain.record(), Exercise{})

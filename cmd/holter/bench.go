@@ -15,14 +15,23 @@ import (
 func benchCommand() *cli.Command {
 	experiments, methods := bench.Names()
 	return &cli.Command{
-		Name:        "bench",
-		Usage:       "measure the methods on annotated databases",
-		ArgsUsage:   "[RECORD...]",
-		Description: "Without --data it runs the synthetic experiments alone. Annotated records of your own take the place of mitdb.",
+		Name:      "bench",
+		Usage:     "measure the methods on annotated databases",
+		ArgsUsage: "[RECORD...]",
+		Description: "Without --data it runs the synthetic experiments alone. " +
+			"Annotated records of your own take the place of mitdb.",
 		Flags: []cli.Flag{
-			&cli.StringFlag{Name: "data", Usage: "a `DIR` with PhysioNet's nstdb, and any of mitdb, ptbdb and ecgiddb"},
-			&cli.StringFlag{Name: "only", Usage: "a `LIST` of experiments: " + strings.Join(experiments, ", "), DefaultText: "all"},
-			&cli.StringFlag{Name: "methods", Usage: "a `LIST` of methods for stress and beats: " + strings.Join(methods, ", "), DefaultText: "all"},
+			&cli.StringFlag{
+				Name: "data", Usage: "a `DIR` with PhysioNet's nstdb, and any of mitdb, ptbdb and ecgiddb",
+			},
+			&cli.StringFlag{
+				Name:  "only",
+				Usage: "a `LIST` of experiments: " + strings.Join(experiments, ", "), DefaultText: "all",
+			},
+			&cli.StringFlag{
+				Name:  "methods",
+				Usage: "a `LIST` of methods for stress and beats: " + strings.Join(methods, ", "), DefaultText: "all",
+			},
 			&cli.BoolFlag{Name: "json", Usage: "print JSON", DisableDefaultText: true},
 		},
 		Action: runBench,
@@ -39,7 +48,8 @@ func runBench(c *cli.Context) error {
 		}
 	}
 	config := bench.Config{
-		DataDir: c.String("data"), Records: c.Args().Slice(), Experiments: list(c.String("only")), Methods: list(c.String("methods")),
+		DataDir: c.String("data"), Records: c.Args().Slice(),
+		Experiments: list(c.String("only")), Methods: list(c.String("methods")),
 		Note: func(message string) { printProblem(c.App.ErrWriter, message) },
 	}
 	if !c.Bool("json") {
@@ -49,7 +59,11 @@ func runBench(c *cli.Context) error {
 		Version string        `json:"version"`
 		Tables  []bench.Table `json:"tables"`
 	}{Version: base.Release}
-	if err := bench.Run(c.Context, config, func(t bench.Table) error { report.Tables = append(report.Tables, t); return nil }); err != nil {
+	err := bench.Run(c.Context, config, func(t bench.Table) error {
+		report.Tables = append(report.Tables, t)
+		return nil
+	})
+	if err != nil {
 		return err
 	}
 	return json.NewEncoder(c.App.Writer).Encode(report)

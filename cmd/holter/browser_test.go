@@ -26,7 +26,8 @@ import (
 
 const hostile = "<script>alert(1)"
 
-// hostileResults cleans a recording whose name, lead and patient are markup. It has motion, a pause and a flat stretch.
+// hostileResults cleans a recording whose name, lead and patient are markup. It has motion, a pause and a
+// flat stretch.
 func hostileResults(t *testing.T) (out, original string) {
 	if runtime.GOOS == "windows" {
 		t.Skip("Windows allows no such file name")
@@ -52,8 +53,14 @@ func serve(t testing.TB, out string) (address string) {
 	printed, stdout := io.Pipe()
 	ctx, cancel := context.WithCancel(t.Context())
 	var server sync.WaitGroup
-	server.Go(func() { run(ctx, []string{"holter", "view", out, "--port", "0"}, stdout, io.Discard); stdout.Close() })
-	t.Cleanup(func() { cancel(); server.Wait() })
+	server.Go(func() {
+		run(ctx, []string{"holter", "view", out, "--port", "0"}, stdout, io.Discard)
+		stdout.Close()
+	})
+	t.Cleanup(func() {
+		cancel()
+		server.Wait()
+	})
 	return strings.TrimSpace(fixture.Must(bufio.NewReader(printed).ReadString('\n')))
 }
 
@@ -68,9 +75,12 @@ func TestViewerServesOnlyItsResultsAndOnlyToThisMachine(t *testing.T) {
 		host, path string
 		status     int
 	}{
-		{"", "", 200}, {"localhost:1", "report?record=" + name, 200}, {"rebound.example", "api/records", 403}, {"127.0.0.1.example:80", "", 403},
-		{"", "index.parquet", 404}, {"", "report?record=..", 404}, {"", "api/record?record=../" + filepath.Base(out) + "/" + name, 404},
-		{"", "api/view?from=NaN&record=" + name, 400}, {"", "api/view?from=900&to=-5&columns=-1&record=" + name, 200},
+		{"", "", 200}, {"localhost:1", "report?record=" + name, 200},
+		{"rebound.example", "api/records", 403}, {"127.0.0.1.example:80", "", 403},
+		{"", "index.parquet", 404}, {"", "report?record=..", 404},
+		{"", "api/record?record=../" + filepath.Base(out) + "/" + name, 404},
+		{"", "api/view?from=NaN&record=" + name, 400},
+		{"", "api/view?from=900&to=-5&columns=-1&record=" + name, 200},
 	} {
 		request := fixture.Must(http.NewRequest("GET", address+c.path, nil))
 		request.Host = c.host
@@ -89,13 +99,20 @@ type browser struct {
 }
 
 func newBrowser(t testing.TB, origin string) browser {
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(fixture.Setting(t, "HOLTER_BROWSER", "Chromium or Chrome")),
-		chromedp.Flag("disable-component-update", true), chromedp.WindowSize(1300, 900), chromedp.WSURLReadTimeout(time.Minute))
+	options := append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(fixture.Setting(t, "HOLTER_BROWSER", "Chromium or Chrome")),
+		chromedp.Flag("disable-component-update", true), chromedp.WindowSize(1300, 900),
+		chromedp.WSURLReadTimeout(time.Minute))
 	ctx, stop := context.WithTimeout(context.Background(), 3*time.Minute)
 	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
 	ctx, stopTab := chromedp.NewContext(ctx)
 	var watchers sync.WaitGroup
-	t.Cleanup(func() { stopTab(); stopBrowser(); stop(); watchers.Wait() })
+	t.Cleanup(func() {
+		stopTab()
+		stopBrowser()
+		stop()
+		watchers.Wait()
+	})
 	messages := chromedp.Console(ctx)
 	requests := chromedp.Events(ctx, network.RequestWillBeSent)
 	watchers.Go(func() {
@@ -150,12 +167,16 @@ func TestReportsInABrowser(t *testing.T) {
 	stages := fixture.Files{"s.csv": hostile + ",2:00"}.Write(t)
 	ok(t, "exercise", filepath.Join(dir, "t.edf"), "-o", out, "--stages", filepath.Join(stages, "s.csv"))
 	const noScript = "&& document.scripts.length == 0 && document.documentElement.scrollWidth <= innerWidth"
-	b.then(chromedp.Navigate("file://"+filepath.Join(out, "index.html")), shows(hostile)+"&&"+shows("pause of")+noScript)
-	b.then(chromedp.Click(chromedp.CSS("a")), fmt.Sprintf("document.title.startsWith(%q) && ", hostile)+shows("Pause, ")+noScript)
+	b.then(chromedp.Navigate("file://"+filepath.Join(out, "index.html")),
+		shows(hostile)+"&&"+shows("pause of")+noScript)
+	b.then(chromedp.Click(chromedp.CSS("a")),
+		fmt.Sprintf("document.title.startsWith(%q) && ", hostile)+shows("Pause, ")+noScript)
 	// A second of a strip is 25 mm wide.
-	b.then(chromedp.Sleep(0), `(([a, b]) => Math.abs((b.getBoundingClientRect().x - a.getBoundingClientRect().x) * 25.4 / 96 - 25) < 0.3)(
+	b.then(chromedp.Sleep(0), `(([a, b]) =>
+		Math.abs((b.getBoundingClientRect().x - a.getBoundingClientRect().x) * 25.4 / 96 - 25) < 0.3)(
 		[...document.querySelector("figcaption + svg").querySelectorAll("text")].slice(-2))`)
-	b.then(chromedp.Navigate("file://"+filepath.Join(out, "t", "report.html")), shows(hostile)+"&&"+shows("ST/HR loop")+noScript)
+	b.then(chromedp.Navigate("file://"+filepath.Join(out, "t", "report.html")),
+		shows(hostile)+"&&"+shows("ST/HR loop")+noScript)
 }
 
 func TestViewerInABrowser(t *testing.T) {
@@ -163,10 +184,15 @@ func TestViewerInABrowser(t *testing.T) {
 	address := serve(t, out)
 	b := newBrowser(t, address)
 	spans := func(condition string) string {
-		return `(p => { const from = +p.get("from"), to = +p.get("to"); return p.has("to") && ` + condition + `})(new URLSearchParams(location.hash.slice(1)))`
+		return `(p => {
+			const from = +p.get("from"), to = +p.get("to");
+			return p.has("to") && ` + condition + `;
+		})(new URLSearchParams(location.hash.slice(1)))`
 	}
-	const isDrawn = `traces.getContext("2d").getImageData(0, 0, traces.width, traces.height).data.some((v, i, all) => i % 4 == 3 && v == 255 && all[i-1] + all[i-3] == 0)`
-	b.then(chromedp.Navigate(address), shows("25 mm/s · 10 mm/mV")+"&&"+isDrawn+"&&"+spans("from == 0")+fmt.Sprintf("&& records.value == %q && document.scripts.length == 1", hostile))
+	const isDrawn = `traces.getContext("2d").getImageData(0, 0, traces.width, traces.height)
+		.data.some((v, i, all) => i % 4 == 3 && v == 255 && all[i-1] + all[i-3] == 0)`
+	b.then(chromedp.Navigate(address), shows("25 mm/s · 10 mm/mV")+"&&"+isDrawn+"&&"+spans("from == 0")+
+		fmt.Sprintf("&& records.value == %q && document.scripts.length == 1", hostile))
 	b.then(chromedp.KeyEvent(kb.ArrowRight), spans("from > 3 && from < 4"))
 	b.then(chromedp.MouseEvent(chromedp.MouseMoved, 600, 200), shows("good · clean · route none · negentropy 0."))
 	b.then(chromedp.KeyEvent("p"), spans("from > 90 && from < 100 && to > 104"))
@@ -175,9 +201,12 @@ func TestViewerInABrowser(t *testing.T) {
 	b.then(chromedp.KeyEvent("0"), spans("from == 0 && to == 120"))
 	b.then(chromedp.Click(chromedp.CSS(`[data-key="E"]`)), spans("to - from < 15 && to < 67"))
 	b.then(chromedp.KeyEvent("++++"), spans("to - from < 1"))
-	b.then(chromedp.Evaluate[chromedp.Void](fmt.Sprintf("void (location.hash = %q)", "record="+url.QueryEscape(hostile)+"&from=40&to=50&gain=20&show=cr")), shows("08:00:40")+"&&"+shows("20 mm/mV"))
+	hash := "record=" + url.QueryEscape(hostile) + "&from=40&to=50&gain=20&show=cr"
+	b.then(chromedp.Evaluate[chromedp.Void](fmt.Sprintf("void (location.hash = %q)", hash)),
+		shows("08:00:40")+"&&"+shows("20 mm/mV"))
 	b.then(chromedp.Steps(
-		chromedp.MouseEvent(chromedp.MousePressed, 900, 300, chromedp.ButtonLeft, chromedp.ClickCount(1)), chromedp.MouseEvent(chromedp.MouseMoved, 260, 300, chromedp.ButtonLeft),
+		chromedp.MouseEvent(chromedp.MousePressed, 900, 300, chromedp.ButtonLeft, chromedp.ClickCount(1)),
+		chromedp.MouseEvent(chromedp.MouseMoved, 260, 300, chromedp.ButtonLeft),
 		chromedp.MouseEvent(chromedp.MouseReleased, 260, 300, chromedp.ButtonLeft),
 	), spans("from > 44.5 && from < 45.5"))
 
@@ -188,11 +217,16 @@ func TestViewerInABrowser(t *testing.T) {
 	newBrowser(t, address).then(chromedp.Navigate(address), shows("The original has moved")+"&&"+isDrawn)
 }
 
-// timeSteps presses keys that go from the whole recording down to one beat and along it. Each time runs until the next frame after the drawing.
+// timeSteps presses keys that go from the whole recording down to one beat and along it.
+// Each time runs until the next frame after the drawing.
 const timeSteps = `void (async () => {
 	const times = [], keys = ["0", ...Array(17).fill(["+", "ArrowRight"]).flat(), "1", ...Array(10).fill("PageDown")];
 	for (const key of keys) {
-		const start = performance.now(), drawn = new Promise((resolve) => new MutationObserver(() => document.body.ariaBusy == "false" && resolve()).observe(document.body, {attributes: true}));
+		const start = performance.now();
+		const drawn = new Promise((resolve) => {
+			const observer = new MutationObserver(() => document.body.ariaBusy == "false" && resolve());
+			observer.observe(document.body, {attributes: true});
+		});
 		document.body.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
 		await drawn;
 		await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
@@ -212,7 +246,8 @@ func BenchmarkViewerSteps(b *testing.B) {
 		tab := newBrowser(b, address)
 		tab.then(chromedp.Navigate(address), shows("25 mm/s · 10 mm/mV"))
 		tab.then(chromedp.Evaluate[chromedp.Void](timeSteps), "window.stepsMs")
-		stepsMs := slices.Sorted(slices.Values(fixture.Must(chromedp.Run(tab.ctx, chromedp.Evaluate[[]float64]("stepsMs")))))
+		stepsMs := fixture.Must(chromedp.Run(tab.ctx, chromedp.Evaluate[[]float64]("stepsMs")))
+		slices.Sort(stepsMs)
 		b.ReportMetric(stepsMs[len(stepsMs)/2], "median-ms")
 		b.ReportMetric(stepsMs[len(stepsMs)-1], "slowest-ms")
 		meansMs = append(meansMs, stat.Mean(stepsMs, nil))

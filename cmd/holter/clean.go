@@ -14,23 +14,30 @@ const defaultOut = "holter-out"
 
 func cleanCommand() *cli.Command {
 	return &cli.Command{
-		Name:        "clean",
-		Usage:       "clean and score recordings",
-		ArgsUsage:   "INPUT...",
-		Description: "An INPUT is a recording, a folder to search, or @FILE with one of those on each line. Results that are up to date are kept.",
-		Flags:       cleanFlags(),
-		Action:      clean,
+		Name:      "clean",
+		Usage:     "clean and score recordings",
+		ArgsUsage: "INPUT...",
+		Description: "An INPUT is a recording, a folder to search, or @FILE with one of those on each line. " +
+			"Results that are up to date are kept.",
+		Flags:  cleanFlags(),
+		Action: clean,
 	}
 }
 
 func cleanFlags() []cli.Flag {
 	flags := []cli.Flag{
-		&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Value: defaultOut, Usage: "write a folder per recording into `DIR`"},
+		&cli.StringFlag{
+			Name: "out", Aliases: []string{"o"}, Value: defaultOut,
+			Usage: "write a folder per recording into `DIR`",
+		},
 		&cli.StringFlag{Name: "format", Value: "parquet", Usage: "`FORMATS` of the cleaned leads: parquet, edf, wfdb"},
 	}
 	flags = append(flags, spanFlags()...)
 	flags = append(flags,
-		&cli.StringFlag{Name: "rest", Usage: "a stretch at rest, `FROM-TO`, as the noise gate's reference", DefaultText: "quiet windows nearby"},
+		&cli.StringFlag{
+			Name:  "rest",
+			Usage: "a stretch at rest, `FROM-TO`, as the noise gate's reference", DefaultText: "quiet windows nearby",
+		},
 		&cli.StringFlag{Name: "mains", Value: "auto", Usage: "hum to remove, in `HZ`: auto, 50, 60 or off"},
 		&cli.StringFlag{Name: "highpass", Value: "0.14", Usage: "corner of the high-pass in `HZ`, or off"},
 		keepPatientFlag(),
@@ -45,7 +52,10 @@ func cleanFlags() []cli.Flag {
 }
 
 func cleanOptions(c *cli.Context) (opt holter.Options, err error) {
-	opt = holter.Options{Leads: list(c.String("leads")), Mains: holter.Mains(strings.ToLower(c.String("mains"))), KeepPatient: c.Bool("keep-patient"), NoReport: c.Bool("no-report"), Jobs: c.Int("jobs")}
+	opt = holter.Options{
+		Leads: list(c.String("leads")), Mains: holter.Mains(strings.ToLower(c.String("mains"))),
+		KeepPatient: c.Bool("keep-patient"), NoReport: c.Bool("no-report"), Jobs: c.Int("jobs"),
+	}
 	for _, format := range list(strings.ToLower(c.String("format"))) {
 		opt.Formats = append(opt.Formats, holter.Format(format))
 	}
@@ -61,7 +71,8 @@ func cleanOptions(c *cli.Context) (opt holter.Options, err error) {
 		}
 	}
 	highpass := c.String("highpass")
-	if opt.HighpassHz, err = strconv.ParseFloat(highpass, 64); strings.EqualFold(highpass, "off") || (err == nil && opt.HighpassHz == 0) {
+	opt.HighpassHz, err = strconv.ParseFloat(highpass, 64)
+	if strings.EqualFold(highpass, "off") || (err == nil && opt.HighpassHz == 0) {
 		opt.HighpassHz = holter.HighpassOff
 	} else if err != nil || opt.HighpassHz < 0 {
 		return opt, usageError(fmt.Sprintf("--highpass is %q and must be a frequency in Hz, or off", highpass))

@@ -15,16 +15,22 @@ import (
 
 func exerciseCommand() *cli.Command {
 	return &cli.Command{
-		Name:        "exercise",
-		Usage:       "clean an exercise test, and measure heart rate and ST level by stage",
-		ArgsUsage:   "INPUT...",
-		Description: "With neither --protocol nor --stages, the stages come from the recording's annotations, or else from its heart rate.",
+		Name:      "exercise",
+		Usage:     "clean an exercise test, and measure heart rate and ST level by stage",
+		ArgsUsage: "INPUT...",
+		Description: "With neither --protocol nor --stages, the stages come from the recording's annotations, " +
+			"or else from its heart rate.",
 		Flags: append([]cli.Flag{
 			&cli.StringFlag{Name: "protocol", Usage: "`NAME`: bruce or modified-bruce; needs --start"},
 			&cli.StringFlag{Name: "start", Usage: "the `TIME` at which the protocol's first stage begins"},
-			&cli.StringFlag{Name: "stop", Usage: "the `TIME` at which the exercise ends", DefaultText: "where the heart rate leaves its peak"},
+			&cli.StringFlag{
+				Name:  "stop",
+				Usage: "the `TIME` at which the exercise ends", DefaultText: "where the heart rate leaves its peak",
+			},
 			&cli.StringFlag{Name: "stages", Usage: "a CSV `FILE` with each stage's name and start"},
-			&cli.Float64Flag{Name: "age", Usage: "age in `YEARS`, for the predicted peak rate", DefaultText: "unknown"},
+			&cli.Float64Flag{
+				Name: "age", Usage: "age in `YEARS`, for the predicted peak rate", DefaultText: "unknown",
+			},
 		}, cleanFlags()...),
 		Action: func(c *cli.Context) error {
 			opt, err := cleanOptions(c)
@@ -61,10 +67,13 @@ func exerciseOptions(c *cli.Context) (e *holter.Exercise, err error) {
 
 func readStages(path string) ([]result.Stage, error) {
 	const mostBytes = 1 << 20
-	if info, err := os.Stat(path); err != nil {
+	info, err := os.Stat(path)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w; check the path of --stages", path, errors.Unwrap(err))
-	} else if !info.Mode().IsRegular() || info.Size() > mostBytes {
-		return nil, fmt.Errorf("%s: it is not a file of up to 1 MB; --stages takes a CSV file with a row per stage", path)
+	}
+	if !info.Mode().IsRegular() || info.Size() > mostBytes {
+		return nil, fmt.Errorf("%s: it is not a file of up to 1 MB; "+
+			"--stages takes a CSV file with a row per stage", path)
 	}
 	raw, err := os.ReadFile(path)
 	if err != nil {

@@ -32,7 +32,8 @@ func methodFlags() []cli.Flag {
 		number("yoon", "gaussian-below", "a lead is Gaussian below this `NEGENTROPY`", "5e-5"),
 		number("yoon", "whitening-above", "the `CHANGE` that whitening must exceed", "0.01"),
 		number("strasser", "qrs-factor", "the QRS threshold lies `C` deviations below the median peak", "2"),
-		number("strasser, nagai, limit", "segment", "thresholds come from the extremes of segments of so many `SECONDS`", "1; 2 for limit"),
+		number("strasser, nagai, limit", "segment",
+			"thresholds come from the extremes of segments of so many `SECONDS`", "1; 2 for limit"),
 		number("nagai", "alpha", "least energy of a QRS complex, as a `SHARE` of the median peak", "0.6"),
 		number("nagai", "interval-share", "least interval around a QRS complex, as a `SHARE` of the median", "0.4"),
 		word("grey, limit", "wavelet", "`NAME`: db4, db5, db6, db8 or sym8", "db5; sym8 for limit"),
@@ -54,7 +55,10 @@ const (
 func parseMethod(c *cli.Context) (holter.Method, error) {
 	name := strings.ToLower(c.String("method"))
 	word := func(flag string) string { return strings.ToLower(c.String(flag)) }
-	limit := holter.Limit{Family: wavelet.Family(word("wavelet")), Limiter: wavelet.Limiter(word("limiter")), Eta: c.Float64("eta"), SegmentS: c.Float64("segment"), MuscleFactor: c.Float64("muscle")}
+	limit := holter.Limit{
+		Family: wavelet.Family(word("wavelet")), Limiter: wavelet.Limiter(word("limiter")),
+		Eta: c.Float64("eta"), SegmentS: c.Float64("segment"), MuscleFactor: c.Float64("muscle"),
+	}
 	if c.IsSet("muscle") && limit.MuscleFactor == 0 {
 		limit.MuscleFactor = -1
 	}
@@ -62,10 +66,15 @@ func parseMethod(c *cli.Context) (holter.Method, error) {
 		"auto": holter.Auto{NoGuard: c.Bool("no-guard")},
 		"yoon": holter.Yoon{
 			Variant: holter.Variant(word("variant")), HighpassHz: c.Float64("ica-highpass"),
-			Rules: gate.Rules{NoiseRatio: c.Float64("noise-ratio"), GaussianBelow: c.Float64("gaussian-below"), WhiteningAbove: c.Float64("whitening-above")},
+			Rules: gate.Rules{
+				NoiseRatio: c.Float64("noise-ratio"), GaussianBelow: c.Float64("gaussian-below"),
+				WhiteningAbove: c.Float64("whitening-above"),
+			},
 		},
 		"strasser": holter.Strasser{QRSFactor: c.Float64("qrs-factor"), SegmentS: c.Float64("segment")},
-		"nagai":    holter.Nagai{Alpha: c.Float64("alpha"), IntervalShare: c.Float64("interval-share"), SegmentS: c.Float64("segment")},
+		"nagai": holter.Nagai{
+			Alpha: c.Float64("alpha"), IntervalShare: c.Float64("interval-share"), SegmentS: c.Float64("segment"),
+		},
 		"grey": holter.Grey{
 			Family: wavelet.Family(word("wavelet")), Threshold: wavelet.Threshold(word("threshold")),
 			Soft: c.Bool("soft"), NoIncidence: c.Bool("no-gid"), Xi: c.Float64("xi"),
@@ -86,10 +95,12 @@ func checkMethodFlags(c *cli.Context, method string) error {
 			continue
 		}
 		if !slices.Contains(list(owners), method) {
-			return usageError(fmt.Sprintf("--%s belongs to --method %s, and the method is %s; drop the flag or change the method", name, owners, method))
+			return usageError(fmt.Sprintf("--%s belongs to --method %s, and the method is %s; "+
+				"drop the flag or change the method", name, owners, method))
 		}
 		// The library would take 0 for the default.
-		if _, isNumber := flag.(*cli.Float64Flag); isNumber && name != "eta" && (c.Float64(name) < 0 || c.Float64(name) == 0 && name != "muscle") {
+		_, isNumber := flag.(*cli.Float64Flag)
+		if isNumber && name != "eta" && (c.Float64(name) < 0 || c.Float64(name) == 0 && name != "muscle") {
 			return usageError(fmt.Sprintf("--%s is %g and must be above 0", name, c.Float64(name)))
 		}
 	}

@@ -52,7 +52,7 @@ func simulateCommand() *cli.Command {
 			&cli.IntFlag{Name: "electrodes", Value: 2, Usage: "`N` electrodes move; 0 for none"},
 			&cli.Float64Flag{Name: "snr", Value: 3, Usage: "signal-to-noise ratio during motion, in `DB`"},
 			&cli.Uint64Flag{Name: "seed", Value: 1, Usage: "the same `N` gives the same recording"},
-			&cli.StringFlag{Name: "truth", Usage: "also write the noise-free leads, their beats and rhythms to `FILE`"},
+			&cli.StringFlag{Name: "truth", Usage: "also write the noise-free leads, beats and rhythms to `FILE`"},
 			replaceFlag(),
 		},
 		Action: runSimulate,

@@ -17,12 +17,16 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 	t := s.Totals
 	line := func(name, value string) { fmt.Fprintf(out, "  %-9s %s\n", name, text.Printable(value)) }
 	fmt.Fprintf(out, "%s\n", text.Printable(s.Input.Name))
-	line("analysed", fmt.Sprintf("%s of %s at %g Hz; %s readable", clock(t.AnalysedS), strings.Join(s.Input.Leads, ", "), s.Input.RateHz, page.Readable(analysis.ReadableShare(t))))
+	line("analysed", fmt.Sprintf("%s of %s at %g Hz; %s readable",
+		clock(t.AnalysedS), strings.Join(s.Input.Leads, ", "), s.Input.RateHz,
+		page.Readable(analysis.ReadableShare(t))))
 	line("routes", counts(t.Routes, result.RouteNone, result.RouteICA, result.RouteSWT)+" (5 s windows of each lead)")
 	line("grades", counts(t.Qualities, result.Good, result.Restored, result.Poor, result.Unreadable))
-	line("beats", fmt.Sprintf("%d (%s)", t.Beats, counts(t.Labels, result.Normal, result.Supraventricular, result.Ventricular, result.Unknown)))
+	labels := counts(t.Labels, result.Normal, result.Supraventricular, result.Ventricular, result.Unknown)
+	line("beats", fmt.Sprintf("%d (%s)", t.Beats, labels))
 	if t.CorrBefore != nil {
-		line("score", fmt.Sprintf("%.3f before, %.3f after (correlation with the ensemble average)", *t.CorrBefore, *t.CorrAfter))
+		line("score", fmt.Sprintf("%.3f before, %.3f after (correlation with the ensemble average)",
+			*t.CorrBefore, *t.CorrAfter))
 	}
 	events := map[result.EventKind]int{}
 	var kinds []result.EventKind
@@ -41,7 +45,8 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 			line("peak", fmt.Sprintf("%.0f bpm at %s", e.Peak.BPM, clock(e.Peak.AtS)))
 		}
 		if d := e.LargestDepression; d != nil {
-			line("ST", fmt.Sprintf("largest depression %.0f ± %.0f uV, in %s at %s", d.UV, d.UncertaintyUV, d.Lead, clock(d.AtS)))
+			line("ST", fmt.Sprintf("largest depression %.0f ± %.0f uV, in %s at %s",
+				d.UV, d.UncertaintyUV, d.Lead, clock(d.AtS)))
 		}
 	}
 	line("files", dir)

@@ -21,12 +21,15 @@ import (
 
 func viewCommand() *cli.Command {
 	return &cli.Command{
-		Name:        "view",
-		Usage:       "browse results in a web page, on this machine only",
-		ArgsUsage:   "[DIR]",
-		Description: "DIR is an output folder, or one recording's folder in it; the default is holter-out. It runs until Ctrl-C.",
-		Flags:       []cli.Flag{&cli.UintFlag{Name: "port", Value: 8417, Usage: "listen on this `PORT` of 127.0.0.1; 0 for any free one"}},
-		Action:      view,
+		Name:      "view",
+		Usage:     "browse results in a web page, on this machine only",
+		ArgsUsage: "[DIR]",
+		Description: "DIR is an output folder, or one recording's folder in it; " +
+			"the default is holter-out. It runs until Ctrl-C.",
+		Flags: []cli.Flag{
+			&cli.UintFlag{Name: "port", Value: 8417, Usage: "listen on this `PORT` of 127.0.0.1; 0 for any free one"},
+		},
+		Action: view,
 	}
 }
 

@@ -6,7 +6,8 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 )
 
-// Smoothed returns a lead's ST level over the 30 s around a bin, and its uncertainty. Both are NaN if most of that is missing.
+// Smoothed returns a lead's ST level over the 30 s around a bin, and its uncertainty. Both are NaN if most
+// of that is missing.
 func (t *Test) Smoothed(bin, lead int) (levelUV, uncertaintyUV float64) {
 	var count float64
 	for _, part := range t.Bins[max(0, bin-1):min(len(t.Bins), bin+2)] {
@@ -57,14 +58,16 @@ func (t *Test) Finish(leads []string, stageSource string, ageYears float64) *res
 		e.PredictedShare = known(e.Peak.BPM / (220 - ageYears))
 	}
 	fallAt := func(afterS float64) *float64 {
-		return known(e.Peak.BPM - t.survey.rate(result.Span{StartS: stopS + afterS - BinS/2, EndS: stopS + afterS + BinS/2}))
+		around := result.Span{StartS: stopS + afterS - BinS/2, EndS: stopS + afterS + BinS/2}
+		return known(e.Peak.BPM - t.survey.rate(around))
 	}
 	e.Recovery1BPM, e.Recovery2BPM = fallAt(60), fallAt(120)
 	const leastRiseBPM = 10
 	for lead := range leads {
 		level, _ := t.Smoothed(t.survey.binAt(stopS-1.5*BinS), lead)
 		index := known(max(0, t.RestLevel(lead)-level) / (e.Peak.BPM - restBPM))
-		if index != nil && leads[lead] != "aVR" && e.Peak.BPM-restBPM >= leastRiseBPM && (e.STHRIndex == nil || *index > *e.STHRIndex) {
+		counts := index != nil && leads[lead] != "aVR" && e.Peak.BPM-restBPM >= leastRiseBPM
+		if counts && (e.STHRIndex == nil || *index > *e.STHRIndex) {
 			e.STHRIndex = index
 		}
 	}
@@ -75,14 +78,16 @@ func (t *Test) Finish(leads []string, stageSource string, ageYears float64) *res
 func (t *Test) peakBefore(endS float64) (peak *result.TimedRate) {
 	const fewestIntervals = 5
 	for bin, part := range t.Bins {
-		if part.Phase != result.Rest && part.StartS < endS && len(t.survey.intervals[bin]) >= fewestIntervals && (peak == nil || part.BPM > peak.BPM) {
+		counts := part.Phase != result.Rest && part.StartS < endS && len(t.survey.intervals[bin]) >= fewestIntervals
+		if counts && (peak == nil || part.BPM > peak.BPM) {
 			peak = &result.TimedRate{BPM: *known(part.BPM), AtS: (part.StartS + part.EndS) / 2}
 		}
 	}
 	return peak
 }
 
-// LaterPeak returns a rate in recovery that clearly exceeds the peak, or nil. Then the stages are wrong, or a tachycardia began.
+// LaterPeak returns a rate in recovery that clearly exceeds the peak, or nil.
+// Then the stages are wrong, or a tachycardia began.
 func (t *Test) LaterPeak(e *result.Exercise) *result.TimedRate {
 	const clearlyBPM = 10
 	if highest := t.peakBefore(math.Inf(1)); e.Peak != nil && highest.BPM > e.Peak.BPM+clearlyBPM {
@@ -98,9 +103,13 @@ func (t *Test) largestDepression(leads []string) (largest *result.Depression) {
 	for bin, part := range t.Bins {
 		for lead, name := range leads {
 			level, uncertainty := t.Smoothed(bin, lead)
-			if fall := t.RestLevel(lead) - level; part.Phase != result.Rest && name != "aVR" && fall-2*uncertainty > surest {
+			fall := t.RestLevel(lead) - level
+			if part.Phase != result.Rest && name != "aVR" && fall-2*uncertainty > surest {
 				surest = fall - 2*uncertainty
-				largest = &result.Depression{Lead: name, UV: math.Round(max(0, fall)), UncertaintyUV: math.Ceil(uncertainty), AtS: (part.StartS + part.EndS) / 2}
+				largest = &result.Depression{
+					Lead: name, UV: math.Round(max(0, fall)), UncertaintyUV: math.Ceil(uncertainty),
+					AtS: (part.StartS + part.EndS) / 2,
+				}
 			}
 		}
 	}

@@ -27,9 +27,10 @@ type columns struct {
 
 var (
 	minutesPattern = regexp.MustCompile(`(^|[^a-z])min(ute)?s?([^a-z]|$)`)
-	numberPattern  = regexp.MustCompile(`^\+?((?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d\d?)?) ?(s|secs?|seconds?|mins?|minutes?)?$`)
-	clockPattern   = regexp.MustCompile(`^(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)$`)
-	groupedPattern = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}( |$)`)
+	numberPattern  = regexp.MustCompile(`^\+?((?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d\d?)?)` +
+		` ?(s|secs?|seconds?|mins?|minutes?)?$`)
+	clockPattern     = regexp.MustCompile(`^(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)$`)
+	thousandsPattern = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}( |$)`)
 )
 
 // ParseStages reads a table of stages, as a spreadsheet saves it or as a person types it.
@@ -77,7 +78,9 @@ func follow(stage *result.Stage, before result.Stage, byDuration bool) error {
 		stage.EndS = before.EndS + stage.EndS
 	}
 	if stage.StartS-before.StartS < shortestS {
-		return fmt.Errorf("%q starts at %g s, and %q at %g s; list stages in order and at least %d s apart, and write minutes as 3:00", stage.Name, stage.StartS, before.Name, before.StartS, shortestS)
+		return fmt.Errorf("%q starts at %g s, and %q at %g s; "+
+			"list stages in order and at least %d s apart, and write minutes as 3:00",
+			stage.Name, stage.StartS, before.Name, before.StartS, shortestS)
 	}
 	return nil
 }
@@ -106,27 +109,36 @@ func splitCells(lines []string) (rows [][]string) {
 			cells = []string{strings.Join(words[:len(words)-1], " "), words[len(words)-1]}
 		}
 		for i, cell := range cells {
-			cells[i] = strings.Join(strings.Fields(strings.Trim(strings.ReplaceAll(norm.NFC.String(cell), "\u200B", ""), "'\" \u00A0\t")), " ")
+			cells[i] = tidy(cell)
 		}
 		rows = append(rows, cells)
 	}
 	return rows
 }
 
+// tidy takes from a cell the quotes, the invisible characters and the runs of spaces that spreadsheets leave.
+func tidy(cell string) string {
+	cell = strings.ReplaceAll(norm.NFC.String(cell), "\u200B", "")
+	return strings.Join(strings.Fields(strings.Trim(cell, "'\" \u00A0\t")), " ")
+}
+
+// headerOf returns the columns that a row names, or nil if it is not a header.
 func headerOf(cells []string) *columns {
 	if slices.ContainsFunc(cells, isTime) {
 		return nil
 	}
 	find := func(words ...string) int {
 		for _, word := range words {
-			if i := slices.IndexFunc(cells, func(cell string) bool { return strings.HasPrefix(strings.ToLower(cell), word) }); i >= 0 {
+			begins := func(cell string) bool { return strings.HasPrefix(strings.ToLower(cell), word) }
+			if i := slices.IndexFunc(cells, begins); i >= 0 {
 				return i
 			}
 		}
 		return -1
 	}
 	c := &columns{
-		find("name", "stage name", "stage_name", "label", "stage", "phase"), find("start", "begin", "from", "onset", "time"),
+		find("name", "stage name", "stage_name", "label", "stage", "phase"),
+		find("start", "begin", "from", "onset", "time"),
 		find("end", "stop", "until"), find("duration", "length"), find("phase"), map[int]float64{},
 	}
 	for i, cell := range cells {
@@ -183,14 +195,16 @@ func (c *columns) parse(cells []string) (stage result.Stage, err error) {
 	if stage.EndS == 0 && times[2] > 0 {
 		stage.EndS = stage.StartS + times[2]
 	}
-	if phase := result.Phase(strings.ToLower(cell(c.phase))); slices.Contains([]result.Phase{result.Rest, result.Exertion, result.Recovery}, phase) {
+	phase := result.Phase(strings.ToLower(cell(c.phase)))
+	if slices.Contains([]result.Phase{result.Rest, result.Exertion, result.Recovery}, phase) {
 		stage.Phase = phase
 	}
 	if err == nil && max(stage.StartS, stage.EndS) > base.MaxSeconds {
 		err = fmt.Errorf("%q lies beyond any recording; give times from the recording's start", stage.Name)
 	}
 	if err == nil && stage.EndS != 0 && stage.EndS <= stage.StartS {
-		err = fmt.Errorf("%q ends before it starts; if that column is a duration or a speed, say so in a header", stage.Name)
+		err = fmt.Errorf("%q ends before it starts; "+
+			"if that column is a duration or a speed, say so in a header", stage.Name)
 	}
 	return stage, err
 }
@@ -211,7 +225,7 @@ func parseTime(cell string, unitS float64) (float64, error) {
 	switch {
 	case m == nil:
 		return 0, fmt.Errorf("%q is not a time; write seconds, M:SS or H:MM:SS from the recording's start", cell)
-	case groupedPattern.MatchString(cell) && number(m[1]) < 10 && unitS == 1:
+	case thousandsPattern.MatchString(cell) && number(m[1]) < 10 && unitS == 1:
 		return 0, fmt.Errorf("%q may have a decimal point or a thousands separator; write it without the latter", cell)
 	case strings.HasPrefix(m[2], "m"):
 		unitS = 60

@@ -10,7 +10,8 @@ func TestStagesAsPeopleSaveAndTypeThem(t *testing.T) {
 	for _, file := range []string{
 		"name,start\nRest,0\nStufe ä,90\nRecovery,3690\n",
 		"Rest,0:00\nStufe ä,1:30\nRecovery,1:01:30",
-		"\uFEFFsep=;\r\nBruce test, ward 3\r\n\r\nStage;Start (min);Speed\r\nRest;0;\r\nStufe ä;1,5;2,7\r\n;;\r\nRecovery;61,5;0\r\n",
+		"\uFEFFsep=;\r\nBruce test, ward 3\r\n\r\n" +
+			"Stage;Start (min);Speed\r\nRest;0;\r\nStufe ä;1,5;2,7\r\n;;\r\nRecovery;61,5;0\r\n",
 		"Time\tLabel\r0 s\t\"Rest\"\r1.5 min\t Stufe \xE4 \r3690\tRecovery\r",
 		"name,start\nRest,0E+00\nStufe ä,9E+01\nRecovery,3.69e3\n",
 		"# typed\nRest 0\nStufe ä 1:30\nRecovery 61:30\n",
@@ -49,7 +50,8 @@ func FuzzParseStages(f *testing.F) {
 	f.Fuzz(func(t *testing.T, file string) {
 		stages, _ := ParseStages([]byte(file))
 		for i, stage := range stages {
-			if stage.Name == "" || !(stage.StartS >= 0 && stage.StartS < 1e12 && stage.EndS < 1e12) || i > 0 && stage.StartS <= stages[i-1].StartS {
+			isInRange := stage.StartS >= 0 && stage.StartS < 1e12 && stage.EndS < 1e12
+			if stage.Name == "" || !isInRange || i > 0 && stage.StartS <= stages[i-1].StartS {
 				t.Fatalf("%+v", stages)
 			}
 		}

@@ -17,8 +17,10 @@ const ProtocolStageS = 180
 
 // Protocols has the stages of each treadmill protocol.
 var Protocols = map[string][]string{
-	"bruce":          {"Stage 1", "Stage 2", "Stage 3", "Stage 4", "Stage 5", "Stage 6", "Stage 7"},
-	"modified-bruce": {"Stage 0", "Stage 1/2", "Stage 1", "Stage 2", "Stage 3", "Stage 4", "Stage 5", "Stage 6", "Stage 7"},
+	"bruce": {"Stage 1", "Stage 2", "Stage 3", "Stage 4", "Stage 5", "Stage 6", "Stage 7"},
+	"modified-bruce": {
+		"Stage 0", "Stage 1/2", "Stage 1", "Stage 2", "Stage 3", "Stage 4", "Stage 5", "Stage 6", "Stage 7",
+	},
 }
 
 // course is what the heart rate alone says of a test.
@@ -88,9 +90,11 @@ func (s *Survey) ByProtocol(protocol string, startS, stopS float64) (stages []re
 }
 
 var (
-	restPattern     = regexp.MustCompile(`(?i)^(rest|baseline|pre.?(test|ex)|supine|standing|sitting|ruhe|repos|repouso)`)
+	restPattern = regexp.MustCompile(`(?i)^(rest|baseline|pre.?(test|ex)|` +
+		`supine|standing|sitting|ruhe|repos|repouso)`)
 	recoveryPattern = regexp.MustCompile(`(?i)^(rec\b|recov|cool|post|erholung|r[eé]cup)`)
-	exertionPattern = regexp.MustCompile(`(?i)^(start )?(stage|stufe|palier|exercise|exer\b|warm.?up|peak|(mod\w* )?bruce|\d+ ?w(atts?)?\b)`)
+	exertionPattern = regexp.MustCompile(`(?i)^(start )?(stage|stufe|palier|` +
+		`exercise|exer\b|warm.?up|peak|(mod\w* )?bruce|\d+ ?w(atts?)?\b)`)
 )
 
 // ByAnnotations returns the stages that a recording's annotations name, if one of them is exercise.
@@ -102,7 +106,9 @@ func ByAnnotations(r *input.Recording) (stages []result.Stage, err error) {
 			return nil, err
 		}
 		name := strings.TrimSpace(a.Text)
-		if isExertion := exertionPattern.MatchString(name); (isExertion || restPattern.MatchString(name) || recoveryPattern.MatchString(name)) && len(stages) < most {
+		isExertion := exertionPattern.MatchString(name)
+		isStage := isExertion || restPattern.MatchString(name) || recoveryPattern.MatchString(name)
+		if isStage && len(stages) < most {
 			stages = append(stages, result.Stage{Name: name, Span: result.Span{StartS: a.OnsetS}})
 			exerted = exerted || isExertion
 		}
@@ -142,13 +148,16 @@ func Complete(stages []result.Stage, span result.Span) (complete []result.Stage,
 		}
 	}
 	if len(complete) == 0 {
-		return nil, fmt.Errorf("no stage lies between %g s and %g s; give times from the recording's start", span.StartS, span.EndS)
+		return nil, fmt.Errorf("no stage lies between %g s and %g s; give times from the recording's start",
+			span.StartS, span.EndS)
 	}
 	if first := complete[0]; first.Phase == result.Exertion && first.StartS-span.StartS >= result.WindowS {
-		complete = slices.Insert(complete, 0, result.Stage{Name: "Rest", Phase: result.Rest, Span: result.Span{StartS: span.StartS, EndS: first.StartS}})
+		before := result.Span{StartS: span.StartS, EndS: first.StartS}
+		complete = slices.Insert(complete, 0, result.Stage{Name: "Rest", Phase: result.Rest, Span: before})
 	}
 	if last := complete[len(complete)-1]; last.Phase == result.Exertion && span.EndS-last.EndS >= result.WindowS {
-		complete = append(complete, result.Stage{Name: "Recovery", Phase: result.Recovery, Span: result.Span{StartS: last.EndS, EndS: span.EndS}})
+		after := result.Span{StartS: last.EndS, EndS: span.EndS}
+		complete = append(complete, result.Stage{Name: "Recovery", Phase: result.Recovery, Span: after})
 	}
 	return complete, nil
 }

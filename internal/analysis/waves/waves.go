@@ -38,8 +38,10 @@ const (
 	farthestS = 0.18
 )
 
-// Delineate finds the earliest onset and the latest end among the leads of an average beat.
+// Delineate finds the earliest onset and the latest end among the leads of an average beat, whose R peak is
+// at index r. It panics unless there is a lead, all are of one length, and r lies within them.
 func Delineate(scratch *vec.Arena, leads [][]float32, r int, rateHz float64) Marks {
+	checkBeat(leads, r)
 	defer scratch.Release(scratch.Mark())
 	at := func(seconds float64) int { return max(1, int(base.Samples(seconds, rateHz))) }
 	span := at(slopeS)
@@ -69,6 +71,17 @@ func Delineate(scratch *vec.Arena, leads [][]float32, r int, rateHz float64) Mar
 	return Marks{walk(-1, onsetShare, onsetLullS) - onsetLeadS, walk(1, endShare, endLullS) + endLagS}
 }
 
+func checkBeat(leads [][]float32, r int) {
+	if len(leads) == 0 || r < 0 || r >= len(leads[0]) {
+		panic("waves: the R peak lies outside the beat")
+	}
+	for _, x := range leads {
+		if len(x) != len(leads[0]) {
+			panic("waves: leads differ in length")
+		}
+	}
+}
+
 // Levels has the ST level against the PQ level 10, 60 and 80 ms after the J point, in microvolts.
 type Levels struct{ J, J60, J80 float64 }
 
@@ -76,6 +89,7 @@ type Levels struct{ J, J60, J80 float64 }
 func (l Levels) SlopeUVPerS() float64 { return (l.J80 - l.J) / 0.07 }
 
 // Measure reads the levels of one lead of a beat. Each is a mean over 20 ms, which cancels hum at 50 Hz.
+// The marks must be known, and x must reach 90 ms beyond the J point.
 func (m Marks) Measure(x []float32, r int, rateHz float64) Levels {
 	pq := m.PQLevel(x, r, rateHz)
 	return Levels{

@@ -20,7 +20,9 @@ type detection struct{ se, ppv ratio }
 func (d *detection) add(r stress.Record, found []int, scored func(int) bool, symbols string, isKind func(i int) bool) {
 	reference := r.Beats()
 	truthOf := map[int]string{}
-	isWanted := func(symbol string) bool { return symbol != "" && (symbols == "" || strings.Contains(symbols, symbol)) }
+	isWanted := func(symbol string) bool {
+		return symbol != "" && (symbols == "" || strings.Contains(symbols, symbol))
+	}
 	for i, pair := range stress.Match(reference, found, r.RateHz) {
 		m := reference[i]
 		truthOf[pair] = m.Symbol
@@ -29,7 +31,8 @@ func (d *detection) add(r stress.Record, found []int, scored func(int) bool, sym
 		}
 	}
 	for i, sample := range found {
-		if excused := symbols != "" && truthOf[i] != "" && strings.Contains("FQ/f", truthOf[i]); scored(sample) && isKind(i) && !excused {
+		excused := symbols != "" && truthOf[i] != "" && strings.Contains("FQ/f", truthOf[i])
+		if scored(sample) && isKind(i) && !excused {
 			d.ppv.tally(isWanted(truthOf[i]))
 		}
 	}
@@ -52,7 +55,8 @@ func (b *beatScore) add(r stress.Record, beats []result.Beat) {
 }
 
 func (s *suite) beats() (Table, error) {
-	table := newTable("detection and labels by the rules of EC57, on the input and on each method's output; plain is a simple one-lead detector",
+	table := newTable("detection and labels by the rules of EC57, on the input and on each method's output; "+
+		"plain is a simple one-lead detector",
 		"records signal", "se_pct ppv_pct v_se_pct v_ppv_pct s_se_pct s_ppv_pct plain_se_pct plain_ppv_pct")
 	for k, paths := range [][]string{s.annotated(), s.find("nstdb/1*")} {
 		scores := make([]beatScore, 1+len(s.methods))
@@ -67,7 +71,8 @@ func (s *suite) beats() (Table, error) {
 				signal = s.methods[i-1].name
 			}
 			if b.all.se.count > 0 {
-				table.add(keys([]string{"annotated", "nstdb"}[k], signal), b.all.se.percent(), b.all.ppv.percent(), b.ventricular.se.percent(), b.ventricular.ppv.percent(),
+				table.add(keys([]string{"annotated", "nstdb"}[k], signal), b.all.se.percent(), b.all.ppv.percent(),
+					b.ventricular.se.percent(), b.ventricular.ppv.percent(),
 					b.early.se.percent(), b.early.ppv.percent(), b.plain.se.percent(), b.plain.ppv.percent())
 			}
 		}
@@ -121,7 +126,8 @@ func plainDetector(x []float32, rateHz float64) (found []int) {
 	}
 	recent := func(peaks []float32) float32 { return vec.Median(slices.Clone(peaks[max(0, len(peaks)-remembered):])) }
 	for i := 1; i+1 < len(x); i++ {
-		if energy[i] <= energy[i-1] || energy[i] < energy[i+1] || energy[i] < vec.Max(energy[max(0, i-reach):min(len(x), i+reach)]) {
+		isPeak := energy[i] > energy[i-1] && energy[i] >= energy[i+1]
+		if !isPeak || energy[i] < vec.Max(energy[max(0, i-reach):min(len(x), i+reach)]) {
 			continue
 		}
 		threshold := recent(noises) + thresholdShare*(recent(beats)-recent(noises))
@@ -129,7 +135,8 @@ func plainDetector(x []float32, rateHz float64) (found []int) {
 			threshold /= 2 // in place of searching back
 		}
 		if energy[i] > threshold {
-			found, beats = append(found, i), append(beats, energy[i])
+			found = append(found, i)
+			beats = append(beats, energy[i])
 		} else {
 			noises = append(noises, energy[i])
 		}

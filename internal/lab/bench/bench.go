@@ -36,7 +36,8 @@ type experiment struct {
 
 var experiments = []experiment{
 	{"stress", (*suite).stressTest}, {"stages", (*suite).stages}, {"beats", (*suite).beats},
-	{"strasser", (*suite).strasser}, {"nagai", (*suite).nagai}, {"grey", (*suite).grey}, {"yoon", (*suite).yoon}, {"limit", (*suite).limit},
+	{"strasser", (*suite).strasser}, {"nagai", (*suite).nagai}, {"grey", (*suite).grey},
+	{"yoon", (*suite).yoon}, {"limit", (*suite).limit},
 }
 
 type namedMethod struct {
@@ -74,7 +75,9 @@ func (e missingError) Error() string { return "it needs " + string(e) + " in the
 // Run hands each experiment's table to emit.
 func Run(ctx context.Context, c Config, emit func(Table) error) error {
 	s := &suite{Config: c, ctx: ctx}
-	s.methods = slices.DeleteFunc(slices.Clone(methods), func(m namedMethod) bool { return len(c.Methods) > 0 && !slices.Contains(c.Methods, m.name) })
+	s.methods = slices.DeleteFunc(slices.Clone(methods), func(m namedMethod) bool {
+		return len(c.Methods) > 0 && !slices.Contains(c.Methods, m.name)
+	})
 	if len(c.Records) > 0 && c.DataDir == "" {
 		return errors.New("the noise for your records comes from nstdb; name the folder that holds it with --data")
 	}
@@ -82,7 +85,8 @@ func Run(ctx context.Context, c Config, emit func(Table) error) error {
 		return fmt.Errorf("%s: %w; check the path of --data", c.DataDir, errors.Unwrap(err))
 	}
 	if c.DataDir != "" && len(s.find("nstdb/em")) == 0 {
-		return fmt.Errorf("%s: it has no nstdb/em.hea; download the MIT-BIH Noise Stress Test Database into a folder nstdb there", c.DataDir)
+		return fmt.Errorf("%s: it has no nstdb/em.hea; "+
+			"download the MIT-BIH Noise Stress Test Database into a folder nstdb there", c.DataDir)
 	}
 	for _, e := range experiments {
 		if len(c.Experiments) > 0 && !slices.Contains(c.Experiments, e.name) {
@@ -142,7 +146,8 @@ func cleanRecord(ctx context.Context, r stress.Record, method holter.Method) (o 
 		for k, x := range c.LeadsUV {
 			copy(o.leads[k][c.FirstSample:], x)
 		}
-		o.windows, o.beats = append(o.windows, c.Windows...), append(o.beats, c.Beats...)
+		o.windows = append(o.windows, c.Windows...)
+		o.beats = append(o.beats, c.Beats...)
 		return nil
 	})
 	o.took = time.Since(start)

@@ -26,8 +26,11 @@ type group struct {
 
 func inBurst(atS float64) bool { return atS >= 60 && math.Mod(atS, 60) < 30 }
 
+// builder makes a trial of the record at a path.
+type builder func(path string, noise stress.Noise, seed int) (trial, error)
+
 // each makes a trial of each record, and stops at the first error.
-func (s *suite) each(paths []string, kind string, build func(path string, noise stress.Noise, seed int) (trial, error)) iter.Seq2[trial, error] {
+func (s *suite) each(paths []string, kind string, build builder) iter.Seq2[trial, error] {
 	return func(yield func(trial, error) bool) {
 		noise, err := stress.LoadNoise(s.DataDir, kind)
 		for seed, path := range paths {
@@ -49,7 +52,8 @@ func excerpt(path string) (stress.Record, error) {
 		r, err = stress.Load(path, 0, 600)
 	}
 	if err == nil && (r.Len() < r.At(90) || len(r.Beats()) == 0) {
-		err = fmt.Errorf("%s: it needs at least 90 s, and its beats as annotations (for WFDB, in a .atr file); leave it out", path)
+		err = fmt.Errorf("%s: it needs at least 90 s, and its beats as annotations (for WFDB, in a .atr file); "+
+			"leave it out", path)
 	}
 	return r, err
 }
@@ -81,7 +85,9 @@ const restingRecords = 16
 // electrodes moves some electrodes of resting twelve-lead records, for 30 s in every 45.
 func (s *suite) electrodes(leads []string, moving int, snrDB float64) group {
 	paths := s.find("ptbdb/*/*")
-	return group{fmt.Sprintf("%dlead-%d", len(leads), moving), s.each(paths[:min(len(paths), restingRecords)], "em", func(path string, noise stress.Noise, seed int) (trial, error) {
+	paths = paths[:min(len(paths), restingRecords)]
+	name := fmt.Sprintf("%dlead-%d", len(leads), moving)
+	return group{name, s.each(paths, "em", func(path string, noise stress.Noise, seed int) (trial, error) {
 		r, err := stress.Load(path, 0, 120)
 		if err != nil {
 			return trial{}, err
@@ -99,7 +105,10 @@ func (s *suite) electrodes(leads []string, moving int, snrDB float64) group {
 func simulated(leads []string, moving int) group {
 	return group{fmt.Sprintf("simulated-%dlead-%d", len(leads), moving), func(yield func(trial, error) bool) {
 		for seed, bpm := range []float64{55, 75, 110} {
-			c := simulate.Config{DurationS: 240, RateHz: 250, Leads: leads, HeartRate: simulate.Profile{{Value: bpm}}, EctopicShare: 0.06, Moving: moving, Seed: uint64(seed)}
+			c := simulate.Config{
+				DurationS: 240, RateHz: 250, Leads: leads, HeartRate: simulate.Profile{{Value: bpm}},
+				EctopicShare: 0.06, Moving: moving, Seed: uint64(seed),
+			}
 			for startS := 60.0; startS < c.DurationS; startS += 60 {
 				c.Motion = append(c.Motion, result.Span{StartS: startS, EndS: startS + 30})
 			}

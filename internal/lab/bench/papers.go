@@ -12,7 +12,8 @@ import (
 	"github.com/holter-ica/holter/wavelet"
 )
 
-func centred(x []float32) []float32 {
+// lessMean returns x less its mean.
+func lessMean(x []float32) []float32 {
 	y := make([]float32, len(x))
 	vec.Affine(y, 1, x, -vec.Mean(x))
 	return y
@@ -37,13 +38,14 @@ func (s *suite) nagai() (Table, error) {
 		if err = cmp.Or(err, s.ctx.Err()); err != nil {
 			return table, err
 		}
-		truth := centred(r.Leads[len(r.Leads)-1])
+		truth := lessMean(r.Leads[len(r.Leads)-1])
 		for seed := range 4 {
 			given := transient(noise, len(truth), r.RateHz, 5, vec.Power(truth), seed)
 			vec.Add(given, given, truth)
 			before = append(before, vec.Correlation(&scratch, truth, given))
 			after = append(after, vec.Correlation(&scratch, truth, wavelet.Nagai{}.Clean(nil, given, r.RateHz)))
-			byStrasser = append(byStrasser, vec.Correlation(&scratch, truth, wavelet.Strasser{}.Clean(nil, given, r.RateHz)))
+			cleaned := wavelet.Strasser{}.Clean(nil, given, r.RateHz)
+			byStrasser = append(byStrasser, vec.Correlation(&scratch, truth, cleaned))
 		}
 	}
 	table.add(keys("median correlation before"), float64(vec.Median(before)), 0.71)
@@ -54,7 +56,8 @@ func (s *suite) nagai() (Table, error) {
 
 func (s *suite) grey() (Table, error) {
 	families := []wavelet.Family{wavelet.DB4, wavelet.DB5, wavelet.DB6, wavelet.DB8, wavelet.Sym8}
-	table := newTable("output SNR in dB for motion at -3 dB, as Reddy and Muralidhar test it; they print no figures, and find level, gid, hard best",
+	table := newTable("output SNR in dB for motion at -3 dB, as Reddy and Muralidhar test it; "+
+		"they print no figures, and find level, gid, hard best",
 		"threshold factor shrinking", "db4 db5 db6 db8 sym8")
 	if len(s.annotated()) == 0 {
 		return table, missingError("mitdb")
@@ -63,7 +66,8 @@ func (s *suite) grey() (Table, error) {
 	for _, threshold := range []wavelet.Threshold{wavelet.Universal, wavelet.LevelDependent, wavelet.BayesShrink} {
 		for i := range 4 {
 			grid = append(grid, wavelet.Grey{Threshold: threshold, NoIncidence: i >= 2, Soft: i%2 == 1})
-			table.add(keys(string(threshold), []string{"gid", "none"}[i/2], []string{"hard", "soft"}[i%2]), make([]float64, len(families))...)
+			row := keys(string(threshold), []string{"gid", "none"}[i/2], []string{"hard", "soft"}[i%2])
+			table.add(row, make([]float64, len(families))...)
 		}
 	}
 	for t, err := range s.each(s.annotated(), "em", func(path string, noise stress.Noise, seed int) (trial, error) {
@@ -84,7 +88,8 @@ func (s *suite) grey() (Table, error) {
 				method.Family = family
 				left := method.Clean(nil, t.given.Leads[0], t.truth.RateHz)
 				vec.Sub(left, left, t.truth.Leads[0])
-				table.Rows[row].Figures[column] += decibels(float64(vec.Power(t.truth.Leads[0])), float64(vec.Power(left))) / float64(len(s.annotated()))
+				snrDB := decibels(float64(vec.Power(t.truth.Leads[0])), float64(vec.Power(left)))
+				table.Rows[row].Figures[column] += snrDB / float64(len(s.annotated()))
 			}
 		}
 	}
@@ -106,11 +111,15 @@ type yoonScore struct {
 }
 
 func (s *suite) yoon() (Table, error) {
-	table := newTable("Yoon's Table I: correlation with the ensemble average, by the gates' verdict and the variant; gain_db is against the truth",
+	table := newTable("Yoon's Table I: correlation with the ensemble average, by the gates' verdict and the variant; "+
+		"gain_db is against the truth",
 		"verdict variant", "windows before I II V2 mean paper_mean gain_db")
 	groups := []group{simulated(threeLeads, 1), simulated(threeLeads, 2)}
 	if s.DataDir != "" {
-		groups = []group{s.electrodes(threeLeads, 1, 6), s.electrodes(threeLeads, 1, 0), s.electrodes(threeLeads, 2, 6), s.electrodes(threeLeads, 2, 0)}
+		groups = []group{
+			s.electrodes(threeLeads, 1, 6), s.electrodes(threeLeads, 1, 0),
+			s.electrodes(threeLeads, 2, 6), s.electrodes(threeLeads, 2, 0),
+		}
 	}
 	var scores [3][4]yoonScore
 	for _, g := range groups {
@@ -128,8 +137,10 @@ func (s *suite) yoon() (Table, error) {
 	for verdict := range scores {
 		for variant, y := range scores[verdict] {
 			if y.before.count > 0 {
-				table.add(keys(string(yoonVerdicts[verdict]), string(yoonVariants[variant])), y.after[0].count, y.before.mean(), y.after[0].mean(), y.after[1].mean(), y.after[2].mean(),
-					(y.after[0].mean()+y.after[1].mean()+y.after[2].mean())/3, yoonPaper[verdict][variant], decibels(y.errors.count, y.errors.sum))
+				table.add(keys(string(yoonVerdicts[verdict]), string(yoonVariants[variant])),
+					y.after[0].count, y.before.mean(), y.after[0].mean(), y.after[1].mean(), y.after[2].mean(),
+					(y.after[0].mean()+y.after[1].mean()+y.after[2].mean())/3,
+					yoonPaper[verdict][variant], decibels(y.errors.count, y.errors.sum))
 			}
 		}
 	}

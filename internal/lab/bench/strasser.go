@@ -64,7 +64,10 @@ func (s *suite) strasser() (Table, error) {
 	random := rand.New(rand.NewPCG(1, 2))
 	var synthetic, patched, moved strasserScore
 	for seed := range uint64(200) {
-		_, r, err := stress.Simulate(simulate.Config{DurationS: 60, RateHz: 100, Leads: []string{"II"}, HeartRate: simulate.Profile{{Value: 60 + 30*random.Float64()}}, Seed: seed})
+		_, r, err := stress.Simulate(simulate.Config{
+			DurationS: 60, RateHz: 100, Leads: []string{"II"},
+			HeartRate: simulate.Profile{{Value: 60 + 30*random.Float64()}}, Seed: seed,
+		})
 		if err != nil {
 			return table, err
 		}

@@ -40,8 +40,8 @@ func (s *stressScore) add(t trial, o outcome) {
 	}
 }
 
-// compare runs every method on the same trials. A nil one leaves the signal as it is.
-// A group with none gets no rows.
+// compare runs every method on the same trials. A nil method leaves the signal as it is.
+// A group with no trials gets no rows.
 func (s *suite) compare(table Table, groups []group, contenders []namedMethod) (Table, error) {
 	for _, g := range groups {
 		scores := make([]stressScore, len(contenders))
@@ -59,7 +59,8 @@ func (s *suite) compare(table Table, groups []group, contenders []namedMethod) (
 		}
 		for i, score := range scores {
 			if score.time.count > 0 {
-				table.add(keys(g.name, contenders[i].name), score.gain.mean(), score.mse.mean(), score.correlation.mean(), score.lost.percent(), score.st.mean(), score.time.mean())
+				table.add(keys(g.name, contenders[i].name), score.gain.mean(), score.mse.mean(),
+					score.correlation.mean(), score.lost.percent(), score.st.mean(), score.time.mean())
 			}
 		}
 	}
@@ -69,32 +70,41 @@ func (s *suite) compare(table Table, groups []group, contenders []namedMethod) (
 	return table, nil
 }
 
+// movingElectrodes has one electrode of three leads moving, and three and all of twelve leads.
+func (s *suite) movingElectrodes() []group {
+	return []group{
+		s.electrodes(threeLeads, 1, 0), s.electrodes(simulate.LeadNames, 3, 0), s.electrodes(simulate.LeadNames, 9, 0),
+	}
+}
+
 func (s *suite) stressTest() (Table, error) {
 	groups := []group{simulated(threeLeads, 2), simulated(simulate.LeadNames, 3)}
 	if s.DataDir != "" {
 		groups = []group{s.bursts("em", 6, false), s.bursts("em", 0, false), s.bursts("ma", 6, false)}
 	}
 	if s.DataDir != "" && len(s.Records) == 0 {
-		groups = append(groups, s.electrodes(threeLeads, 1, 0), s.electrodes(simulate.LeadNames, 3, 0), s.electrodes(simulate.LeadNames, 9, 0))
+		groups = append(groups, s.movingElectrodes()...)
 	}
-	contenders := []namedMethod{{name: "none"}}
-	for _, m := range s.methods {
-		contenders = append(contenders, m)
-	}
-	return s.compare(newTable("every method on the same noisy stretches, in 0.67-40 Hz", "cases method", stressFigures), groups, contenders)
+	contenders := append([]namedMethod{{name: "none"}}, s.methods...)
+	table := newTable("every method on the same noisy stretches, in 0.67-40 Hz", "cases method", stressFigures)
+	return s.compare(table, groups, contenders)
 }
 
 func (s *suite) stages() (Table, error) {
 	groups := []group{simulated(threeLeads, 2)}
 	if s.DataDir != "" {
-		groups = []group{s.bursts("em", 0, true), s.bursts("em", 0, false), s.electrodes(threeLeads, 1, 0), s.electrodes(simulate.LeadNames, 3, 0), s.electrodes(simulate.LeadNames, 9, 0)}
+		groups = append([]group{s.bursts("em", 0, true), s.bursts("em", 0, false)}, s.movingElectrodes()...)
 	}
 	without := func(name string, a clean.Ablation) namedMethod {
 		return namedMethod{name, ablated{without: a}}
 	}
-	return s.compare(newTable("the default method without one of its stages", "cases without", stressFigures), groups, []namedMethod{
-		without("nothing", clean.Ablation{}), without("ica", clean.Ablation{ICA: true}), without("swt", clean.Ablation{SWT: true}),
-		without("second_search", clean.Ablation{SecondSearch: true}), without("guard", clean.Ablation{Guard: true}),
+	table := newTable("the default method without one of its stages", "cases without", stressFigures)
+	return s.compare(table, groups, []namedMethod{
+		without("nothing", clean.Ablation{}),
+		without("ica", clean.Ablation{ICA: true}),
+		without("swt", clean.Ablation{SWT: true}),
+		without("second_search", clean.Ablation{SecondSearch: true}),
+		without("guard", clean.Ablation{Guard: true}),
 	})
 }
 
@@ -107,12 +117,14 @@ func (s *suite) limit() (Table, error) {
 	enter := func(name string, m holter.Limit) {
 		contenders = append(contenders, namedMethod{name, m})
 	}
-	for _, limiter := range []wavelet.Limiter{wavelet.Hard, wavelet.PiecewiseLinear, wavelet.Sinusoidal, wavelet.Parabolic} {
+	limiters := []wavelet.Limiter{wavelet.Hard, wavelet.PiecewiseLinear, wavelet.Sinusoidal, wavelet.Parabolic}
+	for _, limiter := range limiters {
 		enter(string(limiter), holter.Limit{Limiter: limiter})
 	}
 	enter("hard, eta 0.5", holter.Limit{Eta: 0.5})
 	enter("hard, muscle 0", holter.Limit{MuscleFactor: -1})
-	return s.compare(newTable("the limiting functions, which their paper does not compare", "cases limiter", stressFigures), groups, contenders)
+	table := newTable("the limiting functions, which their paper does not compare", "cases limiter", stressFigures)
+	return s.compare(table, groups, contenders)
 }
 
 func decibels(power, against float64) float64 { return 10 * math.Log10(power/against) }

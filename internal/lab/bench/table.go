@@ -28,7 +28,13 @@ func newTable(title, keys, figures string) Table {
 	return Table{Title: title, Keys: strings.Fields(keys), Figures: strings.Fields(figures)}
 }
 
-func (t *Table) add(keys []string, figures ...float64) { t.Rows = append(t.Rows, Row{keys, figures}) }
+// add appends a row. It panics unless that has a value for each column.
+func (t *Table) add(keys []string, figures ...float64) {
+	if len(keys) != len(t.Keys) || len(figures) != len(t.Figures) {
+		panic("bench: a row does not fit its table")
+	}
+	t.Rows = append(t.Rows, Row{keys, figures})
+}
 
 func keys(names ...string) []string { return names }
 

@@ -1,6 +1,7 @@
 package page
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 )
@@ -61,7 +62,7 @@ func (p *Path) To(xMM, yMM float64) {
 	x, y := units(xMM), units(yMM)
 	if !p.drawing {
 		// The empty line makes a point that stands alone show as a dot.
-		p.data = append(strconv.AppendInt(append(strconv.AppendInt(append(p.data, 'M'), int64(x), 10), ' '), int64(y), 10), "l0 0"...)
+		p.data = fmt.Appendf(p.data, "M%d %dl0 0", x, y)
 	} else if x != p.x || y != p.y {
 		for _, step := range [...]int{x - p.x, y - p.y} {
 			if step >= 0 {
@@ -70,11 +71,15 @@ func (p *Path) To(xMM, yMM float64) {
 			p.data = strconv.AppendInt(p.data, int64(step), 10)
 		}
 	}
-	p.x, p.y, p.drawing = x, y, true
+	p.x, p.y = x, y
+	p.drawing = true
 }
 
-// Line adds a line of its own through points given as x, y, x, y...
+// Line adds a line of its own through points given as x, y, x, y... It panics if the last y is missing.
 func (p *Path) Line(points ...float64) {
+	if len(points)%2 != 0 {
+		panic("page: a point lacks its y")
+	}
 	p.drawing = false
 	for i := 0; i < len(points); i += 2 {
 		p.To(points[i], points[i+1])
@@ -113,7 +118,8 @@ func (f *Figure) Paper(topMM float64) {
 // Calibration draws the mark of 1 mV and 200 ms, on a baseline and 7 mm wide.
 func (f *Figure) Calibration(leftMM, baselineMM float64) {
 	top := baselineMM - 1000*MMPerUV
-	f.Path("cleaned").Line(leftMM, baselineMM, leftMM+1, baselineMM, leftMM+1, top, leftMM+6, top, leftMM+6, baselineMM, leftMM+7, baselineMM)
+	f.Path("cleaned").Line(leftMM, baselineMM, leftMM+1, baselineMM, leftMM+1, top,
+		leftMM+6, top, leftMM+6, baselineMM, leftMM+7, baselineMM)
 }
 
 // Trace draws samples at the scales of ECG paper, held between two heights. Where they are denser

@@ -20,7 +20,11 @@ type Tick struct {
 }
 
 // Numbers returns an axis that holds a range, with at most about so many steps of a round size.
+// It panics unless low is below high, both are finite, and steps is positive.
 func Numbers(low, high float64, steps int, title string) Axis {
+	if !(low < high) || math.IsInf(high-low, 0) || steps < 1 {
+		panic("page: an axis needs a finite range and a step")
+	}
 	step := math.Pow(10, math.Floor(math.Log10((high-low)/float64(steps))))
 	for _, factor := range [...]float64{2, 2.5, 2} {
 		if (high-low)/step > float64(steps) {
@@ -44,7 +48,8 @@ type Plot struct {
 // NewPlot draws the frame. An axis with no title leaves its ticks without labels, to be read off another plot.
 func NewPlot(title string, widthMM, heightMM float64, x, y Axis) Plot {
 	const leftMM, rightMM, topMM, tickRoomMM = 14, 6, 5, 9
-	p := Plot{&Figure{WidthMM: widthMM, HeightMM: heightMM, Title: title}, x, y, leftMM, topMM, widthMM - rightMM, heightMM - 1.5}
+	figure := &Figure{WidthMM: widthMM, HeightMM: heightMM, Title: title}
+	p := Plot{figure, x, y, leftMM, topMM, widthMM - rightMM, heightMM - 1.5}
 	if x.Title != "" {
 		p.bottom = heightMM - tickRoomMM
 		p.Label((p.left+p.right)/2, heightMM-1, "middle muted", x.Title)

@@ -76,7 +76,8 @@ func (v *view) classes() (figures []*page.Figure) {
 		}
 		if shown[class.Label()] < mostPerLabel && len(cells) > 0 {
 			shown[class.Label()]++
-			figures = append(figures, beatRows(fmt.Sprintf("%s, class %d: %s", class.Label(), class.ID, page.Count(class.Beats)), cells, v.Input.RateHz)...)
+			title := fmt.Sprintf("%s, class %d: %s", class.Label(), class.ID, page.Count(class.Beats))
+			figures = append(figures, beatRows(title, cells, v.Input.RateHz)...)
 		} else {
 			v.UnshownClasses++
 		}

@@ -36,6 +36,9 @@ type levelCell struct{ J60, Uncertainty, J80, Slope string }
 
 func millivolts(uv float64) string { return page.Number(2, new(uv/1000)) }
 
+// uncertaintyMV rounds up, so that no uncertainty reads as 0.
+func uncertaintyMV(uv float64) string { return millivolts(10 * math.Ceil(uv/10)) }
+
 func (v *view) exercise() *testView {
 	test, t := v.in.Test, &testView{Facts: v.testFacts()}
 	for _, stage := range test.Stages {
@@ -63,8 +66,10 @@ func (v *view) exercise() *testView {
 			}
 			cell.note = millivolts(l.J60) + " mV"
 			cell.marksS = []float64{waves.BeforeS + l.Marks.JS, waves.BeforeS + l.Marks.JS + 0.06}
-			// An uncertainty is rounded up, so that none reads as 0.
-			row.Cells = append(row.Cells, levelCell{millivolts(l.J60), millivolts(10 * math.Ceil(l.UncertaintyUV/10)), millivolts(l.J80), page.Number(1, new(l.SlopeUVPerS()/1000))})
+			row.Cells = append(row.Cells, levelCell{
+				millivolts(l.J60), uncertaintyMV(l.UncertaintyUV), millivolts(l.J80),
+				page.Number(1, new(l.SlopeUVPerS()/1000)),
+			})
 		}
 		t.Levels = append(t.Levels, row)
 		t.Beats = append(t.Beats, beatRows(name, cells, test.RateHz())...)
@@ -86,10 +91,12 @@ func (v *view) testFacts() []fact {
 	}
 	if d := e.LargestDepression; d != nil {
 		depression.Value = millivolts(d.UV) + " mV"
-		depression.Detail = fmt.Sprintf("±%s, from rest; %s at %s", millivolts(10*math.Ceil(d.UncertaintyUV/10)), d.Lead, v.Clock.At(d.AtS))
+		depression.Detail = fmt.Sprintf("±%s, from rest; %s at %s",
+			uncertaintyMV(d.UncertaintyUV), d.Lead, v.Clock.At(d.AtS))
 	}
 	return []fact{
-		{Name: "Rate at rest", Value: withUnit(0, e.RestBPM, "bpm")}, v.rateFact("Peak rate", e.Peak), predicted, depression,
+		{Name: "Rate at rest", Value: withUnit(0, e.RestBPM, "bpm")},
+		v.rateFact("Peak rate", e.Peak), predicted, depression,
 		{Name: "Recovery at 1 min", Value: withUnit(0, e.Recovery1BPM, "bpm"), Detail: "below the peak"},
 		{Name: "Recovery at 2 min", Value: withUnit(0, e.Recovery2BPM, "bpm"), Detail: "below the peak"},
 		{Name: "ST/HR index", Value: withUnit(1, e.STHRIndex, "µV/bpm")},

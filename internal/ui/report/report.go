@@ -61,7 +61,9 @@ func Write(out io.Writer, in Input) error {
 	s := in.Results.Summary
 	v := &view{in: in, Summary: s, Clock: page.Clock{Clock: base.ClockOf(s.Input)}}
 	v.OriginalNote = in.Original.Note
-	v.Facts, v.Trends, v.Classes = v.facts(), v.trends(), v.classes()
+	v.Facts = v.facts()
+	v.Trends = v.trends()
+	v.Classes = v.classes()
 	if in.Test != nil {
 		v.Test = v.exercise()
 	}
@@ -105,15 +107,20 @@ func (v *view) facts() []fact {
 	}
 	pause := fact{Name: "Longest pause", Value: "none", Detail: "over 2.5 s"}
 	if p := r.LongestPause; p != nil {
-		pause = fact{pause.Name, page.Duration(p.EndS - p.StartS), fmt.Sprintf("at %s; %s over 2.5 s", v.Clock.At(p.StartS), plural(r.Pauses, "pause")), true}
+		detail := fmt.Sprintf("at %s; %s over 2.5 s", v.Clock.At(p.StartS), plural(r.Pauses, "pause"))
+		pause = fact{pause.Name, page.Duration(p.EndS - p.StartS), detail, true}
 	}
 	facts := []fact{
 		{Name: "Recorded", Value: page.Duration(t.AnalysedS)},
 		{"Readable", page.Readable(readable), page.Duration(t.ReadableS), readable < mostlyReadable},
-		{Name: "Beats", Value: page.Count(t.Beats), Detail: page.Count(t.Labels[result.Unknown]) + " paced or unknown"},
+		{"Beats", page.Count(t.Beats), page.Count(t.Labels[result.Unknown]) + " paced or unknown", false},
 		{"Oscillations", page.Count(r.Oscillations), "may be ventricular flutter or fibrillation", r.Oscillations > 0},
-		v.rateFact("Lowest rate", r.Lowest), {Name: "Mean rate", Value: withUnit(0, r.MeanBPM, "bpm")}, v.rateFact("Highest rate", r.Highest),
-		pause, ectopy("Ventricular beats", r.Ventricular, true), ectopy("Supraventricular beats", r.Supraventricular, false),
+		v.rateFact("Lowest rate", r.Lowest),
+		{Name: "Mean rate", Value: withUnit(0, r.MeanBPM, "bpm")},
+		v.rateFact("Highest rate", r.Highest),
+		pause,
+		ectopy("Ventricular beats", r.Ventricular, true),
+		ectopy("Supraventricular beats", r.Supraventricular, false),
 	}
 	if t.ReadableS == 0 {
 		// "None" would claim that something was looked at.
@@ -124,8 +131,9 @@ func (v *view) facts() []fact {
 		}
 	}
 	if h := r.Variability; h != nil && v.in.Test == nil {
-		facts = append(facts, fact{Name: "SDNN", Value: fmt.Sprintf("%.0f ms", h.SDNNMs), Detail: plural(h.Intervals, "normal interval")},
-			fact{Name: "RMSSD", Value: fmt.Sprintf("%.0f ms", h.RMSSDMs), Detail: fmt.Sprintf("pNN50 %.1f %%", h.PNN50Percent)})
+		facts = append(facts,
+			fact{"SDNN", withUnit(0, &h.SDNNMs, "ms"), plural(h.Intervals, "normal interval"), false},
+			fact{"RMSSD", withUnit(0, &h.RMSSDMs, "ms"), fmt.Sprintf("pNN50 %.1f %%", h.PNN50Percent), false})
 	}
 	return facts
 }

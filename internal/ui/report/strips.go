@@ -35,8 +35,10 @@ var eventKinds = []struct {
 	name string
 	most int
 }{
-	{result.Oscillation, "Oscillation that may be ventricular flutter or fibrillation", 10}, {result.Pause, "Pause", 6},
-	{result.VentricularRun, "Ventricular run", 6}, {result.SupraventricularRun, "Supraventricular run", 3},
+	{result.Oscillation, "Oscillation that may be ventricular flutter or fibrillation", 10},
+	{result.Pause, "Pause", 6},
+	{result.VentricularRun, "Ventricular run", 6},
+	{result.SupraventricularRun, "Supraventricular run", 3},
 }
 
 // chooseStrips picks the longest events of each kind, the extremes, and the windows that cleaning changed most.
@@ -46,7 +48,9 @@ func (v *view) chooseStrips() {
 	}
 	for _, k := range eventKinds {
 		events := slices.DeleteFunc(slices.Clone(v.Events), func(e result.Event) bool { return e.Kind != k.kind })
-		slices.SortStableFunc(events, func(a, b result.Event) int { return cmp.Compare(b.EndS-b.StartS, a.EndS-a.StartS) })
+		slices.SortStableFunc(events, func(a, b result.Event) int {
+			return cmp.Compare(b.EndS-b.StartS, a.EndS-a.StartS)
+		})
 		v.Unshown += max(0, len(events)-k.most)
 		for i, e := range events[:min(k.most, len(events))] {
 			title := k.name + ", " + page.Duration(e.EndS-e.StartS)
@@ -66,7 +70,8 @@ func (v *view) chooseStrips() {
 	}
 	// In a short recording, the other strips would repeat one another.
 	aroundIfNew := func(title string, centreS float64, lead string) {
-		if i := slices.IndexFunc(v.Strips, func(s strip) bool { return math.Abs(s.startS+stripS/2-centreS) < 2 && lead == "" }); i >= 0 {
+		i := slices.IndexFunc(v.Strips, func(s strip) bool { return math.Abs(s.startS+stripS/2-centreS) < 2 })
+		if i >= 0 && lead == "" {
 			v.Strips[i].Title += "; " + strings.ToLower(title)
 		} else {
 			around(title, centreS, lead)
@@ -77,11 +82,13 @@ func (v *view) chooseStrips() {
 		aroundIfNew(fmt.Sprintf("Highest rate, %.0f bpm", r.Highest.BPM), r.Highest.AtS, "")
 	}
 	if e := v.Exercise; e != nil && e.LargestDepression != nil {
-		around("Largest ST depression, in "+e.LargestDepression.Lead, e.LargestDepression.AtS, e.LargestDepression.Lead)
+		d := e.LargestDepression
+		around("Largest ST depression, in "+d.Lead, d.AtS, d.Lead)
 	}
 	for _, w := range v.in.Overview.MostChanged {
 		name := v.Input.Leads[w.Lead]
-		around(fmt.Sprintf("Changed most: %.0f µV RMS removed from %s", w.RemovedRMSUV, name), (float64(w.Index)+0.5)*result.WindowS, name)
+		title := fmt.Sprintf("Changed most: %.0f µV RMS removed from %s", w.RemovedRMSUV, name)
+		around(title, (float64(w.Index)+0.5)*result.WindowS, name)
 	}
 	if len(v.Strips) == 0 {
 		around("The middle of the recording", (v.Settings.FromS+v.Settings.ToS)/2, "")
@@ -98,7 +105,8 @@ func (v *view) drawStrips() error {
 	return nil
 }
 
-// pickLeads returns the wanted lead, and those that are most readable. Among equals, II, V2 and V5 see most of the heart.
+// pickLeads returns the wanted lead, and those that are most readable. Among equals it prefers II, V2 and
+// V5, which see most of the heart.
 func (v *view) pickLeads(wanted string, windows []result.Window) (leads []int) {
 	merit := make([]int, len(v.Input.Leads))
 	for i, w := range windows {
@@ -127,7 +135,8 @@ func (v *view) draw(s *strip) error {
 	cleaned := vec.ResizeRows(nil, len(v.Input.Leads), int(end-first))
 	beats, beatsErr := results.Beats(first, end)
 	windows, err := results.Windows(results.WindowOf(first), results.WindowOf(end-1)+1)
-	if err = cmp.Or(err, beatsErr, results.Cleaned(cleaned, first), v.in.Original.Read(original, first)); err != nil {
+	err = cmp.Or(err, beatsErr, results.Cleaned(cleaned, first), v.in.Original.Read(original, first))
+	if err != nil {
 		return err
 	}
 	const headMM, footMM, mostMM = 4, 4, 20
@@ -169,7 +178,8 @@ func (v *view) draw(s *strip) error {
 		f.Label(stripLeftMM+float64(beat.Sample-first)/rateHz*page.MMPerS, headMM-1, class, string(beat.Label))
 	}
 	for atS := math.Ceil(s.startS+fractionS) - fractionS; atS < s.startS+stripS-0.3; atS++ {
-		f.Label(stripLeftMM+(atS-s.startS)*page.MMPerS, f.HeightMM-0.8, "middle muted", v.Clock.Time(atS).Format(time.TimeOnly))
+		label := v.Clock.Time(atS).Format(time.TimeOnly)
+		f.Label(stripLeftMM+(atS-s.startS)*page.MMPerS, f.HeightMM-0.8, "middle muted", label)
 	}
 	s.Time = v.Clock.At(s.startS)
 	s.Grades = strings.Join(grades, " · ")

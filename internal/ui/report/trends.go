@@ -11,11 +11,15 @@ import (
 	"github.com/holter-ica/holter/internal/ui/page"
 )
 
+var roundStepsS = []float64{
+	1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 2 * 86400, 4 * 86400,
+}
+
 // timeAxis has ticks at round times of the clock.
 func (v *view) timeAxis(mostTicks float64, titled bool) page.Axis {
 	a := page.Axis{Low: v.Settings.FromS, High: v.Settings.ToS}
 	stepS := 0.0
-	for _, stepS = range []float64{1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 2 * 86400, 4 * 86400} {
+	for _, stepS = range roundStepsS {
 		if (a.High-a.Low)/stepS <= mostTicks {
 			break
 		}
@@ -66,7 +70,8 @@ func (v *view) rateTrend() *page.Figure {
 			}
 		}
 	}
-	p := page.NewPlot("Heart rate", widthMM, 48, v.timeAxis(10, true), page.Numbers(lowest, highest, 6, "Heart rate (bpm), mean and range"))
+	y := page.Numbers(lowest, highest, 6, "Heart rate (bpm), mean and range")
+	p := page.NewPlot("Heart rate", widthMM, 48, v.timeAxis(10, true), y)
 	spread, mean := p.Path("range"), p.Path("series")
 	for i, bin := range bins {
 		h := bin.HeartRate()
@@ -109,7 +114,8 @@ func (v *view) stTrends() (figures []*page.Figure) {
 		if isLast {
 			heightMM += 7.5
 		}
-		p := page.NewPlot("ST level", widthMM, heightMM, v.timeAxis(10, isLast), stAxis(name+": ST level at J+60 ms (mV)", levels))
+		y := stAxis(name+": ST level at J+60 ms (mV)", levels)
+		p := page.NewPlot("ST level", widthMM, heightMM, v.timeAxis(10, isLast), y)
 		line := p.Path("series")
 		for i, bin := range v.in.Overview.Bins {
 			line.To(p.X(v.binCentreS(i)), p.Y(bin.Leads[lead].STUV()/1000))
@@ -123,15 +129,20 @@ func (v *view) stTrends() (figures []*page.Figure) {
 func (v *view) QualityTrend() *page.Figure {
 	const leadMM, gradeShare, routeFrom, routeShare = 8, 0.56, 0.62, 0.22
 	leads := float64(len(v.Input.Leads))
-	p := page.NewPlot("Quality and route of each lead", widthMM, 14+leadMM*leads, v.timeAxis(10, true), page.Axis{High: leads, Title: "Quality (thick band) and route (thin band)"})
+	y := page.Axis{High: leads, Title: "Quality (thick band) and route (thin band)"}
+	p := page.NewPlot("Quality and route of each lead", widthMM, 14+leadMM*leads, v.timeAxis(10, true), y)
 	for lead, name := range v.Input.Leads {
 		top := leads - float64(lead) - 0.08
 		p.Label(p.X(v.Settings.FromS)-1, p.Y(top-gradeShare)-0.8, "end", shorten(name, 6))
 		for k, quality := range store.Qualities {
-			v.band(p, p.Path(string(quality)), top-gradeShare, gradeShare, func(b analysis.Bin) float64 { return shareFrom(b.Leads[lead].Qualities[:], k) })
+			v.band(p, p.Path(string(quality)), top-gradeShare, gradeShare, func(b analysis.Bin) float64 {
+				return shareFrom(b.Leads[lead].Qualities[:], k)
+			})
 		}
 		for k, route := range store.Routes {
-			v.band(p, p.Path(string(route)), top-routeFrom-routeShare, routeShare, func(b analysis.Bin) float64 { return shareFrom(b.Leads[lead].Routes[:], k) })
+			v.band(p, p.Path(string(route)), top-routeFrom-routeShare, routeShare, func(b analysis.Bin) float64 {
+				return shareFrom(b.Leads[lead].Routes[:], k)
+			})
 		}
 	}
 	return p.Figure
@@ -165,7 +176,8 @@ func (v *view) band(p page.Plot, area *page.Path, bottom, height float64, shareO
 			to++
 		}
 		if share > 0 {
-			area.Box(p.X(v.binCentreS(from)-halfS), p.Y(bottom+share*height), p.X(v.binCentreS(to-1)+halfS), p.Y(bottom))
+			left, right := p.X(v.binCentreS(from)-halfS), p.X(v.binCentreS(to-1)+halfS)
+			area.Box(left, p.Y(bottom+share*height), right, p.Y(bottom))
 		}
 	}
 }

@@ -107,7 +107,11 @@ type description struct {
 }
 
 func (r *recording) describe() description {
-	return description{r.Input.Leads, r.Input.RateHz, r.Settings.FromS, r.Settings.ToS, r.Input.Start, r.Input.StartKnown, r.Settings.Report, r.original.Note, r.Events}
+	return description{
+		Leads: r.Input.Leads, RateHz: r.Input.RateHz, FromS: r.Settings.FromS, ToS: r.Settings.ToS,
+		Start: r.Input.Start, StartKnown: r.Input.StartKnown,
+		HasReport: r.Settings.Report, OriginalNote: r.original.Note, Events: r.Events,
+	}
 }
 
 // find returns the time of the next ectopic beat or the next stretch of poor windows, or nil.
@@ -118,15 +122,18 @@ func (r *recording) find(q query) (*float64, error) {
 	if q.backward {
 		step = -1
 	}
+	poorGrade := slices.Index(store.Qualities, result.Poor)
 	isPoor := func(window int64) bool {
-		return window >= 0 && slices.ContainsFunc(r.grades[window*leads:][:leads], func(grade byte) bool { return int(grade) >= slices.Index(store.Qualities, result.Poor) })
+		return window >= 0 && int(slices.Max(r.grades[window*leads:][:leads])) >= poorGrade
 	}
 	const apartS = 0.05 // so that the place shown is not found again
 	isAhead := func(atS float64) bool { return float64(step)*(atS-q.fromS) > apartS }
 	last := int64(len(r.ectopic)) - 1
-	for window := max(0, min(int64(q.fromS/result.WindowS)-first, last)); window >= 0 && window <= last; window += step {
+	start := max(0, min(int64(q.fromS/result.WindowS)-first, last))
+	for window := start; window >= 0 && window <= last; window += step {
 		startS := float64((first + window) * result.WindowS)
-		if centreS := min(startS+result.WindowS/2.0, r.Settings.ToS); q.what == "poor" && isPoor(window) && !isPoor(window-1) && isAhead(centreS) {
+		centreS := min(startS+result.WindowS/2.0, r.Settings.ToS)
+		if q.what == "poor" && isPoor(window) && !isPoor(window-1) && isAhead(centreS) {
 			return &centreS, nil
 		}
 		if q.what != "ectopic" || !r.ectopic[window] {

@@ -52,7 +52,9 @@ func New(outDir string) *Server {
 		respond(w, rows, err)
 	})
 	s.routes.HandleFunc("GET /report", s.serveReport)
-	s.routes.HandleFunc("GET /api/record", withRecording(s, func(r *recording, _ query) (description, error) { return r.describe(), nil }))
+	s.routes.HandleFunc("GET /api/record", withRecording(s, func(r *recording, _ query) (description, error) {
+		return r.describe(), nil
+	}))
 	s.routes.HandleFunc("GET /api/view", withRecording(s, (*recording).view))
 	s.routes.HandleFunc("GET /api/find", withRecording(s, (*recording).find))
 	return s
@@ -69,7 +71,8 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "this viewer answers only to localhost and 127.0.0.1", http.StatusForbidden)
 		return
 	}
-	w.Header().Set("Content-Security-Policy", "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'")
+	w.Header().Set("Content-Security-Policy",
+		"default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cross-Origin-Resource-Policy", "same-origin")
 	w.Header().Set("Cache-Control", "no-store")
@@ -92,7 +95,11 @@ var (
 // folderOf returns a folder of results that lies directly in the output folder.
 func (s *Server) folderOf(name string) (string, error) {
 	dir := filepath.Join(s.outDir, name)
-	if info, err := os.Lstat(dir); name != filepath.Base(name) || !filepath.IsLocal(name) || err != nil || !info.IsDir() || !folder.IsResult(dir) {
+	if name != filepath.Base(name) || !filepath.IsLocal(name) {
+		return "", errUnknown
+	}
+	info, err := os.Lstat(dir)
+	if err != nil || !info.IsDir() || !folder.IsResult(dir) {
 		return "", errUnknown
 	}
 	return dir, nil
@@ -131,11 +138,19 @@ func parseQuery(r *http.Request) (q query, err error) {
 		return x
 	}
 	const mostColumns = 8192
-	q = query{number("from"), number("to"), max(1, min(int(number("columns")), mostColumns)), values.Get("what"), values.Has("back")}
+	q = query{
+		fromS: number("from"), toS: number("to"), columns: max(1, min(int(number("columns")), mostColumns)),
+		what: values.Get("what"), backward: values.Has("back"),
+	}
 	return q, err
 }
 
-func withRecording[Answer any](s *Server, answer func(*recording, query) (Answer, error)) http.HandlerFunc {
+// reply is what a request can be answered with.
+type reply interface {
+	view | description | *float64 | string | []batch.Row
+}
+
+func withRecording[Answer reply](s *Server, answer func(*recording, query) (Answer, error)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		var a Answer
 		q, err := parseQuery(r)
@@ -165,7 +180,7 @@ func (s *Server) use(name string, visit func(*recording) error) error {
 	return visit(s.open)
 }
 
-func respond[Answer any](w http.ResponseWriter, answer Answer, err error) {
+func respond[Answer reply](w http.ResponseWriter, answer Answer, err error) {
 	switch {
 	case errors.Is(err, errUnknown):
 		http.Error(w, err.Error(), http.StatusNotFound)

@@ -69,7 +69,12 @@ function gradeBand(pen, grades, xOf, top, height) {
 function drawGrid(pen, record, view, width, height) {
   const pxPerS = width / (view.to - view.from);
   const isPaper = 0.04 * pxPerS >= 2.5;
-  const rules = isPaper ? [[0.04, 1, "#f9e6e6"], [0.2, 5, "#ebb8b8"]] : [[tickStep(pxPerS), 5, "#f3dada"]];
+  const rules = isPaper
+    ? [
+        [0.04, 1, "#f9e6e6"],
+        [0.2, 5, "#ebb8b8"],
+      ]
+    : [[tickStep(pxPerS), 5, "#f3dada"]];
   for (const [stepS, stepMM, colour] of rules) {
     pen.fillStyle = colour;
     for (const at of ticks(record, view, stepS)) pen.fillRect(Math.round((at - view.from) * pxPerS), 0, 1, height);
@@ -118,7 +123,15 @@ function drawCalibration(pen, view, width, y) {
   pen.fillStyle = "#fffc";
   pen.fillRect(0, top - 3, 14 + pulse, y - top + 6);
   pen.beginPath();
-  for (const [x, at] of [[2, y], [6, y], [6, top], [6 + pulse, top], [6 + pulse, y], [10 + pulse, y]]) pen.lineTo(x, at);
+  for (const [x, at] of [
+    [2, y],
+    [6, y],
+    [6, top],
+    [6 + pulse, top],
+    [6 + pulse, y],
+    [10 + pulse, y],
+  ])
+    pen.lineTo(x, at);
   pen.strokeStyle = css("--muted");
   pen.lineWidth = 1.5;
   pen.stroke();
@@ -131,7 +144,11 @@ const MOST_REACH_UV = 3500;
 const HEADROOM_UV = 200;
 
 function reachOf(record, lead, envelope, isDense) {
-  if (!reaches.has(record)) reaches.set(record, record.leads.map(() => ({ above: 1200, below: 700 })));
+  if (!reaches.has(record))
+    reaches.set(
+      record,
+      record.leads.map(() => ({ above: 1200, below: 700 })),
+    );
   const reach = reaches.get(record)[lead];
   const middle = level(envelope, isDense);
   for (const uv of isDense ? [] : envelope) {
@@ -174,13 +191,15 @@ export function drawTraces(canvas, record, view, data, width, roomPx) {
       pen.fillRect(left, top, 1, BAND_PX);
       pen.fillStyle = w.quality === "unreadable" ? "#fff" : "#000";
       const text = `${w.quality} · ${w.reason} · route ${w.route}`;
-      if (right - Math.max(0, left) > pen.measureText(text).width + 8) pen.fillText(text, Math.max(0, left) + 4, top + 12);
+      if (right - Math.max(0, left) > pen.measureText(text).width + 8)
+        pen.fillText(text, Math.max(0, left) + 4, top + 12);
     }
     kinds.forEach((kind, row) => {
       const envelope = data.traces[3 * lead + kind.index];
       const rowTop = top + BAND_PX + row * rowPx;
       const [zero, middle] = [rowTop + zeroPx, level(envelope, isDense)];
-      const yOf = (uv) => Math.max(top + BAND_PX, Math.min(bottom, zero - ((uv - middle) / 1000) * view.gain * PX_PER_MM));
+      const yOf = (uv) =>
+        Math.max(top + BAND_PX, Math.min(bottom, zero - ((uv - middle) / 1000) * view.gain * PX_PER_MM));
       pen.strokeStyle = pen.fillStyle = kind.colour;
       pen.lineWidth = 1; // browsers draw anything wider several times more slowly
       drawTrace(pen, envelope, xOf, yOf, isDense);
@@ -206,12 +225,20 @@ export function drawAxis(canvas, record, view, data, width) {
     const [left, right] = [Math.max(0, xAt(event.start_s)), Math.min(width, xAt(event.end_s))];
     pen.fillStyle = css("--alert");
     pen.fillRect(left, 35, Math.max(2, right - left), 3);
-    if (!event.beats && right - left > 120) label(pen, `${event.kind}, ${(event.end_s - event.start_s).toFixed(1)} s`, (left + right) / 2, 31, css("--alert"));
+    if (!event.beats && right - left > 120)
+      label(
+        pen,
+        `${event.kind}, ${(event.end_s - event.start_s).toFixed(1)} s`,
+        (left + right) / 2,
+        31,
+        css("--alert"),
+      );
   }
   for (const beat of data.beats ?? []) {
     const isNormal = beat.label === "N";
     pen.font = isNormal ? FONT : `bold ${FONT}`;
-    if (!isNormal || pxPerS > 20) label(pen, beat.label, xAt(beat.sample / record.rate_hz), 31, css(isNormal ? "--muted" : "--alert"));
+    if (!isNormal || pxPerS > 20)
+      label(pen, beat.label, xAt(beat.sample / record.rate_hz), 31, css(isNormal ? "--muted" : "--alert"));
   }
 }
 
@@ -222,7 +249,8 @@ export function drawDay(canvas, record, view, whole, width) {
   const worst = whole.grades[0].map((_, k) => Math.max(...whole.grades.map((lead) => lead[k])));
   gradeBand(pen, worst, (column) => xAt((whole.first_sample + column * whole.stride) / record.rate_hz), 3, 12);
   pen.fillStyle = css("--alert");
-  for (const event of record.events) pen.fillRect(xAt(event.start_s), 0, Math.max(2, xAt(event.end_s) - xAt(event.start_s)), 3);
+  for (const event of record.events)
+    pen.fillRect(xAt(event.start_s), 0, Math.max(2, xAt(event.end_s) - xAt(event.start_s)), 3);
   pen.strokeStyle = css("--accent");
   pen.lineWidth = 2;
   pen.strokeRect(Math.min(width - 5, xAt(view.from) + 1), 1, Math.max(4, xAt(view.to) - xAt(view.from) - 2), 16);

@@ -28,7 +28,11 @@ function bytes(base64) {
 
 async function askView(from, to) {
   const answer = await ask("view", { from, to, columns: width() });
-  return { ...answer, traces: answer.traces.map((trace) => new Float32Array(bytes(trace).buffer)), grades: answer.grades.map(bytes) };
+  return {
+    ...answer,
+    traces: answer.traces.map((trace) => new Float32Array(bytes(trace).buffer)),
+    grades: answer.grades.map(bytes),
+  };
 }
 
 function paint(shown) {
@@ -36,7 +40,12 @@ function paint(shown) {
   drawAxis($("axis"), record, shown, data, width());
   drawDay($("day"), record, shown, whole, width());
   const speed = width() / PX_PER_MM / (shown.to - shown.from);
-  $("scale").textContent = `${day(record, shown.from)} ${clock(record, shown.from)} · ${Number(speed.toPrecision(3))} mm/s · ${shown.gain} mm/mV · the mark is 1 mV`;
+  $("scale").textContent = [
+    `${day(record, shown.from)} ${clock(record, shown.from)}`,
+    `${Number(speed.toPrecision(3))} mm/s`,
+    `${shown.gain} mm/mV`,
+    "the mark is 1 mV",
+  ].join(" · ");
 }
 
 // Only one request is under way. Moves made meanwhile are drawn together after it.
@@ -75,7 +84,8 @@ function fail(error) {
 
 function writeAddress() {
   const { name, from, to, gain, show, lead } = view;
-  history.replaceState(null, "", `#${new URLSearchParams({ record: name, from: from.toFixed(3), to: to.toFixed(3), gain, show, lead })}`);
+  const address = new URLSearchParams({ record: name, from: from.toFixed(3), to: to.toFixed(3), gain, show, lead });
+  history.replaceState(null, "", `#${address}`);
 }
 
 function go(from, length) {
@@ -120,7 +130,12 @@ const KEYS = {
   0: () => go(record.from_s, Infinity),
   1: () => go(centre() - paperS() / 2, paperS()),
 };
-for (const [key, what] of Object.entries({ e: "ectopic beat", p: "pause", v: "run or oscillation", w: "poor window" })) {
+for (const [key, what] of Object.entries({
+  e: "ectopic beat",
+  p: "pause",
+  v: "run or oscillation",
+  w: "poor window",
+})) {
   KEYS[key] = () => jump(what, false).catch(fail);
   KEYS[key.toUpperCase()] = () => jump(what, true).catch(fail);
 }
@@ -138,8 +153,15 @@ function describeWindow(event) {
   const w = data?.windows?.find((w) => w.lead === lead && w.index === Math.floor(timeAt(event) / 5));
   const figure = (value) => (value == null ? "–" : Number(value.toPrecision(2)));
   $("window").textContent = w
-    ? `${lead} at ${clock(record, timeAt(event), 2)}: ${w.quality} · ${w.reason} · route ${w.route} · negentropy ${figure(w.negentropy)} (at rest ${figure(w.negentropy_rest)}) · ` +
-      `whitening ${figure(w.whitening)} · removed ${figure(w.removed_rms_uv)} µV RMS · model share ${figure(w.model_share)}`
+    ? [
+        `${lead} at ${clock(record, timeAt(event), 2)}: ${w.quality}`,
+        w.reason,
+        `route ${w.route}`,
+        `negentropy ${figure(w.negentropy)} (at rest ${figure(w.negentropy_rest)})`,
+        `whitening ${figure(w.whitening)}`,
+        `removed ${figure(w.removed_rms_uv)} µV RMS`,
+        `model share ${figure(w.model_share)}`,
+      ].join(" · ")
     : "Zoom in to two minutes or less to see beats and windows.";
 }
 
@@ -157,7 +179,10 @@ function applyChoices() {
 async function open(address) {
   const names = [...$("records").options].map((option) => option.value);
   const name = address.get("record") ?? names[0];
-  if (!names.includes(name)) return fail(new Error(name ? `There are no results named ${name} here; pick a recording.` : "No recording here is done yet."));
+  if (!names.includes(name)) {
+    const why = name ? `There are no results named ${name} here; pick a recording.` : "No recording here is done yet.";
+    return fail(new Error(why));
+  }
   document.body.ariaBusy = "true";
   if (name !== view.name || !whole) {
     whole = undefined;
@@ -197,14 +222,22 @@ function choose(event) {
 }
 
 for (const id of ["gain", "leads", "kinds"]) $(id).addEventListener("change", choose);
-for (const button of document.querySelectorAll("[data-key]")) button.addEventListener("click", () => press(button.dataset.key));
+for (const button of document.querySelectorAll("[data-key]"))
+  button.addEventListener("click", () => press(button.dataset.key));
 $("records").addEventListener("change", (event) => {
   event.target.blur();
   location.hash = new URLSearchParams({ record: event.target.value });
 });
 addEventListener("hashchange", openAddress);
 addEventListener("keydown", (event) => {
-  if (!Object.hasOwn(KEYS, event.key) || event.ctrlKey || event.metaKey || event.altKey || event.target.tagName === "SELECT") return;
+  if (
+    !Object.hasOwn(KEYS, event.key) ||
+    event.ctrlKey ||
+    event.metaKey ||
+    event.altKey ||
+    event.target.tagName === "SELECT"
+  )
+    return;
   event.preventDefault();
   press(event.key);
 });
@@ -229,14 +262,18 @@ $("traces").addEventListener("pointermove", (event) => {
   else go(view.from + grabbed - timeAt(event), view.to - view.from);
 });
 $("traces").addEventListener("dblclick", (event) => whole && zoom(0.25, timeAt(event)));
-$("traces").addEventListener("wheel", (event) => {
-  const isSideways = event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY);
-  const scrolls = $("paper").scrollHeight > $("paper").clientHeight;
-  if (!whole || (scrolls && !isSideways && !event.ctrlKey)) return;
-  event.preventDefault();
-  if (isSideways) pan((event.deltaX || event.deltaY) / width());
-  else zoom(Math.exp(Math.max(-0.5, Math.min(0.5, event.deltaY / 200))), timeAt(event));
-}, { passive: false });
+$("traces").addEventListener(
+  "wheel",
+  (event) => {
+    const isSideways = event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY);
+    const scrolls = $("paper").scrollHeight > $("paper").clientHeight;
+    if (!whole || (scrolls && !isSideways && !event.ctrlKey)) return;
+    event.preventDefault();
+    if (isSideways) pan((event.deltaX || event.deltaY) / width());
+    else zoom(Math.exp(Math.max(-0.5, Math.min(0.5, event.deltaY / 200))), timeAt(event));
+  },
+  { passive: false },
+);
 $("day").addEventListener("pointerdown", (event) => {
   const length = view.to - view.from;
   if (whole) go(record.from_s + (event.offsetX / width()) * (record.to_s - record.from_s) - length / 2, length);
