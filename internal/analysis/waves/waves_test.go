@@ -32,7 +32,9 @@ func markedComplexes(path string) (complexes [][2]int) {
 
 func TestMarksAgreeWithCardiologists(t *testing.T) {
 	// In qtdb the bounds hold for these records, and not yet for the whole database.
-	records := map[string][]string{"ludb": {"*"}, "qtdb": {"sel301", "sel306", "sel308", "sel310", "sele0104", "sele0122"}}
+	records := map[string][]string{
+		"ludb": {"*"}, "qtdb": {"sel301", "sel306", "sel308", "sel310", "sele0104", "sele0122"},
+	}
 	for database, suffixes := range map[string][]string{"ludb": {".ii", ".v2", ".v5"}, "qtdb": {".q1c"}} {
 		var paths []string
 		for _, name := range records[database] {
@@ -95,8 +97,18 @@ func TestLevelsOfAKnownSegment(t *testing.T) {
 				x[i] += float32(-200 + 1000*float64(i-r)/rateHz)
 			}
 		}
-		if got := (Marks{-0.04, 0.05}).Measure(x, r, rateHz); math.Abs(got.J60+90) > 5 || math.Abs(got.J80+70) > 5 || math.Abs(got.SlopeUVPerS()-1000) > 120 {
+		got := Marks{-0.04, 0.05}.Measure(x, r, rateHz)
+		if math.Abs(got.J60+90) > 5 || math.Abs(got.J80+70) > 5 || math.Abs(got.SlopeUVPerS()-1000) > 120 {
 			t.Errorf("%g Hz: %+v", rateHz, got)
 		}
 	}
+}
+
+func TestMisusePanics(t *testing.T) {
+	x := make([]float32, 200)
+	fixture.Panics(t, "waves: ", map[string]func(){
+		"no lead":       func() { Delineate(new(vec.Arena), nil, 75, 250) },
+		"unequal leads": func() { Delineate(new(vec.Arena), [][]float32{x, x[1:]}, 75, 250) },
+		"R outside":     func() { Delineate(new(vec.Arena), [][]float32{x}, 200, 250) },
+	})
 }

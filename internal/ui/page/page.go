@@ -46,12 +46,13 @@ func Number(decimals int, x *float64) string {
 	return strings.Replace(strconv.FormatFloat(math.Round(*x*scale)/scale+0, 'f', decimals, 64), "-", "−", 1)
 }
 
-// Count groups the digits of a number in threes.
+// Count groups the digits of a number in threes, from 10,000 on.
 func Count(n int) string {
-	if n < 10_000 {
-		return strconv.Itoa(n)
+	digits := strconv.Itoa(n)
+	for i := len(digits) - 3; i > 0 && n >= 10_000; i -= 3 {
+		digits = digits[:i] + "\u202F" + digits[i:]
 	}
-	return fmt.Sprintf("%s\u202F%03d", Count(n/1000), n%1000)
+	return digits
 }
 
 // Duration writes a length of time in its two largest units.

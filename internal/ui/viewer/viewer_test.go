@@ -1,0 +1,95 @@
+package viewer
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"math"
+	"net/http/httptest"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/holter-ica/holter/holter"
+	"github.com/holter-ica/holter/internal/lab/fixture"
+)
+
+func serveWalk(t *testing.T) *Server {
+	out := t.TempDir()
+	fixture.Must(holter.CleanFile(t.Context(), fixture.File("walk.edf"), out, holter.Options{NoReport: true}))
+	s := New(filepath.Clean(out))
+	t.Cleanup(s.Close)
+	return s
+}
+
+func ask[Answer reply](t *testing.T, s *Server, path string) (answer Answer) {
+	t.Helper()
+	w := httptest.NewRecorder()
+	s.ServeHTTP(w, httptest.NewRequest("GET", "http://localhost/api/"+path+"&record=walk", nil))
+	if err := json.Unmarshal(w.Body.Bytes(), &answer); err != nil {
+		t.Fatalf("%s: %d %s", path, w.Code, w.Body)
+	}
+	return answer
+}
+
+func microvolts(trace []byte) []float32 {
+	x := make([]float32, len(trace)/4)
+	fixture.Must(binary.Decode(trace, binary.LittleEndian, x))
+	return x
+}
+
+func TestEveryZoomKeepsTheExtremes(t *testing.T) {
+	s := serveWalk(t)
+	var strides []int64
+	var finest view
+	for _, columns := range []int{8000, 700, 50} {
+		v := ask[view](t, s, fmt.Sprint("view?from=0&to=120&columns=", columns))
+		if strides = append(strides, v.Stride); len(strides) == 1 {
+			finest = v
+		}
+		for k := range v.Traces {
+			got, want := microvolts(v.Traces[k]), microvolts(finest.Traces[k])
+			if slices.Min(got) != slices.Min(want) || slices.Max(got) != slices.Max(want) || slices.Max(got) < 100 {
+				t.Errorf("trace %d in %d columns spans %g to %g µV", k, columns, slices.Min(got), slices.Max(got))
+			}
+		}
+	}
+	// The first is read from the samples, and the others from the overview.
+	if !slices.Equal(strides, []int64{3, 32, 576}) {
+		t.Error("strides", strides)
+	}
+}
+
+func TestFindVisitsEveryEctopicBeatBothWays(t *testing.T) {
+	s := serveWalk(t)
+	var wantS []float64
+	for _, b := range ask[view](t, s, "view?from=0&to=120&columns=100").Beats {
+		if b.Label == "V" || b.Label == "S" {
+			wantS = append(wantS, float64(b.Sample)/250)
+		}
+	}
+	walk := func(fromS float64, direction string) (foundS []float64) {
+		for at := &fromS; len(foundS) <= len(wantS); foundS = append(foundS, *at) {
+			at = ask[*float64](t, s, fmt.Sprint("find?what=ectopic&from=", *at, direction))
+			if at == nil {
+				break
+			}
+		}
+		return foundS
+	}
+	forth, back := walk(0, ""), walk(120, "&back")
+	slices.Reverse(back)
+	if len(wantS) < 2 || !slices.Equal(forth, wantS) || !slices.Equal(back, wantS) {
+		t.Errorf("found %v and %v, want %v", forth, back, wantS)
+	}
+}
+
+func TestEnvelopeIgnoresInvalidSamples(t *testing.T) {
+	nan := float32(math.NaN())
+	e := newEnvelopes(1, 2)[0]
+	e.include(0, []float32{nan, 3, -2, nan, 1, 1, 1, 1, 1})
+	e.include(1, []float32{nan})
+	if got := fmt.Sprint(e); got != "[-2 3 NaN NaN]" {
+		t.Error(got)
+	}
+}
