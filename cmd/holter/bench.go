@@ -10,6 +10,7 @@ import (
 
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/lab/bench"
+	"github.com/holter-ica/holter/internal/lab/ec57"
 )
 
 func benchCommand() *cli.Command {
@@ -22,7 +23,7 @@ func benchCommand() *cli.Command {
 			"Annotated records of your own take the place of mitdb.",
 		Flags: []cli.Flag{
 			&cli.StringFlag{
-				Name: "data", Usage: "a `DIR` with PhysioNet's nstdb, and any of mitdb, ptbdb and ecgiddb",
+				Name: "data", Usage: "a `DIR` with PhysioNet's nstdb, and any of mitdb, svdb, ptbdb and ecgiddb",
 			},
 			&cli.StringFlag{
 				Name:  "only",
@@ -31,6 +32,10 @@ func benchCommand() *cli.Command {
 			&cli.StringFlag{
 				Name:  "methods",
 				Usage: "a `LIST` of methods for stress and beats: " + strings.Join(methods, ", "), DefaultText: "all",
+			},
+			&cli.StringFlag{
+				Name: "learning", Value: fmt.Sprint(ec57.StandardLearningS),
+				Usage: "the `TIME` at each record's start that beats and ec57 leave unscored",
 			},
 			&cli.BoolFlag{Name: "json", Usage: "print JSON", DisableDefaultText: true},
 		},
@@ -47,8 +52,12 @@ func runBench(c *cli.Context) error {
 			}
 		}
 	}
+	learning, err := parseTime("learning", c.String("learning"))
+	if err != nil {
+		return err
+	}
 	config := bench.Config{
-		DataDir: c.String("data"), Records: c.Args().Slice(),
+		DataDir: c.String("data"), Records: c.Args().Slice(), LearningS: learning.Seconds(),
 		Experiments: list(c.String("only")), Methods: list(c.String("methods")),
 		Note: func(message string) { printProblem(c.App.ErrWriter, message) },
 	}
@@ -59,7 +68,7 @@ func runBench(c *cli.Context) error {
 		Version string        `json:"version"`
 		Tables  []bench.Table `json:"tables"`
 	}{Version: base.Release}
-	err := bench.Run(c.Context, config, func(t bench.Table) error {
+	err = bench.Run(c.Context, config, func(t bench.Table) error {
 		report.Tables = append(report.Tables, t)
 		return nil
 	})

@@ -3,55 +3,28 @@ package bench
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/holter-ica/holter/holter"
-	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/lab/ec57"
 	"github.com/holter-ica/holter/internal/lab/stress"
 )
 
-// detection has the sensitivity and the positive predictivity of one kind of beat.
-type detection struct{ se, ppv ratio }
+// beatScore has the scores of our beats, and those of the plain detector.
+type beatScore struct{ ours, plain ec57.Score }
 
-// add counts the beats of one record. symbols lists the reference beats of the kind, and isKind tells
-// the detections of it. As in EC57, a fusion or unknown beat does not count against a label.
-func (d *detection) add(r stress.Record, found []int, scored func(int) bool, symbols string, isKind func(i int) bool) {
-	reference := r.Beats()
-	truthOf := map[int]string{}
-	isWanted := func(symbol string) bool {
-		return symbol != "" && (symbols == "" || strings.Contains(symbols, symbol))
-	}
-	for i, pair := range stress.Match(reference, found, r.RateHz) {
-		m := reference[i]
-		truthOf[pair] = m.Symbol
-		if scored(m.Sample) && isWanted(m.Symbol) {
-			d.se.tally(pair >= 0 && isKind(pair))
-		}
-	}
-	for i, sample := range found {
-		excused := symbols != "" && truthOf[i] != "" && strings.Contains("FQ/f", truthOf[i])
-		if scored(sample) && isKind(i) && !excused {
-			d.ppv.tally(isWanted(truthOf[i]))
-		}
-	}
+// addScore adds to a sum the score of some marks against a record's own.
+func addScore(sum *ec57.Score, r stress.Record, marks []stress.Mark, learningS float64) {
+	period := ec57.Period{RateHz: r.RateHz, Samples: r.Len(), LearningS: learningS}
+	*sum = ec57.Gross(*sum, ec57.Compare(r.Marks, marks, period))
 }
 
-func anyBeat(int) bool { return true }
-
-type beatScore struct{ all, ventricular, early, plain detection }
-
-func (b *beatScore) add(r stress.Record, beats []result.Beat) {
-	found := make([]int, len(beats))
-	scored := r.ScoredByEC57()
-	for i, beat := range beats {
-		found[i] = int(beat.Sample)
+func plainMarks(x []float32, rateHz float64) (marks []stress.Mark) {
+	for _, sample := range plainDetector(x, rateHz) {
+		marks = append(marks, stress.Mark{Sample: sample, Symbol: "N", IsBeat: true})
 	}
-	b.all.add(r, found, scored, "", anyBeat)
-	b.ventricular.add(r, found, scored, "VEr", func(i int) bool { return beats[i].Label == result.Ventricular })
-	b.early.add(r, found, scored, "AaJS", func(i int) bool { return beats[i].Label == result.Supraventricular })
-	b.plain.add(r, plainDetector(r.Leads[0], r.RateHz), scored, "", anyBeat)
+	return marks
 }
 
 func (s *suite) beats() (Table, error) {
@@ -70,10 +43,13 @@ func (s *suite) beats() (Table, error) {
 			if i > 0 {
 				signal = s.methods[i-1].name
 			}
-			if b.all.se.count > 0 {
-				table.add(keys([]string{"annotated", "nstdb"}[k], signal), b.all.se.percent(), b.all.ppv.percent(),
-					b.ventricular.se.percent(), b.ventricular.ppv.percent(),
-					b.early.se.percent(), b.early.ppv.percent(), b.plain.se.percent(), b.plain.ppv.percent())
+			var figures []float64
+			kinds := []ec57.Statistic{b.ours[ec57.QRS], b.ours[ec57.VEB], b.ours[ec57.SVEB], b.plain[ec57.QRS]}
+			for _, kind := range kinds {
+				figures = append(figures, kind.Se.Percent(), kind.PPV.Percent())
+			}
+			if b.ours[ec57.QRS].Se.Total > 0 {
+				table.add(keys([]string{"annotated", "nstdb"}[k], signal), figures...)
 			}
 		}
 	}
@@ -103,7 +79,8 @@ func (s *suite) scoreBeats(scores []beatScore, path string) error {
 		if err != nil {
 			return err
 		}
-		scores[i].add(signal, o.beats)
+		addScore(&scores[i].ours, r, o.marks, s.LearningS)
+		addScore(&scores[i].plain, r, plainMarks(signal.Leads[0], r.RateHz), s.LearningS)
 	}
 	return nil
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/holter-ica/holter/holter"
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/lab/ec57"
 	"github.com/holter-ica/holter/internal/lab/stress"
 )
 
@@ -25,19 +26,36 @@ type Config struct {
 	Records []string
 	// Experiments and Methods pick by name. Empty means all.
 	Experiments, Methods []string
+	// LearningS is the start of each record that the experiments beats and ec57 leave unscored.
+	LearningS float64
 	// Note receives what is running, and what is skipped.
 	Note func(message string)
 }
 
 type experiment struct {
 	name string
-	run  func(*suite) (Table, error)
+	run  func(*suite) ([]Table, error)
+}
+
+// single is an experiment that gives one table, under its own name.
+func single(name string, run func(*suite) (Table, error)) experiment {
+	return experiment{name, func(s *suite) ([]Table, error) {
+		table, err := run(s)
+		table.Name = name
+		return []Table{table}, err
+	}}
 }
 
 var experiments = []experiment{
-	{"stress", (*suite).stressTest}, {"stages", (*suite).stages}, {"beats", (*suite).beats},
-	{"strasser", (*suite).strasser}, {"nagai", (*suite).nagai}, {"grey", (*suite).grey},
-	{"yoon", (*suite).yoon}, {"limit", (*suite).limit},
+	single("stress", (*suite).stressTest),
+	single("stages", (*suite).stages),
+	single("beats", (*suite).beats),
+	{"ec57", (*suite).ec57},
+	single("strasser", (*suite).strasser),
+	single("nagai", (*suite).nagai),
+	single("grey", (*suite).grey),
+	single("yoon", (*suite).yoon),
+	single("limit", (*suite).limit),
 }
 
 type namedMethod struct {
@@ -78,13 +96,14 @@ func Run(ctx context.Context, c Config, emit func(Table) error) error {
 	s.methods = slices.DeleteFunc(slices.Clone(methods), func(m namedMethod) bool {
 		return len(c.Methods) > 0 && !slices.Contains(c.Methods, m.name)
 	})
-	if len(c.Records) > 0 && c.DataDir == "" {
+	needsNoise := !slices.Equal(c.Experiments, []string{"ec57"})
+	if needsNoise && len(c.Records) > 0 && c.DataDir == "" {
 		return errors.New("the noise for your records comes from nstdb; name the folder that holds it with --data")
 	}
 	if _, err := os.Stat(c.DataDir); c.DataDir != "" && err != nil {
 		return fmt.Errorf("%s: %w; check the path of --data", c.DataDir, errors.Unwrap(err))
 	}
-	if c.DataDir != "" && len(s.find("nstdb/em")) == 0 {
+	if needsNoise && c.DataDir != "" && len(s.find("nstdb/em")) == 0 {
 		return fmt.Errorf("%s: it has no nstdb/em.hea; "+
 			"download the MIT-BIH Noise Stress Test Database into a folder nstdb there", c.DataDir)
 	}
@@ -93,16 +112,17 @@ func Run(ctx context.Context, c Config, emit func(Table) error) error {
 			continue
 		}
 		c.Note("running " + e.name)
-		table, err := e.run(s)
+		tables, err := e.run(s)
 		if _, missing := errors.AsType[missingError](err); missing && len(c.Experiments) == 0 {
 			c.Note(fmt.Sprintf("skipped %s: %v", e.name, err))
 			continue
 		} else if err != nil {
 			return fmt.Errorf("%s: %w", e.name, err)
 		}
-		table.Name = e.name
-		if err := emit(table); err != nil {
-			return err
+		for _, table := range tables {
+			if err := emit(table); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -131,8 +151,9 @@ func (s *suite) annotated() []string {
 type outcome struct {
 	leads   [][]float32
 	windows []result.Window
-	beats   []result.Beat
-	took    time.Duration
+	// marks has the beats with their final labels, and the episodes.
+	marks []stress.Mark
+	took  time.Duration
 }
 
 func cleanRecord(ctx context.Context, r stress.Record, method holter.Method) (o outcome, err error) {
@@ -142,14 +163,19 @@ func cleanRecord(ctx context.Context, r stress.Record, method holter.Method) (o 
 	}
 	o.leads = vec.ResizeRows(nil, len(r.Leads), r.Len())
 	start := time.Now()
-	_, err = recording.Clean(ctx, holter.Options{Method: method}, func(c result.Chunk) error {
+	var beats []result.Beat
+	keep := func(final []result.Beat) error {
+		beats = append(beats, final...)
+		return nil
+	}
+	summary, err := recording.Clean(ctx, holter.Options{Method: method, FinalBeats: keep}, func(c result.Chunk) error {
 		for k, x := range c.LeadsUV {
 			copy(o.leads[k][c.FirstSample:], x)
 		}
 		o.windows = append(o.windows, c.Windows...)
-		o.beats = append(o.beats, c.Beats...)
 		return nil
 	})
 	o.took = time.Since(start)
+	o.marks = ec57.Marks(beats, summary.Events, r.RateHz)
 	return o, err
 }

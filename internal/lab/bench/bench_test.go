@@ -2,14 +2,19 @@ package bench
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/lab/fixture"
 	"github.com/holter-ica/holter/internal/lab/simulate"
+	"github.com/holter-ica/holter/internal/store/export"
+	"github.com/holter-ica/holter/internal/store/folder"
 )
 
 func TestTableForPeopleAndForScripts(t *testing.T) {
@@ -62,5 +67,45 @@ func TestPlainDetectorFindsTheBeatsOfACleanLead(t *testing.T) {
 	}
 	if !slices.EqualFunc(found, want, func(a, b int) bool { return max(a-b, b-a) < truth.At(0.05) }) {
 		t.Errorf("found %v, want %v", found, want)
+	}
+}
+
+// Bigeminy is labelled rightly, so the figures are known. Both formats of the truth give them.
+func TestEC57OnRecordsOfOnesOwn(t *testing.T) {
+	s := fixture.Must(simulate.New(simulate.Config{
+		DurationS: 100, RateHz: 250, Leads: threeLeads, HeartRate: simulate.Profile{{Value: 60}},
+		Rhythms: []simulate.Episode{
+			{AtS: 10, Rhythm: simulate.Trigeminy}, {AtS: 20, Rhythm: simulate.Sinus},
+			{AtS: 60, Rhythm: simulate.Bigeminy}, {AtS: 80, Rhythm: simulate.Sinus},
+		},
+	}))
+	defer s.Close()
+	c := Config{Experiments: []string{"ec57"}, LearningS: 40, Note: func(string) {}}
+	for _, name := range []string{"a.hea", "b.edf"} {
+		path := filepath.Join(t.TempDir(), name)
+		job := export.Job{Recording: s.Recording(true), Signals: []int{0, 1, 2}, Span: result.Span{EndS: 100}}
+		var files folder.Files
+		if err := job.ToFiles(t.Context(), &files, path); err != nil {
+			t.Fatal(err)
+		}
+		fixture.Must(files.Publish())
+		c.Records = append(c.Records, path)
+	}
+	var tables []Table
+	err := Run(t.Context(), c, func(table Table) error {
+		tables = append(tables, table)
+		return nil
+	})
+	if err != nil || len(tables) != 3 {
+		t.Fatal(tables, err)
+	}
+	want := "[{[own a] [60 100 100 10 100 100 0 NaN NaN]} {[own b] [60 100 100 10 100 100 0 NaN NaN]} " +
+		"{[own gross] [120 100 100 20 100 100 0 NaN NaN]} {[own average] [120 100 100 20 100 100 0 NaN NaN]}]"
+	if got := fmt.Sprint(tables[0].Rows); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	c.LearningS = 300
+	if err := Run(t.Context(), c, nil); !strings.Contains(fmt.Sprint(err), "shorten --learning") {
+		t.Errorf("a record that ends in the learning period gives %v", err)
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/lab/ec57"
 	"github.com/holter-ica/holter/internal/lab/simulate"
 	"github.com/holter-ica/holter/internal/lab/stress"
 	"github.com/holter-ica/holter/wavelet"
@@ -33,15 +34,15 @@ func patches(random *rand.Rand, n int, rateHz, heightUV float64) []float32 {
 type strasserScore struct {
 	// These are MSEs in µV². unprovoked is that of cleaning with nothing added.
 	before, after, unprovoked     ratio
-	detectedBefore, detectedAfter detection
+	detectedBefore, detectedAfter ec57.Score
 }
 
 func (s *strasserScore) add(r stress.Record, artifact []float32) {
 	given := slices.Clone(artifact)
 	vec.Add(given, given, r.Leads[0])
 	cleaned := wavelet.Strasser{}.Clean(nil, given, r.RateHz)
-	s.detectedBefore.add(r, plainDetector(given, r.RateHz), anyBeat, "", anyBeat)
-	s.detectedAfter.add(r, plainDetector(cleaned, r.RateHz), anyBeat, "", anyBeat)
+	addScore(&s.detectedBefore, r, plainMarks(given, r.RateHz), 0)
+	addScore(&s.detectedAfter, r, plainMarks(cleaned, r.RateHz), 0)
 	vec.Sub(cleaned, cleaned, r.Leads[0])
 	s.before.add(float64(vec.Power(artifact)), 1)
 	s.after.add(float64(vec.Power(cleaned)), 1)
@@ -98,10 +99,10 @@ func (s *suite) strasser() (Table, error) {
 	}
 	const name = "real ECG, patches"
 	patched.report(&table, name, 3033.4*stepUV*stepUV, 467.6*stepUV*stepUV)
-	table.add(keys(name, "beats detected before, %"), patched.detectedBefore.se.percent(), 99.49)
-	table.add(keys(name, "beats detected after, %"), patched.detectedAfter.se.percent(), 99.53)
-	table.add(keys(name, "false alarms before, %"), 100-patched.detectedBefore.ppv.percent(), 4.03)
-	table.add(keys(name, "false alarms after, %"), 100-patched.detectedAfter.ppv.percent(), 0.1)
+	table.add(keys(name, "beats detected before, %"), patched.detectedBefore[ec57.QRS].Se.Percent(), 99.49)
+	table.add(keys(name, "beats detected after, %"), patched.detectedAfter[ec57.QRS].Se.Percent(), 99.53)
+	table.add(keys(name, "false alarms before, %"), 100-patched.detectedBefore[ec57.QRS].PPV.Percent(), 4.03)
+	table.add(keys(name, "false alarms after, %"), 100-patched.detectedAfter[ec57.QRS].PPV.Percent(), 0.1)
 	moved.report(&table, "real ECG, real artifacts", 1384.2*stepUV*stepUV, 479.48*stepUV*stepUV)
 	return table, nil
 }

@@ -16,6 +16,8 @@ type Table struct {
 	Name, Title   string
 	Keys, Figures []string
 	Rows          []Row
+	// isCount, if not nil, tells the figures that are printed as whole numbers.
+	isCount func(column int) bool
 }
 
 // Row is a line of a Table. A figure that does not apply is NaN.
@@ -53,6 +55,9 @@ func (t Table) Print(out io.Writer) error {
 		cells := slices.Clone(row.Keys)
 		for i, x := range row.Figures {
 			text, ok := format(x)
+			if t.isCount != nil && t.isCount(i) {
+				text = strconv.FormatFloat(x, 'f', 0, 64)
+			}
 			if !ok {
 				text = "-"
 			}
@@ -93,13 +98,6 @@ func (r *ratio) add(sum, count float64) {
 	if !math.IsNaN(sum) {
 		r.sum += sum
 		r.count += count
-	}
-}
-
-func (r *ratio) tally(hit bool) {
-	r.count++
-	if hit {
-		r.sum++
 	}
 }
 
