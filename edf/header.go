@@ -67,6 +67,20 @@ func (p *headerParser) fail(offset int, name, reason string, values ...any) {
 // maxFieldValue is the largest whole number that 8 characters hold.
 const maxFieldValue = 99_999_999
 
+// HasHeaderLayout reports whether a file's first 256 bytes give a header size that fits their number of
+// signals, as those of EDF and BDF do. It tells such a file whose version field is wrong.
+func HasHeaderLayout(head []byte) bool {
+	if len(head) < blockBytes {
+		return false
+	}
+	whole := func(offset, size int) int {
+		number, _ := strconv.Atoi(strings.Trim(string(head[offset:offset+size]), " \x00"))
+		return number
+	}
+	signals := whole(offsetSignalCount, 4)
+	return signals > 0 && whole(offsetHeaderBytes, numberBytes) == blockBytes*(signals+1)
+}
+
 func (r *Reader) readHeader(size int64) error {
 	p := &headerParser{warn: r.warn}
 	if err := r.readHeaderBytes(p, blockBytes, size); err != nil {
@@ -75,9 +89,15 @@ func (r *Reader) readHeader(size int64) error {
 	h := &r.header
 	h.BDF = string(p.raw[:len(bdfMagic)]) == bdfMagic
 	if !h.BDF && strings.Trim(string(p.raw[:len(edfMagic)]), " \x00") != "0" {
-		return &FormatError{
-			0, "version", "the file does not begin as EDF or BDF does; check that it is the right file",
+		if !HasHeaderLayout(p.raw) {
+			return &FormatError{
+				0, "version", "the file does not begin as EDF or BDF does; check that it is the right file",
+			}
 		}
+		reserved := p.text(offsetReserved, reservedBytes)
+		h.BDF = strings.HasPrefix(reserved, "BDF") || strings.HasPrefix(reserved, "24BIT")
+		r.warnf("the header's version field is not the standard's; reading the file as %s, whose layout it has",
+			h.family())
 	}
 	count := int(p.whole("number of signals", offsetSignalCount, 4, 1, base.MaxSignals))
 	if p.err != nil {

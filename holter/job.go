@@ -57,6 +57,9 @@ func (r *Recording) plan(opt Options) (*job, error) {
 	j := &job{Recording: r, options: opt, reader: reader}
 	j.summary = result.Summary{Version: base.Release, SchemaVersion: base.Schema, Settings: settings, Input: described}
 	j.configure()
+	if j.warnings, err = r.source.Doubts(leads); err != nil {
+		return nil, err
+	}
 	if settings.Method == "yoon" && len(leads) == 1 {
 		j.warn("the method yoon needs two leads or more, and removes no artifact from one; use another method")
 	}

@@ -29,6 +29,8 @@ type Options struct {
 	HighpassHz float64
 	// Formats lists how Save writes the cleaned leads. Empty means Parquet.
 	Formats []Format
+	// FillGaps makes an EDF output continuous, with its gaps filled and marked, since many readers mishandle EDF+D.
+	FillGaps bool
 	// NoReport keeps Save from writing report.html.
 	NoReport bool
 	// Exercise, if not nil, adds the review of an exercise test.
@@ -129,6 +131,7 @@ func (o Options) settings() (result.Settings, error) {
 		s.Formats = []string{store.Parquet}
 	}
 	s.Formats = slices.Compact(s.Formats)
+	s.FillGaps = o.FillGaps
 	return s, nil
 }
 

@@ -26,8 +26,14 @@ type Recording struct {
 
 // Open opens an EDF, BDF, ISHNE or WFDB recording, whose format is known by its content. A WFDB
 // record may be named by its header, by a signal file or by its bare name.
-func Open(path string) (*Recording, error) {
-	r, err := input.Open(path)
+func Open(path string) (*Recording, error) { return OpenWith(path, result.Stated{}) }
+
+// OpenWith is Open for a file that does not state its rate or unit, or states them wrongly.
+func OpenWith(path string, stated result.Stated) (*Recording, error) {
+	if err := input.CheckStated(stated); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrOptions, err)
+	}
+	r, err := input.OpenWith(path, stated)
 	if err != nil {
 		return nil, err
 	}
@@ -79,6 +85,7 @@ func (r *Recording) describe(leads []int) result.Input {
 	info := result.Input{
 		Name: s.Name, Path: s.Path, Format: s.Format, Start: s.Start.Format(base.ClockLayout), StartKnown: s.HasDate,
 		DurationS: s.DurationS, Signals: []result.Signal{}, Gaps: []result.Span{}, Leads: []string{},
+		Stated: s.Stated,
 	}
 	for _, signal := range s.Signals {
 		info.Signals = append(info.Signals,
@@ -91,6 +98,7 @@ func (r *Recording) describe(leads []int) result.Input {
 	for _, i := range leads {
 		info.Signals[i].Lead = names[i]
 		info.Leads = append(info.Leads, names[i])
+		info.Uncalibrated = info.Uncalibrated || s.Signals[i].IsUncalibrated()
 		info.RateHz = max(info.RateHz, s.Signals[i].RateHz)
 	}
 	return info

@@ -111,5 +111,8 @@ func (j *job) origin() (folder.Origin, error) {
 	if err != nil {
 		return folder.Origin{}, err
 	}
+	if stated := j.source.Stated; stated != (result.Stated{}) {
+		recipe = fmt.Append(recipe, stated)
+	}
 	return folder.OriginOf(j.source.Files, append(recipe, j.summary.Version...))
 }

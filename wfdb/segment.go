@@ -3,8 +3,10 @@ package wfdb
 import (
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/holter-ica/holter/internal/base"
 )
@@ -144,6 +146,7 @@ func (r *Reader) openSegments(master *headerFile, masterPath string) error {
 		if r.header.Signals == nil {
 			r.header.Signals = slices.Clone(h.Signals)
 		}
+		r.adoptStart(h.Header, span.Start)
 		if line.frames == 0 {
 			continue
 		}
@@ -169,6 +172,33 @@ func (r *Reader) openSegments(master *headerFile, masterPath string) error {
 	}
 	r.header.Frames = end
 	return nil
+}
+
+// adoptStart takes from a segment, which begins at a frame, what the record's own header lacks of the start.
+func (r *Reader) adoptStart(segment Header, frame int64) {
+	own := &r.header
+	addsDate := segment.HasDate && !own.HasDate
+	start := segment.Start.Add(-time.Duration(math.Round(float64(frame)/own.FrameRateHz*1e6)) * time.Microsecond)
+	if !segment.HasDate && start.Unix() < 0 {
+		start = start.AddDate(0, 0, 1) // a time of day alone stays on the first day
+	}
+	sameTimeOfDay := start.Sub(own.Start)%(24*time.Hour) == 0
+	if !own.HasTime && !own.HasDate && (segment.HasTime || addsDate) || addsDate && sameTimeOfDay {
+		own.Start, own.HasDate, own.HasTime = start, segment.HasDate, segment.HasTime
+	}
+}
+
+// Gains lists the gains that a signal has in the record's segments, each once. It panics if there is
+// no such signal.
+func (r *Reader) Gains(signal int) []float64 {
+	var gains []float64
+	for _, seg := range r.segments {
+		if from := seg.sources[signal]; from.file != nil {
+			gains = append(gains, from.file.signals[from.index].Gain)
+		}
+	}
+	slices.Sort(gains)
+	return slices.Compact(gains)
 }
 
 // matchSignals puts a segment's signals in the order of the whole record: by name in the variable

@@ -10,7 +10,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/input"
 )
 
 // flagsFirst moves a command's flags before its arguments, since the parser stops at the first argument.
@@ -74,11 +76,37 @@ func parseRange(flag, value string) (from, to time.Duration, err error) {
 }
 
 func spanFlags() []cli.Flag {
-	return []cli.Flag{
-		&cli.StringFlag{Name: "leads", Usage: "signals to use, as a `LIST` of labels, lead names or numbers from 1"},
+	return append([]cli.Flag{
+		&cli.StringFlag{
+			Name:  "leads",
+			Usage: "signals to use, as a `LIST` of labels, lead names or numbers from 1; A-B is a difference",
+		},
 		&cli.StringFlag{Name: "from", Usage: "begin at this `TIME`"},
 		&cli.StringFlag{Name: "to", Usage: "end at this `TIME`"},
+	}, statedFlags()...)
+}
+
+// statedFlags give what a file does not say, or says wrongly.
+func statedFlags() []cli.Flag {
+	const own = "the file's"
+	return []cli.Flag{
+		&cli.Float64Flag{Name: "rate", Usage: "the leads' sampling rate in `HZ`", DefaultText: own},
+		&cli.StringFlag{Name: "unit", Usage: "the leads' `UNIT`: uV, mV, V, or auto by their size", DefaultText: own},
+		&cli.Float64Flag{Name: "gain", Usage: "the leads' `COUNTS` in a millivolt", DefaultText: own},
 	}
+}
+
+func parseStated(c *cli.Context) (result.Stated, error) {
+	stated := result.Stated{RateHz: c.Float64("rate"), Unit: c.String("unit"), CountsPerMV: c.Float64("gain")}
+	for _, name := range []string{"rate", "gain"} {
+		if c.IsSet(name) && c.Float64(name) == 0 { // the library would take 0 for the file's own
+			return stated, usageError(fmt.Sprintf("--%s is 0 and must be above that", name))
+		}
+	}
+	if err := input.CheckStated(stated); err != nil {
+		return stated, usageError(err.Error())
+	}
+	return stated, nil
 }
 
 // switchFlag is a flag that takes no value.

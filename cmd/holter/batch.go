@@ -47,6 +47,10 @@ func findItems(c *cli.Context) (own, all []batch.Item, err error) {
 }
 
 func runBatch(c *cli.Context, opt holter.Options) error {
+	stated, err := parseStated(c)
+	if err != nil {
+		return err
+	}
 	items, all, err := findItems(c)
 	if err != nil {
 		return err
@@ -61,9 +65,14 @@ func runBatch(c *cli.Context, opt holter.Options) error {
 	isTask := c.IsSet("items")
 	log := newRunLog(c, len(items))
 	defer log.close()
+	run := batch.Run{
+		OutDir: outDir, Stated: stated, Options: opt, Force: c.Bool("force"),
+		Progress: log.progress, Finished: log.finished,
+	}
+	defer run.Close()
 	if _, missing := os.Stat(outDir); missing != nil && len(all) == 1 && len(items) == 1 {
 		// A slip in the only input must not leave a folder behind.
-		if err := checkInput(items[0].Path, outDir, opt); err != nil {
+		if err := run.Check(items[0]); err != nil {
 			log.finished(batch.Outcome{Item: items[0], Status: batch.Failed, Err: err})
 			return exitError{code: exitFailed}
 		}
@@ -73,9 +82,6 @@ func runBatch(c *cli.Context, opt holter.Options) error {
 		if err := batch.Expect(outDir, all); err != nil {
 			return err
 		}
-	}
-	run := batch.Run{
-		OutDir: outDir, Options: opt, Force: c.Bool("force"), Progress: log.progress, Finished: log.finished,
 	}
 	if err := run.Clean(c.Context, items); err != nil {
 		return err
@@ -94,14 +100,4 @@ func runBatch(c *cli.Context, opt holter.Options) error {
 	default:
 		return exitError{exitSomeFailed, fmt.Sprintf("%d of %d recordings failed", failed, len(items))}
 	}
-}
-
-func checkInput(path, outDir string, opt holter.Options) error {
-	recording, err := holter.Open(path)
-	if err != nil {
-		return err
-	}
-	defer recording.Close()
-	_, err = recording.IsSaved(outDir, opt)
-	return err
 }

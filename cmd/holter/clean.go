@@ -41,6 +41,7 @@ func cleanFlags() []cli.Flag {
 		&cli.StringFlag{Name: "mains", Value: "auto", Usage: "hum to remove, in `HZ`: auto, 50, 60 or off"},
 		&cli.StringFlag{Name: "highpass", Value: "0.14", Usage: "corner of the high-pass in `HZ`, or off"},
 		keepPatientFlag(),
+		fillGapsFlag(),
 		&cli.IntFlag{Name: "jobs", Usage: "use `N` cores", DefaultText: "all"},
 		&cli.StringFlag{Name: "shard", Usage: "take share `I/N` of the inputs, with I from 0"},
 		&cli.StringFlag{Name: "items", Hidden: true}, // the list of a task that submit made
@@ -55,6 +56,7 @@ func cleanOptions(c *cli.Context) (opt holter.Options, err error) {
 	opt = holter.Options{
 		Leads: list(c.String("leads")), Mains: holter.Mains(strings.ToLower(c.String("mains"))),
 		KeepPatient: c.Bool("keep-patient"), NoReport: c.Bool("no-report"), Jobs: c.Int("jobs"),
+		FillGaps: c.Bool("fill-gaps"),
 	}
 	for _, format := range list(strings.ToLower(c.String("format"))) {
 		opt.Formats = append(opt.Formats, holter.Format(format))

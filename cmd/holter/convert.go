@@ -21,7 +21,7 @@ func convertCommand() *cli.Command {
 		ArgsUsage: "IN OUT",
 		Description: "OUT ends in .edf, .bdf, .hea, .parquet or .csv. " +
 			"Without --leads it gets every signal, ECG or not.",
-		Flags:  append(spanFlags(), keepPatientFlag(), replaceFlag()),
+		Flags:  append(spanFlags(), keepPatientFlag(), fillGapsFlag(), replaceFlag()),
 		Action: convert,
 	}
 }
@@ -38,7 +38,11 @@ func convert(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	recording, err := input.Open(inPath)
+	stated, err := parseStated(c)
+	if err != nil {
+		return err
+	}
+	recording, err := input.OpenWith(inPath, stated)
 	if err != nil {
 		return err
 	}
@@ -50,7 +54,7 @@ func convert(c *cli.Context) error {
 	}
 	job := export.Job{
 		Recording: recording, Span: result.Span{StartS: from.Seconds(), EndS: recording.DurationS},
-		KeepPatient: c.Bool("keep-patient"), Warn: warner(c, output),
+		KeepPatient: c.Bool("keep-patient"), FillGaps: c.Bool("fill-gaps"), Warn: warner(c, output),
 	}
 	if to > 0 {
 		job.Span.EndS = min(to.Seconds(), recording.DurationS)
@@ -66,6 +70,10 @@ func convert(c *cli.Context) error {
 		warner(c, recording.Path)(warning)
 	}
 	return publish(c, &files)
+}
+
+func fillGapsFlag() cli.Flag {
+	return switchFlag("fill-gaps", "write EDF as continuous, with gaps filled and marked, which more programs read")
 }
 
 func replaceFlag() cli.Flag {

@@ -20,7 +20,7 @@ func infoCommand() *cli.Command {
 		Name:      "info",
 		Usage:     "show what is in a file, and which signals count as ECG",
 		ArgsUsage: "INPUT",
-		Flags:     []cli.Flag{switchFlag("json", "print JSON")},
+		Flags:     append(statedFlags(), switchFlag("json", "print JSON")),
 		Action:    info,
 	}
 }
@@ -29,7 +29,11 @@ func info(c *cli.Context) error {
 	if c.NArg() != 1 {
 		return usageError("name one recording, as in `holter info day.edf`")
 	}
-	recording, err := holter.Open(c.Args().First())
+	stated, err := parseStated(c)
+	if err != nil {
+		return err
+	}
+	recording, err := holter.OpenWith(c.Args().First(), stated)
 	if err != nil {
 		return err
 	}

@@ -68,6 +68,10 @@ func slurmRequest(c *cli.Context) (r slurm.Request, err error) {
 	if err != nil {
 		return r, err
 	}
+	stated, err := parseStated(c)
+	if err != nil {
+		return r, err
+	}
 	r = slurm.Request{
 		Tasks: int(c.Uint("tasks")), Running: int(c.Uint("max-running")), SharedOptions: c.StringSlice("sbatch"),
 	}
@@ -84,8 +88,9 @@ func slurmRequest(c *cli.Context) (r slurm.Request, err error) {
 	if err != nil {
 		return r, err
 	}
-	r.Items = slices.DeleteFunc(r.Items,
-		func(item batch.Item) bool { return !c.Bool("force") && c.Err() == nil && item.IsDone(r.OutDir, opt) })
+	r.Items = slices.DeleteFunc(r.Items, func(item batch.Item) bool {
+		return !c.Bool("force") && c.Err() == nil && item.IsDone(r.OutDir, stated, opt)
+	})
 	for _, flag := range cleanFlags() {
 		if name := flag.Names()[0]; c.IsSet(name) && name != "out" {
 			r.CleanFlags = append(r.CleanFlags, fmt.Sprintf("--%s=%v", name, c.Value(name)))

@@ -25,6 +25,7 @@ type Settings struct {
 	Parameters map[string]string `json:"parameters,omitempty"`
 	Guard      bool              `json:"guard"`
 	Formats    []string          `json:"formats,omitempty"`
+	FillGaps   bool              `json:"fill_gaps,omitempty"`
 	Leads      []string          `json:"leads"`
 	FromS      float64           `json:"from_s"`
 	ToS        float64           `json:"to_s"`
@@ -72,6 +73,11 @@ type Input struct {
 	// RateHz and Leads describe the cleaned leads.
 	RateHz float64  `json:"rate_hz"`
 	Leads  []string `json:"leads"`
+	// Stated is what the user said of the file's rate and unit.
+	Stated Stated `json:"stated,omitzero"`
+	// Uncalibrated is set if the size in volts of some lead's values is unknown. The cleaned leads then have a
+	// nominal scale, and nothing is measured in microvolts.
+	Uncalibrated bool `json:"uncalibrated,omitempty"`
 	// Patient is set only on request.
 	Patient string `json:"patient,omitempty"`
 }

@@ -43,6 +43,7 @@ type Outcome struct {
 // Run describes a batch. Its callbacks are never called concurrently.
 type Run struct {
 	OutDir  string
+	Stated  result.Stated
 	Options holter.Options
 	// Force redoes results that are up to date.
 	Force bool
@@ -50,18 +51,52 @@ type Run struct {
 	Progress func(share float64)
 	Finished func(Outcome)
 
-	// open is holter.Open, unless a test needs a fault.
+	// open, if not nil, takes the place of holter.OpenWith, for a test that needs a fault.
 	open func(path string) (*holter.Recording, error)
+	// checked holds by path what Check opened, since opening a table reads all of it.
+	checked map[string]*holter.Recording
 
 	mu                    sync.Mutex
 	doneBytes, totalBytes float64
 }
 
+// Check reports whether an item can be cleaned, and writes nothing.
+func (r *Run) Check(item Item) error {
+	recording, err := r.take(item.Path)
+	if err != nil {
+		return err
+	}
+	r.Close()
+	r.checked = map[string]*holter.Recording{item.Path: recording}
+	_, err = recording.IsSaved(r.OutDir, r.Options)
+	return err
+}
+
+// Close releases what Check opened and Clean did not use.
+func (r *Run) Close() {
+	for _, recording := range r.checked {
+		recording.Close() // it was only read
+	}
+	r.checked = nil
+}
+
+// take returns a recording for the caller to close.
+func (r *Run) take(path string) (*holter.Recording, error) {
+	r.mu.Lock()
+	recording := r.checked[path]
+	delete(r.checked, path)
+	r.mu.Unlock()
+	switch {
+	case recording != nil:
+		return recording, nil
+	case r.open != nil:
+		return r.open(path)
+	}
+	return holter.OpenWith(path, r.Stated)
+}
+
 // Clean takes every item to its outcome. It stops early only if the context ends.
 func (r *Run) Clean(ctx context.Context, items []Item) error {
-	if r.open == nil {
-		r.open = holter.Open
-	}
 	if err := Expect(r.OutDir, items); err != nil {
 		return err
 	}
@@ -139,7 +174,7 @@ func (r *Run) attempt(ctx context.Context, o *Outcome, opt holter.Options) (err 
 			err = fmt.Errorf("%s: %w", o.Path, err)
 		}
 	}()
-	recording, err := r.open(o.Path)
+	recording, err := r.take(o.Path)
 	if err != nil {
 		return err
 	}
@@ -160,12 +195,12 @@ func (r *Run) attempt(ctx context.Context, o *Outcome, opt holter.Options) (err 
 }
 
 // IsDone reports whether an item's results are up to date.
-func (item Item) IsDone(outDir string, opt holter.Options) bool {
+func (item Item) IsDone(outDir string, stated result.Stated, opt holter.Options) bool {
 	dir := item.folderIn(outDir)
 	if !folder.IsResult(dir) {
 		return false
 	}
-	recording, err := holter.Open(item.Path)
+	recording, err := holter.OpenWith(item.Path, stated)
 	if err != nil {
 		return false
 	}

@@ -1,7 +1,6 @@
 package clean
 
 import (
-	"fmt"
 	"slices"
 	"sort"
 
@@ -74,20 +73,8 @@ func (p *Pipeline) findings() Findings {
 }
 
 func (p *Pipeline) warnings() []string {
-	const (
-		// No heart makes a QRS complex larger than largestQRSUV on the skin, nor one smaller than smallestQRSUV.
-		largestQRSUV  = 30_000
-		smallestQRSUV = 20
-		checkUnit     = "check whether the file's unit is off by 1000"
-	)
-	switch sizeUV := p.detector.LargestUV(); {
-	case sizeUV > largestQRSUV:
-		return []string{fmt.Sprintf("the beats are implausibly large (%.0f mV); %s", sizeUV/1000, checkUnit)}
-	case p.delivered.beats > 0:
+	if p.delivered.beats > 0 {
 		return nil
-	case sizeUV > 0 && sizeUV < smallestQRSUV:
-		const problem = "no beats were found, and the signal is implausibly small"
-		return []string{fmt.Sprintf("%s (%.2g uV); %s", problem, sizeUV, checkUnit)}
 	}
 	return []string{"no beats were found; check that the leads hold an ECG, or pick other signals as leads"}
 }

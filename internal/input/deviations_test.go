@@ -266,6 +266,7 @@ func TestEDFAsPeopleHaveIt(t *testing.T) {
 	}
 	checkDeviations(t, []deviation{
 		{"clean", plain(func(*edf) {}), []string{wholeLead, trueStart}},
+		{"date as version", plain(func(e *edf) { e.Version = "20200505" }), []string{wholeLead, "warning version"}},
 		{"count -1", plain(func(e *edf) {
 			e.Count = "-1"
 			e.Data = e.Data[:700]
@@ -383,6 +384,7 @@ func TestISHNEAsPeopleHaveIt(t *testing.T) {
 		{"wrong CRC and layout", file(map[int]int{8: 0, 22: 530}), []string{"error CRC is wrong"}},
 		{"odd offset of an empty block", file(map[int]int{18: 0}), whole},
 		{"no date", file(map[int]int{138: -9, 140: -9, 142: 0}), append(whole, "known false")},
+		{"no time", file(map[int]int{150: -9}), []string{"2020-05-05 00:00:00 known true", "warning no time of day"}},
 		{"unknown lead", file(map[int]int{160: 77}), []string{"ECG2 100 Hz", "warning unknown code"}},
 		{"no resolution", file(map[int]int{208: -9}), []string{whole[0], "warning no resolution"}},
 		{

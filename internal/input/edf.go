@@ -29,7 +29,7 @@ const (
 func probeEDF(head []byte, _ string) confidence {
 	isEDF := bytes.HasPrefix(head, []byte("0       ")) || isNULPaddedEDF(head)
 	isBDF := bytes.HasPrefix(head, []byte("\xffBIOSEMI"))
-	if isEDF || isBDF {
+	if isEDF || isBDF || edf.HasHeaderLayout(head) {
 		return certain
 	}
 	return notThisFormat
@@ -73,7 +73,8 @@ func openEDF(file *os.File, size int64) (*Recording, error) {
 	}
 	for i, s := range h.Signals {
 		r.Signals = append(r.Signals, Signal{
-			Label: s.Label, Unit: s.Unit, Transducer: s.Transducer, RateHz: h.RateHz(i), Samples: reader.Samples(i),
+			Label: s.Label, Unit: s.Unit, Transducer: s.Transducer, Prefiltering: s.Prefiltering,
+			RateHz: h.RateHz(i), Samples: reader.Samples(i),
 			Step: math.Abs(s.Step()), Min: min(s.PhysicalMin, s.PhysicalMax), Max: max(s.PhysicalMin, s.PhysicalMax),
 		})
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/input/ishne"
 )
 
@@ -24,7 +25,7 @@ var formats = []format{
 		names:      []string{FormatWFDB},
 		extensions: []string{wfdbHeaderExtension},
 		probe:      probeWFDB,
-		open:       openWFDB,
+		open:       func(path string, _ result.Stated) (*Recording, error) { return openWFDB(path) },
 		bareName:   true,
 		listFiles:  listWFDBFiles,
 		openByPart: openWFDBBySignalFile,
@@ -50,7 +51,7 @@ type format struct {
 	// probe judges a file by its path and its first headBytes, of which there may be fewer or none.
 	probe func(head []byte, path string) confidence
 	// open reads a main file, and puts it first in Files. Path and Name are set by the caller.
-	open func(path string) (*Recording, error)
+	open opener
 
 	// bareName lets a user leave out the first of the extensions.
 	bareName bool
@@ -63,6 +64,9 @@ type format struct {
 	// explain is for such files that have no signature. It returns advice, or "" for any other.
 	explain func(head []byte, path string) string
 }
+
+// opener needs what the user stated only if its format may lack a rate.
+type opener func(path string, stated result.Stated) (*Recording, error)
 
 var errNoPart = errors.New("the file is no part of a recording")
 
@@ -134,8 +138,8 @@ func formatsHint() string {
 
 // singleFile makes format.open from the reader of a format that has one file. If read succeeds, the
 // recording's backend must close the file.
-func singleFile(read func(file *os.File, size int64) (*Recording, error)) func(string) (*Recording, error) {
-	return func(path string) (*Recording, error) {
+func singleFile(read func(file *os.File, size int64) (*Recording, error)) opener {
+	return func(path string, _ result.Stated) (*Recording, error) {
 		file, err := os.Open(path)
 		if err != nil {
 			return nil, err

@@ -1,14 +1,15 @@
 package input
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/input/label"
 )
 
 // Lead is a signal that is treated as ECG.
@@ -30,21 +31,25 @@ const (
 )
 
 func (r *Recording) kindOf(s Signal) signalKind {
-	_, isVoltage := MicrovoltsPer(s.Unit)
-	_, isStandard := standardName(s.Label)
-	isLabelled := ecgPattern.MatchString(s.Label) && !notWaveformPattern.MatchString(s.Label)
-	isOther := otherSignalPattern.MatchString(s.Label)
+	_, isVoltage := label.MicrovoltsPer(s.Unit)
+	name, isStandard := label.Standard(s.Label)
+	mayBeVoltage := isVoltage || isGarbled(s.Unit) || label.IsCounts(s.Unit)
+	if r.isTable && !isVoltage && (name == "X" || name == "Y" || name == "Z") {
+		isStandard = false // more often an accelerometer's axes than Frank's leads
+	}
 	switch {
-	case s.Samples == 0 || s.RateHz < base.MinLeadRateHz:
+	case s.Samples == 0 || s.RateHz < base.MinLeadRateHz || s.difference != nil:
 		return otherSignal
-	case isLabelled, isStandard && (isVoltage || isGarbled(s.Unit)):
+	case label.IsECG(s.Label), isStandard && mayBeVoltage:
 		return namedECG
-	case isOther:
+	case label.IsOther(s.Label), s.auxiliary:
 		return otherSignal
-	case ecgPattern.MatchString(s.Transducer):
+	case label.MentionsECG(s.Transducer):
 		return namedECG
-	case isVoltage && (r.Format == FormatWFDB || placeholderPattern.MatchString(squeeze(s.Label))):
+	case isVoltage && (r.Format == FormatWFDB || r.isTable || label.IsPlaceholder(s.Label)):
 		// In WFDB a voltage with a name of its own is an unusual lead. In EDF it is an EEG electrode.
+		return unnamedVoltage
+	case r.isTable && mayBeVoltage && label.IsGeneric(s.Label), label.IsCounts(s.Unit) && label.IsPlaceholder(s.Label):
 		return unnamedVoltage
 	}
 	return otherSignal
@@ -85,46 +90,15 @@ func (r *Recording) LeadNames() []string {
 	names := make([]string, len(r.Signals))
 	for i, s := range r.Signals {
 		var ok bool
-		names[i], ok = standardName(s.Label)
-		if !ok {
+		names[i], ok = label.Standard(s.Label)
+		if s.difference != nil {
+			names[i] = s.difference.name
+		} else if !ok {
 			names[i] = ColumnName(s.Label, i)
 		}
 	}
 	MakeUnique(names)
 	return names
-}
-
-// Select returns the positions of the signals that the user named: by label, by lead name or by
-// number, counted from 1.
-func (r *Recording) Select(wanted []string) ([]int, error) {
-	names := r.LeadNames()
-	var chosen []int
-	for _, want := range wanted {
-		want = strings.TrimSpace(want)
-		standard, _ := standardName(want)
-		number, _ := strconv.Atoi(want)
-		found := -1
-		for _, matches := range []func(i int) bool{
-			func(i int) bool { return r.Signals[i].Label == want && !slices.Contains(chosen, i) },
-			func(i int) bool { return strings.EqualFold(names[i], want) },
-			func(i int) bool { return squeeze(r.Signals[i].Label) == squeeze(want) || names[i] == standard },
-			func(i int) bool { return i+1 == number },
-		} {
-			for i := range r.Signals {
-				if found < 0 && matches(i) {
-					found = i
-				}
-			}
-		}
-		if found < 0 {
-			return nil, fmt.Errorf("%s: there is no signal %q; Options.Leads takes names or numbers from: %s",
-				r.Path, want, r.listSignals())
-		}
-		if !slices.Contains(chosen, found) {
-			chosen = append(chosen, found)
-		}
-	}
-	return chosen, nil
 }
 
 func (r *Recording) listSignals() string {
@@ -158,7 +132,7 @@ func (r *Recording) Waveforms(wanted []string) ([]int, error) {
 		switch isEmpty := s.Samples == 0 || s.RateHz == 0; {
 		case isEmpty && slices.Contains(chosen, i):
 			return nil, fmt.Errorf("%s: signal %q has no samples; leave it out of Options.Leads", r.Path, s.Label)
-		case !isEmpty && len(wanted) == 0:
+		case !isEmpty && len(wanted) == 0 && s.difference == nil:
 			chosen = append(chosen, i)
 		}
 	}
@@ -206,15 +180,15 @@ func (r *Recording) LeadOf(signal int) Lead {
 
 // leadScale falls back on the signal's range where its unit is no voltage.
 func (r *Recording) leadScale(s Signal) float64 {
-	if scale, ok := MicrovoltsPer(s.Unit); ok {
-		return scale
+	if scale, ok := label.MicrovoltsPer(s.Unit); ok || s.IsUncalibrated() {
+		return cmp.Or(scale, s.nominalUV)
 	}
 	const widestRangeMV = 500 // above the electrode offset that any ECG amplifier accepts
 	scale, assumed := 1e3, "mV"
 	if math.Max(-s.Min, s.Max) > widestRangeMV {
 		scale, assumed = 1, "uV"
 	}
-	r.warn(fmt.Sprintf("signal %q has the unit %q; assuming %s from its range, so check its amplitudes",
-		s.Label, s.Unit, assumed))
+	r.warn(fmt.Sprintf("signal %q has the unit %q; assuming %s from its range, so check its amplitudes, "+
+		"or give --unit", s.Label, s.Unit, assumed))
 	return scale
 }

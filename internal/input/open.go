@@ -6,25 +6,40 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/holter-ica/holter/holter/result"
 )
 
 // Open opens a recording, whose format is known by its content. A WFDB record may be named by its
 // header, by one of its signal files, or by its bare name.
-func Open(path string) (*Recording, error) {
-	r, err := open(path)
+func Open(path string) (*Recording, error) { return OpenWith(path, result.Stated{}) }
+
+// OpenWith is Open for a file that does not state its rate or unit, or states them wrongly.
+func OpenWith(path string, stated result.Stated) (*Recording, error) {
+	if err := CheckStated(stated); err != nil {
+		return nil, err
+	}
+	r, err := open(path, stated)
 	if err != nil {
 		return nil, nameFile(path, err)
 	}
 	r.Path = r.Files[0]
 	r.Name = NameOf(r.Path)
+	r.Stated = stated
+	if err := r.applyRate(); err != nil {
+		return nil, errors.Join(nameFile(path, err), r.Close())
+	}
+	if err := r.calibrate(r.ECGSignals()); err != nil {
+		return nil, errors.Join(err, r.Close())
+	}
 	return r, nil
 }
 
-func open(path string) (*Recording, error) {
+func open(path string, stated result.Stated) (*Recording, error) {
 	info, err := os.Stat(path)
 	if err != nil || info.IsDir() {
 		if f, mainFile, ok := formatByBareName(path); ok {
-			return f.open(mainFile)
+			return f.open(mainFile, stated)
 		}
 	}
 	switch {
@@ -44,7 +59,7 @@ func open(path string) (*Recording, error) {
 		return nil, err
 	}
 	if f, sure := formatByContent(head, path); sure != notThisFormat {
-		return f.open(path)
+		return f.open(path, stated)
 	}
 	for _, f := range formats {
 		if f.openByPart == nil {

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/wfdb"
@@ -34,18 +36,42 @@ type Recording struct {
 	// ByHolter is set if holter wrote the files.
 	ByHolter bool
 
+	// Stated is what the user said of it.
+	Stated result.Stated
+
 	Backend  Backend
 	warnings []string
+	// isTable is set for columns of numbers, which have no steps of a converter and often no unit.
+	isTable bool
+	// customaryUnit is what a table of this layout has if it names none.
+	customaryUnit string
+	// stretch, unless 0, takes the file's times to those of the stated rate.
+	stretch float64
 }
 
 // Signal describes one channel.
 type Signal struct {
-	Label, Unit, Transducer string
-	RateHz                  float64
-	Samples                 int64
+	Label, Unit, Transducer, Prefiltering string
+	RateHz                                float64
+	Samples                               int64
 	// Step is the size of one stored step, and Min and Max bound what can be stored, all in Unit.
+	// Min and Max are 0 where the format sets no bounds.
 	Step, Min, Max float64
+
+	// auxiliary marks a column whose values rule out an ECG, unless its name says that it is one.
+	auxiliary  bool
+	calibrated bool
+	// count, unless 0, is what a stated gain counts in place of Step.
+	count float64
+	// factor, unless 0, takes the backend's values to Unit.
+	factor float64
+	// nominalUV stands in for the size of a count where that is unknown, and is else 0.
+	nominalUV  float64
+	difference *difference
 }
+
+// IsUncalibrated reports whether the signal, as a lead, has only a nominal size in microvolts.
+func (s Signal) IsUncalibrated() bool { return s.nominalUV != 0 }
 
 // Annotation is an event that came with the recording.
 type Annotation struct {
@@ -70,12 +96,19 @@ type Backend interface {
 // Read fills dst with a signal's values in its own unit, NaN where invalid. The range must lie
 // within the signal, or Read panics.
 func (r *Recording) Read(dst []float64, signal int, start int64) error {
+	s := &r.Signals[signal]
+	if s.difference != nil {
+		return r.readDifference(dst, s.difference, start)
+	}
 	_, err := r.Backend.ReadSignal(dst, signal, start)
 	if err == io.EOF {
 		panic("input: read beyond the end")
 	}
 	if err != nil {
 		return nameFile(r.Path, err)
+	}
+	if s.factor != 0 {
+		floats.Scale(s.factor, dst)
 	}
 	return nil
 }
@@ -87,6 +120,8 @@ func (r *Recording) Annotations() iter.Seq2[Annotation, error] {
 			if err != nil {
 				err = nameFile(r.Path, err)
 			}
+			a.OnsetS *= cmp.Or(r.stretch, 1)
+			a.DurationS *= cmp.Or(r.stretch, 1)
 			if !yield(a, err) {
 				return
 			}

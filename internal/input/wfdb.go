@@ -81,14 +81,15 @@ func openWFDB(path string) (*Recording, error) {
 		b.annotationPath = found
 		r.Files = append(r.Files, found)
 	}
-	for _, s := range h.Signals {
+	for i, s := range h.Signals {
 		limit := math.Exp2(float64(storedBits(s.Format)-1)) - 1
 		low := (-limit - float64(s.Baseline)) / s.Gain
 		high := (limit - float64(s.Baseline)) / s.Gain
 		r.Signals = append(r.Signals, Signal{
 			Label: s.Name, Unit: s.Unit,
 			RateHz: h.FrameRateHz * float64(s.SamplesPerFrame), Samples: h.Frames * int64(s.SamplesPerFrame),
-			Step: 1 / math.Abs(s.Gain), Min: min(low, high), Max: max(low, high),
+			Step: commonStep(s.Gain, reader.Gains(i)), Min: min(low, high), Max: max(low, high),
+			count: 1 / math.Abs(s.Gain),
 		})
 	}
 	for _, gap := range reader.Gaps() {
@@ -98,6 +99,23 @@ func openWFDB(path string) (*Recording, error) {
 		})
 	}
 	return r, nil
+}
+
+// commonStep returns a step that the values of all segments are multiples of. Where their gains have no
+// small common multiple, it is one so fine that rounding to it changes nothing that matters.
+func commonStep(headerGain float64, gains []float64) float64 {
+	const finest = 1 << 10
+	if len(gains) == 0 {
+		return 1 / math.Abs(headerGain)
+	}
+	largest := max(-gains[0], gains[len(gains)-1])
+	for parts := 1.0; parts < finest; parts++ {
+		isOffStep := func(gain float64) bool { return math.Abs(math.Remainder(largest*parts/gain, 1)) > 1e-9 }
+		if !slices.ContainsFunc(gains, isOffStep) {
+			return 1 / (largest * parts)
+		}
+	}
+	return 1 / (largest * finest)
 }
 
 // openWFDBBySignalFile opens the record whose header has the file's name and lists the file.

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +12,7 @@ import (
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/input"
+	"github.com/holter-ica/holter/internal/input/label"
 	"github.com/holter-ica/holter/internal/store/table"
 	"github.com/holter-ica/holter/wfdb"
 )
@@ -114,8 +116,8 @@ func openExport(path string, count int, first int64) (leadReader, error) {
 	}
 	leads := make([]input.Lead, count)
 	for k := range leads {
-		scale, _ := input.MicrovoltsPer(export.Signals[k].Unit)
-		leads[k] = input.Lead{Signal: k, MicrovoltsPerUnit: scale}
+		scale, _ := label.MicrovoltsPer(export.Signals[k].Unit)
+		leads[k] = input.Lead{Signal: k, MicrovoltsPerUnit: cmp.Or(scale, 1)} // uncalibrated leads have no unit
 	}
 	return exportLeads{export, export.NewLeadReader(leads), first}, nil
 }

@@ -2,7 +2,6 @@ package store
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/dsp/vec"
@@ -29,15 +28,9 @@ func OpenOriginal(dir string, described result.Input) Original {
 	if path == "" {
 		return Original{Note: "The original was not a file." + onlyCleaned}
 	}
-	recording, err := input.Open(path)
+	recording, leads, err := input.Reopen(described)
 	if err != nil {
 		return Original{Note: fmt.Sprintf("The original has moved, or cannot be read: it was %s.", path) + onlyCleaned}
-	}
-	var leads []input.Lead
-	for _, name := range described.Leads {
-		if signal := slices.Index(recording.LeadNames(), name); signal >= 0 {
-			leads = append(leads, recording.LeadOf(signal))
-		}
 	}
 	if len(leads) != len(described.Leads) || !folder.HasContentOf(dir, recording.Files) {
 		recording.Close()

@@ -3,6 +3,7 @@ package store
 import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/input/label"
 	"github.com/holter-ica/holter/internal/store/table"
 )
 
@@ -25,13 +26,19 @@ type schema struct {
 	name  string
 	leads []string
 	clock table.Clock
+	// unit is that of the cleaned leads.
+	unit string
 }
 
 func schemaOf(input result.Input) schema {
-	return schema{input.Name, input.Leads, table.Clock{Clock: base.ClockOf(input), RateHz: input.RateHz}}
+	s := schema{input.Name, input.Leads, table.Clock{Clock: base.ClockOf(input), RateHz: input.RateHz}, "uV"}
+	if input.Uncalibrated {
+		s.unit = label.Counts
+	}
+	return s
 }
 
-func (s schema) metadata() map[string]string { return s.clock.Metadata(s.name, "uV") }
+func (s schema) metadata() map[string]string { return s.clock.Metadata(s.name, s.unit) }
 
 func recordName[Row any](s schema) column[Row] {
 	return text("record", func(*Row) string { return s.name })

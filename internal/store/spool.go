@@ -3,10 +3,12 @@ package store
 import (
 	"context"
 	"encoding/binary"
+	"fmt"
 	"io"
 	"math"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/dsp/vec"
@@ -93,7 +95,7 @@ func (s *spool) read(dst []float64, lead int, start int64) error {
 }
 
 // cleaned returns the spool as a recording, with the input's start, gaps and annotations.
-func (s *spool) cleaned() *input.Recording {
+func (s *spool) cleaned(summary *result.Summary) *input.Recording {
 	in := s.recording
 	cleaned := &input.Recording{
 		Path: in.Path, Format: in.Format, Start: in.Start, HasDate: in.HasDate, HasTime: in.HasTime,
@@ -101,18 +103,43 @@ func (s *spool) cleaned() *input.Recording {
 		Backend: input.Generated{Read: s.read, Annotations: input.Listed(s.unreadable, in.Annotations())},
 	}
 	for _, name := range s.leads {
-		signal := input.Signal{Label: name, Unit: "uV", Transducer: "ECG", RateHz: s.clock.RateHz, Samples: s.end, Step: 1}
-		cleaned.Signals = append(cleaned.Signals, signal)
+		cleaned.Signals = append(cleaned.Signals, input.Signal{
+			Label: name, Unit: s.unit, Transducer: "ECG", Prefiltering: s.prefiltering(name, summary),
+			RateHz: s.clock.RateHz, Samples: s.end, Step: 1,
+		})
 	}
 	return cleaned
+}
+
+// prefiltering states our filters in the manner of EDF+, and after them the recorder's as far as there is room.
+func (s *spool) prefiltering(lead string, summary *result.Summary) string {
+	const fieldBytes = 80
+	var filters []string
+	if hz := summary.Settings.HighpassHz; hz > 0 {
+		filters = append(filters, fmt.Sprintf("HP:%gHz", hz))
+	}
+	for _, hz := range summary.Totals.MainsHz {
+		filters = append(filters, fmt.Sprintf("N:%gHz", hz))
+	}
+	ours := strings.Join(append(filters, "holter:"+summary.Settings.Method), " ")
+	signal := slices.IndexFunc(summary.Input.Signals, func(s result.Signal) bool { return s.Lead == lead })
+	if signal < 0 || signal >= len(s.recording.Signals) {
+		return ours
+	}
+	const joint = "; recorded with "
+	if own := s.recording.Signals[signal].Prefiltering; own != "" && len(ours+joint+own) <= fieldBytes {
+		return ours + joint + own
+	}
+	return ours
 }
 
 // export writes the wanted formats, and removes the spool.
 func (s *spool) export(ctx context.Context, draft *folder.Draft, summary *result.Summary) error {
 	job := export.Job{
-		Recording: s.cleaned(), Name: s.name, KeepPatient: summary.Settings.KeepPatient,
-		Span: result.Span{StartS: float64(s.first) / s.clock.RateHz, EndS: summary.Settings.ToS},
-		Warn: func(message string) { summary.Warnings = append(summary.Warnings, message) },
+		Recording: s.cleaned(summary), Name: s.name, KeepPatient: summary.Settings.KeepPatient,
+		FillGaps: summary.Settings.FillGaps,
+		Span:     result.Span{StartS: float64(s.first) / s.clock.RateHz, EndS: summary.Settings.ToS},
+		Warn:     func(message string) { summary.Warnings = append(summary.Warnings, message) },
 	}
 	job.Create = func(extension string) (io.Writer, error) { return draft.Create(job.Name + extension) }
 	for lead := range s.leads {

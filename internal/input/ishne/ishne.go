@@ -200,9 +200,6 @@ func (r *Reader) parseStart(h fixedHeader) {
 	hour := int(h.StartTime[0])
 	minute := int(h.StartTime[1])
 	second := int(h.StartTime[2])
-	if min(hour, minute, second) < 0 || hour > 23 || max(minute, second) > 59 {
-		return
-	}
 	day := int(h.RecordDate[0])
 	month := time.Month(h.RecordDate[1])
 	year := int(h.RecordDate[2])
@@ -210,6 +207,12 @@ func (r *Reader) parseStart(h fixedHeader) {
 	exists := date.Day() == day && date.Month() == month
 	if exists && year >= 1000 && year <= 9999 {
 		r.Start, r.HasDate = date, true
+	}
+	if min(hour, minute, second) < 0 || hour > 23 || max(minute, second) > 59 {
+		if r.HasDate {
+			r.Warnings = append(r.Warnings, "the header has a date and no time of day; the clock counts from midnight")
+		}
+		return
 	}
 	sinceMidnight := time.Duration(hour*3600+minute*60+second) * time.Second
 	r.Start = r.Start.Add(sinceMidnight)

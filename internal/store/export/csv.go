@@ -12,6 +12,7 @@ import (
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/base/text"
 	"github.com/holter-ica/holter/internal/input"
+	"github.com/holter-ica/holter/internal/input/label"
 )
 
 // csvDigits keeps every step of a 32-bit signal, and drops the noise of floating point.
@@ -40,7 +41,7 @@ func (j Job) CSV(ctx context.Context) error {
 		if strings.TrimSpace(s.Label) == "" {
 			s.Label = input.ColumnName("", position)
 		}
-		if microvolts, ok := input.MicrovoltsPer(s.Unit); ok {
+		if microvolts, ok := label.MicrovoltsPer(s.Unit); ok {
 			scales[k] = microvolts / 1000
 		}
 		names = append(names, text.Cell(s.Label))

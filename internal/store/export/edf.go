@@ -26,7 +26,8 @@ type edfJob struct {
 	marks []input.Annotation
 }
 
-// EDF writes an EDF+ file, or with bdf set a BDF+ file. It is discontinuous only if there are gaps.
+// EDF writes an EDF+ file, or with bdf set a BDF+ file. It is discontinuous only if there are gaps
+// and they are not filled.
 func (j Job) EDF(ctx context.Context, bdf bool) error {
 	e, extension := &edfJob{Job: j, sampleBytes: 2}, ".edf"
 	if bdf {
@@ -115,6 +116,9 @@ func (e *edfJob) annotationSizes() (total, largest int, err error) {
 
 // plan settles the records, and the room for annotations in each.
 func (e *edfJob) plan(ranges []extremes) (h edf.Header, annotationBytes int, err error) {
+	if e.FillGaps {
+		e.markFilledGaps(e.first, e.end)
+	}
 	total, largest, err := e.annotationSizes()
 	if err != nil {
 		return h, 0, err
@@ -142,17 +146,16 @@ func (e *edfJob) plan(ranges []extremes) (h edf.Header, annotationBytes int, err
 			h.Patient = r.Notes
 		}
 	}
-	if r.HasDate && h.Start.Year() < 1985 {
-		e.Warn(fmt.Sprintf("EDF cannot hold the date %s, which is before 1985; it is written as unknown",
-			h.Start.Format(time.DateOnly)))
-	}
 	next := e.first
 	for frame := range e.records {
 		h.Records++
 		h.Discontinuous = h.Discontinuous || frame != next
 		next = frame + e.layout.frames
-		e.markFilledGaps(frame, min(next, e.end))
+		if !e.FillGaps {
+			e.markFilledGaps(frame, min(next, e.end))
+		}
 	}
+	e.warnOfReaders(h)
 	if next > e.end {
 		e.marks = append(e.marks, input.Annotation{OnsetS: e.seconds(e.end - e.first), Text: input.EDFPadding})
 	}
@@ -164,10 +167,31 @@ func (e *edfJob) plan(ranges []extremes) (h edf.Header, annotationBytes int, err
 	return h, largest + int((int64(total)+h.Records-1)/h.Records), err
 }
 
+// warnOfReaders tells of what EDF cannot hold, or holds in a way that common readers get wrong.
+func (e *edfJob) warnOfReaders(h edf.Header) {
+	const firstYear, lastYear = 1985, 2084
+	date := h.Start.Format(time.DateOnly)
+	switch {
+	case h.HasDate && h.Start.Year() < firstYear:
+		e.Warn(fmt.Sprintf("EDF cannot hold the date %s, which is before %d; it is written as unknown",
+			date, firstYear))
+	case h.HasDate && h.Start.Year() > lastYear:
+		e.Warn(fmt.Sprintf("the date %s is after %d, so EDF+ has it only in its recording field; "+
+			"some readers refuse such a file, and .hea or .parquet hold any date", date, lastYear))
+	}
+	if h.Discontinuous {
+		e.Warn("the recording has gaps, so the file is EDF+D; pyedflib refuses that, and MNE closes the gaps, " +
+			"so that later samples come early; --fill-gaps writes a continuous file with the gaps marked")
+	}
+}
+
 // records yields the first frame of each data record. One that would begin in a gap begins after it.
 func (e *edfJob) records(yield func(frame int64) bool) {
-	frame := e.first
-	for from, to := range base.Recorded(e.Recording.Gaps, e.rateHz, base.Between(e.first, e.end)) {
+	frame, gaps := e.first, e.Recording.Gaps
+	if e.FillGaps {
+		gaps = nil
+	}
+	for from, to := range base.Recorded(gaps, e.rateHz, base.Between(e.first, e.end)) {
 		for frame = max(frame, from); frame < to; frame += e.layout.frames {
 			if !yield(frame) {
 				return
@@ -199,8 +223,9 @@ func (e *edfJob) describe(k int, r extremes) edf.Signal {
 	s := e.signal(k)
 	half := 1 << (8*e.sampleBytes - 1)
 	out := edf.Signal{
-		Label: s.Label, Transducer: s.Transducer, Unit: s.Unit, SamplesPerRecord: int(e.layout.frames * e.perFrame[k]),
-		PhysicalMin: r.low, PhysicalMax: max(r.high, r.low+s.Step), DigitalMin: -half, DigitalMax: half - 1,
+		Label: s.Label, Transducer: s.Transducer, Unit: s.Unit, Prefiltering: s.Prefiltering,
+		SamplesPerRecord: int(e.layout.frames * e.perFrame[k]),
+		PhysicalMin:      r.low, PhysicalMax: max(r.high, r.low+s.Step), DigitalMin: -half, DigitalMax: half - 1,
 	}
 	if strings.HasSuffix(strings.ToLower(s.Label), "df annotations") { // reserved
 		out.Label = "_" + s.Label

@@ -25,6 +25,8 @@ type Job struct {
 	Span    result.Span
 	// KeepPatient carries over the header fields that may identify a person.
 	KeepPatient bool
+	// FillGaps makes EDF continuous: gaps get samples, which are marked as invalid.
+	FillGaps bool
 	// Create opens the output with the given extension. The caller closes it.
 	Create func(extension string) (io.Writer, error)
 	// Name is the outputs' base name.

@@ -20,6 +20,7 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/input"
+	"github.com/holter-ica/holter/internal/input/label"
 	"github.com/holter-ica/holter/internal/lab/fixture"
 	"github.com/holter-ica/holter/internal/store/folder"
 )
@@ -85,7 +86,7 @@ func readBack(path string) (uv []float64) {
 		if err := r.Read(uv, 0, 0); err != nil {
 			panic(err)
 		}
-		scale, _ := input.MicrovoltsPer(r.Signals[0].Unit)
+		scale, _ := label.MicrovoltsPer(r.Signals[0].Unit)
 		floats.Scale(scale, uv)
 	}
 	return uv

@@ -11,6 +11,7 @@ import (
 
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/input"
+	"github.com/holter-ica/holter/internal/input/label"
 	"github.com/holter-ica/holter/internal/store/table"
 )
 
@@ -107,7 +108,7 @@ func (j Job) parquetColumns(g grid) (columns []table.Column, scales []float64, m
 	for k, position := range j.Signals {
 		name := leadNames[position]
 		unit := j.signal(k).Unit
-		scale, isVoltage := input.MicrovoltsPer(unit)
+		scale, isVoltage := label.MicrovoltsPer(unit)
 		if isVoltage {
 			name += "_uv"
 			unit = "uV"

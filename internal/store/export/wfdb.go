@@ -11,6 +11,7 @@ import (
 
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/input"
+	"github.com/holter-ica/holter/internal/input/label"
 	"github.com/holter-ica/holter/wfdb"
 )
 
@@ -86,7 +87,7 @@ func (j Job) wfdbHeader(g grid, ranges []extremes, wide bool) (wfdb.Header, []fl
 		}
 		scales[k] = 1
 		if unit != "" {
-			if microvolts, ok := input.MicrovoltsPer(unit); ok {
+			if microvolts, ok := label.MicrovoltsPer(unit); ok {
 				scales[k] = microvolts / 1000
 				unit = "mV"
 			}

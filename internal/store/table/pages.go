@@ -22,10 +22,10 @@ type pageFile struct {
 	// pageIndex has the encoded offset index of each chunk so far, which lets readers seek.
 	pageIndex bytes.Buffer
 	// encoder writes into encoded.
-	encoder    *thrift.Encoder
-	encoded    bytes.Buffer
-	header     format.PageHeader
-	compressed []byte
+	encoder            *thrift.Encoder
+	encoded            bytes.Buffer
+	header             format.PageHeader
+	joined, compressed []byte
 	// err is the first error. Nothing is written after it.
 	err error
 }
@@ -85,19 +85,25 @@ func encode[T format.PageHeader | format.OffsetIndex | format.FileMetaData](f *p
 	return f.encoded.Bytes()
 }
 
+// addPage writes a page of version 1. In those of version 2, fastparquet misreads 64-bit deltas in silence.
 func (f *pageFile) addPage(column int, encoding format.Encoding, p page) {
+	content := p.values
+	if len(p.levels) > 0 {
+		f.joined = binary.LittleEndian.AppendUint32(f.joined[:0], uint32(len(p.levels)))
+		f.joined = append(append(f.joined, p.levels...), p.values...)
+		content = f.joined
+	}
 	var err error
-	f.compressed, err = codec.Encode(f.compressed, p.values)
+	f.compressed, err = codec.Encode(f.compressed, content)
 	f.err = cmp.Or(f.err, err)
 	f.header = format.PageHeader{
-		Type:                 format.DataPageV2,
-		UncompressedPageSize: int32(len(p.levels) + len(p.values)),
-		CompressedPageSize:   int32(len(p.levels) + len(f.compressed)),
-		CRC:                  int32(crc32.Update(crc32.ChecksumIEEE(p.levels), crc32.IEEETable, f.compressed)),
-		DataPageHeaderV2: thrift.New(format.DataPageHeaderV2{
-			NumValues: int32(p.rows), NumRows: int32(p.rows), NumNulls: int32(p.nulls), Encoding: encoding,
-			DefinitionLevelsByteLength: int32(len(p.levels)), IsCompressed: thrift.New(true),
-			Statistics: format.Statistics{NullCount: int64(p.nulls)},
+		Type:                 format.DataPage,
+		UncompressedPageSize: int32(len(content)),
+		CompressedPageSize:   int32(len(f.compressed)),
+		CRC:                  int32(crc32.ChecksumIEEE(f.compressed)),
+		DataPageHeader: thrift.New(format.DataPageHeader{
+			NumValues: int32(p.rows), Encoding: encoding,
+			DefinitionLevelEncoding: format.RLE, RepetitionLevelEncoding: format.RLE,
 		}),
 	}
 	c := &f.chunks[column]
@@ -107,7 +113,6 @@ func (f *pageFile) addPage(column int, encoding format.Encoding, p page) {
 		FirstRowIndex: c.rows,
 	})
 	c.pages.Write(header)
-	c.pages.Write(p.levels)
 	c.pages.Write(f.compressed)
 	c.rows += int64(p.rows)
 	c.nulls += int64(p.nulls)

@@ -35,21 +35,21 @@ type Column struct {
 	Type Type
 }
 
+// node uses plain encoding and, with NewWriter, pages of version 1, which every reader gets right.
 func (t Type) node() parquet.Node {
-	delta := func(n parquet.Node) parquet.Node { return parquet.Encoded(n, &parquet.DeltaBinaryPacked) }
 	switch t {
 	case Text:
 		return parquet.Encoded(parquet.String(), &parquet.RLEDictionary)
 	case Int32:
-		return delta(parquet.Int(32))
+		return parquet.Int(32)
 	case Int64:
-		return delta(parquet.Int(64))
+		return parquet.Int(64)
 	case Timestamp:
-		return delta(parquet.TimestampAdjusted(parquet.Microsecond, false))
+		return parquet.TimestampAdjusted(parquet.Microsecond, false)
 	case Float64:
 		return parquet.Leaf(parquet.DoubleType)
 	case NullableInt32:
-		return parquet.Optional(delta(parquet.Int(32)))
+		return parquet.Optional(parquet.Int(32))
 	case NullableFloat32:
 		return parquet.Optional(parquet.Leaf(parquet.FloatType))
 	case NullableFloat64:
@@ -105,6 +105,7 @@ func NewWriter(out io.Writer, columns []Column, metadata map[string]string) *Wri
 	}
 	options := []parquet.WriterOption{
 		parquet.NewSchema("holter", root), parquet.Compression(codec), parquet.PageBufferSize(pageBytes),
+		parquet.DataPageVersion(1),
 	}
 	for _, key := range slices.Sorted(maps.Keys(metadata)) {
 		options = append(options, parquet.KeyValueMetadata(key, metadata[key]))
