@@ -32,6 +32,8 @@ type SampleWriter struct {
 	numbers                 []int64
 	rounded                 []int32
 	valid                   []float64
+	wide                    deltaEncoder[int64]
+	narrow                  deltaEncoder[int32]
 }
 
 type bounds[T int64 | float64] struct {
@@ -75,7 +77,7 @@ func (w *SampleWriter) Samples(sampleColumn, timeColumn int, c Clock, first int6
 func (w *SampleWriter) Rising(column int, values []int64) {
 	for part := range slices.Chunk(values, pageRows) {
 		w.whole[column].include(part[0], part[len(part)-1])
-		w.values = w.checked(parquet.DeltaBinaryPacked.EncodeInt64(w.values, part))
+		w.values = w.checked(w.wide.encode(w.values, part, parquet.DeltaBinaryPacked.EncodeInt64))
 		w.file.addPage(column, format.DeltaBinaryPacked, page{rows: len(part), values: w.values})
 	}
 }
@@ -92,7 +94,7 @@ func (w *SampleWriter) Rounded(column int, values []float32) {
 			}
 			w.whole[column].include(int64(low), int64(high))
 		}
-		w.values = w.checked(parquet.DeltaBinaryPacked.EncodeInt32(w.values, w.rounded))
+		w.values = w.checked(w.narrow.encode(w.values, w.rounded, parquet.DeltaBinaryPacked.EncodeInt32))
 		w.addNullable(column, format.DeltaBinaryPacked, len(w.rounded))
 	}
 }
