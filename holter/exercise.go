@@ -17,25 +17,28 @@ import (
 // Exercise asks for the review of an exercise test. With neither a protocol nor stages, the stages
 // come from the recording's annotations, or else from its heart rate.
 type Exercise struct {
-	// Protocol is "bruce" or "modified-bruce". Its first stage begins at Start. The exercise ends at
+	// Protocol is "bruce", "modified-bruce", "cornell" or "naughton" for a treadmill. A bicycle that begins
+	// at 50 W and adds 25 W every 2 min is "bicycle:50+25/2", and one that adds 20 W a minute evenly is
+	// "ramp:20", or "ramp:50+20" from 50 W. The first stage begins at Start. The exercise ends at
 	// Stop, or if that is 0 where the heart rate leaves its peak.
 	Protocol    string
 	Start, Stop time.Duration
 	// Stages are in order of time. An EndS of 0 means the next stage's start, and an empty Phase is told from
 	// the name.
 	Stages []result.Stage
-	// AgeYears is 0 if unknown.
-	AgeYears float64
+	// AgeYears and WeightKg are 0 if unknown. The weight turns watts into METs.
+	AgeYears, WeightKg float64
 }
 
 func (e *Exercise) describe(s *result.Settings) error {
 	if e == nil {
 		return nil
 	}
-	const oldestYears = 120
+	const oldestYears, lightestKg, heaviestKg = 120, 10, 400
+	_, isProtocol := exercise.ParseProtocol(e.Protocol)
 	switch {
-	case e.Protocol != "" && exercise.Protocols[e.Protocol] == nil:
-		return fmt.Errorf("Exercise.Protocol is %q and must be bruce or modified-bruce", e.Protocol)
+	case e.Protocol != "" && !isProtocol:
+		return fmt.Errorf("Exercise.Protocol is %q and must be %s", e.Protocol, exercise.ProtocolNames)
 	case e.Protocol != "" && len(e.Stages) > 0:
 		return errors.New("Exercise.Protocol and Exercise.Stages both give the stages; drop one")
 	case e.Protocol == "" && (e.Start != 0 || e.Stop != 0):
@@ -44,12 +47,14 @@ func (e *Exercise) describe(s *result.Settings) error {
 		return errors.New("Exercise.Stop must come after Exercise.Start")
 	case !(e.AgeYears >= 0 && e.AgeYears <= oldestYears):
 		return fmt.Errorf("Exercise.AgeYears is %g and must be up to %d years", e.AgeYears, oldestYears)
+	case e.WeightKg != 0 && !(e.WeightKg >= lightestKg && e.WeightKg <= heaviestKg):
+		return fmt.Errorf("Exercise.WeightKg is %g and must be from %d to %d kg", e.WeightKg, lightestKg, heaviestKg)
 	case !slices.IsSortedFunc(e.Stages, func(a, b result.Stage) int { return cmp.Compare(a.StartS, b.StartS) }):
 		return errors.New("the stages must be in order of time")
 	}
 	s.Exercise = &result.ExerciseSettings{
 		Protocol: e.Protocol, StartS: e.Start.Seconds(), StopS: e.Stop.Seconds(),
-		Stages: e.Stages, AgeYears: e.AgeYears,
+		Stages: e.Stages, AgeYears: e.AgeYears, WeightKg: e.WeightKg,
 	}
 	return nil
 }
@@ -79,15 +84,18 @@ func (j *job) planTest(ctx context.Context) (*result.Exercise, error) {
 	if err != nil {
 		return nil, err
 	}
-	if stages, err = exercise.Complete(stages, span); err != nil {
+	if stages, err = exercise.Complete(stages, span, j.summary.Settings.Exercise.WeightKg); err != nil {
 		return nil, fmt.Errorf("%s: %w", j.source.Path, err)
 	}
 	if exercise.RestOf(stages) < 0 {
-		j.warn("the test has no rest before the exercise, so changes of the ST level cannot be given")
+		j.warn("the recording has no rest before the exercise to compare with, so ST levels are given, " +
+			"but no depression or elevation")
 	}
 	isRecovery := func(s result.Stage) bool { return s.Phase == result.Recovery }
 	if source == fromFile && !slices.ContainsFunc(stages, isRecovery) {
 		j.warn("no stage counts as recovery; if there is one, name it Recovery or add a column phase")
+	} else if stages[len(stages)-1].Phase == result.Exertion {
+		j.warn("the recording ends before the recovery, so the test may have gone on to a higher peak")
 	}
 	return &result.Exercise{StageSource: source, Stages: stages}, nil
 }
@@ -97,7 +105,8 @@ func (j *job) findStages(survey *exercise.Survey) (stages []result.Stage, source
 	case len(wanted.Stages) > 0:
 		return wanted.Stages, fromFile, j.checkStarts(wanted.Stages)
 	case wanted.Protocol != "":
-		stages = survey.ByProtocol(wanted.Protocol, wanted.StartS, wanted.StopS)
+		protocol, _ := exercise.ParseProtocol(wanted.Protocol) // describe has checked it
+		stages = survey.ByProtocol(protocol, wanted.StartS, wanted.StopS)
 		return stages, fromProtocol, j.checkStarts(stages)
 	}
 	if stages, err = exercise.ByAnnotations(j.source); err != nil || len(stages) > 0 {
@@ -137,7 +146,7 @@ func reviewTest(s *result.Summary, again replay) (*exercise.Test, error) {
 	if err := again(test.Add); err != nil {
 		return nil, err
 	}
-	s.Exercise = test.Finish(s.Input.Leads, s.Exercise.StageSource, s.Settings.Exercise.AgeYears)
+	s.Exercise = test.Finish(s.Input.Leads, s.Exercise.StageSource, *s.Settings.Exercise)
 	s.Warnings = slices.DeleteFunc(s.Warnings, func(w string) bool { return strings.HasPrefix(w, laterPeakWarning) })
 	if peak := test.LaterPeak(s.Exercise); peak != nil {
 		s.Warnings = append(s.Warnings, fmt.Sprintf(laterPeakWarning+"%.0f bpm at %.0f s, well after the "+

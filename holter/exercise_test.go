@@ -110,6 +110,7 @@ func TestTreadmillWithSteps(t *testing.T) {
 	test, summary := runTest(t, given, bruce)
 	checkStages(t, test, truth)
 	e := summary.Exercise
+	end := e.Readings[4]
 	var names []string
 	for _, stage := range e.Stages {
 		names = append(names, fmt.Sprint(stage.Name, " ", stage.StartS))
@@ -119,10 +120,17 @@ func TestTreadmillWithSteps(t *testing.T) {
 	}
 	for name, c := range map[string][3]float64{
 		"peak rate": {e.Peak.BPM, 180, 2}, "share of the predicted": {*e.PredictedShare, 1, 0.02},
-		"recovery at 1 min":  {*e.Recovery1BPM, 28, 3},
-		"recovery at 2 min":  {*e.Recovery2BPM, 50, 3},
-		"largest depression": {e.LargestDepression.UV, 215, 45},
-		"ST/HR index":        {*e.STHRIndex, 215.0 / 108, 0.5},
+		"recovery at 1 min":          {*e.Recovery1BPM, 28, 3},
+		"recovery at 2 min":          {*e.Recovery2BPM, 50, 3},
+		"largest depression":         {e.LargestDepression.UV, 215, 45},
+		"rate at the end of stage 4": {*end.BPM, 180, 2},
+		"V5 there, from rest":        {*end.STUV[10] - *e.Readings[0].STUV[10], -200, 45},
+		"minutes of recovery":        {float64(len(e.Readings) - 5), 5, 0},
+		"rate after 2 min of it":     {*e.Readings[6].BPM, 130, 2},
+		"exercise time":              {*e.ExerciseS, 720, 0},
+		"METs":                       {e.PeakLoad.METs, 13.5, 0.1},
+		"time of 0.1 mV":             {e.DepressionOnset.AtS, 720, 70},
+		"ST/HR index":                {*e.STHRIndex, 215.0 / 108, 0.5},
 	} {
 		t.Log(name, c[0])
 		if !(math.Abs(c[0]-c[1]) <= c[2]) {

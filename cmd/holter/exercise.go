@@ -21,15 +21,18 @@ func exerciseCommand() *cli.Command {
 		Description: "With neither --protocol nor --stages, the stages come from the recording's annotations, " +
 			"or else from its heart rate.",
 		Flags: append([]cli.Flag{
-			&cli.StringFlag{Name: "protocol", Usage: "`NAME`: bruce or modified-bruce; needs --start"},
+			&cli.StringFlag{Name: "protocol", Usage: "`NAME`, with --start: " + exercise.ProtocolNames},
 			&cli.StringFlag{Name: "start", Usage: "the `TIME` at which the protocol's first stage begins"},
 			&cli.StringFlag{
 				Name:  "stop",
 				Usage: "the `TIME` at which the exercise ends", DefaultText: "where the heart rate leaves its peak",
 			},
-			&cli.StringFlag{Name: "stages", Usage: "a CSV `FILE` with each stage's name and start"},
+			&cli.StringFlag{Name: "stages", Usage: "a CSV `FILE` with each stage's name and start, and perhaps its load"},
 			&cli.Float64Flag{
 				Name: "age", Usage: "age in `YEARS`, for the predicted peak rate", DefaultText: "unknown",
+			},
+			&cli.Float64Flag{
+				Name: "weight", Usage: "weight in `KG`, for the METs on a bicycle", DefaultText: "unknown",
 			},
 		}, cleanFlags()...),
 		Action: func(c *cli.Context) error {
@@ -49,7 +52,9 @@ func exerciseCommand() *cli.Command {
 }
 
 func exerciseOptions(c *cli.Context) (e *holter.Exercise, err error) {
-	e = &holter.Exercise{Protocol: strings.ToLower(c.String("protocol")), AgeYears: c.Float64("age")}
+	e = &holter.Exercise{
+		Protocol: strings.ToLower(c.String("protocol")), AgeYears: c.Float64("age"), WeightKg: c.Float64("weight"),
+	}
 	if c.IsSet("protocol") != c.IsSet("start") {
 		return nil, usageError("--protocol and --start go together, as in --protocol bruce --start 2:00")
 	}

@@ -181,6 +181,8 @@ func checkSameFindings(t *testing.T, old, now result.Summary) {
 	}
 	if old.Exercise != nil {
 		was, is := old.Exercise.LargestDepression.UV, now.Exercise.LargestDepression.UV
+		// The first release counted from the resting level even where that lay above the PQ level.
+		is += max(0, *now.Exercise.Readings[0].STUV[0])
 		if !slices.Equal(old.Exercise.Stages, now.Exercise.Stages) || math.Abs(was-is) > 15 {
 			t.Errorf("%s: the test was %+v and is %+v", name, old.Exercise, now.Exercise)
 		}

@@ -41,18 +41,37 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 	}
 	if e := s.Exercise; e != nil {
 		line("stages", fmt.Sprintf("%d, from the %s", len(e.Stages), strings.ReplaceAll(e.StageSource, "_", " ")))
+		if e.ExerciseS != nil {
+			line("exercise", clock(*e.ExerciseS)+workload(e.PeakLoad))
+		}
 		if e.Peak != nil {
 			line("peak", fmt.Sprintf("%.0f bpm at %s", e.Peak.BPM, clock(e.Peak.AtS)))
 		}
-		if d := e.LargestDepression; d != nil {
-			line("ST", fmt.Sprintf("largest depression %.0f ± %.0f uV, in %s at %s",
-				d.UV, d.UncertaintyUV, d.Lead, clock(d.AtS)))
+		deviation := func(name string, d *result.Depression) {
+			if d != nil && d.UV > 0 {
+				line("ST", fmt.Sprintf("largest %s %.0f ± %.0f uV, in %s at %s",
+					name, d.UV, d.UncertaintyUV, d.Lead, clock(d.AtS)))
+			} else if d != nil {
+				line("ST", "no "+name)
+			}
 		}
+		deviation("depression", e.LargestDepression)
+		deviation("elevation", (*result.Depression)(e.LargestElevation))
 	}
 	line("files", dir)
 	if s.Settings.Report {
 		line("report", filepath.Join(dir, store.ReportFile))
 	}
+}
+
+func workload(load result.Load) (text string) {
+	if load.Watts > 0 {
+		text += fmt.Sprintf(", %g W", load.Watts)
+	}
+	if load.METs > 0 {
+		text += fmt.Sprintf(", %g METs", load.METs)
+	}
+	return text
 }
 
 func counts[Key ~string](values map[Key]int, keys ...Key) string {

@@ -47,6 +47,7 @@ type ExerciseSettings struct {
 	StopS    float64 `json:"stop_s"`
 	Stages   []Stage `json:"stages"`
 	AgeYears float64 `json:"age_years"`
+	WeightKg float64 `json:"weight_kg,omitempty"`
 }
 
 // Span is a stretch of time, in seconds from the recording's start.

@@ -21,6 +21,7 @@ var optionFlags = []struct{ option, flag string }{
 	{"Exercise.Start", "start"},
 	{"Exercise.Stop", "stop"},
 	{"Exercise.AgeYears", "age"},
+	{"Exercise.WeightKg", "weight"},
 	{"Method.Variant", "variant"},
 	{"Method.HighpassHz", "ica-highpass"},
 	{"Method.Rules.NoiseRatio", "noise-ratio"},

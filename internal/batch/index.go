@@ -12,6 +12,7 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis"
+	"github.com/holter-ica/holter/internal/analysis/exercise"
 	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/store/folder"
 	"github.com/holter-ica/holter/internal/ui/page"
@@ -52,6 +53,7 @@ const (
 // The reasons for a look, least urgent first.
 const (
 	muchUnreadable = iota + 1
+	stDeviation
 	ventricularRun
 	longPause
 	oscillation
@@ -91,6 +93,14 @@ func rowOf(name string, s result.Summary) Row {
 	}
 	if run := rhythm.Ventricular.LongestRun; run != nil {
 		flag(ventricularRun, float64(run.Beats), fmt.Sprintf("ventricular run of %d beats", run.Beats))
+	}
+	if e := s.Exercise; e != nil {
+		for i, d := range []*result.Depression{(*result.Depression)(e.LargestElevation), e.LargestDepression} {
+			if d != nil && d.UV >= exercise.AbnormalUV {
+				kind := [...]string{"elevation", "depression"}[i]
+				flag(stDeviation, d.UV, fmt.Sprintf("ST %s of %.2f mV in %s", kind, d.UV/1000, d.Lead))
+			}
+		}
 	}
 	if readable < leastReadable {
 		flag(muchUnreadable, 1-readable, fmt.Sprintf("%.0f %% unreadable", 100*(1-readable)))

@@ -153,6 +153,8 @@ type ExerciseRow struct {
 	BPM, ReadableShare                            float32
 	J60UV, J80UV, UncertaintyUV, ChangeUV         float32
 	SlopeUVPerS, OnsetMs, JPointMs                float32
+	// These are the reading at a stage's end.
+	EndBPM, EndJ60UV, EndUncertaintyUV float32
 	// UV is a stage's average beat, with its R peak at RIndex.
 	RIndex int
 	UV     []float32
@@ -187,6 +189,9 @@ func (s schema) exerciseBins() layout[ExerciseRow] {
 func (s schema) exerciseStages() layout[ExerciseRow] {
 	type row = ExerciseRow
 	return layout[row]{"stages.parquet", append(s.exerciseBins().columns,
+		measurement("end_heart_rate_bpm", func(r *row) *float32 { return &r.EndBPM }),
+		measurement("end_st_j60_uv", func(r *row) *float32 { return &r.EndJ60UV }),
+		measurement("end_st_uncertainty_uv", func(r *row) *float32 { return &r.EndUncertaintyUV }),
 		count("stage_index", func(r *row) *int { return &r.StageIndex }),
 		count("r_index", func(r *row) *int { return &r.RIndex }),
 		list("uv", func(r *row) *[]float32 { return &r.UV }),

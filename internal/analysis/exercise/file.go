@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -23,6 +22,8 @@ const fileHint = `a stages file has a row per stage, as in "Stage 1,2:00", under
 type columns struct {
 	name, start, end, duration, phase int
 	unitS                             map[int]float64
+	// details has a reader for each column that says more of a stage, and nil for the others.
+	details []detail
 }
 
 var (
@@ -139,11 +140,15 @@ func headerOf(cells []string) *columns {
 	c := &columns{
 		find("name", "stage name", "stage_name", "label", "stage", "phase"),
 		find("start", "begin", "from", "onset", "time"),
-		find("end", "stop", "until"), find("duration", "length"), find("phase"), map[int]float64{},
+		find("end", "stop", "until"), find("duration", "length"), find("phase"), map[int]float64{}, nil,
 	}
 	for i, cell := range cells {
 		if minutesPattern.MatchString(strings.ToLower(cell)) {
 			c.unitS[i] = 60
+		}
+		c.details = append(c.details, nil)
+		if !slices.Contains([]int{c.name, c.start, c.end, c.duration, c.phase}, i) {
+			c.details[i] = detailOf(cell)
 		}
 	}
 	if c.name < 0 || c.start < 0 && c.duration < 0 {
@@ -154,7 +159,7 @@ func headerOf(cells []string) *columns {
 
 // guessColumns takes a row with no header: one name, a start, and perhaps an end.
 func guessColumns(cells []string) *columns {
-	c := &columns{-1, -1, -1, -1, -1, nil}
+	c := &columns{-1, -1, -1, -1, -1, nil, nil}
 	for i, cell := range cells {
 		switch {
 		case cell == "":
@@ -199,6 +204,11 @@ func (c *columns) parse(cells []string) (stage result.Stage, err error) {
 	if slices.Contains([]result.Phase{result.Rest, result.Exertion, result.Recovery}, phase) {
 		stage.Phase = phase
 	}
+	for i, read := range c.details {
+		if read != nil && err == nil && strings.Trim(cell(i), "-–") != "" {
+			err = read(&stage, cell(i))
+		}
+	}
 	if err == nil && max(stage.StartS, stage.EndS) > base.MaxSeconds {
 		err = fmt.Errorf("%q lies beyond any recording; give times from the recording's start", stage.Name)
 	}
@@ -214,23 +224,19 @@ func isTime(cell string) bool {
 }
 
 func parseTime(cell string, unitS float64) (float64, error) {
-	number := func(digits string) float64 {
-		x, _ := strconv.ParseFloat(strings.Replace(digits, ",", ".", 1), 64) // the patterns let only numbers through
-		return x
-	}
 	if m := clockPattern.FindStringSubmatch(cell); m != nil {
-		return 3600*number(m[1]) + 60*number(m[2]) + number(m[3]), nil
+		return 3600*decimal(m[1]) + 60*decimal(m[2]) + decimal(m[3]), nil
 	}
 	m := numberPattern.FindStringSubmatch(strings.ToLower(cell))
 	switch {
 	case m == nil:
 		return 0, fmt.Errorf("%q is not a time; write seconds, M:SS or H:MM:SS from the recording's start", cell)
-	case thousandsPattern.MatchString(cell) && number(m[1]) < 10 && unitS == 1:
+	case thousandsPattern.MatchString(cell) && decimal(m[1]) < 10 && unitS == 1:
 		return 0, fmt.Errorf("%q may have a decimal point or a thousands separator; write it without the latter", cell)
 	case strings.HasPrefix(m[2], "m"):
 		unitS = 60
 	case m[2] != "":
 		unitS = 1
 	}
-	return number(m[1]) * unitS, nil
+	return decimal(m[1]) * unitS, nil
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/holter-ica/holter/holter/result"
 )
 
 func TestStagesAsPeopleSaveAndTypeThem(t *testing.T) {
@@ -37,6 +39,8 @@ func TestStagesThatCannotBeReadNameTheLine(t *testing.T) {
 		"name,start\nRest,0\nStage 1":        "line 3: it lacks",
 		"\xCF\xEE\xEA\xEE\xE9,0\nStage 1,90": "save it as UTF-8",
 		"Stage 1,120,2.7":                    "line 1: \"Stage 1\" ends before",
+		"name,start,bp\nRest,0,80/120":       "line 2: \"80/120\" is not a blood",
+		"name,start,watts\nRest,0,high":      "line 2: \"high\" must be a number",
 	} {
 		if _, err := ParseStages([]byte(file)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: %v", file, err)
@@ -47,6 +51,7 @@ func TestStagesThatCannotBeReadNameTheLine(t *testing.T) {
 func FuzzParseStages(f *testing.F) {
 	f.Add("name;start (min);end\n\"Rest\";0;1,5\nStage 1;2:00\n")
 	f.Add("stage,duration\nRest,1:30\nPeak,20 s\n")
+	f.Add("name,start,bp,watts,km/h,remark\nRest,0,120/80,25,2.7,none\n")
 	f.Fuzz(func(t *testing.T, file string) {
 		stages, _ := ParseStages([]byte(file))
 		for i, stage := range stages {
@@ -56,4 +61,16 @@ func FuzzParseStages(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestStagesCarryLoadsPressuresAndRemarks(t *testing.T) {
+	file := "Stage;Start;Load (W);Speed (mph);Grade %;BP;Remarks\nRest;0;;;;120/80;\nOne;60;75 W;2,5;12;160/;tired\n"
+	stages, err := ParseStages([]byte(file))
+	want := result.Stage{
+		Name: "One", Span: result.Span{StartS: 60}, Load: result.Load{SpeedKmh: 4.02, GradePercent: 12, Watts: 75},
+		SystolicMmHg: 160, Remark: "tired",
+	}
+	if err != nil || stages[0].DiastolicMmHg != 80 || stages[1] != want {
+		t.Errorf("%+v, %v", stages, err)
+	}
 }

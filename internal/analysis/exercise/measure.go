@@ -1,7 +1,11 @@
 package exercise
 
 import (
+	"fmt"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/holter-ica/holter/ensemble"
 	"github.com/holter-ica/holter/holter/result"
@@ -17,6 +21,10 @@ const (
 	mostUncertaintyUV = 50
 	// modelSpanS is about how long a stretch the beat model averages, so a bin is no less sure than that stretch.
 	modelSpanS = 30
+	// readingS is the time over which a reading takes its ST levels. It takes its rate over BinS.
+	readingS = 30
+	// mostMinutes is how long a recovery is followed minute by minute.
+	mostMinutes = 10
 )
 
 // Test is the second pass, and its result.
@@ -24,7 +32,9 @@ type Test struct {
 	survey *Survey
 	// Stages and Bins cover the test in two ways.
 	Stages, Bins []Part
-	stages       []result.Stage
+	// Ends has a reading at the end of each stage, and Minutes one after each minute of recovery.
+	Ends, Minutes []Part
+	stages        []result.Stage
 	// marks has the ends of the QRS complex in each bin. They are NaN if no bin shows them.
 	marks []waves.Marks
 	// shifts has, per lead, what cleaning did to the ST level in each trusted window.
@@ -33,9 +43,11 @@ type Test struct {
 
 type shift struct{ atS, uv float64 }
 
-// Part is a stage or a bin.
+// Part is a stage, a bin or a reading.
 type Part struct {
 	result.Stage
+	// AtS is the moment that it stands for.
+	AtS                                  float64
 	BPM                                  float64
 	Beats, Ventricular, Supraventricular int
 	Leads                                []LeadPart
@@ -49,10 +61,12 @@ type LeadPart struct {
 	// Beats counts those that the levels and the average come from.
 	Beats int
 	Marks waves.Marks
-	// average is kept for stages only.
+	// average is not kept for bins.
 	average   *ensemble.Average
 	level     moments // at J+60 ms
 	readableS float64
+	// noiseUV is what the beats do not explain, in the windows that begin in a bin.
+	noiseUV moments
 }
 
 type moments struct{ count, sum, squares float64 }
@@ -73,34 +87,70 @@ func (s *Survey) NewTest(stages []result.Stage) *Test {
 	leads := len(s.averages)
 	t := &Test{survey: s, stages: stages, shifts: make([][]shift, leads)}
 	for _, stage := range stages {
-		part := Part{Stage: stage, BPM: s.rate(stage.Span), Leads: make([]LeadPart, leads)}
-		for lead := range part.Leads {
-			part.Leads[lead].average = new(ensemble.Average)
-		}
-		t.Stages = append(t.Stages, part)
+		t.Stages = append(t.Stages, t.newPart(stage, (stage.StartS+stage.EndS)/2, stage.Span))
+		endS := stage.EndS
+		stage.StartS = max(stage.StartS, endS-readingS)
+		t.Ends = append(t.Ends, t.newPart(stage, endS, result.Span{StartS: max(stage.StartS, endS-BinS), EndS: endS}))
 	}
+	t.planRecovery()
 	for bin := range s.marks {
-		stage := result.Stage{Span: s.binSpan(bin)}
-		if within := t.stageAt((stage.StartS + stage.EndS) / 2); within != nil {
-			stage.Name, stage.Phase = within.Name, within.Phase
+		part := Part{Leads: make([]LeadPart, leads)}
+		part.Span = s.binSpan(bin)
+		part.AtS = (part.StartS + part.EndS) / 2
+		part.BPM = s.rate(part.Span)
+		if i := slices.IndexFunc(t.Stages, func(p Part) bool { return p.holds(part.AtS) }); i >= 0 {
+			part.Name, part.Phase = stages[i].Name, stages[i].Phase
 		}
-		t.Bins = append(t.Bins, Part{Stage: stage, BPM: s.rate(stage.Span), Leads: make([]LeadPart, leads)})
+		t.Bins = append(t.Bins, part)
 		t.marks = append(t.marks, s.marksAround(bin))
 	}
 	return t
 }
 
-// RateHz is the sampling rate of the average beats.
-func (t *Test) RateHz() float64 { return t.survey.rateHz }
+// newPart returns a part that keeps its average beats, with the rate over a span.
+func (t *Test) newPart(stage result.Stage, atS float64, rateSpan result.Span) Part {
+	part := Part{Stage: stage, AtS: atS, BPM: t.survey.rate(rateSpan), Leads: make([]LeadPart, len(t.shifts))}
+	for lead := range part.Leads {
+		part.Leads[lead].average = new(ensemble.Average)
+	}
+	return part
+}
 
-func (t *Test) stageAt(atS float64) *Part {
-	for i := range t.Stages {
-		if atS >= t.Stages[i].StartS && atS < t.Stages[i].EndS {
-			return &t.Stages[i]
+func (t *Test) planRecovery() {
+	peak := PeakOf(t.stages)
+	if peak < 0 {
+		return
+	}
+	endS := t.survey.span.EndS
+	for minute := 1; minute <= mostMinutes; minute++ {
+		atS := t.stages[peak].EndS + 60*float64(minute)
+		if atS > endS {
+			return
+		}
+		around := func(lengthS float64) result.Span {
+			return result.Span{StartS: atS - lengthS/2, EndS: min(endS, atS+lengthS/2)}
+		}
+		name := fmt.Sprintf("Recovery %d min", minute)
+		stage := result.Stage{Name: name, Phase: result.Recovery, Span: around(readingS)}
+		t.Minutes = append(t.Minutes, t.newPart(stage, atS, around(BinS)))
+	}
+}
+
+func (p *Part) holds(atS float64) bool { return atS >= p.StartS && atS < p.EndS }
+
+// longParts yields all but the bins.
+func (t *Test) longParts(yield func(*Part) bool) {
+	for _, parts := range [...][]Part{t.Stages, t.Ends, t.Minutes} {
+		for i := range parts {
+			if !yield(&parts[i]) {
+				return
+			}
 		}
 	}
-	return nil
 }
+
+// RateHz is the sampling rate of the average beats.
+func (t *Test) RateHz() float64 { return t.survey.rateHz }
 
 // Add takes in the next chunk, with its leads.
 func (t *Test) Add(chunk *store.Chunk) error {
@@ -111,8 +161,10 @@ func (t *Test) Add(chunk *store.Chunk) error {
 			bin := t.survey.binAt(atS)
 			pieces := t.survey.normalPieces(chunk, beat.Beat, window)
 			t.addBeat(&t.Bins[bin], beat.Label, pieces, t.marks[bin])
-			if stage := t.stageAt(atS); stage != nil {
-				t.addBeat(stage, beat.Label, pieces, t.marks[bin])
+			for part := range t.longParts {
+				if part.holds(atS) {
+					t.addBeat(part, beat.Label, pieces, t.marks[bin])
+				}
 			}
 		}
 	}
@@ -121,13 +173,17 @@ func (t *Test) Add(chunk *store.Chunk) error {
 
 func (t *Test) addWindow(window store.Window) {
 	startS := window.StartS()
+	bin := &t.Bins[t.survey.binAt(startS)]
 	for lead, w := range window.Leads {
+		if !vec.IsNaN(w.ResidualRMSUV) {
+			bin.Leads[lead].noiseUV.add(float64(w.ResidualRMSUV))
+		}
 		if w.Quality == result.Unreadable {
 			continue
 		}
-		t.Bins[t.survey.binAt(startS)].addReadable(lead, startS)
-		for i := range t.Stages {
-			t.Stages[i].addReadable(lead, startS)
+		bin.addReadable(lead, startS)
+		for part := range t.longParts {
+			part.addReadable(lead, startS)
 		}
 		if w.Quality.Trusted() && !vec.IsNaN(w.STShiftUV) {
 			t.shifts[lead] = append(t.shifts[lead], shift{startS + result.WindowS/2.0, float64(w.STShiftUV)})
@@ -189,17 +245,46 @@ func (t *Test) uncertaintyUV(p *Part, lead int) float64 {
 	return max(scatter, leftShare*math.Abs(t.shiftsOver(lead, p.Span, 0).mean()))
 }
 
-// finishPart turns the sums into figures.
-func (t *Test) finishPart(p *Part) {
+// finishParts turns the sums into figures.
+func (t *Test) finishParts() {
+	lockedUV := make([][]float64, len(t.shifts))
+	for lead := range lockedUV {
+		var course leadCourse
+		for i, bin := range t.Bins {
+			l := bin.Leads[lead]
+			level := estimate{math.NaN(), t.uncertaintyUV(&t.Bins[i], lead)}
+			if l.Beats >= fewestBeats {
+				level.uv = l.level.mean()
+			}
+			course.levels = append(course.levels, level)
+			course.noiseUV = append(course.noiseUV, float32(l.noiseUV.mean()))
+		}
+		lockedUV[lead] = course.lockedUV()
+	}
+	for part := range t.longParts {
+		t.finishPart(part, lockedUV)
+	}
+	for i := range t.Bins {
+		t.finishPart(&t.Bins[i], lockedUV)
+	}
+}
+
+// finishPart takes the locked artifact of each lead and bin.
+func (t *Test) finishPart(p *Part, lockedUV [][]float64) {
 	const leastShare = 0.25 // of the beats; fewer may not stand for the part
 	leastBeats := max(fewestBeats, leastShare*float64(p.Beats-p.Ventricular-p.Supraventricular))
+	if p.EndS-p.StartS <= readingS {
+		// So short a part changes little, and one window can stand for it.
+		leastBeats = min(leastBeats, 2*fewestBeats)
+	}
 	for lead := range p.Leads {
 		l := &p.Leads[lead]
 		n := float64(l.Beats)
 		l.ReadableShare = l.readableS / (p.EndS - p.StartS)
 		l.Levels = waves.Levels{J: l.J / n, J60: l.level.mean(), J80: l.J80 / n}
 		l.Marks = waves.Marks{OnsetS: l.Marks.OnsetS / n, JS: l.Marks.JS / n}
-		l.UncertaintyUV = t.uncertaintyUV(p, lead)
+		locked := lockedUV[lead][t.survey.binAt(p.StartS) : t.survey.binAt(math.Nextafter(p.EndS, p.StartS))+1]
+		l.UncertaintyUV = math.Hypot(t.uncertaintyUV(p, lead), floats.Sum(locked)/float64(max(1, len(locked))))
 		if n < leastBeats || l.UncertaintyUV > mostUncertaintyUV {
 			nan := math.NaN()
 			l.Levels = waves.Levels{J: nan, J60: nan, J80: nan}
@@ -211,11 +296,13 @@ func (t *Test) finishPart(p *Part) {
 }
 
 // RestLevel is a lead's ST level in the rest before the exercise, or NaN.
-func (t *Test) RestLevel(lead int) float64 {
+func (t *Test) RestLevel(lead int) float64 { return t.rest(lead).J60 }
+
+func (t *Test) rest(lead int) waves.Levels {
 	if rest := RestOf(t.stages); rest >= 0 {
-		return t.Stages[rest].Leads[lead].J60
+		return t.Stages[rest].Leads[lead].Levels
 	}
-	return math.NaN()
+	return waves.Levels{J: math.NaN(), J60: math.NaN(), J80: math.NaN()}
 }
 
 // MeanBeat returns a lead's average beat with its PQ level at 0, or nil.

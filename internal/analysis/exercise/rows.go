@@ -6,7 +6,13 @@ import (
 )
 
 // Rows returns the rows of the test's two tables.
-func (t *Test) Rows() (stages, bins []store.ExerciseRow) { return t.rows(t.Stages), t.rows(t.Bins) }
+func (t *Test) Rows() (stages, bins []store.ExerciseRow) {
+	stages = t.rows(t.Stages)
+	for i, end := range t.rows(t.Ends) {
+		stages[i].EndBPM, stages[i].EndJ60UV, stages[i].EndUncertaintyUV = end.BPM, end.J60UV, end.UncertaintyUV
+	}
+	return stages, t.rows(t.Bins)
+}
 
 func (t *Test) rows(parts []Part) (rows []store.ExerciseRow) {
 	for i, part := range parts {

@@ -18,6 +18,16 @@ type beatCell struct {
 	marksS []float64
 }
 
+// wideCellMM holds a beat of 0.9 s.
+const wideCellMM = 25
+
+// crop keeps what lies between two times from the beat's start.
+func (c *beatCell) crop(fromS, toS, rateHz float64) {
+	for _, x := range []*[]float32{&c.beat, &c.reference} {
+		*x = (*x)[min(len(*x), int(fromS*rateHz)):min(len(*x), int(toS*rateHz))]
+	}
+}
+
 // extentMM returns how far some traces reach above and below 0, in whole large squares and within a limit.
 func extentMM(mostMM float64, traces ...[]float32) (above, below float64) {
 	for _, x := range traces {
@@ -32,9 +42,9 @@ func extentMM(mostMM float64, traces ...[]float32) (above, below float64) {
 }
 
 // beatRows draws cells side by side on ECG paper, in as many rows as they need.
-func beatRows(title string, cells []beatCell, rateHz float64) (figures []*page.Figure) {
-	const leftMM, cellMM, headMM, mostMM = 10, 25, 5, 35
-	for row := range slices.Chunk(cells, (widthMM-leftMM)/cellMM) {
+func beatRows(title string, cells []beatCell, rateHz, cellMM float64) (figures []*page.Figure) {
+	const leftMM, headMM, mostMM = 10, 5, 35
+	for row := range slices.Chunk(cells, int((widthMM-leftMM)/cellMM)) {
 		var traces [][]float32
 		for _, c := range row {
 			traces = append(traces, c.beat, c.reference)
@@ -52,7 +62,7 @@ func beatRows(title string, cells []beatCell, rateHz float64) (figures []*page.F
 			left := leftMM + cellMM*float64(i)
 			f.Path("original").Trace(c.reference, rateHz, left+2, zero, headMM, f.HeightMM)
 			f.Path("cleaned").Trace(c.beat, rateHz, left+2, zero, headMM, f.HeightMM)
-			f.Label(left+1, headMM+3.5, "strong halo", shorten(c.heading, 13))
+			f.Label(left+1, headMM+3.5, "strong halo", shorten(c.heading, int(cellMM/1.75)))
 			f.Label(left+1, f.HeightMM-1.2, "halo", c.note)
 			for _, atS := range c.marksS {
 				f.Path("mark").Line(left+2+atS*page.MMPerS, zero-4, left+2+atS*page.MMPerS, zero+4)
@@ -77,7 +87,7 @@ func (v *view) classes() (figures []*page.Figure) {
 		if shown[class.Label()] < mostPerLabel && len(cells) > 0 {
 			shown[class.Label()]++
 			title := fmt.Sprintf("%s, class %d: %s", class.Label(), class.ID, page.Count(class.Beats))
-			figures = append(figures, beatRows(title, cells, v.Input.RateHz)...)
+			figures = append(figures, beatRows(title, cells, v.Input.RateHz, wideCellMM)...)
 		} else {
 			v.UnshownClasses++
 		}

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/exercise"
@@ -13,18 +14,31 @@ import (
 )
 
 type testView struct {
-	Facts         []fact
-	Stages        []stageRow
-	Levels        []levelRow
-	Trends, Beats []*page.Figure
-	Loop          *page.Figure
+	Facts                   []fact
+	Stages                  []stageRow
+	HasLoads, HasPressures  bool
+	Levels                  []levelTable
+	Overview, Trends, Beats []*page.Figure
+	Loop                    *page.Figure
 }
 
 type stageRow struct {
 	exercise.Part
-	Rate     string
-	LengthS  float64
-	Readable float64
+	Rate, EndRate, Workload, METs, Pressure string
+	LengthS, Readable                       float64
+}
+
+// levelTable has a column for each of some readings.
+type levelTable struct {
+	Columns []column
+	Rows    []levelRow
+}
+
+type column struct {
+	exercise.Part
+	Rate *float64
+	// whole is the stage that the reading ends, or nil.
+	whole *exercise.Part
 }
 
 type levelRow struct {
@@ -32,7 +46,7 @@ type levelRow struct {
 	Cells []levelCell
 }
 
-type levelCell struct{ J60, Uncertainty, J80, Slope string }
+type levelCell struct{ J60, Uncertainty, Below string }
 
 func millivolts(uv float64) string { return page.Number(2, new(uv/1000)) }
 
@@ -40,67 +54,138 @@ func millivolts(uv float64) string { return page.Number(2, new(uv/1000)) }
 func uncertaintyMV(uv float64) string { return millivolts(10 * math.Ceil(uv/10)) }
 
 func (v *view) exercise() *testView {
-	test, t := v.in.Test, &testView{Facts: v.testFacts()}
-	for _, stage := range test.Stages {
-		row := stageRow{Part: stage, Rate: page.Number(0, &stage.BPM), LengthS: stage.EndS - stage.StartS}
-		for _, l := range stage.Leads {
-			row.Readable += l.ReadableShare / float64(len(stage.Leads))
-		}
+	t := &testView{Facts: v.testFacts()}
+	for i := range v.in.Test.Stages {
+		row := v.stageRow(i)
 		t.Stages = append(t.Stages, row)
+		t.HasLoads = t.HasLoads || row.Load != result.Load{}
+		t.HasPressures = t.HasPressures || row.Pressure != ""
 	}
+	columns := v.columns()
+	const mostColumns = 7 // what a page holds
+	tables := (len(columns) + mostColumns - 1) / mostColumns
+	for some := range slices.Chunk(columns, (len(columns)+tables-1)/tables) {
+		t.Levels = append(t.Levels, v.levelTable(some))
+	}
+	t.Overview = v.overview(columns)
 	for lead, name := range v.Input.Leads {
-		row := levelRow{Lead: name}
-		cells := make([]beatCell, len(test.Stages))
-		for i, stage := range test.Stages {
-			l := stage.Leads[lead]
-			cell := &cells[i]
-			cell.heading = stage.Name
-			cell.note = "too poor"
-			cell.beat = test.MeanBeat(l)
-			if cell.beat == nil {
-				row.Cells = append(row.Cells, levelCell{})
-				continue
+		var cells []beatCell
+		for i, c := range columns {
+			// Of the recovery, the first minute and the last are enough to see.
+			if c.whole != nil || i == exercise.PeakOf(v.Exercise.Stages)+1 || i == len(columns)-1 {
+				cells = append(cells, v.testBeat(c.Part, lead))
 			}
-			if rest := exercise.RestOf(v.Exercise.Stages); rest >= 0 && rest != i {
-				cell.reference = test.MeanBeat(test.Stages[rest].Leads[lead])
-			}
-			cell.note = millivolts(l.J60) + " mV"
-			cell.marksS = []float64{waves.BeforeS + l.Marks.JS, waves.BeforeS + l.Marks.JS + 0.06}
-			row.Cells = append(row.Cells, levelCell{
-				millivolts(l.J60), uncertaintyMV(l.UncertaintyUV), millivolts(l.J80),
-				page.Number(1, new(l.SlopeUVPerS()/1000)),
-			})
 		}
-		t.Levels = append(t.Levels, row)
-		t.Beats = append(t.Beats, beatRows(name, cells, test.RateHz())...)
+		t.Beats = append(t.Beats, beatRows(name, cells, v.Input.RateHz, wideCellMM)...)
 		t.Trends = append(t.Trends, v.testTrend(lead))
 	}
-	if d := v.Exercise.LargestDepression; d != nil {
+	if d := largestDeviation(v.Exercise); d != nil {
 		t.Loop = v.loop(slices.Index(v.Input.Leads, d.Lead))
 	}
 	return t
 }
 
-func (v *view) testFacts() []fact {
-	e := v.Exercise
-	predicted := fact{Name: "Of 220 less age", Value: "–", Detail: "needs the age"}
-	depression := fact{Name: "Largest ST depression", Value: "–"}
-	if e.PredictedShare != nil {
-		predicted.Value = fmt.Sprintf("%.0f %%", 100**e.PredictedShare)
-		predicted.Detail = fmt.Sprintf("age %g", v.Settings.Exercise.AgeYears)
+func largestDeviation(e *result.Exercise) *result.Depression {
+	if up := e.LargestElevation; up != nil && e.LargestDepression != nil && up.UV > e.LargestDepression.UV {
+		return (*result.Depression)(up)
 	}
-	if d := e.LargestDepression; d != nil {
-		depression.Value = millivolts(d.UV) + " mV"
-		depression.Detail = fmt.Sprintf("±%s, from rest; %s at %s",
-			uncertaintyMV(d.UncertaintyUV), d.Lead, v.Clock.At(d.AtS))
+	return e.LargestDepression
+}
+
+func (v *view) stageRow(i int) stageRow {
+	stage := v.in.Test.Stages[i]
+	row := stageRow{
+		Part: stage, Rate: page.Number(0, &stage.BPM), EndRate: page.Number(0, &v.in.Test.Ends[i].BPM),
+		Workload: describeLoad(stage.Load), LengthS: stage.EndS - stage.StartS,
 	}
-	return []fact{
-		{Name: "Rate at rest", Value: withUnit(0, e.RestBPM, "bpm")},
-		v.rateFact("Peak rate", e.Peak), predicted, depression,
-		{Name: "Recovery at 1 min", Value: withUnit(0, e.Recovery1BPM, "bpm"), Detail: "below the peak"},
-		{Name: "Recovery at 2 min", Value: withUnit(0, e.Recovery2BPM, "bpm"), Detail: "below the peak"},
-		{Name: "ST/HR index", Value: withUnit(1, e.STHRIndex, "µV/bpm")},
+	if stage.Load.METs > 0 {
+		row.METs = page.Number(1, &stage.Load.METs)
 	}
+	if stage.SystolicMmHg > 0 {
+		row.Pressure = fmt.Sprint(stage.SystolicMmHg)
+	}
+	if stage.DiastolicMmHg > 0 {
+		row.Pressure += fmt.Sprint("/", stage.DiastolicMmHg)
+	}
+	for _, l := range stage.Leads {
+		row.Readable += l.ReadableShare / float64(len(stage.Leads))
+	}
+	return row
+}
+
+// columns names the end of the exercise as the peak.
+func (v *view) columns() (columns []column) {
+	peak := exercise.PeakOf(v.Exercise.Stages)
+	for i, part := range v.in.Test.Readings() {
+		c := column{Part: part, Rate: &part.BPM}
+		if i <= peak || peak < 0 {
+			c.whole = &v.in.Test.Stages[i]
+		}
+		if i == peak && c.Name != "Peak" {
+			c.Name = "Peak: " + c.Name
+		}
+		c.Name = strings.Replace(c.Name, "Recovery ", "Rec. ", 1)
+		columns = append(columns, c)
+	}
+	return columns
+}
+
+func (v *view) levelTable(columns []column) levelTable {
+	table := levelTable{Columns: columns}
+	for lead, name := range v.Input.Leads {
+		row := levelRow{Lead: name}
+		for _, c := range columns {
+			var cell levelCell
+			var below []string
+			if l := c.Leads[lead]; !math.IsNaN(l.J60) {
+				cell.J60, cell.Uncertainty = millivolts(l.J60), uncertaintyMV(l.UncertaintyUV)
+				below = append(below, page.Number(1, new(l.SlopeUVPerS()/1000)))
+			}
+			if c.whole != nil && !math.IsNaN(c.whole.Leads[lead].J60) {
+				below = append(below, "("+millivolts(c.whole.Leads[lead].J60)+")")
+			}
+			cell.Below = strings.Join(below, " ")
+			row.Cells = append(row.Cells, cell)
+		}
+		table.Rows = append(table.Rows, row)
+	}
+	return table
+}
+
+// testBeat is a lead's average beat in a part, over that at rest.
+func (v *view) testBeat(part exercise.Part, lead int) beatCell {
+	test, l := v.in.Test, part.Leads[lead]
+	cell := beatCell{heading: part.Name, note: "too poor", beat: test.MeanBeat(l)}
+	if cell.beat == nil {
+		return cell
+	}
+	if rest := exercise.RestOf(v.Exercise.Stages); rest >= 0 && part.Phase != result.Rest {
+		cell.reference = test.MeanBeat(test.Stages[rest].Leads[lead])
+	}
+	cell.note = millivolts(l.J60)
+	cell.marksS = []float64{waves.BeforeS + l.Marks.JS, waves.BeforeS + l.Marks.JS + 0.06}
+	return cell
+}
+
+// overview has all leads side by side: at rest, at the peak, and two minutes later or as late as there is.
+func (v *view) overview(columns []column) (figures []*page.Figure) {
+	const cellMM, fromS = 14.5, 0.14 // twelve leads fit a row, each from its P wave to its T wave
+	peak := exercise.PeakOf(v.Exercise.Stages)
+	for _, i := range slices.Compact([]int{exercise.RestOf(v.Exercise.Stages), peak, min(peak+2, len(columns)-1)}) {
+		if i < 0 || peak < 0 {
+			continue
+		}
+		var cells []beatCell
+		for lead, name := range v.Input.Leads {
+			cell := v.testBeat(columns[i].Part, lead)
+			cell.heading, cell.marksS = name, nil
+			cell.crop(fromS, fromS+(cellMM-2.5)/page.MMPerS, v.Input.RateHz)
+			cells = append(cells, cell)
+		}
+		title := columns[i].Name + ", " + withUnit(0, columns[i].Rate, "bpm")
+		figures = append(figures, beatRows(title, cells, v.Input.RateHz, cellMM)...)
+	}
+	return figures
 }
 
 // levels yields the ST level of every bin of some leads.
@@ -146,8 +231,7 @@ func (v *view) loop(lead int) *page.Figure {
 	lines := map[result.Phase]*page.Path{result.Exertion: p.Path("series"), result.Recovery: p.Path("second")}
 	for i, bin := range test.Bins {
 		if line := lines[bin.Phase]; line != nil {
-			level, _ := test.Smoothed(i, lead)
-			line.To(p.X(bin.BPM), p.Y(level/1000))
+			line.To(p.X(bin.BPM), p.Y(test.Smoothed(i, lead).J60/1000))
 		}
 	}
 	return p.Figure

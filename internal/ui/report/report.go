@@ -29,7 +29,10 @@ type Input struct {
 //go:embed report.html
 var layout string
 
-var reportTemplate = page.New(layout)
+//go:embed exercise.html
+var exerciseLayout string
+
+var reportTemplate = page.New(exerciseLayout + layout)
 
 // widthMM fits A4 and Letter paper with the page's margins.
 const widthMM = 185

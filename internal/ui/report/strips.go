@@ -81,9 +81,13 @@ func (v *view) chooseStrips() {
 		aroundIfNew(fmt.Sprintf("Lowest rate, %.0f bpm", r.Lowest.BPM), r.Lowest.AtS, "")
 		aroundIfNew(fmt.Sprintf("Highest rate, %.0f bpm", r.Highest.BPM), r.Highest.AtS, "")
 	}
-	if e := v.Exercise; e != nil && e.LargestDepression != nil {
-		d := e.LargestDepression
-		around("Largest ST depression, in "+d.Lead, d.AtS, d.Lead)
+	if e := v.Exercise; e != nil {
+		if d := e.LargestDepression; d != nil && d.UV >= noneUV {
+			around("Largest ST depression, in "+d.Lead, d.AtS, d.Lead)
+		}
+		if d := e.LargestElevation; d != nil && d.UV >= noneUV {
+			around("Largest ST elevation, in "+d.Lead, d.AtS, d.Lead)
+		}
 	}
 	for _, w := range v.in.Overview.MostChanged {
 		name := v.Input.Leads[w.Lead]

@@ -1,0 +1,135 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/analysis/exercise"
+	"github.com/holter-ica/holter/internal/ui/page"
+)
+
+const dash = "–"
+
+// noneUV is a quarter of a millimetre. A smaller ST deviation is none.
+const noneUV = 25
+
+func (v *view) testFacts() []fact {
+	e := v.Exercise
+	peak := v.rateFact("Peak rate", e.Peak)
+	if e.PredictedShare != nil {
+		peak.Detail += fmt.Sprintf("; %.0f %% of 220 less age %g", 100**e.PredictedShare, v.Settings.Exercise.AgeYears)
+	}
+	recovery := fact{Name: "Recovery at 1 min", Value: withUnit(0, e.Recovery1BPM, "bpm")}
+	if e.Recovery1BPM != nil {
+		recovery.Detail = "below the peak"
+	}
+	if e.Recovery2BPM != nil {
+		recovery.Detail += "; " + withUnit(0, e.Recovery2BPM, "bpm") + " at 2\u00A0min"
+	}
+	return []fact{
+		v.exerciseTime(), v.workload(), peak, recovery,
+		v.deviationFact("Largest ST depression", e.LargestDepression),
+		v.deviationFact("Largest ST elevation", (*result.Depression)(e.LargestElevation)),
+		v.onsetFact(),
+		{Name: "ST/HR index", Value: withUnit(1, e.STHRIndex, "µV/bpm"), Detail: v.restRate()},
+	}
+}
+
+func (v *view) restRate() string {
+	if v.Exercise.RestBPM == nil {
+		return v.whyNoChange()
+	}
+	return "from " + withUnit(0, v.Exercise.RestBPM, "bpm") + " at rest"
+}
+
+func (v *view) whyNoChange() string {
+	switch stages := v.Exercise.Stages; {
+	case exercise.RestOf(stages) < 0:
+		return "no rest to compare with"
+	case exercise.PeakOf(stages) < 0:
+		return "no exercise"
+	}
+	return "no lead is clear enough"
+}
+
+func (v *view) exerciseTime() fact {
+	e := v.Exercise
+	if e.ExerciseS == nil {
+		return fact{Name: "Exercise time", Value: dash, Detail: "no exercise"}
+	}
+	f := fact{Name: "Exercise time", Value: page.Duration(*e.ExerciseS), Detail: v.Settings.Exercise.Protocol}
+	if e.Stages[0].Phase == result.Exertion || e.Stages[len(e.Stages)-1].Phase == result.Exertion {
+		f.Detail = "or more: it reaches an end of the recording"
+	} else if e.StageSource == "heart_rate" {
+		f.Detail = "judged by the heart rate"
+	}
+	return f
+}
+
+func (v *view) workload() fact {
+	load := v.Exercise.PeakLoad
+	f := fact{Name: "Peak workload", Value: dash, Detail: "needs a protocol, or loads in the stages file"}
+	switch {
+	case load.METs > 0:
+		f.Value = fmt.Sprintf("%.1f METs", load.METs)
+		f.Detail = describeLoad(load)
+	case load.Watts > 0:
+		f.Value = describeLoad(load)
+		f.Detail = "METs need the weight"
+	}
+	return f
+}
+
+// describeLoad leaves out the METs.
+func describeLoad(load result.Load) string {
+	var parts []string
+	if load.Watts > 0 {
+		parts = append(parts, fmt.Sprintf("%g\u00A0W", load.Watts))
+	}
+	if load.SpeedKmh > 0 {
+		parts = append(parts, fmt.Sprintf("%.1f\u00A0km/h, %g\u00A0%%", load.SpeedKmh, load.GradePercent))
+	}
+	return strings.Join(parts, ", ")
+}
+
+func (v *view) deviationFact(name string, d *result.Depression) fact {
+	switch {
+	case d == nil:
+		return fact{Name: name, Value: dash, Detail: v.whyNoChange()}
+	case d.UV < noneUV:
+		return fact{Name: name, Value: "none", Detail: "in the leads that could be measured"}
+	}
+	detail := fmt.Sprintf("±%s; %s at %s; %s", uncertaintyMV(d.UncertaintyUV), d.Lead, v.Clock.At(d.AtS), slope(d))
+	return fact{name, millivolts(d.UV) + " mV", detail, d.UV >= exercise.AbnormalUV}
+}
+
+func slope(d *result.Depression) string {
+	const levelUVPerS = 500 // a third of a millimetre over the segment
+	word := "horizontal"
+	if d.SlopeUVPerS > levelUVPerS {
+		word = "upsloping"
+	} else if d.SlopeUVPerS < -levelUVPerS {
+		word = "downsloping"
+	}
+	return word + ", " + page.Number(1, new(d.SlopeUVPerS/1000)) + "\u00A0mV/s"
+}
+
+func (v *view) onsetFact() fact {
+	e := v.Exercise
+	f := fact{Name: "Time to 0.1 mV down", Value: "not reached", Detail: "for 30 s"}
+	first := slices.IndexFunc(e.Stages, func(s result.Stage) bool { return s.Phase == result.Exertion })
+	d := e.DepressionOnset
+	switch {
+	case e.LargestDepression == nil || first < 0:
+		f.Value, f.Detail = dash, v.whyNoChange()
+	case d != nil:
+		f.Value = page.Duration(max(0, d.AtS-e.Stages[first].StartS))
+		f.Detail = fmt.Sprintf("%s, at %s", d.Lead, withUnit(0, d.BPM, "bpm"))
+		if d.AtS > e.Stages[exercise.PeakOf(e.Stages)].EndS {
+			f.Detail += ", in recovery"
+		}
+	}
+	return f
+}
