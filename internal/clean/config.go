@@ -116,8 +116,9 @@ func newPipeline(c Config) *Pipeline {
 		converter:  track.NewConverter(c.RateHz),
 		mains:      condition.NewMainsFilter(c.RateHz, c.MainsHz, c.ForceMains),
 		hissFilter: dsp.NewFIRHighpass(hissFromHz, c.RateHz),
-		detector:   detect.Detector{RateHz: c.RateHz, Samples: c.Samples, EnergyOnly: c.Without.SecondSearch},
+		detector:   detect.Detector{RateHz: c.RateHz, Samples: c.Samples},
 	}
+	p.detector.EnergyOnly = c.Without.SecondSearch
 	last := int(base.WindowOf(c.Samples-1, c.RateHz) / blockWindows)
 	p.firstBlock = max(0, int(c.Span.StartS/blockS)-blocksBefore)
 	p.blocks = min(last, int(c.Span.EndS/blockS)+blocksAfter) - p.firstBlock + 1

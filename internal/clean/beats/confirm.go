@@ -12,9 +12,10 @@ import (
 // weighedPeak is what the second search makes of one peak.
 type weighedPeak struct {
 	match
-	peak  int
-	class int // index, or -1
-	noise float32
+	peak     int
+	class    int // index, or -1
+	noise    float32
+	evidence Evidence
 	// sharpEverywhere is 1 where every lead shows more above 8 Hz than its own noise explains.
 	sharpEverywhere float32
 	// likeJolt is set for a blunt peak that some lead does not show, and inStep by markInStep.
@@ -29,10 +30,20 @@ type Suspect struct {
 	Chance float32
 }
 
+// Peak is a peak of the QRS envelope as the second search weighed it, beat or not.
+type Peak struct {
+	// Anchor is its position in the recording's track.
+	Anchor   float64
+	Evidence Evidence
+	Odds     float32
+}
+
 // Findings is the result of the second search.
 type Findings struct {
 	Beats    []Beat
 	Suspects []Suspect
+	// Peaks is empty unless the Searcher has KeepPeaks.
+	Peaks []Peak
 }
 
 const (
@@ -53,7 +64,7 @@ const (
 
 // Confirm runs the second search. noise covers the track, and comes from the proposals.
 func (s *Searcher) Confirm(scratch *vec.Arena, dst *Findings, t track.Track, noise [][]float32, classes []Class) {
-	dst.Beats, dst.Suspects = dst.Beats[:0], dst.Suspects[:0]
+	dst.Beats, dst.Suspects, dst.Peaks = dst.Beats[:0], dst.Suspects[:0], dst.Peaks[:0]
 	if len(classes) == 0 {
 		return
 	}
@@ -71,6 +82,9 @@ func (s *Searcher) Confirm(scratch *vec.Arena, dst *Findings, t track.Track, noi
 		anchor := float64(t.First) + f.at
 		if chance := suspectChance(f, anchor, dst.Beats); chance > 0 {
 			dst.Suspects = append(dst.Suspects, Suspect{anchor, chance})
+		}
+		if s.KeepPeaks {
+			dst.Peaks = append(dst.Peaks, Peak{anchor, f.evidence, f.odds})
 		}
 	}
 }
@@ -127,6 +141,7 @@ const longestRT = 0.48 * track.Rate
 func (s *Searcher) weighPeaks(m *matcher, classes []Class) {
 	envelope, background := m.envelope()
 	rarity := rarities(m.scratch, classes)
+	weights := cmp.Or(s.Weights, fittedWeights)
 	lastSharp := math.Inf(-1)
 	s.peaks = findPeaks(s.peaks[:0], envelope)
 	s.candidates = s.candidates[:0]
@@ -134,7 +149,8 @@ func (s *Searcher) weighPeaks(m *matcher, classes []Class) {
 	for _, at := range s.peaks {
 		m.visit(at)
 		f := m.bestMatch(at, classes, rarity)
-		f.odds = weights.Odds(m.evidenceAt(at, envelope[at], f.odds)) + m.pWaveOdds(at)
+		f.evidence = m.evidenceAt(at, envelope[at], f.odds)
+		f.odds = weights.Odds(f.evidence) + m.pWaveOdds(at)
 		if s.EnergyOnly {
 			f.odds = energyOdds(envelope[at], background[at/Slot])
 		}

@@ -38,7 +38,7 @@ type Weights Evidence
 
 // weights come from a logistic regression on the doubtful peaks of MIT-BIH records with and without
 // added noise, rounded.
-var weights = Weights{1, 0.5, 1.4, 0.6, 1.3, -1.5, -0.4}
+var fittedWeights = Weights{1, 0.5, 1.4, 0.6, 1.3, -1.5, -0.4}
 
 // Odds returns the odds that a peak with some evidence is a beat.
 func (w Weights) Odds(e Evidence) (odds float32) {

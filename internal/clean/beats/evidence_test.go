@@ -51,23 +51,23 @@ func TestEachTermSpeaksAgainstItsKindOfFalseBeat(t *testing.T) {
 	for term, doubtful := range cases {
 		mixed := beat
 		mixed[term] = doubtful.evidence()[term]
-		if lost := weights.Odds(beat) - weights.Odds(mixed); lost < 0.5 {
+		if lost := fittedWeights.Odds(beat) - fittedWeights.Odds(mixed); lost < 0.5 {
 			t.Errorf("%s costs %+v odds of %.2f, want at least 0.5", Terms[term], doubtful, lost)
 		}
 	}
 }
 
 func TestAPlainBeatIsSureAndNoiseIsNoBeat(t *testing.T) {
-	if odds := weights.Odds(plainBeat.evidence()); odds < 2*sureOdds {
+	if odds := fittedWeights.Odds(plainBeat.evidence()); odds < 2*sureOdds {
 		t.Errorf("a plain beat has odds of %.1f", odds)
 	}
-	if odds := weights.Odds(scene{noiseUV: 100}.evidence()); odds > suspectOdds {
+	if odds := fittedWeights.Odds(scene{noiseUV: 100}.evidence()); odds > suspectOdds {
 		t.Errorf("noise has odds of %.1f", odds)
 	}
 }
 
 func TestAPeakOfUsualHeightWithNothingAgainstItIsABeat(t *testing.T) {
-	if odds := weights.Odds(Evidence{baseTerm: 1}); odds < 0.25 {
+	if odds := fittedWeights.Odds(Evidence{baseTerm: 1}); odds < 0.25 {
 		t.Errorf("odds of %.2f", odds)
 	}
 }

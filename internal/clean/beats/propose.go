@@ -5,10 +5,19 @@ import (
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
+// Options change the second search, to measure and to fit it. The zero value is what cleaning uses.
+type Options struct {
+	// EnergyOnly leaves template matching out, and weighs peaks as Propose does.
+	EnergyOnly bool
+	// Weights replace the fitted ones, unless they are all zero.
+	Weights Weights
+	// KeepPeaks lists every peak in the Findings.
+	KeepPeaks bool
+}
+
 // Searcher holds the storage that searches reuse. The zero value is ready. It is not safe for concurrent use.
 type Searcher struct {
-	// EnergyOnly makes Confirm weigh peaks as Propose does, to measure what the shapes earn.
-	EnergyOnly bool
+	Options
 
 	viterbi    viterbi
 	peaks      []int

@@ -44,6 +44,9 @@ func (b *Block) Noise() [][]float32 { return b.proposal.Noise }
 // Classes are those that the block's beats were matched with, the most common first.
 func (b *Block) Classes() []beats.Class { return b.classes }
 
+// Peaks are those that the search weighed in the block, if the detector has KeepPeaks.
+func (b *Block) Peaks() []beats.Peak { return b.found.Peaks }
+
 // Worker holds what one goroutine reuses from block to block.
 type Worker struct {
 	// Scratch may be shared with other stages that run on the same goroutine.
@@ -56,8 +59,7 @@ type Detector struct {
 	// RateHz and Samples describe the recording. No beat is reported outside it.
 	RateHz  float64
 	Samples int64
-	// EnergyOnly leaves template matching out, to measure what it earns.
-	EnergyOnly bool
+	beats.Options
 
 	library beats.Library
 	// learnt counts the blocks that the library has seen.

@@ -59,7 +59,7 @@ func (d *Detector) confirm(w *Worker, blocks around) error {
 	own := b.Span()
 	t, covered := GatherTrack(scratch, blocks, own.Widen(margin))
 	noise := flow.Gather(scratch, blocks, covered, beats.Slot, (*Block).Span, (*Block).Noise)
-	w.searcher.EnergyOnly = d.EnergyOnly
+	w.searcher.Options = d.Options
 	w.searcher.Confirm(scratch, &b.found, t, noise, b.classes)
 
 	steps := make([]activity.Activity, activity.Steps(covered.Len()))
@@ -79,6 +79,7 @@ func (d *Detector) confirm(w *Worker, blocks around) error {
 		return steps[step].Oscillating && !beat.IsClear()
 	})
 	b.Suspects = slices.DeleteFunc(b.found.Suspects, func(s beats.Suspect) bool { return !own.Holds(s.Anchor) })
+	b.found.Peaks = slices.DeleteFunc(b.found.Peaks, func(p beats.Peak) bool { return !own.Holds(p.Anchor) })
 	return nil
 }
 
