@@ -33,6 +33,7 @@ type Block struct {
 	// Condition
 	conditioned   [][]float32
 	faults        [][]condition.FaultSpan
+	filled        []base.Span // of the recording
 	leads, usable [][]float32 // the track
 	mainsHz       []float64
 

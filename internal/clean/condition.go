@@ -41,16 +41,21 @@ func (p *Pipeline) Condition() Stage {
 		covered := reachable(blocks, b.samples.Widen(p.samples(marginS)), samplesOf)
 		leads := gather(&w.scratch, blocks, covered, 1, samplesOf, func(b *Block) [][]float32 { return b.raw })
 		gaps := p.gapsIn(covered)
+		filled := p.findLostPackets(b, leads, covered)
 
 		b.conditioned = vec.ResizeRows(b.conditioned, p.Leads, b.samples.Len())
 		b.leads = vec.ResizeRows(b.leads, p.Leads, b.span.Len())
 		b.usable = vec.ResizeRows(b.usable, p.Leads, b.span.Len()/track.Cell)
+		b.search.Searchable = vec.ResizeRows(b.search.Searchable, p.Leads, b.span.Len()/track.Cell)
 		b.faults = vec.Resize(b.faults, p.Leads)
 		b.mainsHz = b.mainsHz[:0]
 		b.search.Roughness = vec.Resize(b.search.Roughness, activity.Steps(b.span.Len()))
 		clear(b.search.Roughness)
 		for lead, x := range leads {
-			p.markFaults(b, lead, x, covered, gaps)
+			p.markFaults(b, lead, x, covered, gaps, filled)
+			for _, run := range filled {
+				vec.Fill(x[run.Start:run.End], vec.NaN()) // so that the filters step over it
+			}
 			p.conditionLead(&w.scratch, b, lead, x, covered, gaps)
 		}
 		b.search.Track = track.Track{First: b.span.Start, Leads: b.leads, Usable: b.usable}
@@ -78,28 +83,6 @@ func (p *Pipeline) gapsIn(e base.Span) []base.Span {
 		gaps = append(gaps, part.Shift(-e.Start))
 	}
 	return gaps
-}
-
-// markFaults records a lead's faults, counted from the block's start, and its usable cells.
-func (p *Pipeline) markFaults(b *Block, lead int, x []float32, covered base.Span, gaps []base.Span) {
-	// Some recorders mark the clipped tip of a QRS complex as invalid. The beat around it still counts.
-	const tipS = 0.05
-	faults := condition.FindFaults(b.faults[lead][:0], x, p.RateHz)
-	b.faults[lead] = faults[:0]
-	vec.Fill(b.usable[lead], 1)
-	for _, f := range faults {
-		at := f.Shift(covered.Start)
-		if float64(at.Len()) > tipS*p.RateHz || slices.ContainsFunc(gaps, f.Overlaps) {
-			toCell := func(sample int64) int {
-				return int(math.Floor((float64(sample)/p.RateHz*track.Rate - float64(b.span.Start)) / track.Cell))
-			}
-			clear(track.Clip(b.usable[lead], toCell(at.Start)-1, toCell(at.End)+2))
-		}
-		if own := at.Within(b.samples); own.Len() > 0 {
-			f.Span = own.Shift(-b.samples.Start)
-			b.faults[lead] = append(b.faults[lead], f)
-		}
-	}
 }
 
 func (p *Pipeline) conditionLead(
@@ -135,22 +118,4 @@ func (p *Pipeline) addRoughness(scratch *vec.Arena, b *Block, x []float32) {
 		step := base.Between(p.samples(float64(i)*activity.StepS), p.samples(float64(i+1)*activity.StepS))
 		b.search.Roughness[i] += vec.Power(track.Clip(steps, int(step.Start), int(step.End)))
 	}
-}
-
-// faultShares has the share of some time that each kind of fault takes.
-type faultShares [condition.Saturated + 1]float32
-
-func (s faultShares) total() (sum float32) {
-	for _, share := range s {
-		sum += share
-	}
-	return sum
-}
-
-func faultShare(b *Block, lead int, e base.Span) (shares faultShares) {
-	for _, f := range b.faults[lead] {
-		at := f.Shift(b.samples.Start)
-		shares[f.Fault] += float32(at.Within(e).Len()) / float32(e.Len())
-	}
-	return shares
 }

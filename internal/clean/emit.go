@@ -1,6 +1,7 @@
 package clean
 
 import (
+	"fmt"
 	"slices"
 	"sort"
 
@@ -12,6 +13,7 @@ import (
 type delivered struct {
 	beats   int
 	mainsHz []float64
+	lost    lostPackets
 	// lastArtifact belongs to the block before, and is needed until the present one is scored.
 	lastArtifact [][]float32
 }
@@ -33,6 +35,7 @@ func (p *Pipeline) Deliver(emit Emit) Stage {
 		from, to := int(wanted.Start-b.samples.Start), int(wanted.End-b.samples.Start)
 		chunk.LeadsUV = w.scratch.Slices(b.cleaned, from, to)
 		p.delivered.beats += len(chunk.Beats)
+		p.delivered.lost.add(b, wanted)
 		mainsHz := append(p.delivered.mainsHz, b.mainsHz...)
 		slices.Sort(mainsHz)
 		p.delivered.mainsHz = slices.Compact(mainsHz)
@@ -64,12 +67,23 @@ type Findings struct {
 
 func (p *Pipeline) findings() Findings {
 	found := Findings{MainsHz: append([]float64{}, p.delivered.mainsHz...), Warnings: p.warnings()}
+	found.Warnings = append(found.Warnings, p.packetWarnings()...)
 	for _, span := range p.detector.Beatless() {
 		if span.EndS > p.Span.StartS && span.StartS < p.Span.EndS {
 			found.Beatless = append(found.Beatless, span)
 		}
 	}
 	return found
+}
+
+func (p *Pipeline) packetWarnings() []string {
+	lost := p.delivered.lost
+	if lost.count == 0 {
+		return nil
+	}
+	const problem = "runs of zeros look like lost packets that were filled in, " +
+		"and count as missing signal (%d in all, %.1f s together, the first at %.1f s)"
+	return []string{fmt.Sprintf(problem, lost.count, float64(lost.samples)/p.RateHz, float64(lost.first)/p.RateHz)}
 }
 
 func (p *Pipeline) warnings() []string {

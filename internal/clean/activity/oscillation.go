@@ -1,9 +1,6 @@
 package activity
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/dsp"
@@ -18,21 +15,27 @@ type order struct {
 	count int
 	// unexplained is their median Unexplained, and rr their mean interval in samples.
 	unexplained, rr float32
+	// inSalvo counts those that are cycles of a salvo.
+	inSalvo int
 }
 
 func orderOf(found []beats.Beat, from, to float64) order {
-	first, _ := slices.BinarySearchFunc(found, from, func(b beats.Beat, at float64) int { return cmp.Compare(b.Anchor, at) })
+	found = found[beats.FirstFrom(found, from):]
 	var room [32]float32
 	values := room[:0]
-	for _, b := range found[first:] {
+	inSalvo := 0
+	for _, b := range found {
 		if b.Anchor >= to {
 			break
 		}
 		values = append(values, b.Unexplained())
+		if b.InSalvo {
+			inSalvo++
+		}
 	}
-	o := order{count: len(values), unexplained: vec.Median(values)}
+	o := order{count: len(values), unexplained: vec.Median(values), inSalvo: inSalvo}
 	if o.count > 1 {
-		o.rr = float32(found[first+o.count-1].Anchor-found[first].Anchor) / float32(o.count-1)
+		o.rr = float32(found[o.count-1].Anchor-found[0].Anchor) / float32(o.count-1)
 	}
 	return o
 }
@@ -49,8 +52,12 @@ const (
 
 // isPlain reports whether known beats account for the signal, at a rate below that of flutter.
 func (o order) isPlain() bool {
-	return o.count > 1 && o.rr > flutterRR && o.unexplained < plainUnexplained || o.count > 2 && o.rr > slowRR && o.unexplained < slowUnexplained
+	return o.count > 1 && o.rr > flutterRR && o.unexplained < plainUnexplained ||
+		o.count > 2 && o.rr > slowRR && o.unexplained < slowUnexplained
 }
+
+// isTachycardia reports whether most of the beats are those of a salvo, at a rate below that of flutter.
+func (o order) isTachycardia() bool { return o.count > 2 && 2*o.inSalvo >= o.count && o.rr > flutterRR }
 
 // wave describes a few seconds of one lead.
 type wave struct {
@@ -105,7 +112,8 @@ func (w wave) isOscillation() bool {
 }
 
 func (w wave) isWavy() bool {
-	return w.isSlowWave() || w.sizeUV > oscUV && w.share > wavyShare && w.kurtosis < wavyKurt && w.trough < -wavyPeriodic
+	return w.isSlowWave() ||
+		w.sizeUV > oscUV && w.share > wavyShare && w.kurtosis < wavyKurt && w.trough < -wavyPeriodic
 }
 
 // isSlowWave reports the coarse fibrillation of a failing heart. It is as slow as motion, but has none of its jolts.

@@ -7,6 +7,7 @@ import (
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 // Stretch is a part of the recording, as a Tracker needs it.
@@ -14,17 +15,22 @@ type Stretch struct {
 	// First is the number of its first sample in the track.
 	First int64
 	// Beats may include one that the stretch before has reported too.
-	Beats    []beats.Beat
+	Beats []beats.Beat
+	// Spikes has the positions of the pacing spikes that are no part of a beat.
+	Spikes   []float64
 	Activity []Activity
 	// Usable has a value per cell, 0 where no lead is usable.
 	Usable []float32
 }
 
-// Tracker follows a recording from start to end, to measure RR intervals and to find pauses and
-// oscillations of any length. The zero value is ready.
+// Tracker follows a recording from start to end, to measure RR intervals and to find beatless spans
+// of any length. The zero value is ready.
 type Tracker struct {
-	events []result.Event
-	endS   float64
+	spans []store.Beatless
+	// unproven has the quiet spans before the first beat. They are the time before the electrodes were
+	// on, unless no beat ever comes.
+	unproven []store.Beatless
+	endS     float64
 
 	// lastBeatS is the time of the last beat, if started. broken is set once every lead has been unusable since.
 	lastBeatS       float64
@@ -32,53 +38,77 @@ type Tracker struct {
 	// quiet is the present run of quiet steps, and firstQuiet the one that followed the last beat.
 	quiet, firstQuiet run
 	oscillation       run
-	// roughness is that of the present step, and beatRoughness the usual one of a step with a beat.
-	roughness, beatRoughness float32
+	// lullBeats counts the clear beats since the oscillation's last step.
+	lullBeats int
+	pacing    pacing
+	// step is the present one, and beatRoughness the usual roughness of a step with a beat.
+	step          Activity
+	beatRoughness float32
 }
 
 // run is a span of consecutive steps. It is empty if its times are equal.
 type run struct {
 	startS, endS float64
-	// partial is set if some live lead was not quiet.
-	partial bool
+	// partialS is the time in which some live lead was not quiet.
+	partialS float64
 }
 
 func (r run) lengthS() float64 { return r.endS - r.startS }
 
+// isWhole reports whether every live lead was quiet. One may settle later than another, and show a P wave.
+func (r run) isWhole() bool {
+	const settlingS, wavesShare = 0.5, 0.15
+	return r.lengthS() > 0 && r.partialS <= settlingS+wavesShare*r.lengthS()
+}
+
 const (
 	// sameBeatS is nearer than two beats can be.
-	sameBeatS = 0.19
+	sameBeatS = 0.17
 	// beatShadowS is how long before and after a beat its own waves keep the steps from being quiet.
 	beatShadowS = 1.6
 	pauseS      = beats.LongestRR / track.Rate
 	// openPauseS is the shortest quiet that counts as a pause when noise hides one of its ends.
 	openPauseS = 4
+	// finalPauseS is the same from the last beat to the recording's end, which hides nothing.
+	finalPauseS = 3
+	// unboundedS is the shortest quiet that is reported in a recording with no beat. It is longer than a
+	// hand-held strip that made no contact.
+	unboundedS = 30
+	// silenceS is so long that a quiet is reported whatever surrounds it, and though it may be a lead that is off.
+	silenceS = 120
 	// looseRoughness is how much rougher than with its beats a signal may be, and still be a quiet
 	// baseline. An electrode that comes off picks up hum that was not there before.
 	looseRoughness = 3
-	// oscillationS is the shortest oscillation that is reported, and oscillationLullS the longest lull within one.
-	oscillationS     = 1.5
-	oscillationLullS = 3
+	// shortestOscillationS is the shortest that is reported, and oscillationLullS the longest lull within one.
+	shortestOscillationS = 1.5
+	oscillationLullS     = 3
+	// endingBeats is the number of clear beats in a lull that show the oscillation to be over.
+	endingBeats = 2
 )
 
 // Advance takes in the next stretch, and appends its new beats to dst with their RR intervals set.
 // It clears Quiet in the steps that it finds too rough.
 func (t *Tracker) Advance(dst []beats.Beat, s Stretch) []beats.Beat {
-	pending := s.Beats
+	pending, spikes := s.Beats, s.Spikes
 	const cellsPerStep = Step / track.Cell
 	for cell, usable := range s.Usable {
-		position := s.First + int64(cell*track.Cell)
+		position := float64(s.First + int64(cell*track.Cell))
 		if cell%cellsPerStep == 0 {
-			a := s.Activity[cell/cellsPerStep]
-			t.roughness = a.Roughness
-			if t.started && a.Roughness > looseRoughness*t.beatRoughness {
+			a := &s.Activity[cell/cellsPerStep]
+			hasSpike := len(spikes) > 0 && spikes[0] < position+Step+track.Cell
+			if t.started && a.Roughness > looseRoughness*t.beatRoughness && !hasSpike {
 				a.Quiet = 0
 			}
-			t.step(float64(position)/track.Rate, a)
-			s.Activity[cell/cellsPerStep] = a
+			t.step = *a
+			t.followOscillation(position / track.Rate)
+			t.followQuiet(position / track.Rate)
 		}
-		for ; len(pending) > 0 && (pending[0].R() < float64(position+track.Cell) || cell == len(s.Usable)-1); pending = pending[1:] {
+		isLast := cell == len(s.Usable)-1
+		for ; len(pending) > 0 && (pending[0].R() < position+track.Cell || isLast); pending = pending[1:] {
 			dst = t.beat(dst, pending[0])
+		}
+		for ; len(spikes) > 0 && spikes[0] < position+track.Cell; spikes = spikes[1:] {
+			t.spike(spikes[0] / track.Rate)
 		}
 		t.broken = t.broken || usable == 0
 	}
@@ -86,16 +116,22 @@ func (t *Tracker) Advance(dst []beats.Beat, s Stretch) []beats.Beat {
 	return dst
 }
 
-func (t *Tracker) step(atS float64, a Activity) {
+func (t *Tracker) followOscillation(atS float64) {
 	// A wave that has been plain once may go on less plainly.
-	if a.Oscillating || a.Wavy && t.oscillation.lengthS() > 0 && atS == t.oscillation.endS {
-		if t.oscillation.lengthS() == 0 || atS-t.oscillation.endS > oscillationLullS {
-			t.closeOscillation()
-			t.oscillation.startS = atS
-		}
-		t.oscillation.endS = atS + StepS
+	goesOn := t.step.Wavy && t.oscillation.lengthS() > 0 && atS == t.oscillation.endS
+	if !t.step.Oscillating && !goesOn {
+		return
 	}
-	if a.Quiet == 0 || a.Oscillating {
+	if t.oscillation.lengthS() == 0 || atS-t.oscillation.endS > oscillationLullS || t.lullBeats >= endingBeats {
+		t.closeOscillation()
+		t.oscillation.startS = atS
+	}
+	t.oscillation.endS = atS + StepS
+	t.lullBeats = 0
+}
+
+func (t *Tracker) followQuiet(atS float64) {
+	if t.step.Quiet == 0 && !t.step.still || t.oscillation.endS > atS {
 		return
 	}
 	if t.quiet.lengthS() == 0 || atS > t.quiet.endS {
@@ -103,17 +139,26 @@ func (t *Tracker) step(atS float64, a Activity) {
 		t.quiet = run{startS: atS}
 	}
 	t.quiet.endS = atS + StepS
-	t.quiet.partial = t.quiet.partial || a.Quiet != a.Live
+	if t.step.Quiet != t.step.Live {
+		t.quiet.partialS += StepS
+	}
 }
 
-// closeQuiet keeps a quiet run that followed a beat, or an oscillation.
+// closeQuiet ends a quiet run that leads to no beat.
 func (t *Tracker) closeQuiet() {
-	if t.followsBeat(t.quiet) {
-		t.firstQuiet = t.quiet
-	} else if !t.quiet.partial && t.quiet.lengthS() >= openPauseS && (t.firstQuiet.lengthS() >= openPauseS || t.oscillation.endS > t.lastBeatS) {
-		t.report(result.Pause, t.quiet.startS, t.quiet.endS) // an arrest goes on after a convulsion or a shock
-	}
+	r := t.quiet
 	t.quiet = run{}
+	// An arrest goes on after a convulsion or a shock.
+	inArrest := t.firstQuiet.lengthS() >= openPauseS || t.oscillation.endS > t.lastBeatS
+	switch {
+	case t.followsBeat(r):
+		t.firstQuiet = r
+	case !r.isWhole():
+	case r.lengthS() > silenceS || r.lengthS() >= openPauseS && inArrest && t.started:
+		t.report(store.Quiet, r.startS, r.endS)
+	case r.lengthS() >= unboundedS && !t.started:
+		t.unproven = append(t.unproven, beatless(store.Quiet, r.startS, r.endS))
+	}
 }
 
 func (t *Tracker) followsBeat(r run) bool {
@@ -128,60 +173,82 @@ func (t *Tracker) beat(dst []beats.Beat, b beats.Beat) []beats.Beat {
 	}
 	known := t.started && !t.broken
 	if sinceS > pauseS {
-		leadsToBeat := t.quiet.lengthS() > 0 && atS-t.quiet.endS <= beatShadowS
-		known = known && leadsToBeat && t.followsBeat(t.quiet)
-		if known {
-			t.report(result.Pause, t.lastBeatS, atS)
-		} else {
-			if leadsToBeat && t.started && !t.followsBeat(t.quiet) && !t.quiet.partial && t.quiet.lengthS() >= openPauseS {
-				t.report(result.Pause, t.quiet.startS, atS)
-				t.quiet = run{}
-			}
-			t.closeOpenPause()
-		}
+		known = t.closeGap(atS)
 	}
 	b.RR = 0
 	if known {
 		b.RR = float32(sinceS * track.Rate)
 	}
-	t.beatRoughness += (t.roughness - t.beatRoughness) / 4
+	t.closePacing(atS)
+	t.pacing.rrS = float64(b.RR) / track.Rate
+	t.beatRoughness += (t.step.Roughness - t.beatRoughness) / 4
 	if !t.started {
-		t.beatRoughness = t.roughness
+		t.beatRoughness = t.step.Roughness
+	}
+	if b.IsClear() && atS > t.oscillation.endS {
+		t.lullBeats++
 	}
 	t.lastBeatS = atS
 	t.started = true
 	t.broken = false
 	t.quiet = run{}
 	t.firstQuiet = run{}
+	t.unproven = nil
 	return append(dst, b)
 }
 
-// closeOpenPause reports the quiet that followed the last beat and ended in noise or with the recording.
-func (t *Tracker) closeOpenPause() {
+// closeGap ends a long time with no beat, and reports whether it was a pause from end to end.
+func (t *Tracker) closeGap(beatS float64) bool {
+	r := t.quiet
+	leadsToBeat := r.lengthS() > 0 && beatS-r.endS <= beatShadowS
+	switch {
+	case leadsToBeat && t.followsBeat(r) && !t.broken:
+		t.report(store.Quiet, t.lastBeatS, beatS)
+		return true
+	case leadsToBeat && t.started && !t.followsBeat(r) && r.isWhole() && r.lengthS() >= openPauseS:
+		t.report(store.Quiet, r.startS, beatS)
+		t.quiet = run{}
+	}
 	t.closeQuiet()
-	if !t.firstQuiet.partial && t.firstQuiet.lengthS() >= openPauseS {
-		t.report(result.Pause, t.lastBeatS, t.firstQuiet.endS)
+	t.reportFirstQuiet(t.firstQuiet.lengthS() >= openPauseS)
+	return false
+}
+
+// reportFirstQuiet reports the quiet that followed the last beat and ended in noise or with the recording.
+func (t *Tracker) reportFirstQuiet(isLongEnough bool) {
+	if isLongEnough && t.firstQuiet.isWhole() {
+		t.report(store.Quiet, t.lastBeatS, t.firstQuiet.endS)
 	}
 }
 
 func (t *Tracker) closeOscillation() {
-	if t.oscillation.lengthS() >= oscillationS {
-		t.report(result.Oscillation, t.oscillation.startS, t.oscillation.endS)
+	if t.oscillation.lengthS() >= shortestOscillationS {
+		t.report(store.Oscillating, t.oscillation.startS, t.oscillation.endS)
 	}
 }
 
-func (t *Tracker) report(kind result.EventKind, startS, endS float64) {
-	t.events = append(t.events, result.Event{Kind: kind, StartS: base.Milliseconds(startS), EndS: base.Milliseconds(endS)})
+func (t *Tracker) report(kind store.BeatlessKind, startS, endS float64) {
+	t.spans = append(t.spans, beatless(kind, startS, endS))
 }
 
-// Events returns the pauses and oscillations, taking the recording to end here.
-func (t *Tracker) Events() []result.Event {
+func beatless(kind store.BeatlessKind, startS, endS float64) store.Beatless {
+	span := result.Span{StartS: base.Milliseconds(startS), EndS: base.Milliseconds(endS)}
+	return store.Beatless{Kind: kind, Span: span}
+}
+
+// Beatless returns the beatless spans, taking the recording to end here.
+func (t *Tracker) Beatless() []store.Beatless {
 	final := *t
-	final.events = slices.Clone(t.events)
-	final.closeOpenPause()
+	final.spans = slices.Clone(t.spans)
+	final.unproven = slices.Clone(t.unproven)
+	final.closeQuiet()
+	endsRecording := final.firstQuiet.endS >= t.endS && t.endS-t.lastBeatS >= finalPauseS
+	final.reportFirstQuiet(endsRecording || final.firstQuiet.lengthS() >= openPauseS)
 	final.closeOscillation()
-	for i := range final.events {
-		final.events[i].EndS = min(final.events[i].EndS, base.Milliseconds(t.endS))
+	final.closePacing(t.endS)
+	spans := append(final.spans, final.unproven...)
+	for i := range spans {
+		spans[i].EndS = min(spans[i].EndS, base.Milliseconds(t.endS))
 	}
-	return final.events
+	return spans
 }

@@ -23,6 +23,8 @@ type Beat struct {
 	RR, NextRR float32
 	// Spike is 1 if a pacing spike begins the beat, and else 0. The caller sets it.
 	Spike float32
+	// InSalvo is set for a beat that was found by its likeness to the beats on either side.
+	InSalvo bool
 	// Label is set by a Labeller.
 	Label result.Label
 	// single is the template of a beat with no class: the beat itself.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
@@ -20,6 +21,7 @@ type weighedPeak struct {
 	sharpEverywhere float32
 	// likeJolt is set for a blunt peak that some lead does not show, and inStep by markInStep.
 	likeJolt, inStep bool
+	likeT, inSalvo   bool
 }
 
 // Suspect is a peak that may be a beat, though it was not taken for one.
@@ -42,6 +44,12 @@ type Peak struct {
 type Findings struct {
 	Beats    []Beat
 	Suspects []Suspect
+	// Spikes has the positions of the pacing spikes that no QRS complex follows at once.
+	Spikes []float64
+	// Flutter has the spans of a regular wave that is too fast for beats, or far from any.
+	Flutter []base.Span
+	// QRSUV has each lead's usual peak-to-peak QRS amplitude. It is empty if no beat is known.
+	QRSUV []float32
 	// Peaks is empty unless the Searcher has KeepPeaks.
 	Peaks []Peak
 }
@@ -64,7 +72,15 @@ const (
 
 // Confirm runs the second search. noise covers the track, and comes from the proposals.
 func (s *Searcher) Confirm(scratch *vec.Arena, dst *Findings, t track.Track, noise [][]float32, classes []Class) {
-	dst.Beats, dst.Suspects, dst.Peaks = dst.Beats[:0], dst.Suspects[:0], dst.Peaks[:0]
+	s.confirm(scratch, dst, t, noise, classes)
+	if len(classes) > 0 && len(t.Leads) > 1 {
+		s.searchRearranged(scratch, dst, t, classes)
+	}
+}
+
+// confirm weighs the leads by the first class. A class with the ID 0 lends only its template.
+func (s *Searcher) confirm(scratch *vec.Arena, dst *Findings, t track.Track, noise [][]float32, classes []Class) {
+	*dst = Findings{dst.Beats[:0], dst.Suspects[:0], dst.Spikes[:0], dst.Flutter[:0], dst.QRSUV[:0], dst.Peaks[:0]}
 	if len(classes) == 0 {
 		return
 	}
@@ -73,25 +89,33 @@ func (s *Searcher) Confirm(scratch *vec.Arena, dst *Findings, t track.Track, noi
 	bt.noise = noise[:len(noise)-1]
 	bt.coupling = noise[len(noise)-1]
 	bt.usual = usualPower(scratch, classes)
+	dst.QRSUV = classes[0].appendAmplitudes(dst.QRSUV)
 	m := newMatcher(bt)
 	s.weighPeaks(m, classes)
-	for _, c := range s.dropUnsupported(s.viterbi.choose(s.candidates)) {
+	series := s.dropUnsupported(s.viterbi.choose(s.candidates))
+	if !s.EnergyOnly {
+		series = s.fillGaps(dst, m, series)
+	}
+	for _, c := range series {
 		dst.Beats = append(dst.Beats, m.beatAt(s.weighed[c.index], classes))
+	}
+	for _, at := range s.spikes {
+		dst.Spikes = append(dst.Spikes, float64(t.First)+float64(at))
 	}
 	for _, f := range s.weighed {
 		anchor := float64(t.First) + f.at
 		if chance := suspectChance(f, anchor, dst.Beats); chance > 0 {
 			dst.Suspects = append(dst.Suspects, Suspect{anchor, chance})
 		}
-		if s.KeepPeaks {
+		if s.KeepPeaks && !f.inSalvo {
 			dst.Peaks = append(dst.Peaks, Peak{anchor, f.evidence, f.odds})
 		}
 	}
 }
 
 func (m *matcher) beatAt(f weighedPeak, classes []Class) Beat {
-	b := Beat{Anchor: float64(m.First) + f.at, Odds: f.odds, Misfit: f.misfit, Noise: f.noise}
-	if f.class >= 0 {
+	b := Beat{Anchor: float64(m.First) + f.at, Odds: f.odds, Misfit: f.misfit, Noise: f.noise, InSalvo: f.inSalvo}
+	if f.class >= 0 && classes[f.class].ID > 0 {
 		b.Class = classes[f.class].ID
 		b.Outline = classes[f.class].Outline
 		return b
@@ -134,19 +158,30 @@ func followsLongInterval(all []Beat, i int) bool {
 	return 3*shorter > intervals
 }
 
-// longestRT, in samples, is how long after an R peak the top of its T wave may come.
-const longestRT = 0.48 * track.Rate
+const (
+	// longestRT, in samples, is how long after an R peak the top of its T wave may come.
+	longestRT = 0.48 * track.Rate
+	// tWaveShare is the most power that a T wave has above 8 Hz, against its QRS complex. An early
+	// ventricular beat may be as blunt, but is then larger.
+	tWaveShare = 0.35
+)
 
 // weighPeaks lists the peaks that may be beats, each with its best class.
 func (s *Searcher) weighPeaks(m *matcher, classes []Class) {
 	envelope, background := m.envelope()
 	rarity := rarities(m.scratch, classes)
-	weights := cmp.Or(s.Weights, fittedWeights)
+	weights := s.weights()
 	lastSharp := math.Inf(-1)
+	var lastSharpPower float32
 	s.peaks = findPeaks(s.peaks[:0], envelope)
 	s.candidates = s.candidates[:0]
 	s.weighed = s.weighed[:0]
+	s.spikes = s.spikes[:0]
 	for _, at := range s.peaks {
+		if m.isBareSpike(at) {
+			s.spikes = append(s.spikes, at)
+			continue
+		}
 		m.visit(at)
 		f := m.bestMatch(at, classes, rarity)
 		f.evidence = m.evidenceAt(at, envelope[at], f.odds)
@@ -157,6 +192,9 @@ func (s *Searcher) weighPeaks(m *matcher, classes []Class) {
 		if f.misfit > memberMisfit+f.noise {
 			f.class = -1
 			f.at = float64(at)
+			if f.odds > hopelessOdds && isStep(m.Leads, at) {
+				continue
+			}
 		}
 		power := m.corePower(at)
 		if f.class >= 0 {
@@ -164,10 +202,12 @@ func (s *Searcher) weighPeaks(m *matcher, classes []Class) {
 		}
 		if !isLikeT(power) && f.odds > sureOdds {
 			lastSharp = f.at
-		} else if isLikeT(power) && f.at-lastSharp < longestRT {
+			lastSharpPower = fastPower(power)
+		} else if isLikeT(power) && f.at-lastSharp < longestRT && fastPower(power) < tWaveShare*lastSharpPower {
 			continue
 		}
 		f.likeJolt = isBlunt(power) && m.isMissing(at)
+		f.likeT = isLikeT(power)
 		if f.odds < sureOdds {
 			f.sharpEverywhere = m.sharpEverywhere(at)
 			f.odds += sharpOdds * f.sharpEverywhere * vec.Ramp(f.noise, 2*quietNoise, quietNoise)
@@ -185,7 +225,7 @@ func (s *Searcher) weighPeaks(m *matcher, classes []Class) {
 func (m *matcher) bestMatch(at int, classes []Class, rarity []float32) weighedPeak {
 	// No rarer class will beat a fit this close, so the rest need not be tried.
 	const closeCorrelation, closeMisfit = 0.97, 0.03
-	f := weighedPeak{match: match{odds: -math.MaxFloat32}, peak: at, noise: 1 / (m.snr(m.usual) + 1e-6)}
+	f := weighedPeak{match: match{odds: -math.MaxFloat32}, peak: at, noise: m.noiseShare()}
 	for i, c := range classes {
 		fit := m.compare(at, c.template)
 		fit.odds += oddsBias - rarity[i]

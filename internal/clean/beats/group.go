@@ -145,9 +145,11 @@ func (g *group) finish(scratch *vec.Arena, proposed, samples int) {
 	g.correlation /= max(1, count-1)
 }
 
+// steadyChange is the most by which one sinus interval differs from the next, as a share.
+const steadyChange = 0.12
+
 // isSteady reports whether two intervals in a row could be those of sinus rhythm.
 func isSteady(before, after float64) bool {
-	const steadyChange = 0.12
 	return after < LongestRR && math.Abs(after-before) < steadyChange*before
 }
 
@@ -169,21 +171,27 @@ func (g *group) measureWeakLeads(bt *bandTrack) {
 	}
 }
 
-// subtract takes a group's beats out of the channels.
+// subtract takes a group's beats out of the channels. Above 190 bpm the template holds the next QRS
+// complex too, so each beat takes only its own cycle.
 func (s *bandTrack) subtract(g group) {
 	defer s.scratch.Release(s.scratch.Mark())
-	const skip = waveBefore - 2*qrsBefore // the ends of the wave's bands are not to be trusted
+	const before, length = 2 * qrsBefore, 2*qrsLength - qrsBefore/2
+	const skip = waveBefore - before // the ends of the wave's bands are not to be trusted
 	channels := splitBands(s.scratch, g.wave)
-	shifted := s.scratch.Vector(2*qrsLength - qrsBefore/2)
-	for _, anchor := range g.anchors {
-		first := int(math.Ceil(anchor)) - 2*qrsBefore
-		if first < 0 {
-			continue
+	shifted := s.scratch.Vector(length)
+	done := 0
+	for i, anchor := range g.anchors {
+		first := int(math.Ceil(anchor)) - before
+		from, to := max(first, done), first+length
+		done = 0
+		if i+1 < len(g.anchors) && g.anchors[i+1]-anchor < length-before+qrsBefore/2 {
+			to = min(to, first+before+int((g.anchors[i+1]-anchor)*(length-before)/length))
+			done = to
 		}
 		for c, x := range channels {
 			track.Interpolator.Shift(shifted, x, skip+math.Ceil(anchor)-anchor)
-			dst := track.Clip(s.channels[c], first, first+len(shifted))
-			vec.AddScaled(dst, -1, shifted[:len(dst)])
+			dst := track.Clip(s.channels[c], from, to)
+			vec.AddScaled(dst, -1, track.Clip(shifted, from-first, from-first+len(dst)))
 		}
 	}
 }

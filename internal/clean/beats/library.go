@@ -44,8 +44,8 @@ const (
 	mergeMisfit = 0.15
 	// similarMisfit is that below which two classes have the same waves.
 	similarMisfit = 0.7
-	// smallestQRSUV is below the QRS complexes of a low-voltage ECG, and above amplifier noise.
-	smallestQRSUV = 80.0
+	// SmallestQRSUV is below the QRS complexes of a low-voltage ECG, and above amplifier noise.
+	SmallestQRSUV = 80.0
 )
 
 // Learn takes in the credible groups of a proposal.
@@ -60,10 +60,10 @@ func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 	var aged []int
 	for _, g := range p.groups {
 		credible := l.isLargeEnough(scratch, g) && (g.isDominant() || heartSeen && g.isEctopic())
-		if !credible {
+		if !credible || g.isBareSpike() || isStep(g.wave, waveBefore) {
 			continue
 		}
-		home, fit := l.nearest(scratch, g.template)
+		home, fit := nearest(scratch, l.classes, g.template)
 		if fit.misfit > mergeMisfit {
 			fresh := Class{Outline: Outline{Peak: vec.NaN()}, template: newTemplate(len(g.wave))}
 			fresh.ID = l.catalogue.number(scratch, g.template, l.classes)
@@ -109,32 +109,27 @@ func (l *Library) isLargeEnough(scratch *vec.Arena, g group) bool {
 	const largestPShare = 0.3 // of the QRS amplitude
 	sizeUV := g.outline(scratch).AmplitudeUV
 	isPWave := !l.IsEmpty() && sizeUV < largestPShare*l.classes[0].AmplitudeUV && isLikeP(g.power)
-	return sizeUV >= smallestQRSUV && !isPWave
+	return sizeUV >= SmallestQRSUV && !isPWave
 }
 
 // Classes appends the known classes to dst, the most common first. Later learning does not change them.
 func (l *Library) Classes(dst []Class) []Class { return append(dst, l.classes...) }
 
-// Amplitudes returns, in scratch, each lead's peak-to-peak QRS amplitude in the most common class,
-// or nil if there is none.
-func Amplitudes(scratch *vec.Arena, classes []Class) []float32 {
-	if len(classes) == 0 {
-		return nil
-	}
-	amplitudes := scratch.Vector(len(classes[0].wave))
-	for lead, wave := range classes[0].wave {
+// appendAmplitudes appends each lead's peak-to-peak QRS amplitude to dst.
+func (s template) appendAmplitudes(dst []float32) []float32 {
+	for _, wave := range s.wave {
 		qrs := wave[waveBefore-qrsBefore : waveBefore+qrsBefore]
-		amplitudes[lead] = vec.Max(qrs) - vec.Min(qrs)
+		dst = append(dst, vec.Max(qrs)-vec.Min(qrs))
 	}
-	return amplitudes
+	return dst
 }
 
 // nearest returns the class that a shape fits best, and where in the shape's wave its anchor falls.
-func (l *Library) nearest(scratch *vec.Arena, s template) (home int, best match) {
+func nearest(scratch *vec.Arena, classes []Class, s template) (home int, best match) {
 	defer scratch.Release(scratch.Mark())
 	comparer := newComparer(scratch, s)
 	best.misfit = math.MaxFloat32
-	for i, c := range l.classes {
+	for i, c := range classes {
 		if fit := comparer.fit(c.template); fit.misfit < best.misfit {
 			home, best = i, fit
 		}

@@ -150,3 +150,6 @@ func (m *matcher) snr(power []float32) float32 {
 	}
 	return signal / (noise + 1e-9)
 }
+
+// noiseShare is the noise at the sample visited last, against a usual QRS complex.
+func (m *matcher) noiseShare() float32 { return 1 / (m.snr(m.usual) + 1e-6) }

@@ -24,7 +24,8 @@ func (s template) outline(scratch *vec.Arena) Outline { return s.outlineNear(scr
 // largest. A mark that hopped between the R and the S wave would pass for a change of rhythm.
 func (s template) outlineNear(scratch *vec.Arena, peak float32) Outline {
 	defer scratch.Release(scratch.Mark())
-	const reach = 14                                                 // the anchor is the centre of the complex's energy, and the peak is near it
+	// The anchor is the centre of the complex's energy, and the peak is near it.
+	const reach = 14
 	const baselineFrom, baselineTo = waveBefore - 26, waveBefore - 8 // 200 to 60 ms before the anchor
 	sizes := scratch.Rows(len(s.wave), 2*reach+1)
 	heights := scratch.Vector(len(s.wave))

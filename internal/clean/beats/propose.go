@@ -1,6 +1,8 @@
 package beats
 
 import (
+	"cmp"
+
 	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
@@ -15,14 +17,18 @@ type Options struct {
 	KeepPeaks bool
 }
 
+func (o Options) weights() Weights { return cmp.Or(o.Weights, fittedWeights) }
+
 // Searcher holds the storage that searches reuse. The zero value is ready. It is not safe for concurrent use.
 type Searcher struct {
 	Options
 
-	viterbi    viterbi
-	peaks      []int
-	candidates []candidate
-	weighed    []weighedPeak
+	viterbi              viterbi
+	peaks, spikes, seeds []int
+	candidates           []candidate
+	alone                *aloneSearch
+	known                []knownBeat
+	weighed              []weighedPeak
 }
 
 // Proposal is what the first search learns from a stretch.

@@ -81,6 +81,9 @@ func fastShare(power []float32, fastBands int) float32 {
 	return fast / (vec.Sum(power) + 1e-9)
 }
 
+// fastPower is a complex's power above 8 Hz.
+func fastPower(power []float32) float32 { return fastShare(power, 2) * vec.Sum(power) }
+
 // isLikeT reports a wave with less above 8 Hz than the widest QRS complex has.
 func isLikeT(power []float32) bool { return fastShare(power, 2) < 0.13 }
 

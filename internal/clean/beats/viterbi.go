@@ -21,8 +21,10 @@ type candidate struct {
 const LongestRR = 2.5 * track.Rate
 
 const (
-	// shortestRR, in samples, allows 290 bpm.
-	shortestRR = 0.205 * track.Rate
+	// shortestRR, in samples, allows 300 bpm, and some jitter.
+	shortestRR = 0.19 * track.Rate
+	// An interval below earliestRR is that of a tachycardia, and never of one early beat.
+	earliestRR = 0.205 * track.Rate
 	// changeCost is the price, in log odds, of a change of the RR interval by a factor of e.
 	changeCost = 5.0
 	// largestChangeCost caps it, since ectopic beats and fibrillation change it by any amount.
@@ -70,12 +72,15 @@ func (q *viterbi) choose(candidates []candidate) []candidate {
 				if k > q.firstLink[j] {
 					score -= min(changeCost*vec.Magnitude(best.logRR-q.links[k].logRR), largestChangeCost)
 				}
+				if rr < earliestRR && k > q.firstLink[j] && q.links[k].logRR > best.logRR+steadyChange {
+					continue
+				}
 				if score > best.score {
 					best.score = score
 					best.previous = int32(k)
 				}
 			}
-			best.score += c.odds - closeCost*vec.Ramp(rr, closeRR, float32(shortestRR))
+			best.score += c.odds - closeCost*vec.Ramp(rr, closeRR, float32(earliestRR))
 			q.links = append(q.links, best)
 		}
 		q.firstLink = append(q.firstLink, len(q.links))

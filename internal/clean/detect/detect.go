@@ -20,9 +20,11 @@ const BlockLength = 60 * track.Rate
 
 // Block is a minute of the track, and what the search finds in it.
 type Block struct {
-	// The caller sets Track, and may set Roughness, which has a value per activity.Step.
-	Track     track.Track
-	Roughness []float32
+	// The caller sets Track and Searchable, and may set Roughness, which has a value per activity.Step.
+	// Searchable stands in for the track's Usable: a beat can be found where its waves are clipped.
+	Track      track.Track
+	Searchable [][]float32
+	Roughness  []float32
 
 	// Beats are in order, with the interval before each. One may lie just beyond the block.
 	Beats    []beats.Beat
@@ -86,7 +88,7 @@ func (d *Detector) Stages() []Stage {
 func (d *Detector) SampleOf(b beats.Beat) int64 { return base.Samples(b.R()/track.Rate, d.RateHz) }
 
 // Beatless returns the pauses and oscillations, once the stages have run.
-func (d *Detector) Beatless() []store.Beatless { return store.BeatlessOf(d.tracker.Events()) }
+func (d *Detector) Beatless() []store.Beatless { return d.tracker.Beatless() }
 
 // LargestUV is the largest amplitude that any block's most common shape has had, be it a heartbeat or not.
 func (d *Detector) LargestUV() float32 { return d.library.LargestUV() }
@@ -98,7 +100,9 @@ func (d *Detector) Find(t track.Track) ([]beats.Beat, error) {
 	load := func(w *Worker, blocks around) error {
 		w.Scratch = &scratch
 		from := blocks.Index * BlockLength
-		blocks.Own().Track = slice(t, from, min(from+BlockLength, t.Len()))
+		b := blocks.Own()
+		b.Track = t.Slice(from, min(from+BlockLength, t.Len()))
+		b.Searchable = b.Track.Usable
 		return nil
 	}
 	collect := func(_ *Worker, blocks around) error {

@@ -21,13 +21,3 @@ func TrackOf(leadsUV [][]float32, rateHz float64) track.Track {
 	}
 	return t
 }
-
-// slice returns the part of a track between two multiples of track.Cell, in the same storage.
-func slice(t track.Track, from, to int) track.Track {
-	part := track.Track{First: t.First + int64(from)}
-	for lead := range t.Leads {
-		part.Leads = append(part.Leads, t.Leads[lead][from:to])
-		part.Usable = append(part.Usable, track.Cells(t.Usable[lead], from, to))
-	}
-	return part
-}

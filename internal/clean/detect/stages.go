@@ -19,7 +19,7 @@ func (d *Detector) propose(w *Worker, blocks around) error {
 	own := b.Span()
 	// A short last block borrows from the one before, to have as many beats to learn from.
 	borrowed := int64(BlockLength-own.Len()) / beats.Slot * beats.Slot
-	t, covered := GatherTrack(w.Scratch, blocks, base.Between(own.Start-borrowed, own.End).Widen(margin))
+	t, covered := gatherSearchable(w.Scratch, blocks, base.Between(own.Start-borrowed, own.End).Widen(margin))
 	w.searcher.Propose(w.Scratch, &b.proposal, t, int(own.Start-covered.Start), int(own.End-covered.Start))
 	return nil
 }
@@ -57,13 +57,13 @@ func (d *Detector) confirm(w *Worker, blocks around) error {
 	const margin = 6 * track.Rate // enough beats for the rhythm at the border to be known
 	b := blocks.Own()
 	own := b.Span()
-	t, covered := GatherTrack(scratch, blocks, own.Widen(margin))
+	t, covered := gatherSearchable(scratch, blocks, own.Widen(margin))
 	noise := flow.Gather(scratch, blocks, covered, beats.Slot, (*Block).Span, (*Block).Noise)
 	w.searcher.Options = d.Options
 	w.searcher.Confirm(scratch, &b.found, t, noise, b.classes)
 
 	steps := make([]activity.Activity, activity.Steps(covered.Len()))
-	activity.Describe(scratch, steps, t, b.found.Beats, beats.Amplitudes(scratch, b.classes))
+	activity.Describe(scratch, steps, t, b.found)
 	first := int(own.Start-covered.Start) / activity.Step
 	b.Activity = append(b.Activity[:0], steps[first:][:activity.Steps(own.Len())]...)
 	for i, roughness := range b.Roughness {
@@ -76,9 +76,10 @@ func (d *Detector) confirm(w *Worker, blocks around) error {
 			return true
 		}
 		step := max(0, min(int(t.Index(beat.Anchor))/activity.Step, len(steps)-1))
-		return steps[step].Oscillating && !beat.IsClear()
+		return activity.Excludes(steps, step, beat)
 	})
 	b.Suspects = slices.DeleteFunc(b.found.Suspects, func(s beats.Suspect) bool { return !own.Holds(s.Anchor) })
+	b.found.Spikes = slices.DeleteFunc(b.found.Spikes, func(at float64) bool { return !own.Holds(at) })
 	b.found.Peaks = slices.DeleteFunc(b.found.Peaks, func(p beats.Peak) bool { return !own.Holds(p.Anchor) })
 	return nil
 }
@@ -88,18 +89,28 @@ func (d *Detector) join(w *Worker, blocks around) error {
 	defer w.Scratch.Release(w.Scratch.Mark())
 	b := blocks.Own()
 	usable := w.Scratch.Zeros(len(b.Track.Usable[0]))
-	for _, lead := range b.Track.Usable {
+	for _, lead := range b.Searchable {
 		vec.Add(usable, usable, lead)
 	}
-	stretch := activity.Stretch{First: b.Track.First, Beats: b.found.Beats, Activity: b.Activity, Usable: usable}
-	b.Beats = d.tracker.Advance(b.Beats[:0], stretch)
+	b.Beats = d.tracker.Advance(b.Beats[:0], activity.Stretch{
+		First: b.Track.First, Beats: b.found.Beats, Spikes: b.found.Spikes, Activity: b.Activity, Usable: usable,
+	})
 	return nil
 }
 
 // GatherTrack returns, in scratch, as much of a span of the track as the blocks hold, and that part.
 func GatherTrack(scratch *vec.Arena, blocks around, want base.Span) (track.Track, base.Span) {
+	return gather(scratch, blocks, want, func(b *Block) [][]float32 { return b.Track.Usable })
+}
+
+func gatherSearchable(scratch *vec.Arena, blocks around, want base.Span) (track.Track, base.Span) {
+	return gather(scratch, blocks, want, func(b *Block) [][]float32 { return b.Searchable })
+}
+
+func gather(
+	scratch *vec.Arena, blocks around, want base.Span, usableOf func(*Block) [][]float32,
+) (track.Track, base.Span) {
 	leadsOf := func(b *Block) [][]float32 { return b.Track.Leads }
-	usableOf := func(b *Block) [][]float32 { return b.Track.Usable }
 	want = flow.Reachable(blocks, want, (*Block).Span)
 	return track.Track{
 		First:  want.Start,

@@ -42,6 +42,16 @@ type Track struct {
 // Len is the number of samples per lead.
 func (t Track) Len() int { return len(t.Leads[0]) }
 
+// Slice returns the part between two multiples of Cell, in the same storage.
+func (t Track) Slice(from, to int) Track {
+	part := Track{First: t.First + int64(from)}
+	for lead := range t.Leads {
+		part.Leads = append(part.Leads, t.Leads[lead][from:to])
+		part.Usable = append(part.Usable, Cells(t.Usable[lead], from, to))
+	}
+	return part
+}
+
 // Index converts a position in the recording to one in the track.
 func (t Track) Index(position float64) float64 { return position - float64(t.First) }
 
