@@ -113,6 +113,9 @@ type Beat struct {
 	// QRSOnsetMs and QRSEndMs are the limits of the QRS complex over all leads, from the R peak. They
 	// are those of the class's average beat in that minute, and NaN where no lead is good or restored.
 	QRSOnsetMs, QRSEndMs float32
+	// POnsetMs and TEndMs are the onset of its P wave and the end of its T wave, likewise. They are NaN too
+	// where the class has under four beats in steady rhythm, or where two halves of those disagree.
+	POnsetMs, TEndMs float32
 	// Paced is set if a pacemaker began the beat, or part of it. Its label is then Unknown.
 	Paced bool
 }

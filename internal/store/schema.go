@@ -89,6 +89,8 @@ func (s schema) beats() layout[Detection] {
 		measurement("corr_after", func(r *row) *float32 { return &r.CorrAfter }),
 		laterMeasurement("qrs_onset_ms", func(r *row) *float32 { return &r.QRSOnsetMs }),
 		laterMeasurement("qrs_end_ms", func(r *row) *float32 { return &r.QRSEndMs }),
+		laterMeasurement("p_onset_ms", func(r *row) *float32 { return &r.POnsetMs }),
+		laterMeasurement("t_end_ms", func(r *row) *float32 { return &r.TEndMs }),
 	}}
 }
 

@@ -1,4 +1,7 @@
-// Package waves bounds the QRS complex of an average beat, and measures its ST segment.
+// Package waves finds the limits of the waves of an average beat, over all its leads, and measures its ST segment.
+//
+// Its constants were mostly fitted to the cardiologists' marks in half of the records of the QT Database (Laguna and
+// others) and of the Lobachevsky University Database (Kalyakulina and others).
 package waves
 
 import (
@@ -22,17 +25,22 @@ func NoMarks() Marks { return Marks{math.NaN(), math.NaN()} }
 
 const (
 	// slopeS is the span over which slopes are taken: it smooths hiss, and keeps a Q wave.
-	slopeS = 0.008
+	slopeS = 0.013
 	// The complex ends where the leads' slope falls below these shares of its peak, plus noiseGain times its median.
-	onsetShare = 0.04
-	endShare   = 0.06
+	onsetShare = 0.032
+	endShare   = 0.04
 	noiseGain  = 1.5
 	// The slope must stay that low for these times. At the tip of a Q or an S wave it does not.
-	onsetLullS = 0.012
-	endLullS   = 0.02
+	onsetLullS = 0.008
+	endLullS   = 0.014
+	// A wide complex can rest for up to plateauS. What comes before is part of it if it is steeper than any P wave.
+	plateauS   = 0.04
+	steepShare = 0.2
+	// evenness, from 0 to 1, is how far the leads' sizes are evened out.
+	evenness = 0.8
 	// Cardiologists see the complex begin this much earlier, and end this much later.
 	onsetLeadS = 0.008
-	endLagS    = 0.003
+	endLagS    = 0.002
 	// Neither end of a complex lies nearer to its R peak than nearestS, nor further than farthestS.
 	nearestS  = 0.012
 	farthestS = 0.18
@@ -54,21 +62,28 @@ func Delineate(scratch *vec.Arena, leads [][]float32, r int, rateHz float64) Mar
 		vec.Difference(step, x, span)
 		vec.Mul(step, step, step)
 		// A small lead counts for more than its size, and less than a large one.
-		vec.AddScaled(slope, 1/vec.Root(vec.Max(step[from:to])+1), step)
+		vec.AddScaled(slope, float32(math.Pow(float64(vec.Max(step[from:to])+1), -evenness)), step)
 	}
 	vec.Sqrt(slope, slope)
 	peak := vec.Max(slope[from:to])
-	noise := noiseGain * vec.Median(append(step[:0], slope...))
-	walk := func(direction int, share float32, lullS float64) float64 {
+	noise := noiseGain * vec.Median(append(step[:0], slope[max(0, r-at(BeforeS)):min(len(slope), r+at(AfterS))]...))
+	walk := func(direction int, share float32, lullS, restS float64) float64 {
 		last := at(nearestS)
-		for distance := last; distance-last <= at(lullS); distance++ {
-			if i := centre + direction*distance; i >= from && i < to && slope[i] > share*peak+noise {
+		for distance := last; distance-last <= at(restS); distance++ {
+			limit := share*peak + noise
+			if distance-last > at(lullS) {
+				limit = steepShare*peak + noise
+			}
+			if i := centre + direction*distance; i >= from && i < to && slope[i] > limit {
 				last = distance
 			}
 		}
 		return (float64(centre+direction*last-r) + float64(span+direction)/2) / rateHz
 	}
-	return Marks{walk(-1, onsetShare, onsetLullS) - onsetLeadS, walk(1, endShare, endLullS) + endLagS}
+	return Marks{
+		OnsetS: walk(-1, onsetShare, onsetLullS, plateauS) - onsetLeadS,
+		JS:     walk(1, endShare, endLullS, endLullS) + endLagS,
+	}
 }
 
 func checkBeat(leads [][]float32, r int) {
@@ -99,8 +114,13 @@ func (m Marks) Measure(x []float32, r int, rateHz float64) Levels {
 	}
 }
 
-// ST60 is the J60 of Measure alone.
+// ST60 is the J60 of Measure alone. It is NaN if the marks are, or if x does not reach far enough.
 func (m Marks) ST60(x []float32, r int, rateHz float64) float64 {
+	const spareS = 4 * levelHalfS
+	atS := float64(r) / rateHz
+	if !(atS+m.OnsetS-spareS >= 0 && (atS+m.JS+0.06+spareS)*rateHz < float64(len(x))) {
+		return math.NaN()
+	}
 	return level(x, r, m.JS+0.06, rateHz) - m.PQLevel(x, r, rateHz)
 }
 

@@ -5,7 +5,6 @@ package describe
 import (
 	"slices"
 
-	"github.com/holter-ica/holter/ensemble"
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/waves"
 	"github.com/holter-ica/holter/internal/base"
@@ -14,7 +13,7 @@ import (
 )
 
 // MarginS is how far beyond a chunk the leads must reach, where the recording does, to hold its first and last beat.
-const MarginS = 0.75
+const MarginS = waves.CycleAfterS
 
 // Signal is a stretch of the cleaned leads, NaN where invalid.
 type Signal struct {
@@ -26,25 +25,35 @@ type Signal struct {
 // Measurer holds the storage that measuring reuses. The zero value is ready. It is not safe for concurrent use.
 type Measurer struct {
 	Signal
-	scratch vec.Arena
-	average ensemble.Average
-	beats   []gradedBeat
+	scratch       vec.Arena
+	beats, steady []gradedBeat
+	// hasInvalid tells the leads that have an invalid sample.
+	hasInvalid []bool
 }
 
 // gradedBeat is a beat with the rows of its window.
 type gradedBeat struct {
 	*store.Detection
 	leads []result.Window
+	// nextRRMs is NaN for the chunk's last beat.
+	nextRRMs float32
 }
 
-// Measure sets the QRS limits and the ST levels of a chunk's beats. The limits are those of the
+// Measure sets the wave limits and the ST levels of a chunk's beats. The limits are those of the
 // class's average beat in the chunk, which has far less noise than a single beat.
 func (m *Measurer) Measure(chunk *store.Chunk, signal Signal) {
 	m.Signal, m.beats = signal, m.beats[:0]
 	for window := range chunk.ByWindow(signal.RateHz) {
 		for i := range window.Beats {
-			m.beats = append(m.beats, gradedBeat{&window.Beats[i], window.Leads})
+			m.beats = append(m.beats, gradedBeat{&window.Beats[i], window.Leads, vec.NaN()})
 		}
+	}
+	for i := 1; i < len(m.beats); i++ {
+		m.beats[i-1].nextRRMs = m.beats[i].RRMs
+	}
+	m.hasInvalid = m.hasInvalid[:0]
+	for _, x := range m.LeadsUV {
+		m.hasInvalid = append(m.hasInvalid, vec.IsNaN(vec.Sum(x)))
 	}
 	slices.SortStableFunc(m.beats, func(a, b gradedBeat) int { return a.Class - b.Class })
 	for rest := m.beats; len(rest) > 0; {
@@ -57,45 +66,19 @@ func (m *Measurer) Measure(chunk *store.Chunk, signal Signal) {
 	}
 }
 
-func (m *Measurer) cut(beat gradedBeat, lead int) []float32 {
-	return waves.Cut(m.LeadsUV[lead], int(beat.Sample-m.Samples.Start), m.RateHz)
-}
-
 func (m *Measurer) measureClass(members []gradedBeat) {
 	marks := m.delineate(members)
 	for _, beat := range members {
 		beat.QRSOnsetMs = float32(1000 * marks.OnsetS)
 		beat.QRSEndMs = float32(1000 * marks.JS)
+		beat.POnsetMs = float32(1000 * marks.pOnsetS)
+		beat.TEndMs = float32(1000 * marks.tEndS)
 		beat.STUV = vec.Resize(beat.STUV, len(m.LeadsUV))
 		vec.Fill(beat.STUV, vec.NaN())
 		for lead, window := range beat.leads {
-			if !window.Quality.Trusted() {
-				continue
-			}
-			if piece := m.cut(beat, lead); piece != nil {
-				beat.STUV[lead] = float32(marks.ST60(piece, waves.RIndex(m.RateHz), m.RateHz))
+			if window.Quality.Trusted() {
+				beat.STUV[lead] = float32(marks.ST60(m.LeadsUV[lead], int(beat.Sample-m.Samples.Start), m.RateHz))
 			}
 		}
 	}
-}
-
-// delineate averages the members where their shape can be trusted. The marks are NaN if that is nowhere.
-func (m *Measurer) delineate(members []gradedBeat) waves.Marks {
-	defer m.scratch.Release(m.scratch.Mark())
-	means := m.scratch.List(len(m.LeadsUV))[:0]
-	for lead := range m.LeadsUV {
-		m.average.Reset()
-		for _, beat := range members {
-			if piece := m.cut(beat, lead); piece != nil && beat.leads[lead].Quality.Trusted() {
-				m.average.Add(piece)
-			}
-		}
-		if m.average.Count() > 0 {
-			means = append(means, m.average.AppendMean(m.scratch.Vector(waves.Length(m.RateHz))[:0]))
-		}
-	}
-	if len(means) == 0 {
-		return waves.NoMarks()
-	}
-	return waves.Delineate(&m.scratch, means, waves.RIndex(m.RateHz), m.RateHz)
 }
