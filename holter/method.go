@@ -1,6 +1,8 @@
 package holter
 
 import (
+	"errors"
+
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/clean"
 	"github.com/holter-ica/holter/wavelet"
@@ -23,15 +25,21 @@ type Auto struct {
 	// NoGuard runs that route on the signal itself, as it was published, with Strasser's method where
 	// a gate refuses ICA. It erases some ventricular beats.
 	NoGuard bool
+	// NoBorrow removes only wander, hum, and the sources that JADE separates from three leads or more. No
+	// part of a beat then comes from other beats, and what stays noisy is graded down. It excludes NoGuard.
+	NoBorrow bool
 }
 
 func (m Auto) describe(s *result.Settings) error {
-	s.Method, s.Guard = "auto", !m.NoGuard
+	s.Method, s.Guard, s.NoBorrow = "auto", !m.NoGuard, m.NoBorrow
+	if m.NoGuard && m.NoBorrow {
+		return errors.New("cleaning with no guard has no beat model to borrow from; ask for only one of the two")
+	}
 	return nil
 }
 
 func (m Auto) configure(c *clean.Config) {
-	c.Method = (clean.Guarded{})
+	c.Method, c.NoBorrow = clean.Guarded{}, m.NoBorrow
 	if m.NoGuard {
 		c.Method = clean.Gated{Fallback: wavelet.Strasser{}}
 	}

@@ -144,13 +144,21 @@ func TestAPartHasTheNumbersOfTheWhole(t *testing.T) {
 }
 
 func TestWindowsTakeEachRouteForItsReasonAndLeaveNoStep(t *testing.T) {
-	given, _ := simulated(func(c *simulate.Config) { c.DurationS, c.Motion[0].EndS = 302.3, 303 })
+	given, _ := simulated(func(c *simulate.Config) { c.DurationS, c.Motion[0].EndS, c.Moving = 302.3, 303, 1 })
+	// From 200 s on all electrodes move, which is more than ICA can separate.
+	restless, _ := simulated(func(c *simulate.Config) { c.DurationS, c.Motion[0].EndS, c.Moving = 302.3, 303, 4 })
+	for k, x := range given.Leads {
+		copy(x[given.At(202):], restless.Leads[k][given.At(202):])
+	}
 	routes := map[result.Reason]result.Route{
 		"clean": "none", "noisy": "ica", "gaussian": "swt", "insufficient_whitening": "swt",
 	}
 	for _, method := range []Method{Auto{}, Auto{NoGuard: true}} {
 		o := cleanRecord(t, given, Options{Method: method})
 		for _, w := range o.windows {
+			if method == (Auto{}) && w.Reason == result.ReasonNoisy && w.Route == result.RouteSWT {
+				continue
+			}
 			if want := routes[w.Reason]; w.Route != want && w.Route != result.RouteNone && want != "" {
 				t.Errorf("%+v: a window that is %s took route %s", method, w.Reason, w.Route)
 			}

@@ -26,6 +26,7 @@ func methodFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringFlag{Name: "method", Value: "auto", Usage: "`METHOD` of cleaning: " + methodNames},
 		toggle("auto", "no-guard", "run the route as it was published, on the signal itself"),
+		toggle("auto", "no-borrow", "only separate the leads, so that no part of a beat comes from other beats"),
 		word("yoon", "variant", "`NAME`: prop, cprop, con or mcon", "prop"),
 		number("yoon", "ica-highpass", "corner of the high-pass on the artifact's component, in `HZ`", "15"),
 		number("yoon", "noise-ratio", "a lead is noisy below this `SHARE` of its negentropy at rest", "0.8"),
@@ -63,7 +64,7 @@ func parseMethod(c *cli.Context) (holter.Method, error) {
 		limit.MuscleFactor = -1
 	}
 	method, ok := map[string]holter.Method{
-		"auto": holter.Auto{NoGuard: c.Bool("no-guard")},
+		"auto": holter.Auto{NoGuard: c.Bool("no-guard"), NoBorrow: c.Bool("no-borrow")},
 		"yoon": holter.Yoon{
 			Variant: holter.Variant(word("variant")), HighpassHz: c.Float64("ica-highpass"),
 			Rules: gate.Rules{

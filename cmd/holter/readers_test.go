@@ -59,7 +59,7 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 				"reason VARCHAR, negentropy FLOAT, " +
 				"negentropy_rest FLOAT, whitening FLOAT, residual_rms_uv FLOAT, beats INTEGER, corr_before FLOAT, " +
 				"corr_after FLOAT, removed_rms_uv FLOAT, qrs_ratio FLOAT, st_shift_uv FLOAT, model_share FLOAT, " +
-				"quality VARCHAR"},
+				"quality VARCHAR, electrodes VARCHAR"},
 		{
 			types("out/walk/beats.parquet"),
 			"record VARCHAR, sample BIGINT, time TIMESTAMP, rr_ms FLOAT, class INTEGER, label VARCHAR, " +

@@ -49,6 +49,8 @@ type Window struct {
 	// ModelShare, from 0 to 1, is how much of the output comes from other beats.
 	ModelShare float32
 	Quality    Quality
+	// Electrodes has those found moving, the same for all leads of a window.
+	Electrodes Electrodes
 }
 
 // Route is the first stage that cleaned a window.

@@ -24,11 +24,13 @@ type Settings struct {
 	// Parameters has the method's own settings, by the name of their flag.
 	Parameters map[string]string `json:"parameters,omitempty"`
 	Guard      bool              `json:"guard"`
-	Formats    []string          `json:"formats,omitempty"`
-	FillGaps   bool              `json:"fill_gaps,omitempty"`
-	Leads      []string          `json:"leads"`
-	FromS      float64           `json:"from_s"`
-	ToS        float64           `json:"to_s"`
+	// NoBorrow is set where cleaning was limited to separation.
+	NoBorrow bool     `json:"no_borrow,omitempty"`
+	Formats  []string `json:"formats,omitempty"`
+	FillGaps bool     `json:"fill_gaps,omitempty"`
+	Leads    []string `json:"leads"`
+	FromS    float64  `json:"from_s"`
+	ToS      float64  `json:"to_s"`
 	// Rest is nil where the reference was found among nearby quiet windows.
 	Rest  *Span  `json:"rest"`
 	Mains string `json:"mains"`
@@ -109,4 +111,6 @@ type Totals struct {
 	CorrAfter  *float64 `json:"corr_after"`
 	// MainsHz lists the mains frequencies whose hum was removed.
 	MainsHz []float64 `json:"mains_hz"`
+	// MovingS has, by the name of each electrode that was found moving, for how long.
+	MovingS map[string]float64 `json:"moving_s,omitempty"`
 }

@@ -53,6 +53,7 @@ func newTotals(s result.Summary) totals {
 	t.Routes = zeroCounts(store.Routes)
 	t.Qualities = zeroCounts(store.Qualities)
 	t.Labels = zeroCounts(store.Labels)
+	t.MovingS = map[string]float64{}
 	t.Reasons = map[result.Reason]int{}
 	for range s.Input.Leads {
 		t.leads = append(t.leads, leadTotals{qualities: zeroCounts(store.Qualities)})
@@ -66,6 +67,11 @@ func (t *totals) addWindow(window store.Window) {
 	t.AnalysedS += seconds
 	if window.IsReadable() {
 		t.ReadableS += seconds
+	}
+	for e := result.RA; e <= result.C6; e <<= 1 {
+		if window.Leads[0].Electrodes&e != 0 {
+			t.MovingS[e.String()] = base.Milliseconds(t.MovingS[e.String()] + seconds)
+		}
 	}
 	for _, row := range window.Leads {
 		t.Routes[row.Route]++
@@ -100,6 +106,9 @@ func (t *totals) finish(mainsHz []float64) result.Totals {
 	totals.AnalysedS, totals.ReadableS = base.Milliseconds(t.AnalysedS), base.Milliseconds(t.ReadableS)
 	totals.CorrBefore, totals.CorrAfter = t.scores.means()
 	totals.MainsHz = mainsHz
+	if len(totals.MovingS) == 0 {
+		totals.MovingS = nil // as it is read back
+	}
 	return totals
 }
 

@@ -21,6 +21,8 @@ type Trend struct {
 type Bin struct {
 	rates rates
 	Leads []LeadBin
+	// Moving counts the windows in which each electrode moved, in the order of the bits of result.Electrodes.
+	Moving [9]uint16
 }
 
 // HeartRate returns the bin's rates.
@@ -71,6 +73,9 @@ func (b *Bin) addLevels(beat *store.Detection) {
 
 func (o *Overview) addWindow(window store.Window) {
 	bin := o.binOf(window)
+	for e := range bin.Moving {
+		bin.Moving[e] += uint16(window.Leads[0].Electrodes >> e & 1)
+	}
 	for _, w := range window.Leads {
 		bin.Leads[w.Lead].Qualities[slices.Index(store.Qualities, w.Quality)]++
 		bin.Leads[w.Lead].Routes[slices.Index(store.Routes, w.Route)]++

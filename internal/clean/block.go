@@ -59,6 +59,7 @@ type Block struct {
 	// Clean: the artifact reaches seamS beyond the block, and fades there.
 	artifact   [][]float32
 	treatments []treatment // by window, then by lead
+	moving     [blockWindows]result.Electrodes
 
 	// Score
 	cleaned [][]float32

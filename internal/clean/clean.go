@@ -34,6 +34,7 @@ func (p *Pipeline) Clean() Stage {
 		covered := p.artifactSpan(b)
 		b.artifact = p.takeRows(covered.Len())
 		b.treatments = vec.Resize(b.treatments, len(b.measures))
+		clear(b.moving[:])
 		for _, row := range b.artifact {
 			clear(row)
 		}

@@ -18,6 +18,7 @@ import (
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/condition"
 	"github.com/holter-ica/holter/internal/clean/detect"
+	"github.com/holter-ica/holter/internal/clean/electrode"
 	"github.com/holter-ica/holter/internal/clean/flow"
 	"github.com/holter-ica/holter/internal/clean/track"
 )
@@ -46,7 +47,11 @@ type Config struct {
 	// RestNegentropy has a value per lead, or is nil to find it among quiet windows nearby.
 	RestNegentropy []float32
 	Method         Method
-	Without        Ablation
+	// NoBorrow limits Guarded to separation, so that no part of a beat comes from others.
+	NoBorrow bool
+	// Montage tells which electrode a source of noise is.
+	Montage electrode.Montage
+	Without Ablation
 }
 
 // Ablation switches parts of the default method off, to measure what each earns.

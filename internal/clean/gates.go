@@ -165,8 +165,20 @@ func (p *Pipeline) judge(b *Block, window int) gate.Verdict {
 			isNoisy = isNoisy || fallen
 		}
 	}
-	if _, guarded := p.Method.(Guarded); !isNoisy && (guarded || hasRest || len(negentropy) == 0) {
+	_, guarded := p.Method.(Guarded)
+	if !isNoisy && (guarded || hasRest || len(negentropy) == 0) {
 		return gate.Clean
 	}
-	return p.Rules.Admit(negentropy, float64(b.whitening[window]))
+	whitening := b.whitening[window]
+	if guarded {
+		// The moving electrode's own lead is often near Gaussian, and ICA can bear that. So a window is
+		// refused only if each lead is, as the paper's text has it. The fit reaches into both neighbours.
+		negentropy = slices.Repeat([]float64{slices.Max(negentropy)}, len(negentropy))
+		for _, other := range b.whitening[max(0, window-1):min(b.numWindows, window+2)] {
+			if other > whitening {
+				whitening = other
+			}
+		}
+	}
+	return p.Rules.Admit(negentropy, float64(whitening))
 }

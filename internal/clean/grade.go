@@ -77,9 +77,11 @@ const (
 	doubtfulOdds = 1.0
 	mostDoubtful = 0.34
 	// A restored lead has less than mostError of its beats' power as expected error (10 dB), and had
-	// less than mostNoise of it as noise.
-	mostError = 0.1
-	mostNoise = 2.0
+	// less than mostNoise of it as noise. Any noise may do if it was separated, with a model share
+	// below mostBorrowed.
+	mostError    = 0.1
+	mostNoise    = 2.0
+	mostBorrowed = 0.1
 	// mostLeft is the noise, against the beats' power, that a good lead may have (8 dB).
 	mostLeft = 0.15
 )
@@ -113,6 +115,7 @@ func (p *Pipeline) grade(b *Block, window, lead int, v windowView, row result.Wi
 	}
 	beatPower := m.BeatPower() + 1e-6
 	noise := min(m.ResidualPower(), 2*m.diastolePower) / beatPower
+	isSeparated := t.route == result.RouteICA && t.modelShare < mostBorrowed
 	switch {
 	case t.route == result.RouteNone && noise < mostLeft:
 		return reason, result.Good
@@ -123,7 +126,7 @@ func (p *Pipeline) grade(b *Block, window, lead int, v windowView, row result.Wi
 		if noise < mostLeft && row.RemovedRMSUV*row.RemovedRMSUV < mostLeft*beatPower {
 			return reason, result.Restored
 		}
-	case t.expectedError < mostError && noise < mostNoise:
+	case t.expectedError < mostError && (noise < mostNoise || isSeparated):
 		return reason, result.Restored
 	}
 	return reason, result.Poor

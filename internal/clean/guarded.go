@@ -2,6 +2,7 @@ package clean
 
 import (
 	"math"
+	"slices"
 
 	"github.com/holter-ica/holter/gate"
 	"github.com/holter-ica/holter/holter/result"
@@ -36,6 +37,31 @@ func (Guarded) clean(p *Pipeline, w *Worker, blocks around, covered base.Span) {
 	}
 }
 
+// movingElectrodes names the electrodes behind the sources of a window that are loud enough to matter.
+func (p *Pipeline) movingElectrodes(
+	b *Block, window int, basis track.Basis, sources []denoise.Source,
+) (moving result.Electrodes) {
+	// An electrode is named if it has loudestShare of the loudest one's power, and audibleShare of the beats'.
+	const loudestShare, audibleShare = 0.05, 0.01
+	peakPower := func(s denoise.Source) float32 {
+		peak := max(vec.Max(s.MixingUV), -vec.Min(s.MixingUV))
+		return peak * peak
+	}
+	var least float32
+	for _, lead := range basis.Leads {
+		least += audibleShare * b.measures[window*p.Leads+lead].BeatPower() / float32(len(basis.Leads))
+	}
+	for _, s := range sources {
+		least = max(least, loudestShare*peakPower(s))
+	}
+	for _, s := range sources {
+		if peakPower(s) >= least {
+			moving |= p.Montage.Identify(basis.Leads, s.MixingUV)
+		}
+	}
+	return moving
+}
+
 // noisySpan reaches from the block's first noisy window to its last.
 func (b *Block) noisySpan() (span base.Span) {
 	for window, verdict := range b.verdicts {
@@ -59,31 +85,40 @@ func (p *Pipeline) removeNoise(w *Worker, blocks around, inner, covered base.Spa
 		return
 	}
 	own := int(b.span.Start - inner.Start)
-	routeOf := func(verdict gate.Verdict) result.Route {
-		if verdict == gate.Noisy && len(basis.Leads) > 1 && !p.Without.ICA {
-			return result.RouteICA
-		}
-		return result.RouteSWT
-	}
-	in.ICAWindows = make([]int, 0, blockWindows)
+	in.Windows = make([]denoise.Window, 0, blockWindows)
 	for window, verdict := range b.verdicts {
-		if routeOf(verdict) == result.RouteICA {
-			in.ICAWindows = append(in.ICAWindows, own+window*track.Window)
+		if verdict != gate.Clean {
+			isAdmitted := verdict == gate.Noisy && !p.Without.ICA
+			in.Windows = append(in.Windows, denoise.Window{Start: own + window*track.Window, Admitted: isAdmitted})
 		}
 	}
 	out := w.cleaner.Artifact(scratch, in)
+	routes := slices.Repeat([]result.Route{result.RouteNone}, b.numWindows)
+	for i, s := range out.Separations {
+		window := (in.Windows[i].Start - own) / track.Window
+		b.moving[window] = p.movingElectrodes(b, window, basis, s.Sources)
+		switch {
+		case s.Suffices:
+			routes[window] = result.RouteICA
+		case !in.NoBorrow && !in.WithoutSWT:
+			routes[window] = result.RouteSWT
+		}
+	}
 
 	treatments := vec.Resize(w.treatments, b.numWindows*len(basis.Leads))
 	gains := scratch.Vector(b.numWindows)
 	w.treatments = treatments
 	mask, spread := scratch.Vector(inner.Len()/track.Cell), scratch.Vector(inner.Len())
 	for k, lead := range basis.Leads {
-		for window, verdict := range b.verdicts {
+		for window, route := range routes {
 			from, to := own+window*track.Window, own+(window+1)*track.Window
 			t := treatment{route: result.RouteNone}
 			gains[window] = b.removalGain(window, lead, vec.Power(track.Clip(out.Artifact[k], from, to)))
+			if route == result.RouteNone {
+				gains[window] = 0
+			}
 			if gains[window] > 0 {
-				t.route = routeOf(verdict)
+				t.route = route
 				meanOf := func(powers [][]float32) float32 { return vec.Mean(track.Cells(powers[k], from, to)) }
 				t.modelShare = gains[window] * vec.Ramp(meanOf(out.BorrowedPower), 0, meanOf(out.ModelPower)+1e-6)
 				t.expectedError = meanOf(out.ErrorPower) / (b.measures[window*p.Leads+lead].BeatPower() + 1e-6)
@@ -114,7 +149,7 @@ func (p *Pipeline) removeNoise(w *Worker, blocks around, inner, covered base.Spa
 			}
 		}
 	}
-	if !p.Without.SWT {
+	if !p.Without.SWT && !p.NoBorrow {
 		p.removeHiss(w, blocks, covered, basis, in.Guard.InRhythm, inner.Start)
 	}
 }
@@ -173,7 +208,7 @@ func (p *Pipeline) residualOf(w *Worker, blocks around, inner base.Span) (denois
 	in := denoise.Input{
 		First: inner.Start, Residual: scratch.Slices(t.Leads, from, to), Model: m.Leads,
 		Usable: scratch.Slices(t.Usable, from/track.Cell, to/track.Cell), ModelError: m.Error,
-		WithoutSWT: p.Without.SWT, WithoutGuard: p.Without.Guard,
+		NoBorrow: p.NoBorrow, WithoutSWT: p.Without.SWT, WithoutGuard: p.Without.Guard,
 		Leads: basis.Leads, Profile: &b.heart, Beats: all,
 		Guard: p.guardOf(scratch, blocks, inner, all, m.Support),
 	}

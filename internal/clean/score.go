@@ -239,7 +239,7 @@ func (s *scoring) listWindows(blocks around) {
 				CorrBefore: sums.before / sums.scored, CorrAfter: sums.after / sums.scored,
 				RemovedRMSUV: vec.Root(vec.Power(removed[:e.Len()])),
 				QRSRatio:     sums.qrsCross / sums.qrsPower, STShiftUV: sums.stShiftUV / sums.levelsTaken,
-				ModelShare: b.treatments[i].modelShare,
+				ModelShare: b.treatments[i].modelShare, Electrodes: b.moving[window],
 			}
 			row.Reason, row.Quality = s.grade(b, window, lead, view, row)
 			b.chunk.Windows = append(b.chunk.Windows, row)

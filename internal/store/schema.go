@@ -71,6 +71,7 @@ func (s schema) windows() layout[result.Window] {
 		measurement("st_shift_uv", func(r *row) *float32 { return &r.STShiftUV }),
 		measurement("model_share", func(r *row) *float32 { return &r.ModelShare }),
 		enumeration("quality", Qualities, func(r *row) *result.Quality { return &r.Quality }),
+		electrodes(),
 	}}
 }
 

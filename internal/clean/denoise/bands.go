@@ -4,7 +4,7 @@
 // taken to be the sum of two parts: the heart's, with covariance H, and noise, with covariance N.
 // The artifact is then N(H+N)⁻¹r, a multichannel Wiener filter. N is measured around the moment. H is
 // learnt where the recording is quiet, and the guard raises it wherever the model may lack something
-// that the heart did.
+// that the heart did. Where a few sources account for the noise, N has their directions alone.
 package denoise
 
 import (
@@ -116,3 +116,6 @@ func (b band) power(scratch *vec.Arena) []float32 {
 
 // periodCells is the length of one wave of a band, as a power of two, and at least a cell.
 func periodCells(j int) int { return max(1, 1<<j/2) }
+
+// waveCells is the width over which the heart's power in a band is smoothed: about a wave, but within a beat.
+func waveCells(j int) int { return max(2, min(periodCells(j), 8)) }

@@ -1,6 +1,7 @@
 package denoise
 
 import (
+	"github.com/holter-ica/holter/ica"
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/dsp"
@@ -20,19 +21,32 @@ type Input struct {
 	Profile *Profile
 	Beats   []beats.Beat
 	Guard   Guard
-	// ICAWindows has the first sample of each window that the gates admit to ICA.
-	ICAWindows []int
+	// Windows lists the noisy windows, in order.
+	Windows []Window
+	// NoBorrow removes only JADE's sources, and takes them from the leads themselves and not from the
+	// residual. The model then weighs the leads, and no part of it reaches the output.
+	NoBorrow bool
 	// These switch parts off, to measure what they earn. Without the SWT, only JADE's sources are removed.
 	WithoutSWT, WithoutGuard bool
 }
 
-// Output lives in the arena that Artifact was given.
+// Window is five seconds in which the gates found noise.
+type Window struct {
+	// Start is its first sample in the stretch.
+	Start int
+	// Admitted is set if the gates let it go to ICA.
+	Admitted bool
+}
+
+// Output lives in the arena that Artifact was given, and until the cleaner's next call.
 type Output struct {
 	// Artifact has the samples to subtract from each lead.
 	Artifact [][]float32
 	// The others are powers per lead and cell: of the model, of the part of it that reaches the
 	// output in place of the recorded signal, and of the error to expect in the output.
 	ModelPower, BorrowedPower, ErrorPower [][]float32
+	// Separations has an entry for each of the input's windows.
+	Separations []Separation
 }
 
 // cleaning is the state of one call of Artifact.
@@ -40,8 +54,17 @@ type cleaning struct {
 	Input
 	scratch         *vec.Arena
 	cells           int
-	sources         []sources
+	jade            *ica.Model
 	residual, model [bandCount]band
+	// usual is the model's mean covariance. atRest and inBeats are the heart's part of a quiet residual:
+	// between the beats, and per unit of envelope.
+	usual, atRest, inBeats [bandCount]matrix
+	// mismatchRoot is, per lead and cell, by what share of their size the beats differ from their predictions.
+	mismatchRoot [][]float32
+	// evidence is 0 in the cells where the residual may be a beat.
+	evidence []float32
+	// lone is 1 over an event that stands alone in a component, and may be a beat that was missed.
+	lone []float32
 	// envelope is the model's power, scaled to a mean of 1.
 	envelope [bandCount][]float32
 	// noiseWeight is each cell's weight in the long estimate of the noise, and meanNoiseWeight its local mean.
@@ -61,21 +84,18 @@ const (
 	// A second measure over shortCells follows single jolts, and counts for shortShare.
 	shortCells = 8
 	shortShare = 0.5
+	// loneShare is how much of a lone event is left out of that measure.
+	loneShare = 0.9
 	// noiseBoost makes up for the noise that the first pass leaves in.
 	noiseBoost = 2.2
-	// leastVariation, of the model's power, is the least by which a beat may differ from it.
-	leastVariation = 0.005
-	// errorGain is the share of the model's expected error that is not wander.
-	errorGain = 0.5
-	// What a beat with no template and a long RR interval may hold, in multiples of the model's mean power.
-	unmatchedGain = 6.0
-	longRRGain    = 3.0
-	// isotropic is the share of that which may point in any direction across the leads.
-	isotropic = 0.1
 )
 
 // Cleaner holds the storage that cleaning reuses. The zero value is ready. It is not safe for concurrent use.
-type Cleaner struct{ state cleaning }
+type Cleaner struct {
+	state       cleaning
+	jade        ica.Model
+	separations []Separation
+}
 
 // Artifact estimates the noise in a stretch. It panics unless the residual and the model have the same
 // leads, at least one, of whole cells.
@@ -83,12 +103,14 @@ func (cleaner *Cleaner) Artifact(scratch *vec.Arena, in Input) Output {
 	checkShape(in.Residual, in.Model)
 	leads, n := len(in.Residual), len(in.Residual[0])
 	c := &cleaner.state
-	*c = cleaning{Input: in, scratch: scratch, cells: n / track.Cell, sources: c.sources[:0]}
+	*c = cleaning{Input: in, scratch: scratch, cells: n / track.Cell, jade: &cleaner.jade}
+	cleaner.separations = vec.Resize(cleaner.separations, len(in.Windows))
 	out := Output{
 		Artifact:      scratch.Rows(leads, n),
 		ModelPower:    scratch.ZeroRows(leads, c.cells),
 		BorrowedPower: scratch.ZeroRows(leads, c.cells),
 		ErrorPower:    scratch.ZeroRows(leads, c.cells),
+		Separations:   cleaner.separations,
 	}
 	defer scratch.Release(scratch.Mark())
 	c.residual, c.model = decompose(scratch, in.Residual), decompose(scratch, in.Model)
@@ -98,9 +120,13 @@ func (cleaner *Cleaner) Artifact(scratch *vec.Arena, in Input) Output {
 		for cell, share := range row {
 			evidence[cell] /= 1 + mismatchPenalty*share
 		}
+		vec.Sqrt(row, row)
 	}
+	c.mismatchRoot = mismatch
 	vec.Affine(evidence, 1, evidence, 1e-3)
+	c.evidence = evidence
 	for j := range bandCount {
+		c.learnHeart(j)
 		c.envelope[j] = envelope(scratch, c.model[j], j)
 		c.noiseWeight[j] = scratch.Vector(c.cells)
 		c.meanNoiseWeight[j] = scratch.Vector(c.cells)
@@ -117,9 +143,15 @@ func (cleaner *Cleaner) Artifact(scratch *vec.Arena, in Input) Output {
 		vec.Mul(c.noiseWeight[j], c.noiseWeight[j], c.stationary[j])
 		vec.Mul(c.stationary[j], c.stationary[j], evidence)
 	}
-	c.findSources()
+	c.lone = scratch.Zeros(c.cells)
+	c.separate(out.Separations)
+	unguarded := scratch.Vector(c.cells)
+	vec.Affine(unguarded, -loneShare, c.lone, 1)
+	for _, weight := range c.stationary {
+		vec.Mul(weight, weight, unguarded)
+	}
 	for j := range bandCount {
-		c.filterBand(j, mismatch, out)
+		c.filterBand(j, out)
 	}
 	for lead, artifact := range out.Artifact {
 		compose(scratch, artifact, c.residual, lead)
@@ -144,151 +176,3 @@ func (c *cleaning) localMean(dst, x, weight, share []float32, j int) {
 	dsp.Triangle(c.scratch, dst, dst, noiseSpan(j))
 	vec.Div(dst, dst, share)
 }
-
-// filterBand replaces one band of the residual by its artifact, and adds to the output's powers.
-func (c *cleaning) filterBand(j int, mismatch [][]float32, out Output) {
-	scratch := c.scratch
-	leads := len(c.Residual)
-	defer scratch.Release(scratch.Mark())
-	noise := covariance(scratch.Rows(entries(leads), c.cells))
-	total := covariance(scratch.Rows(entries(leads), c.cells))
-	artifact := newBand(scratch, j, leads, c.cells)
-	work := scratch.Rows(leads, c.cells)
-
-	// The first pass takes all of the residual for noise. The second measures what the first
-	// removed, which leaves out the heart's share.
-	noise.outer(c.residual[j])
-	for _, entry := range noise {
-		c.localMean(entry, entry, c.noiseWeight[j], c.meanNoiseWeight[j], j)
-	}
-	heart := c.heart(j, mismatch, noise)
-	remove := func(dst, src band) {
-		for phase, x := range src {
-			for lead := range work {
-				copy(work[lead], x[lead])
-			}
-			total.solve(work)
-			noise.multiply(dst[phase], work)
-		}
-	}
-	prepare := func() {
-		for e := range total {
-			vec.Add(total[e], heart[e], noise[e])
-		}
-		total.factor(scratch, leads)
-	}
-	prepare()
-	remove(artifact, c.residual[j])
-
-	noise.outer(artifact)
-	short := scratch.Vector(c.cells)
-	for a := range leads {
-		for b := range a + 1 {
-			entry := noise[at(a, b)]
-			vec.Mul(short, entry, c.stationary[j])
-			dsp.Triangle(scratch, short, short, max(shortCells, periodCells(j)))
-			c.localMean(entry, entry, c.noiseWeight[j], c.meanNoiseWeight[j], j)
-			gain := float32(noiseBoost)
-			if c.WithoutSWT {
-				gain = 0
-			}
-			vec.Scale(entry, gain*(1-shortShare), entry)
-			vec.AddScaled(entry, gain*shortShare, short)
-		}
-	}
-	if j >= firstICABand {
-		c.followSources(noise, artifact, j)
-	}
-	prepare()
-	remove(c.residual[j], c.residual[j])
-	remove(artifact, c.model[j])
-
-	for lead := range leads {
-		product(short, c.model[j], lead, c.model[j], lead)
-		vec.AddScaled(out.ModelPower[lead], overlap*inBand[j], short)
-		product(short, artifact, lead, c.model[j], lead)
-		vec.AddScaled(out.BorrowedPower[lead], overlap*inBand[j], short)
-		h, n := heart[at(lead, lead)], noise[at(lead, lead)]
-		vec.Add(work[0], h, n)
-		vec.Mul(short, h, n)
-		vec.Div(short, short, work[0])
-		vec.AddScaled(out.ErrorPower[lead], overlap*inBand[j], short)
-	}
-}
-
-// heart returns, in scratch, the covariance by which the heart may differ from the model in a band.
-func (c *cleaning) heart(j int, mismatch [][]float32, noise covariance) covariance {
-	scratch := c.scratch
-	leads := len(c.Residual)
-	p := c.Profile
-	heart := covariance(scratch.Rows(entries(leads), c.cells))
-	defer scratch.Release(scratch.Mark())
-
-	// The model's own covariance, cell by cell and on average.
-	heart.outer(c.model[j])
-	usual := scratch.Vector(entries(leads))
-	cellsInRhythm := vec.Sum(c.Guard.InRhythm) + 1
-	var usualPower float32
-	for e, entry := range heart {
-		usual[e] = vec.Sum(entry) / cellsInRhythm
-		dsp.Triangle(scratch, entry, entry, max(2, min(periodCells(j), 8)))
-	}
-	for lead := range leads {
-		usualPower += usual[at(lead, lead)] / float32(leads)
-	}
-
-	floorScale, duringScale := scratch.Zeros(leads), scratch.Zeros(leads)
-	if p.ResidualRatio > 0 {
-		for k, lead := range c.Leads {
-			d := at(lead, lead)
-			floorScale[k] = vec.Root(slowGain(j) * p.floorShare(j, lead))
-			duringScale[k] = vec.Root(slowGain(j) * min(1, duringCap*p.beat[j][d]/(p.during[j][d]+1e-9)))
-		}
-	}
-	unknown, differs := scratch.Vector(c.cells), scratch.Vector(c.cells)
-	vec.Scale(unknown, unmatchedGain, c.Guard.Unmatched)
-	vec.AddScaled(unknown, longRRGain, c.Guard.LongRR)
-	for a, leadA := range c.Leads {
-		for b, leadB := range c.Leads[:a+1] {
-			entry := heart[at(a, b)]
-			var floor, during float32
-			if p.ResidualRatio > 0 {
-				floor = floorScale[a] * floorScale[b] * p.between[j][at(leadA, leadB)]
-				during = duringScale[a] * duringScale[b] * p.during[j][at(leadA, leadB)]
-			}
-			typical := usual[at(a, b)]
-			vec.Mul(differs, mismatch[a], mismatch[b])
-			vec.Sqrt(differs, differs)
-			if a == b {
-				typical = (1-isotropic)*typical + isotropic*usualPower
-				floor = floor*1.02 + 0.05
-			} else {
-				typical *= 1 - isotropic
-			}
-			vec.Affine(entry, leastVariation, entry, floor)
-			vec.AddScaled(entry, during, c.envelope[j])
-			vec.AddScaled(entry, typical, unknown)
-			vec.AddScaled(entry, typical, differs)
-			vec.Mul(differs, differs, c.envelope[j])
-			vec.AddScaled(entry, typical, differs)
-		}
-	}
-	// The model's own noise is an average of the motion around it.
-	for lead := range leads {
-		vec.AddScaled(heart[at(lead, lead)], errorGain*errorSpectrum[j], c.ModelError[lead])
-	}
-	return heart
-}
-
-// slowHeartShare is the share of a quiet residual below 4 Hz that is the heart's. The rest is faint motion.
-const slowHeartShare = 0.3
-
-func slowGain(j int) float32 {
-	if j >= 4 {
-		return slowHeartShare
-	}
-	return 1
-}
-
-// errorSpectrum is the share of each band in the power of electrode motion.
-var errorSpectrum = [bandCount]float32{0.005, 0.01, 0.03, 0.07, 0.15, 0.2, 0.1, 0.02}

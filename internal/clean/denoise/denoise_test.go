@@ -32,7 +32,8 @@ type scene struct {
 	beats                []beats.Beat
 	support              []float32
 	profile              Profile
-	icaWindows           []int
+	// separates admits the windows to ICA.
+	separates, noBorrow bool
 }
 
 func anchorOf(beat int) int { return (beat + 1) * rr }
@@ -97,7 +98,10 @@ func (s *scene) input(scratch *vec.Arena) Input {
 	in := Input{
 		Residual: scratch.Rows(leads, samples), Model: s.model, Usable: scratch.Rows(leads, cells),
 		ModelError: scratch.ZeroRows(leads, cells), Profile: &s.profile, Beats: s.beats,
-		Guard: NewGuard(scratch, 0, cells, s.beats, s.support), ICAWindows: s.icaWindows,
+		Guard: NewGuard(scratch, 0, cells, s.beats, s.support), NoBorrow: s.noBorrow,
+	}
+	for window := range windows {
+		in.Windows = append(in.Windows, Window{Start: window * track.Window, Admitted: s.separates})
 	}
 	in.Guard.Smooth(scratch)
 	for lead := range leads {

@@ -130,7 +130,7 @@ func quietestWindows(levels []Level, leads int, eligible func(w int) bool) []int
 // scaled to a mean of 1.
 func envelope(scratch *vec.Arena, model band, j int) []float32 {
 	power := model.power(scratch)
-	dsp.Triangle(scratch, power, power, max(2, min(periodCells(j), 8)))
+	dsp.Triangle(scratch, power, power, waveCells(j))
 	defer scratch.Release(scratch.Mark())
 	const steep = 1e30 // a step at 0, once clamped
 	isActive := scratch.Vector(len(power))

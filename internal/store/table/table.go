@@ -27,6 +27,8 @@ const (
 	NullableFloat64
 	// Float32List is a list of float32.
 	Float32List
+	// NullableText stores the empty string as null.
+	NullableText
 )
 
 // Column names a column and its type.
@@ -40,6 +42,8 @@ func (t Type) node() parquet.Node {
 	switch t {
 	case Text:
 		return parquet.Encoded(parquet.String(), &parquet.RLEDictionary)
+	case NullableText:
+		return parquet.Optional(Text.node())
 	case Int32:
 		return parquet.Int(32)
 	case Int64:
@@ -134,7 +138,18 @@ func (w *Writer) drain(column int) {
 }
 
 // Text adds to a Text column.
-func (w *Writer) Text(column int, s string) {
+func (w *Writer) Text(column int, s string) { w.add(column, w.textValue(s)) }
+
+// NullableText adds to a column of that type.
+func (w *Writer) NullableText(column int, s string) {
+	if s == "" {
+		w.add(column, parquet.NullValue())
+	} else {
+		w.add(column, w.textValue(s).Level(0, 1, column))
+	}
+}
+
+func (w *Writer) textValue(s string) parquet.Value {
 	const remembered = 256 // more than the names and verdicts that repeat from row to row
 	value, ok := w.texts[s]
 	if !ok {
@@ -143,7 +158,7 @@ func (w *Writer) Text(column int, s string) {
 			w.texts[s] = value
 		}
 	}
-	w.add(column, value)
+	return value
 }
 
 // Int32 adds to an Int32 column.

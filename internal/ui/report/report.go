@@ -166,6 +166,9 @@ func (v *view) Method() string {
 	if v.Settings.Method == "auto" && !v.Settings.Guard {
 		parts = append(parts, "no guard")
 	}
+	if v.Settings.NoBorrow {
+		parts = append(parts, "no borrowing")
+	}
 	for _, name := range slices.Sorted(maps.Keys(v.Settings.Parameters)) {
 		parts = append(parts, name+" "+v.Settings.Parameters[name])
 	}
