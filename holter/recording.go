@@ -24,8 +24,9 @@ type Recording struct {
 	source *input.Recording
 }
 
-// Open opens an EDF, BDF, ISHNE or WFDB recording, whose format is known by its content. A WFDB
-// record may be named by its header, by a signal file or by its bare name.
+// Open opens an EDF, BDF, ISHNE or WFDB recording, or a table of samples in delimited text or Parquet.
+// The format is known by the content. A WFDB record may be named by its header, by a signal file or by
+// its bare name. A table is read to its end at once, and its samples are kept in a temporary file until Close.
 func Open(path string) (*Recording, error) { return OpenWith(path, result.Stated{}) }
 
 // OpenWith is Open for a file that does not state its rate or unit, or states them wrongly.

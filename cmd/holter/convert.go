@@ -88,12 +88,7 @@ func checkReplaceable(c *cli.Context, files *folder.Files, path string) error {
 	if _, missing := os.Stat(path); missing != nil || c.Bool("force") {
 		return nil
 	}
-	old, err := input.Open(path)
-	if err != nil {
-		return nil
-	}
-	defer old.Close()
-	if !old.ByHolter {
+	if input.IsOthersRecording(path) {
 		return fmt.Errorf("%s: it is a recording that holter did not write; "+
 			"choose another name, or replace it with --force", path)
 	}

@@ -138,14 +138,14 @@ func TestBadInputLeavesNothing(t *testing.T) {
 func TestOnlyOurOwnRecordingsAreReplacedUnasked(t *testing.T) {
 	theirs := fixture.Files{
 		"a.edf": fixture.PlainEDF().String(), "b.hea": "b 1 100\nb.dat 16 1000/mV 16 0 0 0 0 II\n",
-		"b.dat": fixture.Counting(400),
+		"b.dat": fixture.Counting(400), "c.csv": "ECG\n" + strings.Repeat("1\n2\n", 200),
 	}
 	t.Chdir(theirs.Write(t))
-	for _, name := range []string{"a.edf", "b.hea"} {
-		expect(t, exitFailed, says("never overwritten"), "convert", name, name, "--force")
+	for _, name := range []string{"a.edf", "c.csv", "b.hea"} {
+		expect(t, exitFailed, says("never overwritten"), "convert", name, name, "--force", "--rate=100")
 		expect(t, exitFailed, says(name, "--force"), "convert", walk, name)
 		expect(t, exitFailed, says(name, "--force"), "simulate", "new.edf", "--truth", name)
-		if read(name) != theirs[name] || read("b.dat") != theirs["b.dat"] || listing(".") != "a.edf b.dat b.hea" {
+		if read(name) != theirs[name] || read("b.dat") != theirs["b.dat"] || listing(".") != "a.edf b.dat b.hea c.csv" {
 			t.Fatal(name, "was replaced, or something was left:", listing("."))
 		}
 		ok(t, "convert", walk, name, "--force")

@@ -130,7 +130,10 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 	}
 	answers := strings.Split(output(t, "node", args...), "\n")
 	for i, q := range queries {
-		if len(answers) != len(queries) || answers[i] != q[1] {
+		// A table may have gained columns after those that were released.
+		hasMore := len(answers) == len(queries) && strings.Contains(q[0], "describe") &&
+			strings.HasPrefix(answers[i], q[1]+", ")
+		if !hasMore && (len(answers) != len(queries) || answers[i] != q[1]) {
 			t.Errorf("%s\ngives %q, want %q", q[0], answers[min(i, len(answers)-1)], q[1])
 		}
 	}
@@ -223,7 +226,7 @@ func sampledRecordings(t *testing.T, root string) (sample []string) {
 	}
 	for dir, paths := range byFolder {
 		step := (len(paths) + mostPerFolder - 1) / mostPerFolder
-		if strings.Contains(dir, "formats") {
+		if strings.Contains(dir, "formats") || strings.Contains(dir, "devices") {
 			step = 1 // each of these is a dialect of its own
 		}
 		for i := 0; i < len(paths); i += step {
@@ -237,7 +240,10 @@ func TestEveryRealFileOpensOrIsRefusedForATrueReason(t *testing.T) {
 	t.Parallel()
 	// The other folders hold only recordings that must open.
 	trueReasons := map[string]*regexp.Regexp{
-		"formats":   regexp.MustCompile(`no waveform|no signal looks like an ECG|which is missing|too short to hold`),
+		"formats": regexp.MustCompile(`no waveform|no signal looks like an ECG|which is missing|too short to hold|` +
+			`expected.*its sampling rate is unknown`),
+		"devices": regexp.MustCompile(`(contec|faros).csv: its sampling rate is unknown|shimmer.*no signal looks like|` +
+			`\.(scp|dcm|xml): it is .*which holter does not read`),
 		"intervals": regexp.MustCompile(`no waveform|which is missing`),
 	}
 	root := fixture.Data(t, ".")

@@ -69,7 +69,7 @@ func Find(ctx context.Context, arguments []string, outDir string) ([]Item, error
 	items := slices.DeleteFunc(f.items, func(item Item) bool { return f.parts[item.Input] })
 	if len(items) == 0 && ctx.Err() == nil {
 		return nil, fmt.Errorf("%s: no recording was found; "+
-			"holter looks for EDF, BDF and ISHNE files and WFDB headers", strings.Join(arguments, ", "))
+			"holter looks for EDF, BDF and ISHNE files, WFDB headers and tables of ECG samples", strings.Join(arguments, ", "))
 	}
 	nameItems(items)
 	return items, ctx.Err()
@@ -214,12 +214,7 @@ func (item Item) folderIn(outDir string) string {
 
 // hasContentIn tells a recording that was moved from another of the same name.
 func (item Item) hasContentIn(dir string) bool {
-	r, err := input.Open(item.Path)
-	if err != nil {
-		return false
-	}
-	defer r.Close()
-	return folder.HasContentOf(dir, r.Files)
+	return folder.HasContentOf(dir, input.FilesOf(item.Path))
 }
 
 // Shards splits items into n shares of about equal size. The shares do not depend on the items' order.

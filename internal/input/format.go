@@ -40,6 +40,8 @@ var formats = []format{
 			{ishne.AnnotationMagic, "it holds ISHNE beat annotations and no waveform; name the .ecg file instead"},
 		},
 	},
+	{names: []string{formatParquet}, probe: probeParquet, open: openTable, isTable: true},
+	{names: []string{"delimited text such as CSV"}, probe: probeText, open: openTable, isTable: true},
 }
 
 // format describes a way to store recordings. It needs names, probe and open; the rest is optional.
@@ -53,6 +55,8 @@ type format struct {
 	// open reads a main file, and puts it first in Files. Path and Name are set by the caller.
 	open opener
 
+	// isTable marks a format whose files are read to their end when they are opened.
+	isTable bool
 	// bareName lets a user leave out the first of the extensions.
 	bareName bool
 	// listFiles returns the files of a recording that has several, the main file first.
@@ -97,6 +101,9 @@ func formatByContent(head []byte, path string) (best format, surest confidence) 
 	for _, f := range formats {
 		if answer := f.probe(head, path); answer > surest {
 			best, surest = f, answer
+		}
+		if surest == certain {
+			break // the probes of tables read on in the file
 		}
 	}
 	return best, surest

@@ -24,7 +24,7 @@ func IsRecording(path string) bool {
 		return false
 	}
 	_, sure := formatByContent(head, path)
-	return sure == certain
+	return sure == certain || isForeignRecording(head)
 }
 
 // Locate finds the files of the recording that a path names. It never fails: Open says what is wrong.
@@ -40,6 +40,46 @@ func Locate(path string) Probe {
 	return p
 }
 
+// IsOthersRecording reports whether a file is a recording that holter did not write.
+func IsOthersRecording(path string) bool {
+	if isTable(path) {
+		isOthers := false
+		withTable(path, func(t tableFile) error { // a table that cannot be read is no recording
+			isOthers = !t.isOurs && t.looksLikeRecording()
+			return nil
+		})
+		return isOthers
+	}
+	r, err := Open(path)
+	if err != nil {
+		return false
+	}
+	defer r.Close()
+	return !r.ByHolter
+}
+
+func isTable(path string) bool {
+	if !isOrdinaryFile(path) {
+		return false
+	}
+	head, _ := readHead(path) // without one, no probe claims the file
+	f, _ := formatByContent(head, path)
+	return f.isTable
+}
+
+// FilesOf returns the Files that Open would give, or nil if it fails. It does not read a table to its end.
+func FilesOf(path string) []string {
+	if isTable(path) {
+		return tableFiles(path)
+	}
+	r, err := Open(path)
+	if err != nil {
+		return nil
+	}
+	defer r.Close()
+	return r.Files
+}
+
 // mainFileOf returns the main file of the recording that a path names, or else the path.
 func mainFileOf(path string) string {
 	if info, err := os.Stat(path); err != nil || info.IsDir() {
@@ -48,15 +88,19 @@ func mainFileOf(path string) string {
 		}
 		return path
 	}
-	if IsRecording(path) {
+	if !isOrdinaryFile(path) || IsRecording(path) {
 		return path
 	}
-	r, err := Open(path)
-	if err != nil {
-		return path
+	for _, f := range formats {
+		if f.openByPart == nil {
+			continue
+		}
+		if r, err := f.openByPart(path); err == nil {
+			defer r.Close()
+			return r.Files[0]
+		}
 	}
-	defer r.Close()
-	return r.Path
+	return path
 }
 
 // filesOf returns a main file, and after it the recording's other files as far as they can be told.

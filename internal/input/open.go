@@ -73,9 +73,12 @@ func open(path string, stated result.Stated) (*Recording, error) {
 	return nil, errors.New(describeUnknown(head, path))
 }
 
-// NameOf returns a file's base name without its extension.
+// NameOf returns a file's base name without its extension, and without a .gz after that.
 func NameOf(path string) string {
 	base := filepath.Base(path)
+	if strings.EqualFold(filepath.Ext(base), ".gz") && filepath.Ext(withoutExtension(base)) != "" {
+		base = withoutExtension(base)
+	}
 	if name := withoutExtension(base); strings.Trim(name, ".") != "" {
 		return name
 	}

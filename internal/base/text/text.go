@@ -4,6 +4,7 @@ package text
 
 import (
 	"bytes"
+	"io"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -46,6 +47,14 @@ func Lines(raw []byte) []string {
 		lines = append(lines, decoded)
 	}
 	return lines
+}
+
+// Decoder turns a stream that is in UTF-16 into UTF-8, and returns any other as it is. head has its first four bytes.
+func Decoder(stream io.Reader, head []byte) io.Reader {
+	if order, ok := utf16Order(head); ok {
+		return utf16.UTF16(order, utf16.UseBOM).NewDecoder().Reader(stream)
+	}
+	return stream
 }
 
 // IsForeign reports whether a file is in neither Unicode nor Windows-1252, so that Lines would garble

@@ -33,7 +33,7 @@ func (j Job) CSV(ctx context.Context) error {
 		return err
 	}
 	out := bufio.NewWriter(file)
-	names := []string{"time_s"}
+	names := []string{input.CSVTimeColumn}
 	scales := make([]float64, len(j.Signals))
 	for k, position := range j.Signals {
 		s := j.signal(k)
@@ -82,7 +82,7 @@ func (j Job) csvEvents(g grid) error {
 	var w *csv.Writer
 	write := func(e event) error {
 		if w == nil {
-			out, err := j.Create(eventsInfix + ".csv")
+			out, err := j.Create(input.EventsInfix + ".csv")
 			if err != nil {
 				return err
 			}

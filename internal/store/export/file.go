@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/holter-ica/holter/internal/input"
 	"github.com/holter-ica/holter/internal/store/folder"
 	"github.com/holter-ica/holter/wfdb"
 )
@@ -26,7 +27,7 @@ var writers = map[string]func(Job, context.Context) error{
 }
 
 // companions names the file that a format has only if there are annotations.
-var companions = map[string]string{".hea": ".atr", ".parquet": eventsInfix + ".parquet", ".csv": eventsInfix + ".csv"}
+var companions = map[string]string{".hea": ".atr", ".parquet": input.EventsInfix + ".parquet", ".csv": input.EventsInfix + ".csv"}
 
 // CheckPath reports whether a path names a format that ToFiles can write.
 func CheckPath(path string) error {

@@ -139,7 +139,7 @@ func (j Job) parquetEvents(g grid, metadata map[string]string) error {
 	for e, err := range j.events(g) {
 		if err == nil && w == nil {
 			var out io.Writer
-			out, err = j.Create(eventsInfix + ".parquet")
+			out, err = j.Create(input.EventsInfix + ".parquet")
 			if err == nil {
 				w = table.NewWriter(out, []table.Column{
 					{Name: "kind", Type: table.Text}, {Name: "start_s", Type: table.Float64},
@@ -165,6 +165,3 @@ func (j Job) parquetEvents(g grid, metadata map[string]string) error {
 	}
 	return w.Close()
 }
-
-// eventsInfix comes before the extension in the name of the file that goes with a table.
-const eventsInfix = ".events"
