@@ -9,6 +9,7 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis"
+	"github.com/holter-ica/holter/internal/analysis/labels"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/clean/describe"
 	"github.com/holter-ica/holter/internal/dsp/vec"
@@ -67,19 +68,25 @@ func resultFolder(dir string) (string, error) {
 // analyser is the second phase. A run and a replay of stored results feed it alike.
 type analyser struct {
 	*analysis.Analysis
-	out outputs
+	// comparer sets the shapes of beats that do not have them yet, on their way to the analysis.
+	comparer *describe.Comparer
 }
 
-func newAnalyser(s result.Summary, finalBeats func([]result.Beat) error, out outputs) *analyser {
+func newAnalyser(s result.Summary, model *labels.Model, finalBeats func([]result.Beat) error, out outputs) *analyser {
 	var beats []result.Beat
-	labelled := func(chunk *store.Chunk) error {
+	a := analysis.New(s, model, func(chunk *store.Chunk) error {
 		if err := visitIfSet(out.labelled, chunk); err != nil || finalBeats == nil {
 			return err
 		}
 		beats = store.AppendBeats(beats[:0], chunk.Beats)
 		return finalBeats(beats)
-	}
-	return &analyser{analysis.New(s, labelled), out}
+	})
+	return &analyser{a, describe.NewComparer(s.Input.RateHz, func(chunk *store.Chunk) error {
+		if err := visitIfSet(out.detected, chunk); err != nil {
+			return err
+		}
+		return a.Add(chunk)
+	})}
 }
 
 func visitIfSet(visit func(*store.Chunk) error, chunk *store.Chunk) error {
@@ -89,20 +96,17 @@ func visitIfSet(visit func(*store.Chunk) error, chunk *store.Chunk) error {
 	return visit(chunk)
 }
 
-func (a *analyser) add(chunk *store.Chunk) error {
-	if err := visitIfSet(a.out.detected, chunk); err != nil {
-		return err
-	}
-	return a.Add(chunk)
-}
-
 func (a *analyser) finish(s *result.Summary, beatless []store.Beatless) (*analysis.Overview, error) {
+	if err := a.comparer.Flush(); err != nil {
+		return nil, err
+	}
 	s.AnalysisVersion = base.Release
 	return a.Finish(s, beatless)
 }
 
 // analyseStored analyses the results in dir, writes the labelled beats to a draft, and completes the summary.
-func analyseStored(ctx context.Context, dir string, draft *folder.Draft, s *result.Summary) (*analysis.Overview, error) {
+func analyseStored(ctx context.Context, dir string, draft *folder.Draft, s *result.Summary,
+) (*analysis.Overview, error) {
 	stored, err := store.Open(dir, *s)
 	if err != nil {
 		return nil, err
@@ -112,12 +116,12 @@ func analyseStored(ctx context.Context, dir string, draft *folder.Draft, s *resu
 	if err != nil {
 		return nil, err
 	}
-	labels := store.NewLabelWriter(draft, s)
+	labelled := store.NewLabelWriter(draft, s)
 	var overview *analysis.Overview
 	if s.SchemaVersion == 1 {
-		overview, err = upgrade(ctx, stored, draft, s, labels, beatless)
+		overview, err = upgrade(ctx, stored, draft, s, labelled, beatless)
 	} else {
-		a := newAnalyser(*s, nil, outputs{labelled: labels.Write})
+		a := newAnalyser(*s, labels.Fitted(), nil, outputs{labelled: labelled.Write})
 		if err = stored.Replay(ctx, store.Detected, a.Add); err == nil {
 			overview, err = a.finish(s, beatless)
 		}
@@ -125,16 +129,16 @@ func analyseStored(ctx context.Context, dir string, draft *folder.Draft, s *resu
 	if err != nil {
 		return nil, err
 	}
-	return overview, labels.Close(ctx)
+	return overview, labelled.Close(ctx)
 }
 
 // upgrade analyses results of schema 1. It describes their beats from the cleaned leads, as cleaning
 // now does, and adds the tables that they lack.
 func upgrade(ctx context.Context, stored *store.Results, draft *folder.Draft, s *result.Summary,
-	labels *store.Writer, beatless []store.Beatless,
+	labelled *store.Writer, beatless []store.Beatless,
 ) (*analysis.Overview, error) {
 	detections := store.NewDetectionWriter(draft, s)
-	a := newAnalyser(*s, nil, outputs{detected: detections.Write, labelled: labels.Write})
+	a := newAnalyser(*s, labels.Fitted(), nil, outputs{detected: detections.Write, labelled: labelled.Write})
 	signal := describe.Signal{RateHz: s.Input.RateHz}
 	var measurer describe.Measurer
 	err := stored.Replay(ctx, store.Detected, func(chunk *store.Chunk) error {
@@ -144,7 +148,7 @@ func upgrade(ctx context.Context, stored *store.Results, draft *folder.Draft, s 
 			return err
 		}
 		measurer.Measure(chunk, signal)
-		return a.add(chunk)
+		return a.comparer.Add(chunk)
 	})
 	if err != nil {
 		return nil, err
@@ -185,6 +189,9 @@ func conclude(ctx context.Context, draft *folder.Draft, s *result.Summary, overv
 		if err != nil {
 			return err
 		}
+	}
+	if err := store.WriteEvents(draft, s.Input, s.Events); err != nil {
+		return err
 	}
 	return store.WriteSummary(draft, *s)
 }

@@ -39,7 +39,7 @@ func TestBeatsAtAnyRateAndUnderTallTWaves(t *testing.T) {
 					o := cleanRecord(t, r, Options{})
 					o.wantBeats(t, r, 1)
 					o.wantQuality(t, 0, 130, result.Good)
-					if len(o.Events) > 0 || o.Totals.Labels[result.Normal] != len(o.beats) {
+					if o.kinds() != rateFinding(bpm) || o.Totals.Labels[result.Normal] != len(o.beats) {
 						t.Errorf("a steady rhythm has events %v and labels %v", o.Events, o.Totals.Labels)
 					}
 				})

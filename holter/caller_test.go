@@ -66,7 +66,8 @@ func TestACallersPanicReachesTheCaller(t *testing.T) {
 }
 
 func TestFinalBeatsAreThoseThatTheSummaryCountsAndSaveWrites(t *testing.T) {
-	labels := map[result.Label]int{result.Normal: 0, result.Supraventricular: 0, result.Ventricular: 0, result.Unknown: 0}
+	labels := map[result.Label]int{result.Normal: 0, result.Supraventricular: 0, result.Ventricular: 0,
+		result.Unknown: 0}
 	opt := Options{FinalBeats: func(beats []result.Beat) error {
 		for _, beat := range beats {
 			labels[beat.Label]++

@@ -34,23 +34,21 @@ func (r *Recording) Clean(ctx context.Context, opt Options, emit func(result.Chu
 	return j.summary, err
 }
 
-// runInMemory is run, followed by the review of an exercise test if it is one. A test is short, so its labels are held.
+// runInMemory is run, followed by the review of an exercise test if it is one. A test is short, so its beats are held.
 func (j *job) runInMemory(ctx context.Context, out outputs) (*exercise.Test, error) {
 	if j.summary.Settings.Exercise == nil {
 		_, err := j.run(ctx, out)
 		return nil, err
 	}
-	var labels []result.Label
+	var final []result.Beat
 	out.labelled = func(chunk *store.Chunk) error {
-		for _, beat := range chunk.Beats {
-			labels = append(labels, beat.Label)
-		}
+		final = store.AppendBeats(final, chunk.Beats)
 		return nil
 	}
 	if _, err := j.run(ctx, out); err != nil {
 		return nil, err
 	}
-	return reviewTest(&j.summary, j.cleanAgain(ctx, labels))
+	return reviewTest(&j.summary, j.cleanAgain(ctx, final))
 }
 
 // exporter turns the pipeline's chunks into the caller's. The conditioned leads are copied, since
@@ -84,10 +82,13 @@ func (j *job) run(ctx context.Context, out outputs) (*analysis.Overview, error) 
 	if err := j.findRest(ctx); err != nil {
 		return nil, err
 	}
-	a := newAnalyser(j.summary, j.options.FinalBeats, out)
+	if m, ok := j.options.Method.(observed); ok {
+		out.detected = m.Detected
+	}
+	a := newAnalyser(j.summary, j.options.model(), j.options.FinalBeats, out)
 	found, err := j.clean(ctx, j.config, func(chunk *store.Chunk, conditionedUV [][]float32) error {
 		doneS := float64(chunk.Samples.End) / j.config.RateHz
-		if err := a.add(chunk); err != nil {
+		if err := a.comparer.Add(chunk); err != nil {
 			return err
 		}
 		if out.cleaned != nil {
@@ -129,12 +130,12 @@ func (j *job) clean(ctx context.Context, config clean.Config, emit clean.Emit) (
 
 // cleanAgain stands in for stored results where there are none. Cleaning gives the same chunks every
 // time, and their beats take the final labels.
-func (j *job) cleanAgain(ctx context.Context, labels []result.Label) replay {
+func (j *job) cleanAgain(ctx context.Context, final []result.Beat) replay {
 	return func(visit func(*store.Chunk) error) error {
-		next := labels
+		next := final
 		_, err := j.clean(ctx, j.config, func(chunk *store.Chunk, _ [][]float32) error {
 			for i := range chunk.Beats {
-				chunk.Beats[i].Label, next = next[0], next[1:]
+				chunk.Beats[i].Beat, next = next[0], next[1:]
 			}
 			return visit(chunk)
 		})

@@ -21,7 +21,8 @@ func ExampleCleanFile() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(summary.Input.Leads, summary.Totals.Beats, "beats,", summary.Totals.Labels[result.Ventricular], "ventricular")
+	fmt.Println(summary.Input.Leads, summary.Totals.Beats, "beats,", summary.Totals.Labels[result.Ventricular],
+		"ventricular")
 	// Output: [I II V2] 140 beats, 9 ventricular
 }
 
@@ -33,10 +34,11 @@ func ExampleRecording_Clean() {
 	defer recording.Close()
 
 	samples := 0
-	_, err = recording.Clean(context.Background(), holter.Options{Leads: []string{"II"}}, func(chunk result.Chunk) error {
-		samples += len(chunk.LeadsUV[0])
-		return nil
-	})
+	_, err = recording.Clean(context.Background(), holter.Options{Leads: []string{"II"}},
+		func(chunk result.Chunk) error {
+			samples += len(chunk.LeadsUV[0])
+			return nil
+		})
 	fmt.Println(samples, err)
 	// Output: 30000 <nil>
 }

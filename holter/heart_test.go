@@ -145,7 +145,9 @@ func TestArrestsArePauses(t *testing.T) {
 					}
 					o := cleanRecord(t, arrested, Options{})
 					pauses := o.events(result.Pause)
-					offS := func(e result.Event) float64 { return max(math.Abs(e.StartS-lastS), math.Abs(e.EndS-nextS)) }
+					offS := func(e result.Event) float64 {
+						return max(math.Abs(e.StartS-lastS), math.Abs(e.EndS-nextS))
+					}
 					if len(pauses) != 1 || offS(pauses[0]) > 0.05 {
 						t.Fatalf("pauses %v, want one from %.2f s to %.2f s", pauses, lastS, nextS)
 					}

@@ -135,7 +135,9 @@ func replace(r *stress.Record, fromS, toS float64, value func(lead int, atS floa
 			x[i] = float32(value(k, float64(i)/r.RateHz))
 		}
 	}
-	r.Marks = slices.DeleteFunc(slices.Clone(r.Marks), func(m stress.Mark) bool { return m.Sample >= r.At(fromS) && m.Sample < r.At(toS) })
+	r.Marks = slices.DeleteFunc(slices.Clone(r.Marks), func(m stress.Mark) bool {
+		return m.Sample >= r.At(fromS) && m.Sample < r.At(toS)
+	})
 }
 
 // simulated returns a three-lead recording with motion in its middle, and its truth.

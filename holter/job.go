@@ -74,7 +74,8 @@ func checkTimes(s result.Settings, lengthS, rateHz float64) error {
 	case lengthS < shortestS:
 		return fmt.Errorf("it lasts %.3g s, too short to hold a heartbeat; check that it was copied whole", lengthS)
 	case base.Samples(s.FromS, rateHz) >= base.Samples(s.ToS, rateHz):
-		return fmt.Errorf("it lasts %g s and has no sample from %g s on; give an earlier Options.From", lengthS, s.FromS)
+		return fmt.Errorf("it lasts %g s and has no sample from %g s on; give an earlier Options.From", lengthS,
+			s.FromS)
 	case s.Rest != nil && s.Rest.StartS+result.WindowS > lengthS:
 		return fmt.Errorf("it lasts %g s, so the rest at %g s lies outside it; give an earlier %s",
 			lengthS, s.Rest.StartS, base.OptionOf("rest"))

@@ -4,7 +4,9 @@ import (
 	"errors"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/analysis/labels"
 	"github.com/holter-ica/holter/internal/clean"
+	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/wavelet"
 )
 
@@ -18,6 +20,13 @@ type Method interface {
 // ablated is a method with some of its stages switched off. Only the bench can make one, since the
 // setting's type is internal.
 type ablated interface{ Without() clean.Ablation }
+
+// observed is a method that is shown the beats as cleaning leaves them, in place of their being
+// stored. Only fitting can make one, since the chunk's type is internal.
+type observed interface{ Detected(*store.Chunk) error }
+
+// modelled is a method whose beats are labelled by other weights than the embedded ones. Only fitting can make one.
+type modelled interface{ Model() *labels.Model }
 
 // Auto is the default method. It runs the gates, JADE and the SWT on what the heartbeats do not
 // explain, and keeps its hands off whatever may be the heart's.

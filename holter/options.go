@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/analysis"
+	"github.com/holter-ica/holter/internal/analysis/labels"
 	"github.com/holter-ica/holter/internal/clean/condition"
 	"github.com/holter-ica/holter/internal/store"
 )
@@ -33,6 +35,8 @@ type Options struct {
 	FillGaps bool
 	// NoReport keeps Save from writing report.html.
 	NoReport bool
+	// Thresholds sets the limits of pauses and of slow and fast rhythms. A field that is 0 takes its default.
+	Thresholds result.Thresholds
 	// Exercise, if not nil, adds the review of an exercise test.
 	Exercise *Exercise
 	// KeepPatient carries the fields that identify the patient into the outputs.
@@ -89,7 +93,10 @@ func (o Options) Check() error {
 
 // settings fills in the defaults. The leads and the end of the span depend on the recording.
 func (o Options) settings() (result.Settings, error) {
-	s := result.Settings{FromS: o.From.Seconds(), ToS: o.To.Seconds(), Mains: string(o.Mains), HighpassHz: o.HighpassHz, KeepPatient: o.KeepPatient, Report: !o.NoReport}
+	s := result.Settings{
+		FromS: o.From.Seconds(), ToS: o.To.Seconds(), Mains: string(o.Mains), HighpassHz: o.HighpassHz,
+		KeepPatient: o.KeepPatient, Report: !o.NoReport,
+	}
 	wrong := func(problem string) (result.Settings, error) { return s, fmt.Errorf("%w: %s", ErrOptions, problem) }
 	if err := cmp.Or(o.method().describe(&s), o.Exercise.describe(&s)); err != nil {
 		return wrong(err.Error())
@@ -106,16 +113,21 @@ func (o Options) settings() (result.Settings, error) {
 	case hz == HighpassOff:
 		s.HighpassHz = 0
 	case hz < lowestHighpassHz || hz > highestHighpassHz || math.IsNaN(hz):
-		return wrong(fmt.Sprintf("Options.HighpassHz is %g and must be HighpassOff, or %g to %d Hz", hz, lowestHighpassHz, highestHighpassHz))
+		return wrong(fmt.Sprintf("Options.HighpassHz is %g and must be HighpassOff, or %g to %d Hz", hz,
+			lowestHighpassHz, highestHighpassHz))
 	}
 	if o.From < 0 || (o.To != 0 && o.To <= o.From) {
 		return wrong("Options.From may not be negative, and Options.To must come after it")
 	}
 	if o.RestFrom != 0 || o.RestTo != 0 {
-		s.Rest = (&result.Span{StartS: o.RestFrom.Seconds(), EndS: o.RestTo.Seconds()})
+		s.Rest = &result.Span{StartS: o.RestFrom.Seconds(), EndS: o.RestTo.Seconds()}
 		if s.Rest.StartS < 0 || s.Rest.EndS-s.Rest.StartS < result.WindowS {
 			return wrong(fmt.Sprintf("Options.RestFrom to Options.RestTo must last at least %d s", result.WindowS))
 		}
+	}
+	s.Thresholds = analysis.WithDefaults(o.Thresholds)
+	if err := checkThresholds(s.Thresholds); err != nil {
+		return wrong(err.Error())
 	}
 	if o.Jobs < 0 {
 		return wrong("Options.Jobs may not be negative")
@@ -133,6 +145,27 @@ func (o Options) settings() (result.Settings, error) {
 	s.Formats = slices.Compact(s.Formats)
 	s.FillGaps = o.FillGaps
 	return s, nil
+}
+
+func checkThresholds(t result.Thresholds) error {
+	// A shorter interval is an ordinary one at 40 bpm.
+	const shortestPauseS, longestPauseS, lowestBPM, highestBPM = 1.5, 60, 20, 300
+	if !(t.PauseS >= shortestPauseS && t.PauseS <= longestPauseS) {
+		return fmt.Errorf("Options.Thresholds.PauseS is %g and must be %g to %d s", t.PauseS, shortestPauseS,
+			longestPauseS)
+	}
+	if !(lowestBPM <= t.SlowBPM && t.SlowBPM < t.FastBPM && t.FastBPM <= highestBPM) {
+		return fmt.Errorf("Options.Thresholds.SlowBPM is %g and Options.Thresholds.FastBPM is %g; "+
+			"the first must be the lower, and both %d to %d", t.SlowBPM, t.FastBPM, lowestBPM, highestBPM)
+	}
+	return nil
+}
+
+func (o Options) model() *labels.Model {
+	if m, ok := o.Method.(modelled); ok {
+		return m.Model()
+	}
+	return labels.Fitted()
 }
 
 func (o Options) method() Method {

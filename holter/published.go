@@ -60,12 +60,13 @@ func (m Yoon) describe(s *result.Settings) error {
 func (m Yoon) configure(c *clean.Config) {
 	v := cmp.Or(m.Variant, Prop)
 	c.Rules = m.rules()
-	c.Method = clean.Gated{ICA: ica.Yoon{ByKurtosis: v == Con || v == MCon, Zero: v == CProp || v == Con, HighpassHz: m.HighpassHz}, Ungated: v != Prop}
+	removal := ica.Yoon{ByKurtosis: v == Con || v == MCon, Zero: v == CProp || v == Con, HighpassHz: m.HighpassHz}
+	c.Method = clean.Gated{ICA: removal, Ungated: v != Prop}
 }
 
 // These run a method of package wavelet on every lead, a minute at a time.
 type (
-	// Strasser erases some ventricular beats.
+	// Strasser erases some ventricular beats. wavelet.Strasser explains its fields, as do the others' namesakes.
 	Strasser wavelet.Strasser
 	// Nagai erases some premature beats.
 	Nagai wavelet.Nagai

@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/holter-ica/holter/holter"
+	"github.com/holter-ica/holter/holter/result"
 )
 
 const defaultOut = "holter-out"
@@ -40,6 +41,9 @@ func cleanFlags() []cli.Flag {
 		},
 		&cli.StringFlag{Name: "mains", Value: "auto", Usage: "hum to remove, in `HZ`: auto, 50, 60 or off"},
 		&cli.StringFlag{Name: "highpass", Value: "0.14", Usage: "corner of the high-pass in `HZ`, or off"},
+		&cli.Float64Flag{Name: "pause", Usage: "an interval over so many `SECONDS` is a pause", DefaultText: "2.5"},
+		&cli.Float64Flag{Name: "slow", Usage: "a rate below `BPM` for 30 s is bradycardia", DefaultText: "50"},
+		&cli.Float64Flag{Name: "fast", Usage: "a rate above `BPM` for 30 s is tachycardia", DefaultText: "100"},
 		keepPatientFlag(),
 		fillGapsFlag(),
 		&cli.IntFlag{Name: "jobs", Usage: "use `N` cores", DefaultText: "all"},
@@ -57,6 +61,14 @@ func cleanOptions(c *cli.Context) (opt holter.Options, err error) {
 		Leads: list(c.String("leads")), Mains: holter.Mains(strings.ToLower(c.String("mains"))),
 		KeepPatient: c.Bool("keep-patient"), NoReport: c.Bool("no-report"), Jobs: c.Int("jobs"),
 		FillGaps: c.Bool("fill-gaps"),
+	}
+	opt.Thresholds = result.Thresholds{PauseS: c.Float64("pause"), SlowBPM: c.Float64("slow"),
+		FastBPM: c.Float64("fast")}
+	for _, name := range []string{"pause", "slow", "fast"} {
+		// The library would take 0 for the default.
+		if c.IsSet(name) && c.Float64(name) == 0 {
+			return opt, usageError(fmt.Sprintf("--%s is 0 and must be above that", name))
+		}
 	}
 	for _, format := range list(strings.ToLower(c.String("format"))) {
 		opt.Formats = append(opt.Formats, holter.Format(format))

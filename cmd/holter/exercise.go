@@ -27,7 +27,7 @@ func exerciseCommand() *cli.Command {
 				Name:  "stop",
 				Usage: "the `TIME` at which the exercise ends", DefaultText: "where the heart rate leaves its peak",
 			},
-			&cli.StringFlag{Name: "stages", Usage: "a CSV `FILE` with each stage's name and start, and perhaps its load"},
+			&cli.StringFlag{Name: "stages", Usage: "a CSV `FILE` with each stage's name, start and any load"},
 			&cli.Float64Flag{
 				Name: "age", Usage: "age in `YEARS`, for the predicted peak rate", DefaultText: "unknown",
 			},

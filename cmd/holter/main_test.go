@@ -71,8 +71,8 @@ func TestTheMainJob(t *testing.T) {
 	t.Chdir(t.TempDir())
 	expect(t, exitDone, says("0:02:00 of I, II, V2", "routes", "restored", "140 (131 N, 0 S, 9 V", "before",
 		"report.html"), "clean", walk, "--format", "parquet,edf,wfdb")
-	want := ".holter beatless.parquet beats.parquet detections.parquet ensembles.parquet leads.parquet " +
-		"report.html summary.json walk.dat walk.edf walk.hea walk.qrs windows.parquet"
+	want := ".holter beatless.parquet beats.parquet detections.parquet ensembles.parquet events.parquet " +
+		"leads.parquet report.html summary.json walk.dat walk.edf walk.hea walk.qrs windows.parquet"
 	if got := listing("holter-out/walk"); got != want ||
 		listing("holter-out") != ".holter-state index.html index.parquet walk" {
 		t.Error(got, listing("holter-out"))
@@ -97,7 +97,7 @@ func TestTheMainJob(t *testing.T) {
 func TestWrongUsage(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for args, part := range map[string]string{
-		"clean": "name a recording", "wash": "no command", "clean x --fast": "not defined",
+		"clean": "name a recording", "wash": "no command", "clean x --quick": "not defined",
 		"clean x --format pdf": "--format", "clean x --from 1:99": "--from",
 		"clean x --shard 2/2": "--shard", "clean x --method best": "--method",
 		"clean x --alpha 0.5":              "belongs to --method nagai",

@@ -8,14 +8,21 @@ type Event struct {
 	// Beats counts the beats of a run or an episode, and BPM is their mean rate. Both are 0 for other events.
 	Beats int     `json:"beats,omitempty"`
 	BPM   float64 `json:"bpm,omitempty"`
+	// Lead and UV are the lead and the level of an event that has them, and Text is what a marker says.
+	Lead string  `json:"lead,omitempty"`
+	UV   float64 `json:"uv,omitempty"`
+	Text string  `json:"text,omitempty"`
 }
 
 // EventKind names a kind of event.
 type EventKind string
 
 const (
-	// Pause is a quiet, live baseline with no QRS complex for more than 2.5 s.
+	// Pause is a quiet, live baseline with no QRS complex for more than Thresholds.PauseS.
 	Pause EventKind = "pause"
+	// Silence is a quiet baseline of over two minutes, which a lead that is off and an arrest both give.
+	// It takes no part in rates or readable time.
+	Silence EventKind = "silence"
 	// Oscillation is a sustained wave with no sharp beats. It may be ventricular flutter or fibrillation.
 	Oscillation EventKind = "oscillation"
 	// VentricularRun is three or more ventricular beats in a row.
@@ -24,6 +31,15 @@ const (
 	SupraventricularRun EventKind = "supraventricular_run"
 	// AtrialFibrillation lasts 30 s or more, or for most of a shorter recording.
 	AtrialFibrillation EventKind = "atrial_fibrillation"
+	// Bradycardia and Tachycardia last 30 s or more, with a mean rate beyond Thresholds.SlowBPM or FastBPM.
+	Bradycardia EventKind = "bradycardia"
+	Tachycardia EventKind = "tachycardia"
+	// Bigeminy and Trigeminy have a ventricular beat in every second or third place, three times or more.
+	Bigeminy  EventKind = "bigeminy"
+	Trigeminy EventKind = "trigeminy"
+	// BlockedP is a P wave that comes on time and that no QRS complex follows, or several between
+	// successive beats. Its Beats counts the waves, and its BPM is the rate of the complexes.
+	BlockedP EventKind = "blocked_p"
 	// NoCapture is one pacing spike or several in a row that no QRS complex follows.
 	NoCapture EventKind = "no_capture"
 )

@@ -120,7 +120,23 @@ type Beat struct {
 	POnsetMs, TEndMs float32
 	// Paced is set if a pacemaker began the beat, or part of it. Its label is then Unknown.
 	Paced bool
+	// Rhythm is the rhythm that the beat belongs to. It is empty where the label is provisional.
+	Rhythm BeatRhythm
 }
+
+// BeatRhythm names a rhythm.
+type BeatRhythm string
+
+// Where two would hold, the earlier in this list does. RhythmSinus stands for any that is none of the others.
+const (
+	RhythmVentricularRun      BeatRhythm = "ventricular_run"
+	RhythmFibrillation        BeatRhythm = "atrial_fibrillation"
+	RhythmPaced               BeatRhythm = "paced"
+	RhythmSupraventricularRun BeatRhythm = "supraventricular_run"
+	RhythmBigeminy            BeatRhythm = "bigeminy"
+	RhythmTrigeminy           BeatRhythm = "trigeminy"
+	RhythmSinus               BeatRhythm = "sinus"
+)
 
 // Label is a beat's likely origin.
 type Label string

@@ -4,12 +4,19 @@ package result
 // pointer is nil where the recording does not give the figure.
 type Rhythm struct {
 	HeartRate
-	LongestPause     *Event       `json:"longest_pause"`
-	Pauses           int          `json:"pauses"`
-	Oscillations     int          `json:"oscillations"`
+	LongestPause *Event `json:"longest_pause"`
+	Pauses       int    `json:"pauses"`
+	Oscillations int    `json:"oscillations"`
+	// AFShare, from 0 to 1, is the share of the time between beats that is in atrial fibrillation.
+	AFShare          float64      `json:"af_share"`
+	AFEpisodes       int          `json:"af_episodes"`
+	LongestAF        *Event       `json:"longest_af"`
+	PacedBeats       int          `json:"paced_beats"`
 	Ventricular      Ectopy       `json:"ventricular"`
 	Supraventricular Ectopy       `json:"supraventricular"`
 	Variability      *Variability `json:"variability"`
+	// NoVariability says why Variability is nil.
+	NoVariability NoVariability `json:"no_variability,omitempty"`
 	// Hours follow the recorder's clock, so the first and the last may be short.
 	Hours []Hour       `json:"hours"`
 	Leads []LeadTotals `json:"leads"`
@@ -34,9 +41,21 @@ type Ectopy struct {
 	// Runs counts those of three beats or more.
 	Runs       int    `json:"runs"`
 	LongestRun *Event `json:"longest_run"`
+	FastestRun *Event `json:"fastest_run"`
 }
 
-// Variability is that of the intervals between two normal beats, where some lead is good or restored.
+// NoVariability is a reason for giving no heart rate variability.
+type NoVariability string
+
+// The first two hold if fibrillation and pacing together have over four fifths of the beats.
+const (
+	MostlyFibrillation NoVariability = "atrial_fibrillation"
+	MostlyPaced        NoVariability = "paced"
+	TooFewIntervals    NoVariability = "too_few_intervals"
+)
+
+// Variability is that of the intervals between two normal beats, outside atrial fibrillation and
+// pacing, where some lead is good or restored.
 type Variability struct {
 	Intervals    int     `json:"intervals"`
 	SDNNMs       float64 `json:"sdnn_ms"`

@@ -35,11 +35,21 @@ type Settings struct {
 	Rest  *Span  `json:"rest"`
 	Mains string `json:"mains"`
 	// HighpassHz is 0 for none.
-	HighpassHz  float64 `json:"highpass_hz"`
-	KeepPatient bool    `json:"keep_patient"`
-	Report      bool    `json:"report"`
+	HighpassHz  float64    `json:"highpass_hz"`
+	KeepPatient bool       `json:"keep_patient"`
+	Report      bool       `json:"report"`
+	Thresholds  Thresholds `json:"thresholds"`
 	// Exercise is set only for an exercise test.
 	Exercise *ExerciseSettings `json:"exercise,omitempty"`
+}
+
+// Thresholds are the limits of a finding that labs set differently.
+type Thresholds struct {
+	// PauseS is the interval above which there is a pause. The default is 2.5 s.
+	PauseS float64 `json:"pause_s"`
+	// SlowBPM and FastBPM are the rates beyond which there is bradycardia or tachycardia. The defaults are 50 and 100.
+	SlowBPM float64 `json:"slow_bpm"`
+	FastBPM float64 `json:"fast_bpm"`
 }
 
 // ExerciseSettings are the options of an exercise test. What was not given is 0 or empty.

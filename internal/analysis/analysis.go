@@ -7,7 +7,10 @@
 package analysis
 
 import (
+	"cmp"
+
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/analysis/labels"
 	"github.com/holter-ica/holter/internal/store"
 )
 
@@ -24,25 +27,41 @@ type Overview struct {
 type Analysis struct {
 	rateHz   float64
 	labelled func(*store.Chunk) error
+	segments segments
 
 	totals      totals
 	hours       hours
 	all         rates
 	recent      recentBeats
 	variability variability
-	runs        runs
+	episodes    episodes
+	pauses      shortPauses
+	blocked     blockedWaves
 	classes     classes
 	overview    Overview
 }
 
 // New starts the analysis of the recording and the span that a summary describes. labelled receives
 // the chunks in order once their labels are final, without leads or ensembles.
-func New(s result.Summary, labelled func(*store.Chunk) error) *Analysis {
-	leads, span := len(s.Input.Leads), store.SpanOf(s)
-	return &Analysis{
+func New(s result.Summary, model *labels.Model, labelled func(*store.Chunk) error) *Analysis {
+	leads, span, limits := len(s.Input.Leads), store.SpanOf(s), WithDefaults(s.Settings.Thresholds)
+	a := &Analysis{
 		rateHz: s.Input.RateHz, labelled: labelled,
 		totals: newTotals(s), hours: newHours(s), classes: newClasses(s.Input),
+		episodes: newEpisodes(limits), pauses: shortPauses{pauseS: limits.PauseS},
 		overview: Overview{Trend: newTrend(leads, span)},
+	}
+	a.segments = segments{rateHz: a.rateHz, labeller: labels.New(model), labelled: a.tally}
+	return a
+}
+
+// WithDefaults fills in the thresholds that are 0. The rates are those of the 2018 ACC/AHA/HRS guideline on
+// bradycardia, and of the 2015 one on supraventricular tachycardia.
+func WithDefaults(t result.Thresholds) result.Thresholds {
+	const slowBPM, fastBPM = 50, 100
+	return result.Thresholds{
+		PauseS: cmp.Or(t.PauseS, storedPauseS), SlowBPM: cmp.Or(t.SlowBPM, slowBPM),
+		FastBPM: cmp.Or(t.FastBPM, fastBPM),
 	}
 }
 
@@ -51,59 +70,69 @@ func (a *Analysis) Add(chunk *store.Chunk) error {
 	for _, e := range chunk.Ensembles {
 		a.classes.addEnsemble(e)
 	}
-	return a.tally(chunk)
+	return a.segments.add(chunk)
 }
 
 // tally adds a chunk whose labels are final to the figures.
-func (a *Analysis) tally(chunk *store.Chunk) error {
+func (a *Analysis) tally(chunk *store.Chunk, verdicts []labels.Verdict) error {
 	for window := range chunk.ByWindow(a.rateHz) {
 		a.totals.addWindow(window)
 		a.hours.addWindow(window)
 		a.overview.addWindow(window)
 		for i := range window.Beats {
-			a.addBeat(&window.Beats[i], window)
+			a.addBeat(&window.Beats[i], verdicts[i], window)
 		}
+		verdicts = verdicts[len(window.Beats):]
 	}
 	return a.labelled(chunk)
 }
 
-func (a *Analysis) addBeat(beat *store.Detection, window store.Window) {
+func (a *Analysis) addBeat(beat *store.Detection, verdict labels.Verdict, window store.Window) {
+	timed, isTrusted := newTimedBeat(beat.Beat, verdict, a.rateHz), window.IsTrusted()
 	atS := float64(beat.Sample) / a.rateHz
 	hour, bin := a.hours.at(atS), a.overview.binOf(window)
 	a.totals.addBeat(beat.Beat)
 	hour.addBeat(beat.Label)
 	bin.addLevels(beat)
 	a.classes.addBeat(beat.Beat)
-	a.runs.add(beat.Beat, atS)
-	a.variability.add(beat.Beat, window.IsTrusted())
+	a.episodes.add(timed)
+	a.pauses.add(timed, isTrusted)
+	a.blocked.add(timed, &beat.Shape, isTrusted)
+	a.variability.add(beat.Beat, isTrusted)
 
-	if !window.IsReadable() || !hasInterval(beat.Beat) {
+	if !window.IsReadable() || !timed.hasInterval() {
 		a.recent.restart(atS)
 		return
 	}
-	rrS := float64(beat.RRMs) / 1000
-	rate, isLongEnough := a.recent.add(atS, rrS, window.IsTrusted())
-	isTrusted := a.recent.isTrusted()
+	rate, isLongEnough := a.recent.add(atS, timed.rrS, isTrusted)
+	isSure := a.recent.isTrusted()
 	for _, sums := range [...]*rates{&a.all, &hour.rates, &bin.rates} {
-		sums.addInterval(rrS)
+		sums.addInterval(timed.rrS)
 		if isLongEnough {
-			sums.addRate(rate, isTrusted)
+			sums.addRate(rate, isSure)
 		}
 	}
 }
 
 // Finish sets the summary's totals, events and rhythm, once every chunk has been added.
 func (a *Analysis) Finish(s *result.Summary, beatless []store.Beatless) (*Overview, error) {
-	s.Events = listEvents(beatless, a.runs.finish())
-	s.Totals = a.totals.finish(s.Totals.MainsHz)
+	if err := a.segments.flush(); err != nil {
+		return nil, err
+	}
+	s.Settings.Thresholds = WithDefaults(s.Settings.Thresholds)
+	s.Events = inOrder(append(a.episodes.finish(),
+		beatlessEvents(beatless, a.pauses.pauseS), a.pauses.events, a.blocked.events)...)
+	s.Totals = a.totals.finish(s.Totals.MainsHz, s.Events)
 	s.Rhythm = result.Rhythm{
 		HeartRate:        a.all.figures(),
-		Variability:      a.variability.figures(),
+		AFShare:          a.episodes.fibrillationShare(),
+		PacedBeats:       a.totals.paced,
 		Ventricular:      result.Ectopy{Beats: s.Totals.Labels[result.Ventricular]},
 		Supraventricular: result.Ectopy{Beats: s.Totals.Labels[result.Supraventricular]},
 		Hours:            a.hours.finish(s.Events),
 		Leads:            a.totals.byLead(s.Input.Leads),
 	}
+	s.Rhythm.Variability, s.Rhythm.NoVariability = a.variability.figures()
 	countEvents(&s.Rhythm, s.Events)
 	a.overview.Classes = a.classes.finish()
 	return &a.overview, nil

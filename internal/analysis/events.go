@@ -6,63 +6,56 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
-	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
 )
 
 const (
-	// shortestRun is the number of ectopic beats in a row that Holter reports call a run.
-	shortestRun = 3
-	// longestRRMs is 24 bpm. A longer interval breaks a run, and is no interval between normal beats.
-	longestRRMs = 2500
+	// silenceS is the length beyond which a quiet baseline is more often a lead that is off than an arrest.
+	silenceS = 120
+	// storedPauseS is the length above which cleaning examines a stretch with no beats, and stores it.
+	storedPauseS = 2.5
 )
 
-// hasInterval reports whether the time since the beat before is known.
-func hasInterval(beat result.Beat) bool { return !vec.IsNaN(beat.RRMs) }
-
-// continues reports whether a beat follows the one before with no break or pause.
-func continues(beat result.Beat) bool { return beat.RRMs <= longestRRMs }
-
-var runKinds = map[result.Label]result.EventKind{
-	result.Ventricular:      result.VentricularRun,
-	result.Supraventricular: result.SupraventricularRun,
-}
-
-// runs finds the runs of ectopic beats in a series. The zero value is ready.
-type runs struct {
-	events []result.Event
-	open   result.Event
-}
-
-func (r *runs) add(beat result.Beat, atS float64) {
-	atS = base.Milliseconds(atS)
-	if kind := runKinds[beat.Label]; kind != r.open.Kind || !continues(beat) {
-		r.finish()
-		r.open = result.Event{Kind: kind, StartS: atS}
-	}
-	r.open.EndS = atS
-	r.open.Beats++
-}
-
-// finish ends the open run, and returns all.
-func (r *runs) finish() []result.Event {
-	if r.open.Kind != "" && r.open.Beats >= shortestRun {
-		r.events = append(r.events, r.open)
-	}
-	r.open = result.Event{}
-	return r.events
-}
-
-// listEvents joins the events of the beatless spans with the others, in order of their start.
-func listEvents(beatless []store.Beatless, others []result.Event) []result.Event {
-	kinds := map[store.BeatlessKind]result.EventKind{
-		store.Quiet: result.Pause, store.Oscillating: result.Oscillation, store.Uncaptured: result.NoCapture,
-	}
-	events := []result.Event{}
+// beatlessEvents names the stretches with no beats.
+func beatlessEvents(beatless []store.Beatless, pauseS float64) (events []result.Event) {
 	for _, span := range beatless {
-		events = append(events, result.Event{Kind: kinds[span.Kind], StartS: span.StartS, EndS: span.EndS})
+		e := result.Event{StartS: span.StartS, EndS: span.EndS}
+		switch lengthS := span.EndS - span.StartS; {
+		case span.Kind == store.Oscillating:
+			e.Kind = result.Oscillation
+		case span.Kind == store.Uncaptured:
+			e.Kind = result.NoCapture
+		case lengthS > silenceS:
+			e.Kind = result.Silence
+		case lengthS > pauseS || pauseS <= storedPauseS:
+			e.Kind = result.Pause
+		default:
+			continue
+		}
+		events = append(events, e)
 	}
-	events = append(events, others...)
+	return events
+}
+
+// shortPauses finds the pauses that are too short for cleaning to have stored. It takes an interval
+// for one only where a missed beat would have been plain to see.
+type shortPauses struct {
+	pauseS     float64
+	events     []result.Event
+	wasTrusted bool
+}
+
+func (p *shortPauses) add(b timedBeat, isTrusted bool) {
+	if isTrusted && p.wasTrusted && b.rrS > p.pauseS && b.rrS <= storedPauseS {
+		p.events = append(p.events, result.Event{Kind: result.Pause, StartS: base.Milliseconds(b.atS - b.rrS),
+			EndS: b.atS})
+	}
+	p.wasTrusted = isTrusted
+}
+
+// inOrder joins lists of events, in order of their start.
+func inOrder(lists ...[]result.Event) []result.Event {
+	events := append([]result.Event{}, slices.Concat(lists...)...)
 	slices.SortStableFunc(events, func(a, b result.Event) int { return cmp.Compare(a.StartS, b.StartS) })
 	return events
 }
@@ -73,9 +66,10 @@ func countEvents(rhythm *result.Rhythm, events []result.Event) {
 		switch e.Kind {
 		case result.Pause:
 			rhythm.Pauses++
-			if longest := rhythm.LongestPause; longest == nil || e.EndS-e.StartS > longest.EndS-longest.StartS {
-				rhythm.LongestPause = &e
-			}
+			keepLonger(&rhythm.LongestPause, e)
+		case result.AtrialFibrillation:
+			rhythm.AFEpisodes++
+			keepLonger(&rhythm.LongestAF, e)
 		case result.Oscillation:
 			rhythm.Oscillations++
 		case result.VentricularRun:
@@ -86,9 +80,18 @@ func countEvents(rhythm *result.Rhythm, events []result.Event) {
 	}
 }
 
+func keepLonger(longest **result.Event, e result.Event) {
+	if *longest == nil || e.EndS-e.StartS > (*longest).EndS-(*longest).StartS {
+		*longest = &e
+	}
+}
+
 func countRun(ectopy *result.Ectopy, run result.Event) {
 	ectopy.Runs++
 	if ectopy.LongestRun == nil || run.Beats > ectopy.LongestRun.Beats {
 		ectopy.LongestRun = &run
+	}
+	if ectopy.FastestRun == nil || run.BPM > ectopy.FastestRun.BPM {
+		ectopy.FastestRun = &run
 	}
 }

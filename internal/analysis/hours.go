@@ -63,10 +63,21 @@ func (h *hour) addBeat(label result.Label) {
 	}
 }
 
+// leaveOut takes an event's time from the readable time.
+func (h *hours) leaveOut(e result.Event) {
+	for i := range h.rows {
+		row := &h.rows[i]
+		sharedS := max(0, min(e.EndS, row.EndS)-max(e.StartS, row.StartS))
+		row.ReadableS = max(0, row.ReadableS-sharedS)
+	}
+}
+
 func (h *hours) finish(events []result.Event) (rows []result.Hour) {
 	for _, e := range events {
 		if e.Kind == result.Pause {
 			h.at(e.StartS).Pauses++
+		} else if e.Kind == result.Silence {
+			h.leaveOut(e)
 		}
 	}
 	for _, row := range h.rows {

@@ -52,10 +52,13 @@ func (r *recentBeats) isTrusted() bool {
 
 func tenths(x float64) float64 { return math.Round(10*x) / 10 }
 
+func thousandths(x float64) float64 { return math.Round(1000*x) / 1000 }
+
 // rates adds up the heart rate of some stretch.
 type rates struct {
 	intervals, seconds float64
-	// Noise hides some beats and adds others, so unsteady extremes from poor windows count only if there are no others.
+	// Noise hides some beats and adds others, so unsteady extremes from poor windows count only if
+	// there are no others.
 	lowest, highest result.TimedRate
 	trusted         bool
 }
@@ -79,9 +82,17 @@ func (r *rates) addRate(rate result.TimedRate, trusted bool) {
 	}
 }
 
+// meanBPM is 0 if there is no interval.
+func (r rates) meanBPM() float64 {
+	if r.intervals == 0 {
+		return 0
+	}
+	return tenths(60 * r.intervals / r.seconds)
+}
+
 func (r rates) figures() (h result.HeartRate) {
 	if r.intervals > 0 {
-		h.MeanBPM = new(tenths(60 * r.intervals / r.seconds))
+		h.MeanBPM = new(r.meanBPM())
 	}
 	if r.highest.BPM > 0 {
 		h.Lowest, h.Highest = &r.lowest, &r.highest

@@ -14,6 +14,7 @@ type totals struct {
 	samples base.Span
 	scores  meanScores
 	leads   []leadTotals
+	paced   int
 }
 
 type leadTotals struct {
@@ -98,10 +99,18 @@ func (t *totals) recordedS(span base.Span) float64 {
 func (t *totals) addBeat(beat result.Beat) {
 	t.Beats++
 	t.Labels[beat.Label]++
+	if beat.Paced {
+		t.paced++
+	}
 	t.scores.add(beat.CorrBefore, beat.CorrAfter)
 }
 
-func (t *totals) finish(mainsHz []float64) result.Totals {
+func (t *totals) finish(mainsHz []float64, events []result.Event) result.Totals {
+	for _, e := range events {
+		if e.Kind == result.Silence {
+			t.ReadableS = max(0, t.ReadableS-(e.EndS-e.StartS))
+		}
+	}
 	totals := t.Totals
 	totals.AnalysedS, totals.ReadableS = base.Milliseconds(t.AnalysedS), base.Milliseconds(t.ReadableS)
 	totals.CorrBefore, totals.CorrAfter = t.scores.means()

@@ -11,13 +11,14 @@ import (
 // annotationFile is the name of the MIT annotations that go with a WFDB export.
 func (s schema) annotationFile() string { return wfdb.RecordName(s.name) + ".qrs" }
 
-// annotationFile writes the beats, and each change of quality.
+// annotationFile writes the beats, and each change of quality or rhythm.
 type annotationFile struct {
 	*wfdb.AnnotationWriter
 	rateHz float64
 	// first is the sample that ticks count from, or negative until it is known.
 	first  int64
 	grades string
+	rhythm result.BeatRhythm
 }
 
 func newAnnotationFile(out io.Writer, rateHz float64) sink {
@@ -36,13 +37,35 @@ func (f *annotationFile) Write(chunk *Chunk) error {
 			}
 		}
 		for _, beat := range window.Beats {
-			code, _ := wfdb.Code(string(beat.Label))
-			if err := f.put(wfdb.Annotation{Code: code}, beat.Sample); err != nil {
+			if err := f.putBeat(beat.Beat); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// rhythmNotes are the names of the MIT-BIH Arrhythmia Database.
+var rhythmNotes = map[result.BeatRhythm]string{
+	result.RhythmSinus: "(N", result.RhythmFibrillation: "(AFIB", result.RhythmPaced: "(P",
+	result.RhythmVentricularRun: "(VT", result.RhythmSupraventricularRun: "(SVTA",
+	result.RhythmBigeminy: "(B", result.RhythmTrigeminy: "(T",
+}
+
+func (f *annotationFile) putBeat(beat result.Beat) error {
+	if beat.Rhythm != f.rhythm {
+		f.rhythm = beat.Rhythm
+		code, _ := wfdb.Code("+")
+		if err := f.put(wfdb.Annotation{Code: code, Text: rhythmNotes[beat.Rhythm]}, beat.Sample); err != nil {
+			return err
+		}
+	}
+	symbol := string(beat.Label)
+	if beat.Paced {
+		symbol = "/"
+	}
+	code, _ := wfdb.Code(symbol)
+	return f.put(wfdb.Annotation{Code: code}, beat.Sample)
 }
 
 func (f *annotationFile) put(a wfdb.Annotation, sample int64) error {

@@ -29,13 +29,23 @@ type Chunk struct {
 	Windows   []result.Window
 	Beats     []Detection
 	Ensembles []result.Ensemble
+	// Band serves to compare the beats' shapes. It is not stored.
+	Band Band
+}
+
+// Band is a low-passed copy of the cleaned leads at a low rate, which reaches a little beyond its chunk.
+type Band struct {
+	// First is the number of its first sample, at that rate and from the recording's start.
+	First   int64
+	LeadsUV [][]float32
 }
 
 // Detection is a beat as cleaning leaves it. Its label is provisional.
 type Detection struct {
 	result.Beat
 	// STUV has each lead's level 60 ms after the J point against its PQ level, or NaN.
-	STUV []float32
+	STUV  []float32
+	Shape Shape
 }
 
 // CopyTo makes dst a copy that shares no storage with d, and reuses dst's own.
@@ -104,9 +114,13 @@ const (
 
 // The values of the enumerations, in the order in which results list them.
 var (
-	Qualities     = []result.Quality{result.Good, result.Restored, result.Poor, result.Unreadable}
-	Routes        = []result.Route{result.RouteNone, result.RouteICA, result.RouteSWT}
-	Labels        = []result.Label{result.Normal, result.Supraventricular, result.Ventricular, result.Unknown}
+	Qualities = []result.Quality{result.Good, result.Restored, result.Poor, result.Unreadable}
+	Routes    = []result.Route{result.RouteNone, result.RouteICA, result.RouteSWT}
+	Labels    = []result.Label{result.Normal, result.Supraventricular, result.Ventricular, result.Unknown}
+	rhythms   = []result.BeatRhythm{
+		result.RhythmSinus, result.RhythmFibrillation, result.RhythmPaced, result.RhythmVentricularRun,
+		result.RhythmSupraventricularRun, result.RhythmBigeminy, result.RhythmTrigeminy,
+	}
 	beatlessKinds = []BeatlessKind{Quiet, Oscillating, Uncaptured}
 	reasons       = []result.Reason{
 		result.ReasonClean, result.ReasonNoisy, result.ReasonGaussian, result.ReasonInsufficientWhitening,

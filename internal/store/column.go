@@ -56,6 +56,13 @@ func laterMeasurement[Row any](name string, field func(*Row) *float32) column[Ro
 	return c
 }
 
+// laterFlag is a flag that results of schema 1 lack.
+func laterFlag[Row any](name string, field func(*Row) *bool) column[Row] {
+	c := scalar(name, table.Boolean, field, (*table.Writer).Boolean, table.Cell.Boolean)
+	c.absent = func(row *Row) { *field(row) = false }
+	return c
+}
+
 func list[Row any](name string, field func(*Row) *[]float32) column[Row] {
 	return column[Row]{
 		Column: table.Column{Name: name, Type: table.Float32List},
@@ -82,7 +89,8 @@ func text[Row any](name string, value func(*Row) string) column[Row] {
 }
 
 // choice is a text column with a fixed set of values. index and set map a row to and from a place among them.
-func choice[Row any, Name ~string](name string, values []Name, value func(*Row) Name, set func(*Row, int)) column[Row] {
+func choice[Row any, Name ~string](name string, values []Name, value func(*Row) Name, set func(*Row, int),
+) column[Row] {
 	c := text(name, func(row *Row) string { return string(value(row)) })
 	c.read = func(cell table.Cell, row *Row) error {
 		i := slices.IndexFunc(values, func(known Name) bool { return string(known) == string(cell.Text()) })

@@ -26,7 +26,8 @@ type leadTable struct {
 }
 
 func newLeadTable(out io.Writer, s schema, gaps []result.Span) sink {
-	return &leadTable{SampleWriter: table.NewSampleWriter(out, s.leadColumns(), s.metadata()), clock: s.clock, gaps: gaps}
+	return &leadTable{SampleWriter: table.NewSampleWriter(out, s.leadColumns(), s.metadata()), clock: s.clock,
+		gaps: gaps}
 }
 
 func (t *leadTable) Write(chunk *Chunk) error {

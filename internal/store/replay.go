@@ -118,7 +118,9 @@ func (p *replay) readBeats() (err error) {
 
 func (p *replay) readEnsembles(endS float64) (err error) {
 	c := &p.chunk
-	c.Ensembles, err = p.ensembles.appendWhile(c.Ensembles[:0], func(e *result.Ensemble) bool { return e.StartS < endS })
+	c.Ensembles, err = p.ensembles.appendWhile(c.Ensembles[:0], func(e *result.Ensemble) bool {
+		return e.StartS < endS
+	})
 	half := int(base.Samples(EnsembleHalfS, p.Input.RateHz))
 	for _, e := range c.Ensembles {
 		if e.RIndex != half || len(e.UV) != 2*half+1 || e.Beats < 1 {
@@ -145,7 +147,8 @@ func (r *Results) Beatless() ([]Beatless, error) {
 func IsDerived(input result.Input, file string) bool {
 	s := schemaOf(input)
 	switch file {
-	case SummaryFile, ReportFile, s.beats().file, s.annotationFile(), s.exerciseBins().file, s.exerciseStages().file:
+	case SummaryFile, ReportFile, s.beats().file, s.events().file, s.annotationFile(),
+		s.exerciseBins().file, s.exerciseStages().file:
 		return true
 	}
 	return false

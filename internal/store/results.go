@@ -21,7 +21,8 @@ func ReadSummary(dir string) (s result.Summary, err error) {
 	}
 	switch {
 	case err == nil && s.SchemaVersion > base.Schema:
-		return s, fmt.Errorf("%s: it was written by holter %s, which is newer than this one; update holter", path, s.Version)
+		return s, fmt.Errorf("%s: it was written by holter %s, which is newer than this one; update holter",
+			path, s.Version)
 	case err != nil || !isPlausible(s):
 		return s, fmt.Errorf("%s: it is missing or damaged; %s", path, base.CleanAgain)
 	}

@@ -1,8 +1,12 @@
 package store
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/input/label"
 	"github.com/holter-ica/holter/internal/store/table"
 )
@@ -45,7 +49,9 @@ func recordName[Row any](s schema) column[Row] {
 }
 
 func clockTime[Row any](s schema, atS func(*Row) float64) column[Row] {
-	return derived("time", table.Timestamp, (*table.Writer).Int64, func(row *Row) int64 { return s.clock.At(atS(row)) })
+	return derived("time", table.Timestamp, (*table.Writer).Int64, func(row *Row) int64 {
+		return s.clock.At(atS(row))
+	})
 }
 
 func (s schema) windows() layout[result.Window] {
@@ -78,7 +84,17 @@ func (s schema) windows() layout[result.Window] {
 // beats has the beats as analysis labels them.
 func (s schema) beats() layout[Detection] {
 	type row = Detection
-	return layout[row]{"beats.parquet", []column[row]{
+	rhythm := enumeration("rhythm", rhythms, func(r *row) *result.BeatRhythm { return &r.Rhythm })
+	rhythm.absent = func(r *row) { r.Rhythm = "" }
+	return layout[row]{"beats.parquet", append(s.beatColumns(),
+		laterFlag("paced", func(r *row) *bool { return &r.Paced }),
+		rhythm,
+	)}
+}
+
+func (s schema) beatColumns() []column[Detection] {
+	type row = Detection
+	return []column[row]{
 		recordName[row](s),
 		position("sample", func(r *row) *int64 { return &r.Sample }),
 		clockTime(s, func(r *row) float64 { return float64(r.Sample) / s.clock.RateHz }),
@@ -92,15 +108,14 @@ func (s schema) beats() layout[Detection] {
 		laterMeasurement("qrs_end_ms", func(r *row) *float32 { return &r.QRSEndMs }),
 		laterMeasurement("p_onset_ms", func(r *row) *float32 { return &r.POnsetMs }),
 		laterMeasurement("t_end_ms", func(r *row) *float32 { return &r.TEndMs }),
-	}}
+	}
 }
 
 // detections has the beats as cleaning left them, with all that analysis needs to know of each.
 func (s schema) detections() layout[Detection] {
 	type row = Detection
-	return layout[row]{"detections.parquet", append(s.beats().columns,
-		list("st_j60_uv", func(r *row) *[]float32 { return &r.STUV }),
-	)}
+	levels := list("st_j60_uv", func(r *row) *[]float32 { return &r.STUV })
+	return layout[row]{"detections.parquet", slices.Concat(s.beatColumns(), []column[row]{levels}, shapeColumns())}
 }
 
 func (s schema) ensembles() layout[result.Ensemble] {
@@ -124,6 +139,28 @@ func (s schema) beatless() layout[Beatless] {
 		enumeration("kind", beatlessKinds, func(r *row) *BeatlessKind { return &r.Kind }),
 		seconds("start_s", func(r *row) *float64 { return &r.StartS }),
 		seconds("end_s", func(r *row) *float64 { return &r.EndS }),
+	}}
+}
+
+// events has those of the summary. A figure that an event lacks is null, and a text empty.
+func (s schema) events() layout[result.Event] {
+	type row = result.Event
+	figure := func(name string, value func(*row) float64) column[row] {
+		return derived(name, table.NullableFloat32, (*table.Writer).NullableFloat32, func(r *row) float32 {
+			return cmp.Or(float32(value(r)), vec.NaN())
+		})
+	}
+	return layout[row]{"events.parquet", []column[row]{
+		recordName[row](s),
+		text("kind", func(r *row) string { return string(r.Kind) }),
+		seconds("start_s", func(r *row) *float64 { return &r.StartS }),
+		seconds("end_s", func(r *row) *float64 { return &r.EndS }),
+		clockTime(s, func(r *row) float64 { return r.StartS }),
+		count("beats", func(r *row) *int { return &r.Beats }),
+		figure("bpm", func(r *row) float64 { return r.BPM }),
+		text("lead", func(r *row) string { return r.Lead }),
+		figure("uv", func(r *row) float64 { return r.UV }),
+		text("text", func(r *row) string { return r.Text }),
 	}}
 }
 

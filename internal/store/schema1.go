@@ -32,7 +32,8 @@ func mendEnds(rows []result.Window, first, last int64, leads int) []result.Windo
 	nan := vec.NaN()
 	for lead := range leads {
 		rows = append(rows, result.Window{
-			Index: last, Lead: lead, Route: result.RouteNone, Reason: result.ReasonNoSignal, Quality: result.Unreadable,
+			Index: last, Lead: lead, Route: result.RouteNone, Reason: result.ReasonNoSignal,
+			Quality:    result.Unreadable,
 			CorrBefore: nan, CorrAfter: nan, STShiftUV: nan,
 		})
 	}

@@ -68,7 +68,8 @@ func (s *spool) noteUnreadable(windows []result.Window) {
 		if !isOpen {
 			index = len(s.unreadable)
 			s.open[w.Lead] = index
-			s.unreadable = append(s.unreadable, input.Annotation{OnsetS: startS, Text: "Unreadable " + s.leads[w.Lead]})
+			s.unreadable = append(s.unreadable, input.Annotation{OnsetS: startS,
+				Text: "Unreadable " + s.leads[w.Lead]})
 		}
 		endS := min(startS+result.WindowS, float64(s.end)/s.clock.RateHz)
 		s.unreadable[index].DurationS = endS - s.unreadable[index].OnsetS

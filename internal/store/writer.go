@@ -145,6 +145,12 @@ func WriteBeatless(draft *folder.Draft, input result.Input, spans []Beatless) er
 	return writeTable(draft, s, s.beatless(), spans)
 }
 
+// WriteEvents writes the events as a table.
+func WriteEvents(draft *folder.Draft, input result.Input, events []result.Event) error {
+	s := schemaOf(input)
+	return writeTable(draft, s, s.events(), events)
+}
+
 // WriteExercise writes the two tables of an exercise test.
 func WriteExercise(draft *folder.Draft, input result.Input, stages, bins []ExerciseRow) error {
 	s := schemaOf(input)

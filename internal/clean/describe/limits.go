@@ -12,6 +12,7 @@ import (
 type limits struct {
 	waves.Marks
 	pOnsetS, tEndS float64
+	spike          float32
 }
 
 // fewestCycles is the least that an average needs to show a P wave and the end of a T wave.
@@ -20,16 +21,19 @@ const fewestCycles = 4
 // delineate finds the limits on the members' average, where their shape can be trusted.
 func (m *Measurer) delineate(members []gradedBeat) limits {
 	defer m.scratch.Release(m.scratch.Mark())
-	l := limits{waves.NoMarks(), math.NaN(), math.NaN()}
+	l := limits{waves.NoMarks(), math.NaN(), math.NaN(), vec.NaN()}
 	if steady, previousS, nextS := m.steadyAmong(members); len(steady) >= fewestCycles {
 		afterS := max(waves.AfterS, min(nextS, waves.CycleAfterS))
 		a := m.average(steady, waves.CycleBeforeS, afterS, fewestCycles)
 		if len(a.whole) > 0 {
-			return m.delineateCycle(a, waves.Cycle{R: a.r, RateHz: m.RateHz, PreviousS: previousS, NextS: nextS})
+			l = m.delineateCycle(a, waves.Cycle{R: a.r, RateHz: m.RateHz, PreviousS: previousS, NextS: nextS})
+			l.spike = m.spikeOf(a.whole, a.r, members)
+			return l
 		}
 	}
 	if a := m.average(members, waves.BeforeS, waves.AfterS, 1); len(a.whole) > 0 {
 		l.Marks = waves.Delineate(&m.scratch, a.whole, a.r, m.RateHz)
+		l.spike = m.spikeOf(a.whole, a.r, members)
 	}
 	return l
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/waves"
 	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
 )
@@ -29,6 +30,9 @@ type Measurer struct {
 	beats, steady []gradedBeat
 	// hasInvalid tells the leads that have an invalid sample.
 	hasInvalid []bool
+	// lowpass makes the band from a signal at lowpassRateHz.
+	lowpass       *dsp.Resampler
+	lowpassRateHz float64
 }
 
 // gradedBeat is a beat with the rows of its window.
@@ -39,10 +43,11 @@ type gradedBeat struct {
 	nextRRMs float32
 }
 
-// Measure sets the wave limits and the ST levels of a chunk's beats. The limits are those of the
+// Measure sets a chunk's band, and its beats' wave limits and ST levels. The limits are those of the
 // class's average beat in the chunk, which has far less noise than a single beat.
 func (m *Measurer) Measure(chunk *store.Chunk, signal Signal) {
 	m.Signal, m.beats = signal, m.beats[:0]
+	m.takeBand(&chunk.Band)
 	for window := range chunk.ByWindow(signal.RateHz) {
 		for i := range window.Beats {
 			m.beats = append(m.beats, gradedBeat{&window.Beats[i], window.Leads, vec.NaN()})
@@ -69,6 +74,7 @@ func (m *Measurer) Measure(chunk *store.Chunk, signal Signal) {
 func (m *Measurer) measureClass(members []gradedBeat) {
 	marks := m.delineate(members)
 	for _, beat := range members {
+		beat.Shape.Spike = marks.spike
 		beat.QRSOnsetMs = float32(1000 * marks.OnsetS)
 		beat.QRSEndMs = float32(1000 * marks.JS)
 		beat.POnsetMs = float32(1000 * marks.pOnsetS)

@@ -187,6 +187,9 @@ type Cell []parquet.Value
 // Text returns the bytes of a Text cell.
 func (c Cell) Text() []byte { return c[0].ByteArray() }
 
+// Boolean returns the value of a Boolean column.
+func (c Cell) Boolean() bool { return c[0].Boolean() }
+
 // Int32 returns an Int32 cell.
 func (c Cell) Int32() int { return int(c[0].Int32()) }
 

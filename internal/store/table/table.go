@@ -29,6 +29,7 @@ const (
 	Float32List
 	// NullableText stores the empty string as null.
 	NullableText
+	Boolean
 )
 
 // Column names a column and its type.
@@ -50,6 +51,8 @@ func (t Type) node() parquet.Node {
 		return parquet.Int(64)
 	case Timestamp:
 		return parquet.TimestampAdjusted(parquet.Microsecond, false)
+	case Boolean:
+		return parquet.Leaf(parquet.BooleanType)
 	case Float64:
 		return parquet.Leaf(parquet.DoubleType)
 	case NullableInt32:
@@ -160,6 +163,9 @@ func (w *Writer) textValue(s string) parquet.Value {
 	}
 	return value
 }
+
+// Boolean adds to a Boolean column.
+func (w *Writer) Boolean(column int, b bool) { w.add(column, parquet.BooleanValue(b)) }
 
 // Int32 adds to an Int32 column.
 func (w *Writer) Int32(column, n int) { w.add(column, parquet.Int32Value(int32(n))) }

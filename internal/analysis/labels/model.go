@@ -1,0 +1,74 @@
+package labels
+
+import (
+	"bytes"
+	_ "embed"
+	"encoding/gob"
+	"fmt"
+	"io"
+	"sync"
+
+	"github.com/holter-ica/holter/internal/analysis/net"
+)
+
+// Model has the fitted nets. The log odds of each group are averaged.
+type Model struct {
+	// Credit names the databases that the nets were fitted to, and those who annotated them.
+	Credit string
+	// Intervals gives the odds of a supraventricular beat, given that the atria do not fibrillate, and
+	// the odds that they do. Atrial revises the first by the P waves, and Fibrillation the second.
+	Ventricular, Intervals, Atrial, Fibrillation []net.Net
+}
+
+//go:embed weights.gob
+var weights []byte
+
+// Fitted returns the embedded model, which nobody may change.
+var Fitted = sync.OnceValue(func() *Model {
+	var m Model
+	if err := gob.NewDecoder(bytes.NewReader(weights)).Decode(&m); err != nil {
+		panic(fmt.Errorf("labels: the embedded weights are damaged: %w", err))
+	}
+	return &m
+})
+
+// Write writes the model as it is embedded.
+func (m *Model) Write(out io.Writer) error { return gob.NewEncoder(out).Encode(m) }
+
+// Odds has log odds for each beat of a series.
+type Odds struct {
+	Ventricular, Supraventricular, Fibrillation []float32
+	// Irregular has those of fibrillation by the intervals alone.
+	Irregular []float32
+}
+
+// Scorer runs a model. It is not safe for concurrent use.
+type Scorer struct {
+	Model    *Model
+	Features Features
+	runner   net.Runner
+	input    net.Matrix
+}
+
+// Early returns the odds of a series of beats by the first two groups of nets, but for Fibrillation.
+// They are valid until the next series.
+func (s *Scorer) Early(beats []Beat) Odds {
+	f := &s.Features
+	f.Reset(beats)
+	odds := Odds{f.vector(), f.vector(), f.vector(), f.vector()}
+	f.Ventricular(&s.input)
+	s.runner.Average([][]float32{odds.Ventricular}, s.Model.Ventricular, &s.input)
+	f.Intervals(&s.input, f.logistic(odds.Ventricular))
+	s.runner.Average([][]float32{odds.Supraventricular, odds.Irregular}, s.Model.Intervals, &s.input)
+	return odds
+}
+
+// Score returns the odds of a series of beats, which may not be empty. They are valid until the next series.
+func (s *Scorer) Score(beats []Beat) Odds {
+	odds := s.Early(beats)
+	s.Features.Atrial(&s.input, odds)
+	s.runner.Average([][]float32{odds.Supraventricular}, s.Model.Atrial, &s.input)
+	s.Features.Fibrillation(&s.input, odds)
+	s.runner.Average([][]float32{odds.Fibrillation}, s.Model.Fibrillation, &s.input)
+	return odds
+}
