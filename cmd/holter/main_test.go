@@ -150,6 +150,7 @@ func TestOnlyOurOwnRecordingsAreReplacedUnasked(t *testing.T) {
 		}
 		ok(t, "convert", walk, name, "--force")
 		ok(t, "simulate", name, "--duration", "5")
+		os.Remove("c.events.csv")
 	}
 }
 

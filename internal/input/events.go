@@ -57,6 +57,7 @@ func (r *Recording) adoptEvents(t tableFile) iter.Seq2[Annotation, error] {
 		if err != nil {
 			return Listed(nil) // someone else's file
 		}
+		r.adoptCustomaryUnit()
 		if e.Kind == "start" && !r.HasDate {
 			r.Start = base.Clock{Start: e.clock}.Time(firstS)
 			r.HasDate, r.HasTime = e.clock.Year() != 1970, true
@@ -75,6 +76,15 @@ func (r *Recording) adoptEvents(t tableFile) iter.Seq2[Annotation, error] {
 			if e.Kind == "annotation" && isSound && !yield(a, nil) {
 				return
 			}
+		}
+	}
+}
+
+// adoptCustomaryUnit is for a table that is surely ours. Whole numbers in it may have been uncalibrated.
+func (r *Recording) adoptCustomaryUnit() {
+	for _, i := range r.ECGSignals() {
+		if s := &r.Signals[i]; s.Unit == "" && s.Step < 1 {
+			s.Unit = r.customaryUnit
 		}
 	}
 }
