@@ -1,7 +1,7 @@
 // Package folder makes a recording's results appear whole or not at all.
 //
 // Work goes into a hidden draft beside the final folder, which takes its place by a rename. A lock
-// keeps two runs from sharing a draft, and the system frees it however a run ends.
+// keeps two runs from sharing a draft, and is taken over once its holder has ended, however that was.
 package folder
 
 import (
@@ -144,6 +144,10 @@ func (d *Draft) Publish(o Origin) error {
 	if err != nil {
 		return err
 	}
+	if !d.lock.isHeld() {
+		return fmt.Errorf("%s: another run took it over while this one was held up; see whether that one finished it",
+			d.final)
+	}
 	if err := os.Rename(d.final, d.old); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
@@ -187,6 +191,9 @@ func (d *Draft) clearOld() error {
 func (d *Draft) Close() error {
 	for _, file := range d.files {
 		file.Close() // the content is being thrown away
+	}
+	if !d.lock.isHeld() {
+		return d.lock.release()
 	}
 	return errors.Join(os.RemoveAll(d.draft), d.lock.release())
 }

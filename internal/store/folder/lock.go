@@ -1,21 +1,52 @@
 package folder
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
+	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"strconv"
+	"strings"
+	"syscall"
 	"time"
 
 	"github.com/gofrs/flock"
 )
 
-// lock is an exclusive lock on a file that exists only while it is held, or after its holder was killed.
-type lock struct{ *flock.Flock }
+// lock is a file that exists only while it is held, or after its holder was killed.
+//
+// Creating it exclusively is what takes it, since on shared file systems the system's locks may be absent, or
+// local to a node. It names its holder, who touches it now and then, so that others can tell when it is abandoned.
+// The system's lock is taken too, and where it works it protects a holder that is suspended.
+type lock struct {
+	path string
+	// holder is the file's content.
+	holder  string
+	system  *flock.Flock
+	stop    context.CancelFunc
+	stopped chan struct{}
+}
 
-const lockRetry = 100 * time.Millisecond
+const (
+	lockRetry = 100 * time.Millisecond
+	heartbeat = 5 * time.Second
+	// lease allows for a busy file server, and for the clocks of nodes to differ.
+	lease = time.Minute
+	// signingTime is ample for a holder to write its name into the file that it created.
+	signingTime = 2 * time.Second
+)
+
+// Tests replace these to stand for another node or file system.
+var (
+	thisHost, _   = os.Hostname()
+	trySystemLock = (*flock.Flock).TryLock
+)
 
 func acquire(ctx context.Context, path string) (*lock, error) {
 	for {
@@ -32,25 +63,129 @@ func acquire(ctx context.Context, path string) (*lock, error) {
 
 // tryAcquire returns nil if another holds the lock.
 func tryAcquire(path string) (*lock, error) {
-	l := flock.New(path, flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|os.O_RDWR))
-	if locked, err := l.TryLock(); !locked {
+	const exclusively = os.O_WRONLY | os.O_CREATE | os.O_EXCL
+	file, err := os.OpenFile(path, exclusively, 0o666)
+	if errors.Is(err, fs.ErrExist) {
+		if err := clearAbandoned(path); err != nil {
+			return nil, err
+		}
+		file, err = os.OpenFile(path, exclusively, 0o666)
+	}
+	if errors.Is(err, fs.ErrExist) {
+		return nil, nil
+	}
+	if err != nil {
 		return nil, err
 	}
-	// The previous holder may have removed the file between our opening and our locking it.
-	held, err := l.Stat()
-	if named, missing := os.Stat(path); err == nil && missing == nil && os.SameFile(held, named) {
-		return &lock{l}, nil
+	l := &lock{path: path, holder: fmt.Sprintln(thisHost, os.Getpid(), rand.Text()), system: systemLock(path)}
+	_, err = file.WriteString(l.holder)
+	if err := cmp.Or(err, file.Close()); err != nil {
+		return nil, errors.Join(err, os.Remove(path))
 	}
-	return nil, errors.Join(err, l.Unlock())
+	trySystemLock(l.system) // the file is the lock, whether or not this succeeds
+	ctx, stop := context.WithCancel(context.Background())
+	l.stop, l.stopped = stop, make(chan struct{})
+	go l.keepFresh(ctx)
+	return l, nil
+}
+
+func systemLock(path string) *flock.Flock { return flock.New(path, flock.SetFlag(os.O_RDWR)) }
+
+func (l *lock) keepFresh(ctx context.Context) {
+	defer close(l.stopped)
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case now := <-time.After(heartbeat):
+			os.Chtimes(l.path, now, now) // if this fails for long, isHeld tells
+		}
+	}
+}
+
+// clearAbandoned removes a lock whose holder is gone.
+func clearAbandoned(path string) error {
+	holder, age, err := readLock(path)
+	for waited := time.Duration(0); err == nil && holder == "" && max(age, waited) < signingTime; waited += lockRetry {
+		time.Sleep(lockRetry)
+		holder, age, err = readLock(path)
+	}
+	if err != nil || age < lease && mayLive(holder) {
+		return nil // it has just been released, or cannot be read because it is held
+	}
+	system := systemLock(path)
+	if locked, err := trySystemLock(system); !locked && err == nil {
+		return nil
+	}
+	if now, _, err := readLock(path); err == nil && now != holder || errors.Is(err, fs.ErrNotExist) {
+		return system.Unlock() // another has cleared it meanwhile
+	}
+	return removeLocked(path, system)
+}
+
+func readLock(path string) (holder string, age time.Duration, err error) {
+	// Opening the file makes NFS fetch its time anew. One that we may not read still has an age.
+	raw, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrPermission) {
+		raw, err = []byte("another user"), nil
+	}
+	info, missing := os.Stat(path)
+	if err := cmp.Or(err, missing); err != nil {
+		return "", 0, err
+	}
+	return string(raw), time.Since(info.ModTime()), nil
+}
+
+// mayLive is false only for a holder on this host that has ended, or one that never signed.
+func mayLive(holder string) bool {
+	fields := strings.Fields(holder)
+	if len(fields) < 2 || fields[0] != thisHost {
+		return holder != ""
+	}
+	pid, _ := strconv.Atoi(fields[1])
+	process, err := os.FindProcess(pid)
+	if err != nil {
+		return false
+	}
+	defer process.Release()
+	return !errors.Is(process.Signal(syscall.Signal(0)), os.ErrProcessDone)
+}
+
+// isHeld is false if another run took the lock for abandoned, as it may after a long suspension.
+func (l *lock) isHeld() bool {
+	holder, _, err := readLock(l.path)
+	// Windows lets nobody read a locked file.
+	return holder == l.holder || err != nil && !errors.Is(err, fs.ErrNotExist)
 }
 
 func (l *lock) release() error {
-	if runtime.GOOS == "windows" {
-		// Windows removes no open file. If another run has it open by now, that run will remove it.
-		defer os.Remove(l.Path())
-		return l.Unlock()
+	l.stop()
+	<-l.stopped
+	if !l.isHeld() {
+		return l.system.Unlock()
 	}
-	return errors.Join(os.Remove(l.Path()), l.Unlock())
+	return removeLocked(l.path, l.system)
+}
+
+func removeLocked(path string, system *flock.Flock) error {
+	if runtime.GOOS == "windows" {
+		// Windows removes no open file, so this fails while another run looks at it.
+		err := system.Unlock()
+		for tries := 0; tries < 10 && os.Remove(path) != nil && exists(path); tries++ {
+			time.Sleep(lockRetry)
+		}
+		return err
+	}
+	err := os.Remove(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = nil
+	}
+	return errors.Join(err, system.Unlock())
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
 }
 
 // Claim waits until no other run decides what a path is to hold. It is apart from the lock of a Draft.
