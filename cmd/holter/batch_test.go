@@ -188,9 +188,11 @@ func TestSubmitOnAClusterMakesUpForACancelledTask(t *testing.T) {
 	submit := []string{"submit", in, "-o", out, "--time", "5", "--mains", "auto"}
 	expect(t, exitDone, says("6 recordings in 4 tasks", "--array=0-3", "--time=5", "--mains=auto"),
 		append(submit, "--dry-run")...)
+	expect(t, exitDone, says("to start at", "nothing is queued"), append(submit, "--sbatch=--test-only")...)
 	if _, err := os.Stat(out); err == nil {
-		t.Error("a dry run wrote something")
+		t.Error("a dry run or a trial wrote something")
 	}
+	expect(t, exitFailed, says("partition"), append(submit, "--partition", "none")...)
 	var jobs struct {
 		Array string `json:"array_job"`
 		Index string `json:"index_job"`
@@ -198,15 +200,16 @@ func TestSubmitOnAClusterMakesUpForACancelledTask(t *testing.T) {
 	if err := json.Unmarshal([]byte(ok(t, append(submit, "--sbatch=--hold", "--json")...)), &jobs); err != nil {
 		t.Fatal(err)
 	}
+	t.Setenv("SQUEUE_PARTITION", "another")
 	expect(t, exitDone, says("nothing to submit; 6 recordings are still in the queue"), submit...)
 	for _, command := range [][]string{
-		{"scancel", jobs.Array + "_0"}, {"scontrol", "release", jobs.Array + "_[1-3]," + jobs.Index},
+		{"scancel", jobs.Array + "_0"}, {"scontrol", "release", jobs.Array + "_[1-3]"},
 	} {
 		if printed, err := exec.Command(command[0], command[1:]...).CombinedOutput(); err != nil {
 			t.Fatalf("%v: %s", command, printed)
 		}
 	}
-	if err := slurm.Wait(t.Context(), []string{jobs.Index}); err != nil ||
+	if err := slurm.Wait(t.Context(), []slurm.Job{{ID: jobs.Index}}); err != nil ||
 		!strings.Contains(read(out, batch.IndexPage), "5 done, 0 failed, 1 missing") {
 		t.Fatal(err, ok(t, "status", out))
 	}

@@ -44,7 +44,7 @@ func submitCommand() *cli.Command {
 			Category: category, Name: "max-running", Usage: "run at most `N` tasks at once", DefaultText: "no limit",
 		},
 		&cli.StringSliceFlag{
-			Category: category, Name: "sbatch", Usage: "any other `OPTION` of sbatch, as in --sbatch=--nice=100",
+			Category: category, Name: "sbatch", Usage: "an `OPTION` of sbatch for the array, as in --sbatch=--nice=100",
 		},
 	)
 	for _, o := range sbatchOptions {
@@ -73,12 +73,12 @@ func slurmRequest(c *cli.Context) (r slurm.Request, err error) {
 		return r, err
 	}
 	r = slurm.Request{
-		Tasks: int(c.Uint("tasks")), Running: int(c.Uint("max-running")), SharedOptions: c.StringSlice("sbatch"),
+		Tasks: int(c.Uint("tasks")), Running: int(c.Uint("max-running")), TaskOptions: c.StringSlice("sbatch"),
 	}
-	if i := slices.IndexFunc(r.SharedOptions,
+	if i := slices.IndexFunc(r.TaskOptions,
 		func(option string) bool { return !strings.HasPrefix(option, "-") }); i >= 0 {
 		return r, usageError(fmt.Sprintf("--sbatch has %q and takes one option with its value, as in "+
-			"--sbatch=--nice=100", r.SharedOptions[i]))
+			"--sbatch=--nice=100", r.TaskOptions[i]))
 	}
 	r.Items, _, err = findItems(c)
 	if err != nil {
@@ -125,6 +125,13 @@ func submit(c *cli.Context) error {
 		}
 		return nil
 	}
+	if plan.IsTrial() && len(plan.Items) > 0 {
+		said, err := plan.Try(c.Context)
+		if err == nil {
+			_, err = fmt.Fprintf(c.App.Writer, "%s\nthat was a trial, and nothing is queued\n", said)
+		}
+		return err
+	}
 	jobs, err := queue(c, plan)
 	if err != nil || !c.Bool("wait") {
 		return err
@@ -143,19 +150,25 @@ func submit(c *cli.Context) error {
 	return err
 }
 
-// queue submits a plan, and returns the jobs that end the work.
-func queue(c *cli.Context, plan *slurm.Plan) (jobs []string, err error) {
-	var arrayID, indexID string
+// queue submits a plan, and returns the jobs of the work.
+func queue(c *cli.Context, plan *slurm.Plan) (jobs []slurm.Job, err error) {
+	var array, index slurm.Job
 	message := "nothing to submit"
 	jobs = plan.Pending
 	if len(plan.Items) > 0 {
-		arrayID, indexID, err = plan.Submit(c.Context)
-		if err != nil {
+		array, index, err = plan.Submit(c.Context)
+		if err != nil && (array.ID == "" || !c.Bool("wait")) {
 			return nil, err
+		} else if err != nil {
+			printProblem(c.App.ErrWriter, "warning: "+err.Error()) // waiting ends with the index anyway
 		}
-		jobs = append(jobs, indexID)
-		message = fmt.Sprintf("submitted %d recordings as array %s of %d tasks, and the index as job %s; "+
-			"logs are in %s", len(plan.Items), arrayID, len(plan.Shards), indexID, plan.Dir)
+		jobs = append(jobs, array, index)
+		message = fmt.Sprintf("submitted %d recordings as array %s of %d tasks",
+			len(plan.Items), array.ID, len(plan.Shards))
+		if index.ID != "" {
+			message += ", and the index as job " + index.ID
+		}
+		message += "; logs are in " + plan.Dir
 	}
 	if plan.PendingItems > 0 {
 		message += fmt.Sprintf("; %d recordings are still in the queue from before", plan.PendingItems)
@@ -170,5 +183,5 @@ func queue(c *cli.Context, plan *slurm.Plan) (jobs []string, err error) {
 		Tasks      int    `json:"tasks"`
 		ArrayJob   string `json:"array_job,omitempty"`
 		IndexJob   string `json:"index_job,omitempty"`
-	}{"submitted", len(plan.Items), len(plan.Shards), arrayID, indexID})
+	}{"submitted", len(plan.Items), len(plan.Shards), array.ID, index.ID})
 }

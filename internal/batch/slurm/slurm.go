@@ -6,12 +6,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 )
 
 // Quote returns a word that a POSIX shell reads as exactly s.
@@ -32,19 +32,24 @@ func commandLine(words []string) string {
 	return strings.Join(quoted, " ")
 }
 
-func call(ctx context.Context, words ...string) (string, error) {
+// call returns what a command of Slurm's prints on its standard output, and its remarks.
+func call(ctx context.Context, words ...string) (printed, remarks string, err error) {
 	var problems bytes.Buffer
 	command := exec.CommandContext(ctx, words[0], words[1:]...)
 	command.Stderr = &problems
+	// A user's defaults for squeue would hide jobs from us.
+	command.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "SQUEUE_") })
 	out, err := command.Output()
+	remarks = strings.TrimSpace(problems.String())
 	switch {
 	case errors.Is(err, exec.ErrNotFound):
-		return "", fmt.Errorf("%s was not found; run this on a login node of a Slurm cluster, or use `holter "+
+		return "", "", fmt.Errorf("%s was not found; run this on a login node of a Slurm cluster, or use `holter "+
 			"clean --shard` with another scheduler", words[0])
 	case err != nil:
-		return "", fmt.Errorf("%s failed (%w): %s", words[0], err, strings.TrimSpace(problems.String()))
+		// It is not wrapped, since its exit code would be taken for ours.
+		return "", "", fmt.Errorf("%s failed (%v): %s", words[0], err, remarks)
 	}
-	return strings.TrimSpace(string(out)), nil
+	return strings.TrimSpace(string(out)), remarks, nil
 }
 
 var arrayLimitPattern = regexp.MustCompile(`(?m)(?:^MaxArraySize\s*=\s*|max_array_tasks=)(\d+)`)
@@ -54,7 +59,7 @@ const defaultArraySize = 1001
 
 // largestArray returns the most tasks that an array may have. Indices count from 0, and must be below MaxArraySize.
 func largestArray(ctx context.Context) (int, error) {
-	config, err := call(ctx, "scontrol", "show", "config")
+	config, _, err := call(ctx, "scontrol", "show", "config")
 	if err != nil {
 		return defaultArraySize, err
 	}
@@ -72,37 +77,4 @@ func largestArray(ctx context.Context) (int, error) {
 			"submit `holter clean --shard I/N` as single jobs")
 	}
 	return slices.Min(limits), nil
-}
-
-// queued returns the user's jobs that have not ended, as ID or as ID_INDEX for a task of an array.
-func queued(ctx context.Context) (map[string]bool, error) {
-	out, err := call(ctx, "squeue", "--me", "--noheader", "--all", "--array", "--states=PD,R,S,CF,RQ,RH,RF,RS,SO",
-		"--format=%i")
-	jobs := map[string]bool{}
-	for id := range strings.FieldsSeq(out) {
-		jobs[id] = true
-	}
-	return jobs, err
-}
-
-// Wait returns when none of some jobs is queued or running. It asks ever less often, to spare the controller.
-func Wait(ctx context.Context, ids []string) error {
-	const longestPause, mostFailures = 30 * time.Second, 10
-	for pause, failures := time.Second/2, 0; ; pause = min(longestPause, pause*5/4) {
-		jobs, err := queued(ctx)
-		failures++
-		if err == nil {
-			failures = 0
-			if !slices.ContainsFunc(ids, func(id string) bool { return jobs[id] }) {
-				return nil
-			}
-		} else if failures == mostFailures {
-			return err
-		}
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(pause):
-		}
-	}
 }

@@ -36,7 +36,7 @@ type Plan struct {
 	// Shards has the items of each task.
 	Shards [][]batch.Item
 	// Pending lists the jobs of earlier submissions that are still at work. Their items are left to them.
-	Pending      []string
+	Pending      []Job
 	PendingItems int
 	// Dir will hold the script, each task's list and the logs.
 	Dir     string
@@ -88,15 +88,21 @@ func Prepare(ctx context.Context, r Request, lenient bool) (*Plan, error) {
 }
 
 func (p *Plan) leavePending(ctx context.Context) error {
-	jobs, err := queued(ctx)
 	submissions, _ := os.ReadDir(submissionsDir(p.OutDir)) // there is none before the first
-	taken := map[string]bool{}
+	q, taken := queue{}, map[string]bool{}
 	for _, submission := range submissions {
 		dir := filepath.Join(submissionsDir(p.OutDir), submission.Name())
 		raw, _ := os.ReadFile(filepath.Join(dir, jobsFile))
-		arrayID, indexID, _ := strings.Cut(string(raw), " ")
-		for id := range jobs {
-			if index, ok := strings.CutPrefix(id, arrayID+"_"); ok {
+		for word := range strings.FieldsSeq(string(raw)) {
+			job := parseJob(word)
+			isLive, tasks, err := q.live(ctx, job)
+			if err != nil {
+				return err
+			}
+			if isLive {
+				p.Pending = append(p.Pending, job)
+			}
+			for _, index := range tasks {
 				task, _ := strconv.Atoi(index)
 				items, _ := batch.ReadItems(taskFile(dir, task)) // without its list, a task holds nothing back
 				for _, item := range items {
@@ -104,21 +110,19 @@ func (p *Plan) leavePending(ctx context.Context) error {
 				}
 			}
 		}
-		if jobs[indexID] {
-			p.Pending = append(p.Pending, indexID)
-		}
 	}
 	before := len(p.Items)
 	p.Items = slices.DeleteFunc(p.Items, func(item batch.Item) bool { return taken[item.Input] })
 	p.PendingItems = before - len(p.Items)
-	return err
+	return nil
 }
 
 // Script is the job script of the array. File names reach it only through the tasks' lists.
 func (p *Plan) Script() string {
 	clean := commandLine(slices.Concat([]string{p.program, "clean", "--out", p.OutDir}, p.CleanFlags))
 	if !slices.ContainsFunc(p.CleanFlags, func(flag string) bool { return strings.HasPrefix(flag, "--jobs=") }) {
-		clean += ` --jobs "${SLURM_CPUS_PER_TASK:-1}"`
+		// A task that has a node to itself is told only of the node's cores.
+		clean += ` --jobs "${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"`
 	}
 	return fmt.Sprintf("#!/bin/sh\nexec %s --items %s/\"$SLURM_ARRAY_TASK_ID\".items\n", clean, Quote(p.Dir))
 }
@@ -146,42 +150,60 @@ func (p *Plan) arrayCommand() []string {
 }
 
 // indexCommand runs after the array however that ends, so that the index shows what is missing.
-func (p *Plan) indexCommand(arrayID string) []string {
+func (p *Plan) indexCommand(array Job) []string {
 	own := []string{
-		"--job-name=holter-index", "--dependency=afterany:" + arrayID, p.logOption("index.log"),
+		"--job-name=holter-index", "--dependency=afterany:" + array.ID, p.logOption("index.log"),
 		filepath.Join(p.Dir, "index.sh"),
 	}
-	return slices.Concat([]string{"sbatch", "--parsable", "--open-mode=append"}, p.SharedOptions, own)
+	return slices.Concat([]string{"sbatch", "--parsable", "--open-mode=append"}, p.SharedOptions, array.options(), own)
 }
 
 // Describe prints what Submit would do.
 func (p *Plan) Describe(out io.Writer) {
 	fmt.Fprintf(out, "%s\n%s\n\n# %s\n%s",
-		commandLine(p.arrayCommand()), commandLine(p.indexCommand("ARRAY_ID")), "clean.sh", p.Script())
+		commandLine(p.arrayCommand()), commandLine(p.indexCommand(Job{ID: "ARRAY_ID"})), "clean.sh", p.Script())
 }
 
-// Submit writes the lists and the scripts, and queues the array and the index job.
-func (p *Plan) Submit(ctx context.Context) (arrayID, indexID string, err error) {
+// IsTrial reports whether sbatch is told only to say when the array would start.
+func (p *Plan) IsTrial() bool { return slices.Contains(p.TaskOptions, "--test-only") }
+
+// Try returns what sbatch says of a trial. It writes nothing.
+func (p *Plan) Try(ctx context.Context) (string, error) {
+	command := p.arrayCommand()
+	command[len(command)-1] = "--wrap=true" // the script is not written
+	printed, remarks, err := call(ctx, command...)
+	return strings.TrimSpace(remarks + "\n" + printed), err
+}
+
+// Submit writes the lists and the scripts, and queues the array and the index job. If only the
+// latter fails, it returns the array with the error.
+func (p *Plan) Submit(ctx context.Context) (array, index Job, err error) {
 	if err := p.write(); err != nil {
-		return "", "", errors.Join(folder.Explain(err), os.RemoveAll(p.Dir))
+		return array, index, errors.Join(folder.Explain(err), os.RemoveAll(p.Dir))
 	}
-	submit := func(command []string) (string, error) {
-		// Once sbatch runs, an interruption would leave a job that nothing records.
-		out, err := call(context.WithoutCancel(ctx), command...)
-		id, _, _ := strings.Cut(out[strings.LastIndexByte(out, '\n')+1:], ";")
-		return id, err
-	}
-	arrayID, err = submit(p.arrayCommand())
+	// Once sbatch runs, an interruption would leave a job that nothing records.
+	ctx = context.WithoutCancel(ctx)
+	array, err = sbatch(ctx, p.arrayCommand())
 	if err != nil {
-		return "", "", errors.Join(err, os.RemoveAll(p.Dir))
+		return array, index, errors.Join(err, os.RemoveAll(p.Dir))
 	}
-	indexID, err = submit(p.indexCommand(arrayID))
+	index, err = sbatch(ctx, p.indexCommand(array))
 	if err != nil {
 		err = fmt.Errorf("the array is queued as job %s, but not the index; run `holter status` when it ends: %w",
-			arrayID, err)
+			array.ID, err)
 	}
-	return arrayID, indexID, cmp.Or(err,
-		folder.Explain(os.WriteFile(filepath.Join(p.Dir, jobsFile), []byte(arrayID+" "+indexID), 0o666)))
+	jobs := array.parsable() + " " + index.parsable()
+	return array, index, cmp.Or(err, folder.Explain(os.WriteFile(filepath.Join(p.Dir, jobsFile), []byte(jobs), 0o666)))
+}
+
+func sbatch(ctx context.Context, command []string) (Job, error) {
+	printed, remarks, err := call(ctx, command...)
+	job := parseJob(printed)
+	if err == nil && job.ID == "" {
+		err = fmt.Errorf("sbatch named no job (%s); look in squeue before you submit again",
+			cmp.Or(remarks, printed, "it printed nothing"))
+	}
+	return job, err
 }
 
 func (p *Plan) write() error {
