@@ -20,11 +20,9 @@ func flagsFirst(app *cli.App, args []string) []string {
 	if len(args) < 2 || app.Command(args[1]) == nil {
 		return args
 	}
-	takesValue := map[string]bool{}
-	for _, flag := range app.Command(args[1]).Flags {
-		for _, name := range flag.Names() {
-			takesValue[name] = flag.(cli.DocGenerationFlag).TakesValue()
-		}
+	needsValue := func(arg string) bool {
+		flag := flagOf(app.Command(args[1]), strings.TrimLeft(arg, "-"))
+		return flag != nil && takesValue(flag)
 	}
 	flags := slices.Clone(args[:2])
 	var operands []string
@@ -36,7 +34,7 @@ func flagsFirst(app *cli.App, args []string) []string {
 			return append(flags[:2], arg)
 		case arg == "-" || !strings.HasPrefix(arg, "-"):
 			operands = append(operands, arg)
-		case !takesValue[strings.TrimLeft(arg, "-")]:
+		case !needsValue(arg):
 			flags = append(flags, arg)
 		case len(rest) == 1:
 			return append(flags, arg) // the parser reports the missing value

@@ -8,6 +8,8 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -45,7 +47,10 @@ func main() {
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	app := newApp(stdout, stderr)
-	err := app.RunContext(ctx, flagsFirst(app, args))
+	args, err := withConfig(app, flagsFirst(app, args))
+	if err == nil {
+		err = app.RunContext(ctx, args)
+	}
 	if err == nil {
 		return exitDone
 	}
@@ -80,12 +85,13 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 	app := &cli.App{
 		Name:    "holter",
 		Usage:   "remove motion artifacts from Holter and exercise ECGs",
-		Version: base.Release,
+		Version: version(debug.ReadBuildInfo()),
 		Description: "Exit codes: 0 done, 1 failed, 2 wrong usage, 3 some inputs failed, 130 interrupted.\n" +
 			"A time is seconds or H:MM:SS from the recording's start.",
 		Commands: []*cli.Command{
 			cleanCommand(), infoCommand(), convertCommand(), exerciseCommand(), reportCommand(), viewCommand(),
 			submitCommand(), statusCommand(), benchCommand(), simulateCommand(), fitCommand(),
+			completionCommand(),
 		},
 		Writer:                    stdout,
 		ErrWriter:                 stderr,
@@ -94,7 +100,9 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		OnUsageError:              flagError,
 		Action: func(c *cli.Context) error {
 			if c.Args().Present() {
-				return usageError(fmt.Sprintf("there is no command %q; see `holter --help`", c.Args().First()))
+				typed := c.Args().First()
+				return usageError(fmt.Sprintf("there is no command %q; %s",
+					typed, suggest(typed, commandNames(c.App), "", "see `holter --help`")))
 			}
 			return cli.ShowAppHelp(c)
 		},
@@ -102,6 +110,9 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 	for _, command := range app.Commands {
 		// Without the help subcommand, a recording may be called "help" or "h".
 		command.OnUsageError, command.HideHelpCommand = flagError, true
+		if slices.Contains([]string{"clean", "exercise", "submit", "info", "convert"}, command.Name) {
+			command.Flags = append(command.Flags, configFlag())
+		}
 	}
 	return app
 }
@@ -113,5 +124,10 @@ func flagError(c *cli.Context, err error, _ bool) error {
 		wanted = "it takes true or false"
 	}
 	problem := strings.NewReplacer("parse error", wanted, "for flag -", "for --").Replace(err.Error())
-	return usageError(fmt.Sprintf("%s; see `%s --help`", problem, c.Command.HelpName))
+	advice := fmt.Sprintf("see `%s --help`", c.Command.HelpName)
+	if typed, isUnknown := strings.CutPrefix(problem, "flag provided but not defined: -"); isUnknown {
+		problem = "the flag --" + typed + " is not defined"
+		advice = suggest(typed, flagNames(c.Command), "--", advice)
+	}
+	return usageError(problem + "; " + advice)
 }
