@@ -67,7 +67,8 @@ func completeInFish(out io.Writer, app *cli.App) {
 		return "'" + strings.NewReplacer(`\`, `\\`, "'", `\'`, "`", "").Replace(s) + "'"
 	}
 	for _, command := range app.VisibleCommands() {
-		fmt.Fprintf(out, "complete -c holter -n __fish_use_subcommand -f -a %s -d %s\n", command.Name, quote(command.Usage))
+		fmt.Fprintf(out, "complete -c holter -n __fish_use_subcommand -f -a %s -d %s\n",
+			command.Name, quote(command.Usage))
 		for _, flag := range command.VisibleFlags() {
 			name, value := flag.Names()[0], ""
 			if words, ok := choices[name]; ok {

@@ -143,5 +143,6 @@ func parseSetting(app *cli.App, entry string) (setting, error) {
 		return setting{flag.Names()[0], value}, nil
 	}
 	known = slices.DeleteFunc(known, func(name string) bool { return name == configName })
-	return setting{}, fmt.Errorf("there is no setting %q; %s", name, suggest(name, known, "", "see `holter clean --help`"))
+	return setting{}, fmt.Errorf("there is no setting %q; %s",
+		name, suggest(name, known, "", "see `holter clean --help`"))
 }

@@ -145,7 +145,8 @@ func TestOnlyOurOwnRecordingsAreReplacedUnasked(t *testing.T) {
 		expect(t, exitFailed, says("never overwritten"), "convert", name, name, "--force", "--rate=100")
 		expect(t, exitFailed, says(name, "--force"), "convert", walk, name)
 		expect(t, exitFailed, says(name, "--force"), "simulate", "new.edf", "--truth", name)
-		if read(name) != theirs[name] || read("b.dat") != theirs["b.dat"] || listing(".") != "a.edf b.dat b.hea c.csv" {
+		if read(name) != theirs[name] || read("b.dat") != theirs["b.dat"] ||
+			listing(".") != "a.edf b.dat b.hea c.csv" {
 			t.Fatal(name, "was replaced, or something was left:", listing("."))
 		}
 		ok(t, "convert", walk, name, "--force")

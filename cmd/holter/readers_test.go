@@ -242,8 +242,8 @@ func TestEveryRealFileOpensOrIsRefusedForATrueReason(t *testing.T) {
 	trueReasons := map[string]*regexp.Regexp{
 		"formats": regexp.MustCompile(`no waveform|no signal looks like an ECG|which is missing|too short to hold|` +
 			`expected.*its sampling rate is unknown`),
-		"devices": regexp.MustCompile(`(contec|faros).csv: its sampling rate is unknown|shimmer.*no signal looks like|` +
-			`\.(scp|dcm|xml): it is .*which holter does not read`),
+		"devices": regexp.MustCompile(`(contec|faros).csv: its sampling rate is unknown|` +
+			`shimmer.*no signal looks like|\.(scp|dcm|xml): it is .*which holter does not read`),
 		"intervals": regexp.MustCompile(`no waveform|which is missing`),
 	}
 	root := fixture.Data(t, ".")

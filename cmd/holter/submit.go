@@ -44,7 +44,8 @@ func submitCommand() *cli.Command {
 			Category: category, Name: "max-running", Usage: "run at most `N` tasks at once", DefaultText: "no limit",
 		},
 		&cli.StringSliceFlag{
-			Category: category, Name: "sbatch", Usage: "an `OPTION` of sbatch for the array, as in --sbatch=--nice=100",
+			Category: category, Name: "sbatch",
+			Usage: "an `OPTION` of sbatch for the array, as in --sbatch=--nice=100",
 		},
 	)
 	for _, o := range sbatchOptions {

@@ -66,7 +66,8 @@ func TestLiveWorkIsWaitedForAndNotQueuedAgain(t *testing.T) {
 			if err := os.WriteFile("left", []byte("\n\n"), 0o666); err != nil {
 				t.Fatal(err)
 			}
-			expect(t, exitSomeFailed, says("nothing to submit; 1 recordings are still"), "submit", walk, c.flag, "--wait")
+			expect(t, exitSomeFailed, says("nothing to submit; 1 recordings are still"),
+				"submit", walk, c.flag, "--wait")
 			if read("left") != "" || strings.Count(read("log"), "--array=") != 1 {
 				t.Errorf("it did not wait for the task, or queued it again:\n%s", read("log"))
 			}

@@ -16,7 +16,8 @@ func suggest(typed string, words []string, prefix, otherwise string) string {
 	nearest, fewest := "", min(mostSlips, len(typed)/2)+1
 	for _, word := range words {
 		slips := smetrics.WagnerFischer(typed, word, 1, 1, 1)
-		if min(len(typed), len(word)) >= shortestStart && (strings.HasPrefix(word, typed) || strings.HasPrefix(typed, word)) {
+		sharesStart := strings.HasPrefix(word, typed) || strings.HasPrefix(typed, word)
+		if sharesStart && min(len(typed), len(word)) >= shortestStart {
 			slips = min(slips, 1)
 		}
 		if slips < fewest {

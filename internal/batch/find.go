@@ -69,7 +69,8 @@ func Find(ctx context.Context, arguments []string, outDir string) ([]Item, error
 	items := slices.DeleteFunc(f.items, func(item Item) bool { return f.parts[item.Input] })
 	if len(items) == 0 && ctx.Err() == nil {
 		return nil, fmt.Errorf("%s: no recording was found; "+
-			"holter looks for EDF, BDF and ISHNE files, WFDB headers and tables of ECG samples", strings.Join(arguments, ", "))
+			"holter looks for EDF, BDF and ISHNE files, WFDB headers and tables of ECG samples",
+			strings.Join(arguments, ", "))
 	}
 	nameItems(items)
 	return items, ctx.Err()

@@ -93,7 +93,8 @@ func TestTextInAnyDialect(t *testing.T) {
 		tableCase("keys and values", "Sample Rate,100 hertz\nLead,Lead II\nUnit,µV\n\n"+bareValues, lead),
 		tableCase("one column with decimal commas", "Messrate,100 Hertz\nAbleitung,II\nEinheit,mV\n"+
 			commas(rowsOf(func(i int) string { return fmt.Sprintf("%.3f", float64(spike(i))/1000) })), lead),
-		tableCase("thousands", "t [ms];II [uV]\n"+strings.ReplaceAll(stamped("%.0f;%g", 0, 10, 1), "1000\n", "1,000\n"), lead),
+		tableCase("thousands",
+			"t [ms];II [uV]\n"+strings.ReplaceAll(stamped("%.0f;%g", 0, 10, 1), "1000\n", "1,000\n"), lead),
 		tableCase("words in a cell", strings.Replace(plainTable, "0.01,5", "0.01,lead off", 1),
 			"[-2 NaN 9] to 3", "warning line 3"),
 		tableCase("empty and ragged", strings.NewReplacer("0.01,5", "0.01", "0.02,9", "0.02,NaN,").Replace(plainTable),
@@ -114,7 +115,8 @@ func TestTheTimeOfATable(t *testing.T) {
 		tableCase("Unix ns", "ts,ECG_uV\n"+stamped("%.0f,%g", 1588672157e9, 1e7, 1), lead, trueStart),
 		tableCase("ISO", clockNames+clocked("2006-01-02T15:04:05.000+02:00", start), lead, trueStart),
 		tableCase("dots", clockNames+clocked("02.01.2006 15:04:05,000", midnight), lead, "2020-05-13 23:59:58"),
-		tableCase("twelve hours", clockNames+clocked("1/2/2006 3:04:05.000 PM", midnight), lead, "2020-05-13 23:59:58"),
+		tableCase("twelve hours", clockNames+clocked("1/2/2006 3:04:05.000 PM", midnight),
+			lead, "2020-05-13 23:59:58"),
 		tableCase("past midnight", clockNames+clocked("15:04:05.00", midnight), lead, "23:59:58 known false; gaps []"),
 		tableCase("minutes", clockNames+clocked("04:05.00", midnight), lead, "gaps []"),
 		tableCase("whole seconds", clockNames+clocked(time.DateTime, start.Add(time.Second/2)), lead),
@@ -171,7 +173,8 @@ func TestANameAboveATableStaysOutOfItsDescription(t *testing.T) {
 
 func TestATableBeyondTheLimitsIsRefused(t *testing.T) {
 	const blankMegabytes = 260
-	bomb := gzipped(plainTable) + strings.Repeat(gzipped(strings.Repeat(strings.Repeat(" ", 1023)+"\n", 1024)), blankMegabytes)
+	bomb := gzipped(plainTable) +
+		strings.Repeat(gzipped(strings.Repeat(strings.Repeat(" ", 1023)+"\n", 1024)), blankMegabytes)
 	checkDeviations(t, []deviation{
 		tableCase("a lead in a row", strings.Repeat("0.125,", 20_000)+"\n", "error line of over 64 kB"),
 		tableCase("columns", strings.Repeat(strings.Repeat("5,", 1100)+"\n", 9), "error 1,024 columns"),
@@ -222,7 +225,8 @@ func FuzzText(f *testing.F) {
 	for _, seed := range []string{
 		plainTable[:300], gzipped(plainTable[:200]), "Sample Rate,100 hertz\nLead,II\nUnit,µV\n\n0,5\n-0,25\n1\n",
 		"time;ECG\n;mV\n" + clocked("2006-01-02T15:04:05.000Z", time.Unix(1e9, 0))[:300],
-		"# {\"a\":{\"sensor\":[\"ECG\"],\"column\":[\"nSeq\",\"A1\"],\"sampling rate\":100}}\n14\t5\n15\t6\n0\t7\n1\t2\n",
+		"# {\"a\":{\"sensor\":[\"ECG\"],\"column\":[\"nSeq\",\"A1\"],\"sampling rate\":100}}\n" +
+			"14\t5\n15\t6\n0\t7\n1\t2\n",
 		"t (ms) II\n0 (1)\n4 1,234\n8 −5\n40 NaN\n44 3 mV\n",
 	} {
 		f.Add([]byte(seed), false)

@@ -38,7 +38,8 @@ func call(ctx context.Context, words ...string) (printed, remarks string, err er
 	command := exec.CommandContext(ctx, words[0], words[1:]...)
 	command.Stderr = &problems
 	// A user's defaults for squeue would hide jobs from us.
-	command.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "SQUEUE_") })
+	isDefault := func(entry string) bool { return strings.HasPrefix(entry, "SQUEUE_") }
+	command.Env = slices.DeleteFunc(os.Environ(), isDefault)
 	out, err := command.Output()
 	remarks = strings.TrimSpace(problems.String())
 	switch {

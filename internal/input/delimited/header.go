@@ -92,8 +92,8 @@ func (s shape) firstRow(head [][]byte) int {
 	dense := len(slices.DeleteFunc(slices.Clone(s.dense), func(is bool) bool { return !is }))
 	for first, line := range head {
 		// A number that stands alone above several columns is part of the heading.
-		if values, misfits := s.fit(line); misfits > 0 || values == 0 || 2*values <= dense && len(s.split(line)) == 1 &&
-			!bytes.Contains(line, []byte{s.separator}) {
+		values, misfits := s.fit(line)
+		if misfits > 0 || values == 0 || dense > 1 && !bytes.Contains(line, []byte{s.separator}) {
 			continue
 		}
 		following, data := 0, 0

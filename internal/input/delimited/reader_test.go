@@ -17,7 +17,8 @@ func TestNumbersEqualThoseOfStrconv(t *testing.T) {
 		cell := strconv.FormatFloat(x, rapid.SampledFrom([]byte("efgE")).Draw(c, "format"),
 			rapid.IntRange(-1, 25).Draw(c, "digits"), 64)
 		want, _ := strconv.ParseFloat(cell, 64)
-		if got, length := scanNumber([]byte(cell), '.'); length != len(cell) || math.Abs(got-want) > 1e-15*math.Abs(want) {
+		got, length := scanNumber([]byte(cell), '.')
+		if length != len(cell) || math.Abs(got-want) > 1e-15*math.Abs(want) {
 			c.Fatalf("%s reads as %v", cell, got)
 		}
 	})

@@ -34,7 +34,8 @@ type Layout struct {
 
 var (
 	counterPattern = regexp.MustCompile(
-		`(?i)index|idx|seq|counter|packet|^unnamed|^(sample|row|frame)[ _]?(#|n|no|nr|num|number|id)$|^(n|no|nr|id|#)$`)
+		`(?i)index|idx|seq|counter|packet|^unnamed|^(sample|row|frame)[ _]?(#|n|no|nr|num|number|id)$|` +
+			`^(n|no|nr|id|#)$`)
 	// longFormPattern matches a column that says which signal a row's value belongs to.
 	longFormPattern = regexp.MustCompile(`(?i)^(lead|channel|ch|signal|variable)([ _]?(name|id))?$`)
 )

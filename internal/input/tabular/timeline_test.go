@@ -30,16 +30,18 @@ func links() map[string]link {
 		return func(r *rand.Rand) float64 { return mostS * r.Float64() }
 	}
 	return map[string]link{
-		"exact":                {250, 1, shifted, none},
-		"exact, at 1 kHz":      {1000, 4, shifted, none},
-		"whole ms":             {129.94, 73, coarse(1e-3), none},
-		"whole ms at 512 Hz":   {512, 8, coarse(1e-3), none},
-		"whole ms at 900 Hz":   {900, 8, coarse(1e-3), none},
-		"whole ms at 2 kHz":    {2000, 16, coarse(1e-3), none},
-		"whole seconds":        {200, 400, coarse(1), none},
-		"every stamp jitters":  {250, 1, shifted, uniform(0.001)},
-		"packets jitter":       {128, 16, shifted, uniform(0.04)},
-		"a stamp for a packet": {130, 73, func(_, packetS, delayS float64) float64 { return packetS + delayS }, uniform(0.05)},
+		"exact":               {250, 1, shifted, none},
+		"exact, at 1 kHz":     {1000, 4, shifted, none},
+		"whole ms":            {129.94, 73, coarse(1e-3), none},
+		"whole ms at 512 Hz":  {512, 8, coarse(1e-3), none},
+		"whole ms at 900 Hz":  {900, 8, coarse(1e-3), none},
+		"whole ms at 2 kHz":   {2000, 16, coarse(1e-3), none},
+		"whole seconds":       {200, 400, coarse(1), none},
+		"every stamp jitters": {250, 1, shifted, uniform(0.001)},
+		"packets jitter":      {128, 16, shifted, uniform(0.04)},
+		"a stamp for a packet": {130, 73, func(_, packetS, delayS float64) float64 {
+			return packetS + delayS
+		}, uniform(0.05)},
 		"arrival, with a tail": {250, 30, func(atS, packetS, delayS float64) float64 {
 			return roundTo(packetS+delayS+(atS-packetS)/10, 1e-3)
 		}, func(r *rand.Rand) float64 { return 0.005 * r.ExpFloat64() }},
@@ -106,7 +108,8 @@ func checkLosses(t *testing.T, l link, seconds float64, isLost func(packet int64
 		t.Fatalf("%d losses, want %d", len(stamps.losses), len(want))
 	}
 	for i, got := range stamps.losses {
-		if math.Abs(float64(got.row-want[i].row)) > 1 || math.Abs(got.length-want[i].length) > 0.6/l.rateHz+stamps.jitter {
+		if math.Abs(float64(got.row-want[i].row)) > 1 ||
+			math.Abs(got.length-want[i].length) > 0.6/l.rateHz+stamps.jitter {
 			t.Fatalf("loss %v, want %v", got, want[i])
 		}
 	}

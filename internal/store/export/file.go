@@ -27,7 +27,9 @@ var writers = map[string]func(Job, context.Context) error{
 }
 
 // companions names the file that a format has only if there are annotations.
-var companions = map[string]string{".hea": ".atr", ".parquet": input.EventsInfix + ".parquet", ".csv": input.EventsInfix + ".csv"}
+var companions = map[string]string{
+	".hea": ".atr", ".parquet": input.EventsInfix + ".parquet", ".csv": input.EventsInfix + ".csv",
+}
 
 // CheckPath reports whether a path names a format that ToFiles can write.
 func CheckPath(path string) error {

@@ -50,7 +50,8 @@ func TestAnotherNodesDraftIsSweptOnlyOnceItIsAbandoned(t *testing.T) {
 			ctx, cancel := context.WithTimeout(t.Context(), lockRetry)
 			_, err := Begin(ctx, dir)
 			cancel()
-			if !errors.Is(err, context.DeadlineExceeded) || Sweep(parent) != nil || content(theirs.Dir(), "a") != "theirs" {
+			if !errors.Is(err, context.DeadlineExceeded) || Sweep(parent) != nil ||
+				content(theirs.Dir(), "a") != "theirs" {
 				t.Fatal("a live draft is shared or swept:", err)
 			}
 		}
