@@ -174,7 +174,7 @@ func TestReportsInABrowser(t *testing.T) {
 	// A second of a strip is 25 mm wide.
 	b.then(chromedp.Sleep(0), `(([a, b]) =>
 		Math.abs((b.getBoundingClientRect().x - a.getBoundingClientRect().x) * 25.4 / 96 - 25) < 0.3)(
-		[...document.querySelector("figcaption + svg").querySelectorAll("text")].slice(-2))`)
+		[...[...document.querySelectorAll("figcaption + svg")].at(-1).querySelectorAll("text")].slice(-2))`)
 	b.then(chromedp.Navigate("file://"+filepath.Join(out, "t", "report.html")),
 		shows(hostile)+"&&"+shows("ST/HR loop")+noScript)
 }
@@ -209,6 +209,8 @@ func TestViewerInABrowser(t *testing.T) {
 		chromedp.MouseEvent(chromedp.MouseMoved, 260, 300, chromedp.ButtonLeft),
 		chromedp.MouseEvent(chromedp.MouseReleased, 260, 300, chromedp.ButtonLeft),
 	), spans("from > 44.5 && from < 45.5"))
+	b.then(chromedp.KeyEvent("m"), shows("from 08:00:00")+`&& minute.querySelector("svg") && traces.clientWidth < 900`)
+	b.then(chromedp.KeyEvent(kb.End), shows("from 08:01:00"))
 
 	if err := os.Remove(original); err != nil {
 		t.Fatal(err)

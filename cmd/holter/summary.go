@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/holter-ica/holter/holter/result"
@@ -11,11 +12,15 @@ import (
 	"github.com/holter-ica/holter/internal/base/text"
 	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/ui/page"
+	"github.com/holter-ica/holter/internal/ui/report"
 )
+
+// plain takes out the pages' typography.
+var plain = strings.NewReplacer("\u00A0", " ", "\u202F", "")
 
 func printSummary(out io.Writer, s result.Summary, dir string) {
 	t := s.Totals
-	line := func(name, value string) { fmt.Fprintf(out, "  %-9s %s\n", name, text.Printable(value)) }
+	line := func(name, value string) { fmt.Fprintf(out, "  %-9s %s\n", name, text.Printable(plain.Replace(value))) }
 	fmt.Fprintf(out, "%s\n", text.Printable(s.Input.Name))
 	line("analysed", fmt.Sprintf("%s of %s at %g Hz; %s readable",
 		clock(t.AnalysedS), strings.Join(s.Input.Leads, ", "), s.Input.RateHz,
@@ -23,22 +28,15 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 	line("routes", counts(t.Routes, result.RouteNone, result.RouteICA, result.RouteSWT)+" (5 s windows of each lead)")
 	line("grades", counts(t.Qualities, result.Good, result.Restored, result.Poor, result.Unreadable))
 	labels := counts(t.Labels, result.Normal, result.Supraventricular, result.Ventricular, result.Unknown)
+	if paced := s.Rhythm.PacedBeats; paced > 0 {
+		labels += fmt.Sprintf("; %d paced", paced)
+	}
 	line("beats", fmt.Sprintf("%d (%s)", t.Beats, labels))
 	if t.CorrBefore != nil {
 		line("score", fmt.Sprintf("%.3f before, %.3f after (correlation with the ensemble average)",
 			*t.CorrBefore, *t.CorrAfter))
 	}
-	events := map[result.EventKind]int{}
-	var kinds []result.EventKind
-	for _, e := range s.Events {
-		events[e.Kind]++
-		if events[e.Kind] == 1 {
-			kinds = append(kinds, e.Kind)
-		}
-	}
-	if len(kinds) > 0 {
-		line("events", counts(events, kinds...))
-	}
+	printRhythm(line, s)
 	if e := s.Exercise; e != nil {
 		line("stages", fmt.Sprintf("%d, from the %s", len(e.Stages), strings.ReplaceAll(e.StageSource, "_", " ")))
 		if e.ExerciseS != nil {
@@ -61,6 +59,50 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 	line("files", dir)
 	if s.Settings.Report {
 		line("report", filepath.Join(dir, store.ReportFile))
+	}
+}
+
+func printRhythm(line func(name, value string), s result.Summary) {
+	r := s.Rhythm
+	if r.MeanBPM != nil && r.Lowest != nil {
+		line("rate", fmt.Sprintf("%.0f bpm, from %.0f to %.0f", *r.MeanBPM, r.Lowest.BPM, r.Highest.BPM))
+	}
+	found, absent := report.Findings(s)
+	for _, f := range found {
+		name := f.Name
+		if f.Events[0].Kind == result.AtrialFibrillation {
+			name += " for " + report.Share(r.AFShare) + " of the time"
+		}
+		switch {
+		case len(f.Events) == 1:
+			name += ":"
+		case f.Events[0].UV > 0:
+			name += fmt.Sprintf(", %d times; deepest", len(f.Events))
+		default:
+			name += fmt.Sprintf(", %d times; longest", len(f.Events))
+		}
+		line("found", fmt.Sprintf("%s %s, at %s", name, f.Foremost(), clock(f.Events[0].StartS)))
+	}
+	const perLine = 5
+	for names := range slices.Chunk(absent, perLine) {
+		line("not found", strings.Join(names, ", "))
+	}
+	if s.Exercise != nil {
+		return
+	}
+	var intervals []string
+	for i, interval := range []*result.Interval{r.Intervals.PR, r.Intervals.QRS, r.Intervals.QT, r.Intervals.QTc} {
+		if interval != nil {
+			intervals = append(intervals, fmt.Sprint([...]string{"PR ", "QRS ", "QT ", "QTc "}[i], interval.Ms))
+		}
+	}
+	if len(intervals) > 0 {
+		line("intervals", strings.Join(intervals, ", ")+" ms")
+	}
+	if h := r.Variability; h != nil {
+		line("HRV", fmt.Sprintf("SDNN %.0f, RMSSD %.0f ms", h.SDNNMs, h.RMSSDMs))
+	} else {
+		line("HRV", "none: "+report.WhyNoHRV(r))
 	}
 }
 

@@ -12,6 +12,8 @@ type Event struct {
 	Lead string  `json:"lead,omitempty"`
 	UV   float64 `json:"uv,omitempty"`
 	Text string  `json:"text,omitempty"`
+	// PeakS is where an ST episode is deepest.
+	PeakS float64 `json:"peak_s,omitempty"`
 }
 
 // EventKind names a kind of event.
@@ -40,6 +42,10 @@ const (
 	// BlockedP is a P wave that comes on time and that no QRS complex follows, or several between
 	// successive beats. Its Beats counts the waves, and its BPM is the rate of the complexes.
 	BlockedP EventKind = "blocked_p"
+	// STDepression and STElevation are 0.1 mV from a lead's usual level for a minute or more. Their Lead, UV
+	// and BPM are those at the peak. Text is empty unless the episode is doubtful, and then says why.
+	STDepression EventKind = "st_depression"
+	STElevation  EventKind = "st_elevation"
 	// NoCapture is one pacing spike or several in a row that no QRS complex follows.
 	NoCapture EventKind = "no_capture"
 )

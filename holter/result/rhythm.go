@@ -17,6 +17,7 @@ type Rhythm struct {
 	Variability      *Variability `json:"variability"`
 	// NoVariability says why Variability is nil.
 	NoVariability NoVariability `json:"no_variability,omitempty"`
+	Intervals     Intervals     `json:"intervals"`
 	// Hours follow the recorder's clock, so the first and the last may be short.
 	Hours []Hour       `json:"hours"`
 	Leads []LeadTotals `json:"leads"`
@@ -61,6 +62,29 @@ type Variability struct {
 	SDNNMs       float64 `json:"sdnn_ms"`
 	RMSSDMs      float64 `json:"rmssd_ms"`
 	PNN50Percent float64 `json:"pnn50_percent"`
+	// SDANNMs and TriangularIndex need 20 min of intervals.
+	SDANNMs         *float64 `json:"sdann_ms"`
+	TriangularIndex *float64 `json:"triangular_index"`
+	// LFMs2 and HFMs2 are the mean power of the five-minute segments, from 0.04 to 0.15 Hz and from there to 0.4 Hz.
+	LFMs2 *float64 `json:"lf_ms2"`
+	HFMs2 *float64 `json:"hf_ms2"`
+}
+
+// Intervals are medians over the minutes, of the average normal beat. QTc is by Fridericia's formula.
+type Intervals struct {
+	PR  *Interval `json:"pr"`
+	QRS *Interval `json:"qrs"`
+	QT  *Interval `json:"qt"`
+	QTc *Interval `json:"qtc"`
+	// HighQTc is the 95th percentile.
+	HighQTc *Interval `json:"qtc_p95"`
+}
+
+// Interval is a figure that comes from some number of minutes, and the start of one that has just that value.
+type Interval struct {
+	Ms      float64 `json:"ms"`
+	Minutes int     `json:"minutes"`
+	MinuteS float64 `json:"minute_s"`
 }
 
 // Hour is a row of the hourly table.

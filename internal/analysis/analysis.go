@@ -38,6 +38,7 @@ type Analysis struct {
 	pauses      shortPauses
 	blocked     blockedWaves
 	classes     classes
+	measures    measures
 	overview    Overview
 }
 
@@ -49,6 +50,7 @@ func New(s result.Summary, model *labels.Model, labelled func(*store.Chunk) erro
 		rateHz: s.Input.RateHz, labelled: labelled,
 		totals: newTotals(s), hours: newHours(s), classes: newClasses(s.Input),
 		episodes: newEpisodes(limits), pauses: shortPauses{pauseS: limits.PauseS},
+		measures: newMeasures(s),
 		overview: Overview{Trend: newTrend(leads, span)},
 	}
 	a.segments = segments{rateHz: a.rateHz, labeller: labels.New(model), labelled: a.tally}
@@ -84,6 +86,7 @@ func (a *Analysis) tally(chunk *store.Chunk, verdicts []labels.Verdict) error {
 		}
 		verdicts = verdicts[len(window.Beats):]
 	}
+	a.measures.add(chunk, &a.variability.meter)
 	return a.labelled(chunk)
 }
 
@@ -93,12 +96,11 @@ func (a *Analysis) addBeat(beat *store.Detection, verdict labels.Verdict, window
 	hour, bin := a.hours.at(atS), a.overview.binOf(window)
 	a.totals.addBeat(beat.Beat)
 	hour.addBeat(beat.Label)
-	bin.addLevels(beat)
 	a.classes.addBeat(beat.Beat)
 	a.episodes.add(timed)
 	a.pauses.add(timed, isTrusted)
 	a.blocked.add(timed, &beat.Shape, isTrusted)
-	a.variability.add(beat.Beat, isTrusted)
+	a.variability.add(beat.Beat, atS, isTrusted)
 
 	if !window.IsReadable() || !timed.hasInterval() {
 		a.recent.restart(atS)
@@ -121,7 +123,7 @@ func (a *Analysis) Finish(s *result.Summary, beatless []store.Beatless) (*Overvi
 	}
 	s.Settings.Thresholds = WithDefaults(s.Settings.Thresholds)
 	s.Events = inOrder(append(a.episodes.finish(),
-		beatlessEvents(beatless, a.pauses.pauseS), a.pauses.events, a.blocked.events)...)
+		beatlessEvents(beatless, a.pauses.pauseS), a.pauses.events, a.blocked.events, a.measures.st.Finish())...)
 	s.Totals = a.totals.finish(s.Totals.MainsHz, s.Events)
 	s.Rhythm = result.Rhythm{
 		HeartRate:        a.all.figures(),
@@ -129,6 +131,7 @@ func (a *Analysis) Finish(s *result.Summary, beatless []store.Beatless) (*Overvi
 		PacedBeats:       a.totals.paced,
 		Ventricular:      result.Ectopy{Beats: s.Totals.Labels[result.Ventricular]},
 		Supraventricular: result.Ectopy{Beats: s.Totals.Labels[result.Supraventricular]},
+		Intervals:        a.measures.minutes.Figures(),
 		Hours:            a.hours.finish(s.Events),
 		Leads:            a.totals.byLead(s.Input.Leads),
 	}

@@ -36,7 +36,8 @@ func (s *script) add(pattern string, times int, rrMs int64, rhythm result.BeatRh
 			v := labels.Verdict{Label: result.Label(label), Rhythm: rhythm, Paced: label == 'Q'}
 			v.Fibrillates = rhythm == result.RhythmFibrillation
 			v.ApplyTo(&beat)
-			s.beats, s.verdicts = append(s.beats, store.Detection{Beat: beat}), append(s.verdicts, v)
+			s.beats = append(s.beats, store.Detection{Beat: beat, STUV: []float32{0}})
+			s.verdicts = append(s.verdicts, v)
 		}
 	}
 	return s
@@ -178,7 +179,7 @@ func TestVariabilityComesFromSinusIntervalsAlone(t *testing.T) {
 	}
 	r := day.run(t).Rhythm
 	if want := (result.Variability{Intervals: 199, SDNNMs: 30.1, RMSSDMs: 60,
-		PNN50Percent: 100}); *r.Variability != want {
+		PNN50Percent: 100, LFMs2: r.Variability.LFMs2, HFMs2: r.Variability.HFMs2}); *r.Variability != want {
 		t.Errorf("variability is %+v", *r.Variability)
 	}
 	if r.AFShare != 0.499 || r.AFEpisodes != 1 || r.LongestAF.BPM != 74.9 {

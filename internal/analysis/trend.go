@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
 )
 
@@ -33,17 +32,6 @@ type LeadBin struct {
 	// These count its windows in the order of store.Qualities and of store.Routes.
 	Qualities [4]uint16
 	Routes    [3]uint16
-
-	levels, levelSumUV float32
-}
-
-// STUV is the normal beats' mean level 60 ms after the J point, or NaN if too few can be trusted.
-func (l LeadBin) STUV() float64 {
-	const fewestBeats = 3
-	if l.levels < fewestBeats {
-		return math.NaN()
-	}
-	return float64(l.levelSumUV / l.levels)
 }
 
 func newTrend(leads int, span result.Span) Trend {
@@ -60,15 +48,6 @@ func newTrend(leads int, span result.Span) Trend {
 
 func (t *Trend) binOf(window store.Window) *Bin {
 	return &t.Bins[max(0, min(int((window.StartS()-t.StartS)/t.BinS), len(t.Bins)-1))]
-}
-
-func (b *Bin) addLevels(beat *store.Detection) {
-	for lead, levelUV := range beat.STUV {
-		if beat.Label == result.Normal && !vec.IsNaN(levelUV) {
-			b.Leads[lead].levels++
-			b.Leads[lead].levelSumUV += levelUV
-		}
-	}
 }
 
 func (o *Overview) addWindow(window store.Window) {

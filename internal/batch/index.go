@@ -16,6 +16,7 @@ import (
 	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/store/folder"
 	"github.com/holter-ica/holter/internal/ui/page"
+	"github.com/holter-ica/holter/internal/ui/report"
 )
 
 // Row is a recording in the index. Its figures are nil unless it is done.
@@ -54,8 +55,11 @@ const (
 const (
 	muchUnreadable = iota + 1
 	stDeviation
+	fibrillation
+	failedConduction
 	ventricularRun
 	longPause
+	silence
 	oscillation
 	notDone
 	hasFailed
@@ -94,6 +98,7 @@ func rowOf(name string, s result.Summary) Row {
 	if run := rhythm.Ventricular.LongestRun; run != nil {
 		flag(ventricularRun, float64(run.Beats), fmt.Sprintf("ventricular run of %d beats", run.Beats))
 	}
+	flagEpisodes(s, flag)
 	if e := s.Exercise; e != nil {
 		for i, d := range []*result.Depression{(*result.Depression)(e.LargestElevation), e.LargestDepression} {
 			if d != nil && d.UV >= exercise.AbnormalUV {
@@ -107,6 +112,27 @@ func rowOf(name string, s result.Summary) Row {
 	}
 	row.Attention = strings.Join(reasons, "; ")
 	return row
+}
+
+// flagEpisodes flags the most marked event of each kind that needs a look and has no column.
+func flagEpisodes(s result.Summary, flag func(rank, size float64, reason string)) {
+	ranks := map[result.EventKind]float64{
+		result.Silence: silence, result.NoCapture: failedConduction, result.BlockedP: failedConduction,
+		result.AtrialFibrillation: fibrillation, result.STElevation: stDeviation, result.STDepression: stDeviation,
+	}
+	found, _ := report.Findings(s)
+	for _, f := range found {
+		e := f.Events[0]
+		switch rank := ranks[e.Kind]; {
+		case rank == 0 || !f.Flagged:
+		case rank == stDeviation:
+			flag(rank, e.UV, fmt.Sprintf("%s of %.2f mV in %s", f.Name, e.UV/1000, e.Lead))
+		case rank == failedConduction:
+			flag(rank, float64(len(f.Events)), f.Name)
+		default:
+			flag(rank, f.TotalS(), f.Name+" for "+page.Duration(f.TotalS()))
+		}
+	}
 }
 
 // Survey returns a row for every recording of an output folder, those that need a look first.

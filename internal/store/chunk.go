@@ -29,6 +29,9 @@ type Chunk struct {
 	Windows   []result.Window
 	Beats     []Detection
 	Ensembles []result.Ensemble
+	// Analysis adds these with the final labels: a measurement per lead, and any segment that ends in the chunk.
+	Measurements []Measurement
+	HRV          []HRVSegment
 	// Band serves to compare the beats' shapes. It is not stored.
 	Band Band
 }

@@ -148,7 +148,7 @@ func IsDerived(input result.Input, file string) bool {
 	s := schemaOf(input)
 	switch file {
 	case SummaryFile, ReportFile, s.beats().file, s.events().file, s.annotationFile(),
-		s.exerciseBins().file, s.exerciseStages().file:
+		s.measurements().file, s.hrv().file, s.exerciseBins().file, s.exerciseStages().file:
 		return true
 	}
 	return false

@@ -86,10 +86,12 @@ func NewDetectionWriter(draft *folder.Draft, s *result.Summary) *Writer {
 	return w
 }
 
-// NewLabelWriter writes the beats as analysis labels them.
+// NewLabelWriter writes the beats as analysis labels them, and what it measures on them.
 func NewLabelWriter(draft *folder.Draft, s *result.Summary) *Writer {
 	w := newWriter(draft, s)
 	addTable(w, w.beats(), beatsOf)
+	addTable(w, w.measurements(), func(c *Chunk) []Measurement { return c.Measurements })
+	addTable(w, w.hrv(), func(c *Chunk) []HRVSegment { return c.HRV })
 	if w.hasFormat(WFDB) {
 		w.add(w.annotationFile(), func(out io.Writer) sink { return newAnnotationFile(out, w.clock.RateHz) })
 	}

@@ -87,7 +87,8 @@ func (s sums) figures(leastS float64) Figures {
 	if s.steps >= 2 && s.seconds() >= leastS {
 		f.MeanMs, f.SDNNMs = s.intervals.mean, s.intervals.deviation()
 		f.RMSSDMs = math.Sqrt(s.stepSquaresMs2 / s.steps)
-		f.PNN50Percent = 100 * s.over50 / s.intervals.count
+		// The Task Force divides by the intervals. That is one more, but would let every gap lower the figure.
+		f.PNN50Percent = 100 * s.over50 / s.steps
 	}
 	return f
 }

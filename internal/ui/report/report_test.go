@@ -47,6 +47,7 @@ func TestStripsShowTheLongestEventsAndCountTheRest(t *testing.T) {
 		startS := float64(1000 * (i + 1))
 		v.Events = append(v.Events, result.Event{Kind: result.Pause, StartS: startS, EndS: startS + 3 + float64(i)})
 	}
+	v.Found, _ = Findings(v.Summary)
 	v.chooseStrips()
 	if v.Unshown != 2 || len(v.Strips) != 7 {
 		t.Fatalf("%d strips, and %d events without one", len(v.Strips), v.Unshown)

@@ -29,33 +29,21 @@ type strip struct {
 	lead string
 }
 
-// eventKinds is in order of urgency. most keeps the page under 5 MB.
-var eventKinds = []struct {
-	kind result.EventKind
-	name string
-	most int
-}{
-	{result.Oscillation, "Oscillation that may be ventricular flutter or fibrillation", 10},
-	{result.Pause, "Pause", 6},
-	{result.VentricularRun, "Ventricular run", 6},
-	{result.SupraventricularRun, "Supraventricular run", 3},
-}
-
 // chooseStrips picks the longest events of each kind, the extremes, and the windows that cleaning changed most.
 func (v *view) chooseStrips() {
 	around := func(title string, centreS float64, lead string) {
 		v.Strips = append(v.Strips, strip{Title: title, startS: centreS - stripS/2, lead: lead})
 	}
-	for _, k := range eventKinds {
-		events := slices.DeleteFunc(slices.Clone(v.Events), func(e result.Event) bool { return e.Kind != k.kind })
-		slices.SortStableFunc(events, func(a, b result.Event) int {
-			return cmp.Compare(b.EndS-b.StartS, a.EndS-a.StartS)
-		})
-		v.Unshown += max(0, len(events)-k.most)
-		for i, e := range events[:min(k.most, len(events))] {
-			title := k.name + ", " + page.Duration(e.EndS-e.StartS)
-			if e.Beats > 0 {
-				title += ", " + plural(e.Beats, "beat")
+	for _, f := range v.Found {
+		v.Unshown += max(0, len(f.Events)-f.strips)
+		for i, e := range f.Events[:min(f.strips, len(f.Events))] {
+			title := f.Title() + ", " + describeEvent(e)
+			if isST(e.Kind) {
+				if i == 0 && e.Text == "" && e.StartS-stripS > v.Settings.FromS {
+					around("Before the "+f.Name+" below", max(v.Settings.FromS, e.StartS-60), e.Lead)
+				}
+				around(strings.TrimSuffix(title+": its peak; "+e.Text, "; "), e.PeakS, e.Lead)
+				continue
 			}
 			const contextS = 1.5
 			if e.EndS-e.StartS < stripS-contextS {
@@ -63,7 +51,7 @@ func (v *view) chooseStrips() {
 				continue
 			}
 			around(title+": its start", e.StartS+stripS/2-contextS, "")
-			if i == 0 {
+			if i == 0 && f.Flagged {
 				around(title+": its end", e.EndS-stripS/2+contextS, "")
 			}
 		}

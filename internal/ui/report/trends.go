@@ -47,16 +47,8 @@ func (v *view) binCentreS(bin int) float64 {
 	return v.in.Overview.StartS + (float64(bin)+0.5)*v.in.Overview.BinS
 }
 
-func (v *view) trends() []*page.Figure {
-	figures := []*page.Figure{v.rateTrend()}
-	const shortestS = 60 // a resting ECG has no course to show
-	if v.in.Test == nil && v.Totals.ReadableS >= shortestS {
-		figures = append(figures, v.stTrends()...)
-	}
-	return figures
-}
-
-func (v *view) rateTrend() *page.Figure {
+// RateTrend has the mean rate of each bin, and its range.
+func (v *view) RateTrend() *page.Figure {
 	bins := v.in.Overview.Bins
 	lowest := 50.0
 	highest := 100.0
@@ -98,31 +90,6 @@ func stAxis(title string, levelsUV iter.Seq[float64]) page.Axis {
 		}
 	}
 	return page.Numbers(lowest/1000, highest/1000, 4, title)
-}
-
-func (v *view) stTrends() (figures []*page.Figure) {
-	for lead, name := range v.Input.Leads {
-		levels := func(yield func(float64) bool) {
-			for _, bin := range v.in.Overview.Bins {
-				if !yield(bin.Leads[lead].STUV()) {
-					return
-				}
-			}
-		}
-		isLast := lead == len(v.Input.Leads)-1
-		heightMM := 20.0
-		if isLast {
-			heightMM += 7.5
-		}
-		y := stAxis(name+": ST level at J+60 ms (mV)", levels)
-		p := page.NewPlot("ST level", widthMM, heightMM, v.timeAxis(10, isLast), y)
-		line := p.Path("series")
-		for i, bin := range v.in.Overview.Bins {
-			line.To(p.X(v.binCentreS(i)), p.Y(bin.Leads[lead].STUV()/1000))
-		}
-		figures = append(figures, p.Figure)
-	}
-	return figures
 }
 
 // QualityTrend has for each lead a thick band of its grades, and a thin one of its routes.

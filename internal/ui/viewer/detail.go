@@ -2,10 +2,12 @@ package viewer
 
 import (
 	"errors"
+	"strings"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/ui/report"
 )
 
 // windowView has what the page shows of one lead in one window. A figure that is not known is null.
@@ -53,4 +55,18 @@ func (r *recording) addDetail(v *view, span base.Span) error {
 		}
 	}
 	return errors.Join(beatsErr, windowsErr)
+}
+
+// trends returns the report's charts of the measurements, as HTML.
+func (r *recording) trends(query) (string, error) {
+	var html strings.Builder
+	err := report.WriteTrends(&html, r.Results)
+	return html.String(), err
+}
+
+// minute does the same for the average beat of the minute that holds a time.
+func (r *recording) minute(q query) (string, error) {
+	var html strings.Builder
+	err := report.WriteMinute(&html, r.Results, q.fromS)
+	return html.String(), err
 }

@@ -57,6 +57,8 @@ func New(outDir string) *Server {
 	}))
 	s.routes.HandleFunc("GET /api/view", withRecording(s, (*recording).view))
 	s.routes.HandleFunc("GET /api/find", withRecording(s, (*recording).find))
+	s.routes.HandleFunc("GET /api/trends", withRecording(s, (*recording).trends))
+	s.routes.HandleFunc("GET /api/minute", withRecording(s, (*recording).minute))
 	return s
 }
 

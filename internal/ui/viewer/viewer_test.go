@@ -8,6 +8,7 @@ import (
 	"net/http/httptest"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/holter-ica/holter/holter"
@@ -91,5 +92,14 @@ func TestEnvelopeIgnoresInvalidSamples(t *testing.T) {
 	e.include(1, []float32{nan})
 	if got := fmt.Sprint(e); got != "[-2 3 NaN NaN]" {
 		t.Error(got)
+	}
+}
+
+func TestTheMinuteHasItsMarksAtAnyTime(t *testing.T) {
+	s := serveWalk(t)
+	for _, from := range []string{"-50", "30", "9000"} {
+		if html := ask[string](t, s, "minute?from="+from); strings.Count(html, `class="other"`) != 4 {
+			t.Errorf("at %s s: %.300s", from, html)
+		}
 	}
 }

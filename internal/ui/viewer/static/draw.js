@@ -225,14 +225,9 @@ export function drawAxis(canvas, record, view, data, width) {
     const [left, right] = [Math.max(0, xAt(event.start_s)), Math.min(width, xAt(event.end_s))];
     pen.fillStyle = css("--alert");
     pen.fillRect(left, 35, Math.max(2, right - left), 3);
-    if (!event.beats && right - left > 120)
-      label(
-        pen,
-        `${event.kind}, ${(event.end_s - event.start_s).toFixed(1)} s`,
-        (left + right) / 2,
-        31,
-        css("--alert"),
-      );
+    // An event with beats has their labels in that place.
+    if (!event.beats && !event.lead && right - left > 120)
+      label(pen, describeEvent(event), (left + right) / 2, 31, css("--alert"));
   }
   for (const beat of data.beats ?? []) {
     const isNormal = beat.label === "N";
@@ -240,6 +235,18 @@ export function drawAxis(canvas, record, view, data, width) {
     if (!isNormal || pxPerS > 20)
       label(pen, beat.label, xAt(beat.sample / record.rate_hz), 31, css(isNormal ? "--muted" : "--alert"));
   }
+}
+
+export function describeEvent(event) {
+  return [
+    event.kind.replace("st_", "ST ").replaceAll("_", " "),
+    `${(event.end_s - event.start_s).toFixed(1)} s`,
+    event.lead && `${event.uv} µV in ${event.lead}`,
+    event.bpm && `${Math.round(event.bpm)} bpm`,
+    event.text,
+  ]
+    .filter(Boolean)
+    .join(", ");
 }
 
 // drawDay shows the worst grade over the whole recording, its events, and where the view lies.

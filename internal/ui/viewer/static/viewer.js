@@ -1,4 +1,4 @@
-import { PAPER_MM_PER_S, PX_PER_MM, clock, day, drawAxis, drawDay, drawTraces } from "./draw.js";
+import { PAPER_MM_PER_S, PX_PER_MM, clock, day, describeEvent, drawAxis, drawDay, drawTraces } from "./draw.js";
 
 const $ = (id) => document.getElementById(id);
 const SHORTEST_S = 0.4;
@@ -39,6 +39,9 @@ function paint(shown) {
   leadEndsPx = drawTraces($("traces"), record, shown, data, width(), $("paper").clientHeight);
   drawAxis($("axis"), record, shown, data, width());
   drawDay($("day"), record, shown, whole, width());
+  const at = (shown.from + shown.to) / 2;
+  const within = record.events.filter((event) => event.start_s <= at && at <= event.end_s);
+  $("events").textContent = within.map(describeEvent).join(" · ");
   const speed = width() / PX_PER_MM / (shown.to - shown.from);
   $("scale").textContent = [
     `${day(record, shown.from)} ${clock(record, shown.from)}`,
@@ -66,6 +69,7 @@ async function refresh() {
       if (shown.name !== view.name || !whole) continue;
       data = answer;
       paint(shown);
+      if (!$("measures").hidden) await showMeasures(shown);
     }
   } catch (error) {
     fail(error);
@@ -75,6 +79,27 @@ async function refresh() {
   clearTimeout(addressTimer);
   addressTimer = setTimeout(writeAddress, 100);
   if (whole) document.body.ariaBusy = "false";
+}
+
+// The charts' plots leave these shares of their width free on the left, and take up so much.
+const [PLOT_LEFT, PLOT_WIDTH] = [14 / 185, 165 / 185];
+const measured = { name: "", minute: NaN };
+
+// The server draws the charts, and escapes the names in them.
+async function showMeasures(shown) {
+  const at = (shown.from + shown.to) / 2;
+  const share = Math.min(1, (at - record.from_s) / (record.to_s - record.from_s));
+  $("trends").style.setProperty("--at", `${100 * (PLOT_LEFT + PLOT_WIDTH * share)}%`);
+  if (measured.name !== shown.name) $("trends").innerHTML = await ask("trends", { record: shown.name });
+  if (measured.name !== shown.name || measured.minute !== Math.floor(at / 60))
+    $("minute").innerHTML = await ask("minute", { record: shown.name, from: at });
+  Object.assign(measured, { name: shown.name, minute: Math.floor(at / 60) });
+}
+
+function toggleMeasures() {
+  $("measures").hidden = !$("measures").hidden;
+  $("measure").ariaPressed = String(!$("measures").hidden);
+  refresh();
 }
 
 function fail(error) {
@@ -101,12 +126,22 @@ const zoom = (factor, at = centre()) => go(at - (at - view.from) * factor, (view
 // place is where the last jump went. Near either end of the recording that is not the view's centre.
 let place;
 
+const JUMP_OF_KIND = {
+  pause: "pause",
+  silence: "pause",
+  oscillation: "run or oscillation",
+  ventricular_run: "run or oscillation",
+  supraventricular_run: "run or oscillation",
+};
+
 async function jump(what, isBack) {
   const from = place?.from === view.from ? place.at : centre();
   let at;
-  if (what === "pause" || what === "run or oscillation") {
-    const events = record.events.filter((event) => (event.kind === "pause") === (what === "pause"));
-    const times = events.map((event) => event.start_s + Math.min((event.end_s - event.start_s) / 2, paperS() / 3));
+  if (what === "pause" || what === "run or oscillation" || what === "episode") {
+    const times = record.events
+      .filter((event) => (JUMP_OF_KIND[event.kind] ?? "episode") === what)
+      .map((event) => event.peak_s ?? event.start_s + Math.min((event.end_s - event.start_s) / 2, paperS() / 3))
+      .sort((a, b) => a - b);
     at = isBack ? times.findLast((time) => time < from - 0.05) : times.find((time) => time > from + 0.05);
   } else {
     at = await ask("find", { what: what.split(" ")[0], from, ...(isBack && { back: 1 }) });
@@ -129,11 +164,13 @@ const KEYS = {
   "-": () => zoom(2),
   0: () => go(record.from_s, Infinity),
   1: () => go(centre() - paperS() / 2, paperS()),
+  m: toggleMeasures,
 };
 for (const [key, what] of Object.entries({
   e: "ectopic beat",
   p: "pause",
   v: "run or oscillation",
+  a: "episode",
   w: "poor window",
 })) {
   KEYS[key] = () => jump(what, false).catch(fail);
@@ -247,6 +284,7 @@ let lastWidth = width();
 new ResizeObserver(() => {
   const factor = width() / lastWidth;
   lastWidth = width();
+  document.body.style.setProperty("--paper-width", `${lastWidth}px`);
   if (whole && factor > 0 && Number.isFinite(factor)) go(view.from, (view.to - view.from) * factor);
 }).observe($("paper"));
 
@@ -277,6 +315,13 @@ $("traces").addEventListener(
 $("day").addEventListener("pointerdown", (event) => {
   const length = view.to - view.from;
   if (whole) go(record.from_s + (event.offsetX / width()) * (record.to_s - record.from_s) - length / 2, length);
+});
+
+$("trends").addEventListener("click", (event) => {
+  const box = $("trends").getBoundingClientRect();
+  const share = ((event.clientX - box.left) / box.width - PLOT_LEFT) / PLOT_WIDTH;
+  const length = view.to - view.from;
+  if (whole) go(record.from_s + share * (record.to_s - record.from_s) - length / 2, length);
 });
 
 ask("records").then((rows) => {
