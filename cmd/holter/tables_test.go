@@ -167,7 +167,7 @@ func TestRealExportsHaveTheirRateAndBeats(t *testing.T) {
 	}{
 		"apple_watch.csv": {"", 513.625, 37, 39}, "biosppy.txt": {"", 1000, 14, 16},
 		"opensignals.txt": {"", 1000, 28, 30}, "contec.csv": {"--rate 800 --gain 200", 800, 95, 99},
-		"two_lead_holter.edf": {"", 256, 1500, 1900},
+		"two_lead_holter.edf": {"", 256, 1500, 1900}, "polar_sensor_logger.txt": {"", 130, 19, 20},
 	} {
 		s := cleaned(t, fixture.Data(t, "devices/"+name), strings.Fields(want.flags)...)
 		if s.Input.RateHz != want.rateHz || s.Totals.Beats < want.least || s.Totals.Beats > want.most ||

@@ -1,6 +1,8 @@
 package beats
 
 import (
+	"slices"
+
 	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
@@ -42,7 +44,13 @@ func (s *bandTrack) estimateUsual() {
 				}
 			}
 		}
-		least := vec.Quantile(append(s.scratch.Vector(count)[:0], contrast...), 1-clearestShare)
+		// Stretches that were not recorded have no say, however many they are.
+		recorded := slices.DeleteFunc(append(s.scratch.Vector(count)[:0], contrast...),
+			func(c float32) bool { return c == 0 })
+		var least float32
+		if len(recorded) > 0 {
+			least = vec.Quantile(recorded, 1-clearestShare)
+		}
 		for band, candidates := range peaks {
 			clearest := candidates[:0]
 			for i, peak := range candidates {
