@@ -40,7 +40,7 @@ func (r *Recording) kindOf(s Signal) signalKind {
 	switch {
 	case s.Samples == 0 || s.RateHz < base.MinLeadRateHz || s.difference != nil:
 		return otherSignal
-	case label.IsECG(s.Label), isStandard && mayBeVoltage:
+	case label.IsECG(s.Label) && (isVoltage || !s.auxiliary), isStandard && mayBeVoltage:
 		return namedECG
 	case label.IsOther(s.Label), s.auxiliary:
 		return otherSignal

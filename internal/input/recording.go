@@ -58,7 +58,7 @@ type Signal struct {
 	// Min and Max are 0 where the format sets no bounds.
 	Step, Min, Max float64
 
-	// auxiliary marks a column whose values rule out an ECG, unless its name says that it is one.
+	// auxiliary marks a column whose values rule out an ECG, unless it has the name and unit of a lead.
 	auxiliary  bool
 	calibrated bool
 	// count, unless 0, is what a stated gain counts in place of Step.

@@ -152,6 +152,10 @@ func TestTheUnitAndLeadsOfATable(t *testing.T) {
 		tableCase("large counts", "t,ECG\n"+stamped("%.2f,%g", 0, 0.01, 512), "ECG"+spikes, "warning uncalibrated"),
 		tableCase("other signals", "t,x,y,z,hr,II_uv\n"+stamped("%.2[1]f,%[2]g,%[2]g,%[2]g,60,%[2]g", 0, 0.01, 1),
 			"gaps []\nII"+spikes),
+		tableCase("a flag", "t,II_uv,ECG lead off\n"+stamped("%.2f,%g,0", 0, 0.01, 1), "gaps []\nII"+spikes),
+		tableCase("two units", "mV\nVolts\n\nt,CH1\n"+stamped("%.2f,%g", 0, 0.01, 1e-3), spikes, "warning in mV"),
+		tableCase("a range above", "Range=\t2 mV\t9 V\n"+stamped("%.2f\t%g\t0", 0, 0.01, 1e-3), spikes, "warning in mV"),
+		tableCase("off at first", "fs=100\nII_uv\n"+strings.Repeat("NaN\n", 3000)+bareValues, "3400: [NaN NaN NaN] to 3"),
 		tableCase("an inverted lead", "t,'-aVR_uv\n"+stamped("%.2f,%g", 0, 0.01, 1), "minus_aVR"+spikes),
 		tableCase("a slow table", "time_s,ECG\n"+stamped("%g,%g", 0, 5, 1), "error no signal looks like"),
 	})
@@ -202,19 +206,29 @@ func readAll(t *testing.T, path string, content []byte, stated result.Stated) {
 	if err := os.WriteFile(path, content, 0o666); err != nil {
 		t.Fatal(err)
 	}
-	IsRecording(path)
-	r, err := OpenWith(path, stated)
+	var r *Recording
+	err := withTable(path, func(file tableFile) error {
+		file.looksLikeRecording()
+		table, err := file.Load(stated.RateHz, file.size)
+		if err == nil {
+			r = file.recording(table, path)
+		}
+		return err
+	})
 	if err != nil {
 		return
 	}
+	if err := r.calibrate(r.ECGSignals()); err != nil {
+		t.Fatal(err)
+	}
 	defer r.Close()
 	for i, s := range r.Signals {
-		x := make([]float64, min(s.Samples, 5000))
-		if err := r.Read(x, i, s.Samples-int64(len(x))); err != nil && r.isTable {
+		x := make([]float64, min(s.Samples, 500))
+		if err := r.Read(x, i, s.Samples-int64(len(x))); err != nil {
 			t.Fatal(err)
 		}
 		for _, value := range x {
-			if r.isTable && (math.IsInf(value, 0) || !(s.RateHz > 0 && s.Step > 0)) {
+			if math.IsInf(value, 0) || !(s.RateHz > 0 && s.Step > 0) {
 				t.Fatalf("signal %d has %g at %g Hz in steps of %g", i, value, s.RateHz, s.Step)
 			}
 		}

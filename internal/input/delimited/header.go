@@ -87,7 +87,8 @@ func (s shape) firstRow(head [][]byte) int {
 	const run = 8
 	isData := func(line []byte) bool {
 		values, misfits := s.fit(line)
-		return values > misfits
+		key, _, _ := s.cut(line)
+		return values > misfits && !bytes.HasSuffix(key, []byte("=")) && !bytes.HasSuffix(key, []byte(":"))
 	}
 	dense := len(slices.DeleteFunc(slices.Clone(s.dense), func(is bool) bool { return !is }))
 	for first, line := range head {

@@ -78,7 +78,7 @@ func NewReader(file io.Reader, size int64) (*Reader, error) {
 }
 
 func readHead(lines *lines) (head [][]byte, err error) {
-	for total := 0; len(head) < headLines && total < headBytes; {
+	for total, counted := 0, 0; counted < headLines && total < headBytes; {
 		line, err := lines.next()
 		if err == io.EOF {
 			break
@@ -90,7 +90,10 @@ func readHead(lines *lines) (head [][]byte, err error) {
 			return nil, err
 		}
 		head = append(head, bytes.ReplaceAll(line, []byte("\uFEFF"), nil))
-		total += len(line)
+		total += len(line) + 1
+		if !isMissing(line) { // a lead may be off for a while at first
+			counted++
+		}
 	}
 	return head, nil
 }

@@ -65,10 +65,12 @@ func isRemark(words []string) bool {
 
 // readRemarks adds to a header what the lines above the table say of the rate, the unit, the leads and the start.
 func readRemarks(h *tabular.Header, remarks []string) {
-	var people []string
+	var people, units []string
 	for _, line := range remarks {
 		readDevices(h, line)
-		readUnit(h, line)
+		if unit := statedUnit(line); unit != "" && !slices.Contains(units, unit) {
+			units = append(units, unit)
+		}
 		readLeads(h, line)
 		if m := momentPattern.FindStringSubmatch(line); m != nil && !h.HasTime &&
 			startPattern.MatchString(line) && !notStartPattern.MatchString(line) {
@@ -77,6 +79,9 @@ func readRemarks(h *tabular.Header, remarks []string) {
 		if personPattern.MatchString(line) {
 			people = append(people, strings.Trim(line, "#% ,;\t"))
 		}
+	}
+	if len(units) == 1 {
+		h.Unit = units[0]
 	}
 	h.Patient = strings.Join(people, "; ")
 	rates := statedRates(remarks)
@@ -170,7 +175,7 @@ func unlabelled(h *tabular.Header) (columns []*tabular.Column) {
 	return columns
 }
 
-func readUnit(h *tabular.Header, line string) {
+func statedUnit(line string) string {
 	words := strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(" \t\"':=,;|()[]#%", r) })
 	var units []string
 	for _, word := range words {
@@ -181,8 +186,9 @@ func readUnit(h *tabular.Header, line string) {
 	// With a number in it, the line gives a range or a resolution and not the unit of the values.
 	isAlone := len(words) <= 2 && len(units) == 1 && units[0] != "V"
 	if len(units) == 1 && !strings.ContainsAny(line, "0123456789") && (unitKeyPattern.MatchString(line) || isAlone) {
-		h.Unit = units[0]
+		return units[0]
 	}
+	return ""
 }
 
 func readLeads(h *tabular.Header, line string) {
