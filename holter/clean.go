@@ -121,6 +121,11 @@ func (j *job) reportProgress(doneS float64) {
 func (j *job) clean(ctx context.Context, config clean.Config, emit clean.Emit) (found clean.Findings, err error) {
 	err = relay(ctx, func(ctx context.Context, onCaller func(func() error) error) (err error) {
 		found, err = clean.Run(ctx, config, j.cores(), func(chunk *store.Chunk, conditionedUV [][]float32) error {
+			if j.summary.Input.Uncalibrated {
+				for _, beat := range chunk.Beats {
+					vec.Fill(beat.STUV, vec.NaN())
+				}
+			}
 			return onCaller(func() error { return emit(chunk, conditionedUV) })
 		})
 		return err

@@ -143,6 +143,7 @@ func reviewTest(s *result.Summary, again replay) (*exercise.Test, error) {
 		return nil, err
 	}
 	test := survey.NewTest(s.Exercise.Stages)
+	test.Uncalibrated = s.Input.Uncalibrated
 	if err := again(test.Add); err != nil {
 		return nil, err
 	}

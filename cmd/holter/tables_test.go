@@ -176,3 +176,21 @@ func TestRealExportsHaveTheirRateAndBeats(t *testing.T) {
 		}
 	}
 }
+
+func TestUncalibratedLeadsGetNoSTLevel(t *testing.T) {
+	t.Chdir(t.TempDir())
+	ok(t, "simulate", "--treadmill", "--duration", "8:00", "--st", "0=0,2:00=0,4:00=-0.3", "--leads", "V5", "t.edf")
+	counts := []byte("fs=250\nV5\n")
+	for _, uv := range samplesOf("t.edf", 0) {
+		counts = fmt.Appendln(counts, math.Round(uv))
+	}
+	t.Chdir(fixture.Files{"t.csv": string(counts)}.Write(t))
+	for flag, wantsST := range map[string]bool{"--unit=uV": true, "--force": false} {
+		ok(t, "exercise", "t.csv", "--protocol", "bruce", "--start", "2:00", flag)
+		s := fixture.Must(store.ReadSummary("holter-out/t"))
+		hasEvent := strings.Contains(fmt.Sprint(s.Events), "st_depression")
+		if (s.Exercise.LargestDepression != nil) != wantsST || hasEvent && !wantsST {
+			t.Errorf("%s: %+v, %+v", flag, s.Exercise.LargestDepression, s.Events)
+		}
+	}
+}

@@ -154,8 +154,10 @@ func TestTheUnitAndLeadsOfATable(t *testing.T) {
 			"gaps []\nII"+spikes),
 		tableCase("a flag", "t,II_uv,ECG lead off\n"+stamped("%.2f,%g,0", 0, 0.01, 1), "gaps []\nII"+spikes),
 		tableCase("two units", "mV\nVolts\n\nt,CH1\n"+stamped("%.2f,%g", 0, 0.01, 1e-3), spikes, "warning in mV"),
-		tableCase("a range above", "Range=\t2 mV\t9 V\n"+stamped("%.2f\t%g\t0", 0, 0.01, 1e-3), spikes, "warning in mV"),
-		tableCase("off at first", "fs=100\nII_uv\n"+strings.Repeat("NaN\n", 3000)+bareValues, "3400: [NaN NaN NaN] to 3"),
+		tableCase("a range above", "Range=\t2 mV\t9 V\n"+stamped("%.2f\t%g\t0", 0, 0.01, 1e-3),
+			spikes, "warning in mV"),
+		tableCase("off at first", "fs=100\nII_uv\n"+strings.Repeat("NaN\n", 3000)+bareValues,
+			"3400: [NaN NaN NaN] to 3"),
 		tableCase("an inverted lead", "t,'-aVR_uv\n"+stamped("%.2f,%g", 0, 0.01, 1), "minus_aVR"+spikes),
 		tableCase("a slow table", "time_s,ECG\n"+stamped("%g,%g", 0, 5, 1), "error no signal looks like"),
 	})

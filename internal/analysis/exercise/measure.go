@@ -29,6 +29,9 @@ const (
 
 // Test is the second pass, and its result.
 type Test struct {
+	// Uncalibrated leaves out every ST level, for leads whose size in volts is unknown.
+	Uncalibrated bool
+
 	survey *Survey
 	// Stages and Bins cover the test in two ways.
 	Stages, Bins []Part
@@ -285,7 +288,7 @@ func (t *Test) finishPart(p *Part, lockedUV [][]float64) {
 		l.Marks = waves.Marks{OnsetS: l.Marks.OnsetS / n, JS: l.Marks.JS / n}
 		locked := lockedUV[lead][t.survey.binAt(p.StartS) : t.survey.binAt(math.Nextafter(p.EndS, p.StartS))+1]
 		l.UncertaintyUV = math.Hypot(t.uncertaintyUV(p, lead), floats.Sum(locked)/float64(max(1, len(locked))))
-		if n < leastBeats || l.UncertaintyUV > mostUncertaintyUV {
+		if t.Uncalibrated || n < leastBeats || l.UncertaintyUV > mostUncertaintyUV {
 			nan := math.NaN()
 			l.Levels = waves.Levels{J: nan, J60: nan, J80: nan}
 			l.UncertaintyUV = nan

@@ -47,7 +47,7 @@ var (
 func isRemark(words []string) bool {
 	line := strings.Join(words, ",")
 	if ratePattern.MatchString(line) || len(words) > 1 && hertzPattern.MatchString(words[0]) ||
-		momentPattern.MatchString(line) {
+		momentPattern.MatchString(line) || len(words) > 1 && strings.HasSuffix(words[0], "=") {
 		return true
 	}
 	filled := slices.DeleteFunc(slices.Clone(words), func(word string) bool { return word == "" })
