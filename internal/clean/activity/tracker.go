@@ -35,6 +35,8 @@ type Tracker struct {
 	// lastBeatS is the time of the last beat, if started. broken is set once every lead has been unusable since.
 	lastBeatS       float64
 	started, broken bool
+	// jolted is set once a step since then has been rougher than a quiet baseline may be.
+	jolted bool
 	// quiet is the present run of quiet steps, and firstQuiet the one that followed the last beat.
 	quiet, firstQuiet run
 	oscillation       run
@@ -51,6 +53,8 @@ type run struct {
 	startS, endS float64
 	// partialS is the time in which some live lead was not quiet.
 	partialS float64
+	// followsFading is set if only smooth waves lie between the last beat and the run, and not for long.
+	followsFading bool
 }
 
 func (r run) lengthS() float64 { return r.endS - r.startS }
@@ -69,6 +73,8 @@ const (
 	pauseS      = beats.LongestRR / track.Rate
 	// openPauseS is the shortest quiet that counts as a pause when noise hides one of its ends.
 	openPauseS = 4
+	// fadingS allows for the last beats before an arrest, which may be too small and slow to be found.
+	fadingS = 4
 	// finalPauseS is the same from the last beat to the recording's end, which hides nothing.
 	finalPauseS = 3
 	// unboundedS is the shortest quiet that is reported in a recording with no beat. It is longer than a
@@ -98,6 +104,7 @@ func (t *Tracker) Advance(dst []beats.Beat, s Stretch) []beats.Beat {
 			hasSpike := len(spikes) > 0 && spikes[0] < position+Step+track.Cell
 			if t.started && a.Roughness > looseRoughness*t.beatRoughness && !hasSpike {
 				a.Quiet = 0
+				t.jolted = true
 			}
 			t.step = *a
 			t.followOscillation(position / track.Rate)
@@ -136,7 +143,7 @@ func (t *Tracker) followQuiet(atS float64) {
 	}
 	if t.quiet.lengthS() == 0 || atS > t.quiet.endS {
 		t.closeQuiet()
-		t.quiet = run{startS: atS}
+		t.quiet = run{startS: atS, followsFading: atS-t.lastBeatS <= fadingS && !t.jolted && !t.broken}
 	}
 	t.quiet.endS = atS + StepS
 	if t.step.Quiet != t.step.Live {
@@ -149,7 +156,7 @@ func (t *Tracker) closeQuiet() {
 	r := t.quiet
 	t.quiet = run{}
 	// An arrest goes on after a convulsion or a shock.
-	inArrest := t.firstQuiet.lengthS() >= openPauseS || t.oscillation.endS > t.lastBeatS
+	inArrest := t.firstQuiet.lengthS() >= openPauseS || t.oscillation.endS > t.lastBeatS || r.followsFading
 	switch {
 	case t.followsBeat(r):
 		t.firstQuiet = r
@@ -191,6 +198,7 @@ func (t *Tracker) beat(dst []beats.Beat, b beats.Beat) []beats.Beat {
 	t.lastBeatS = atS
 	t.started = true
 	t.broken = false
+	t.jolted = false
 	t.quiet = run{}
 	t.firstQuiet = run{}
 	t.unproven = nil

@@ -94,7 +94,7 @@ func (s *Searcher) confirm(scratch *vec.Arena, dst *Findings, t track.Track, noi
 	s.weighPeaks(m, classes)
 	series := s.dropUnsupported(s.viterbi.choose(s.candidates))
 	if !s.EnergyOnly {
-		series = s.fillGaps(dst, m, series)
+		series = s.fillGaps(dst, m, s.dropStrays(m, series))
 	}
 	for _, c := range series {
 		dst.Beats = append(dst.Beats, m.beatAt(s.weighed[c.index], classes))

@@ -23,22 +23,19 @@ const (
 	slowContrastTerm
 	// flankTerm is the log of the power just before and after, against the noise. A beat is short.
 	flankTerm
-	// noiseTerm is the log of the noise, against a usual QRS complex.
-	noiseTerm
 )
 
 // Terms names the terms of Evidence.
 var Terms = [...]string{
 	baseTerm: "base", templateTerm: "template", heightTerm: "height", middleContrastTerm: "middle_contrast",
-	slowContrastTerm: "slow_contrast", flankTerm: "flank", noiseTerm: "noise",
+	slowContrastTerm: "slow_contrast", flankTerm: "flank",
 }
 
 // Weights turn Evidence into odds.
 type Weights Evidence
 
-// weights come from a logistic regression on the doubtful peaks of MIT-BIH records with and without
-// added noise, rounded.
-var fittedWeights = Weights{1, 0.5, 1.4, 0.6, 1.3, -1.5, -0.4}
+// TemplateAlone takes the best match at its word, and ignores the other terms.
+var TemplateAlone = Weights{templateTerm: 1}
 
 // Odds returns the odds that a peak with some evidence is a beat.
 func (w Weights) Odds(e Evidence) (odds float32) {
@@ -46,6 +43,13 @@ func (w Weights) Odds(e Evidence) (odds float32) {
 		odds += weight * e[term]
 	}
 	return odds
+}
+
+// Scaled returns the weights whose odds are gain times these, plus lift.
+func (w Weights) Scaled(gain, lift float32) Weights {
+	vec.Scale(w[:], gain, w[:])
+	w[baseTerm] += lift
+	return w
 }
 
 const (
@@ -187,7 +191,6 @@ func (m *matcher) evidenceAt(at int, height, templateOdds float32) Evidence {
 	e[middleContrastTerm] = leastContrast(middles, coupling)
 	e[slowContrastTerm] = leastContrast(slows, coupling)
 	e[flankTerm] = vec.Ln(flank / noise)
-	e[noiseTerm] = vec.Ln(noise)
 	return e
 }
 

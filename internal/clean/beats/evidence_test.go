@@ -45,7 +45,6 @@ func TestEachTermSpeaksAgainstItsKindOfFalseBeat(t *testing.T) {
 		middleContrastTerm: inOneLead,
 		slowContrastTerm:   inOneLead,
 		flankTerm:          {heightsUV: plainBeat.heightsUV, noiseUV: 30, flankUV: 700},
-		noiseTerm:          {heightsUV: plainBeat.heightsUV, noiseUV: 300},
 	}
 	beat := plainBeat.evidence()
 	for term, doubtful := range cases {

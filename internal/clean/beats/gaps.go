@@ -16,13 +16,16 @@ type gap struct {
 	from, to float64
 	// noise is that of the cleanest beat nearby, on the side where it is higher.
 	noise float32
+	// ratio is its length against the shortest interval nearby.
+	ratio float64
 }
 
 const (
-	// A gap has shortestGap samples, which can hold three cycles of a salvo, and is gapRatio times as
-	// long as some interval nearby.
+	// shortestGap, in samples, can hold three cycles of a salvo.
 	shortestGap = 0.75 * track.Rate
-	gapRatio    = 1.3
+	// A tremor goes on between beats that keep their time. So a gap needs these ratios to lack a
+	// beat, to hold a salvo, and to hold flutter.
+	gapRatio, salvoRatio, flutterRatio = 1.5, 1.7, 2.5
 	// A salvo has fewestCycles, or one less in a clean gap of at most briefGap samples.
 	fewestCycles = 4
 	briefGap     = 4 * track.Rate
@@ -38,7 +41,8 @@ func (s *Searcher) gapsOf(series []candidate, samples int) (gaps []gap) {
 	outside := float32(math.MaxFloat32)
 	known := append(s.known[:0], knownBeat{-2 * briefGap, outside})
 	for _, c := range series {
-		if f := s.weighed[c.index]; s.isSure(c) && f.class >= 0 {
+		// The search may have found every other beat of a salvo, and none of them plainly.
+		if f := s.weighed[c.index]; s.isSure(c) && (f.class == 0 || f.class > 0 && f.odds > oddsCap) {
 			known = append(known, knownBeat{c.at, f.noise})
 		}
 	}
@@ -50,8 +54,9 @@ func (s *Searcher) gapsOf(series []candidate, samples int) (gaps []gap) {
 	for i := 1; i < len(known); i++ {
 		before, after := known[max(0, i-nearBeats):i], known[i:min(len(known), i+nearBeats)]
 		length := known[i].at - known[i-1].at
-		if length >= max(shortestGap, gapRatio*min(shortestInterval(before), shortestInterval(after))) {
-			gaps = append(gaps, gap{known[i-1].at, known[i].at, max(cleanest(before), cleanest(after))})
+		ratio := length / min(shortestInterval(before), shortestInterval(after))
+		if length >= shortestGap && ratio >= gapRatio {
+			gaps = append(gaps, gap{known[i-1].at, known[i].at, max(cleanest(before), cleanest(after)), ratio})
 		}
 	}
 	return gaps
@@ -91,24 +96,31 @@ func (s *Searcher) seedsIn(g gap, samples int) []int {
 	return s.seeds
 }
 
-// fillGaps adds to a series the runs of beats that it lacks, and appends the spans of flutter to dst.
+// fillGaps adds to a series the beats that it lacks, and to dst the spans of flutter.
 func (s *Searcher) fillGaps(dst *Findings, m *matcher, series []candidate) []candidate {
 	for _, g := range s.gapsOf(series, m.Len()) {
-		fewest := fewestCycles
-		if g.to-g.from <= briefGap && g.noise < quietNoise {
-			fewest--
-		}
-		for _, v := range m.salvosIn(g, s.seedsIn(g, m.Len()), fewest) {
-			joinsBeats := min(float64(v.first())-g.from, g.to-float64(v.last())) < joinReach
-			if v.cycle() >= shortestRR && (joinsBeats || len(v) >= flutterCycles && m.isSharp(v)) {
-				m.centre(v)
-				series = s.insertSalvo(m, series, v, g)
-			} else if len(v) >= flutterCycles {
-				dst.Flutter = append(dst.Flutter, base.Between(int64(v.first()), int64(v.last())).
-					Widen(int64(v.cycle()/2)).Shift(m.First))
-			}
+		if g.ratio >= salvoRatio {
+			series = s.addSalvos(dst, m, series, g)
 		}
 		series = s.searchBack(series, g)
+	}
+	return series
+}
+
+func (s *Searcher) addSalvos(dst *Findings, m *matcher, series []candidate, g gap) []candidate {
+	fewest := fewestCycles
+	if g.to-g.from <= briefGap && g.noise < quietNoise {
+		fewest--
+	}
+	for _, v := range m.salvosIn(g, s.seedsIn(g, m.Len()), fewest) {
+		joinsBeats := min(float64(v.first())-g.from, g.to-float64(v.last())) < joinReach
+		if v.cycle() >= shortestRR && (joinsBeats || len(v) >= flutterCycles && m.isSharp(v)) {
+			m.centre(v)
+			series = s.insertSalvo(m, series, v, g)
+		} else if len(v) >= flutterCycles && g.ratio >= flutterRatio {
+			span := base.Between(int64(v.first()), int64(v.last())).Widen(int64(v.cycle() / 2))
+			dst.Flutter = append(dst.Flutter, span.Shift(m.First))
+		}
 	}
 	return series
 }
@@ -116,18 +128,18 @@ func (s *Searcher) fillGaps(dst *Findings, m *matcher, series []candidate) []can
 // searchBack fills a gap in a clean signal that lacks one beat, if some peak there has nothing against
 // it but its shape. A ventricular beat may have little of a QRS complex in any lead.
 func (s *Searcher) searchBack(series []candidate, g gap) []candidate {
-	const cleanNoise, leastOdds, longerRatio, clearance = 0.015, 2, 1.5, 0.3 * track.Rate
+	const cleanNoise, leastOdds, clearance = 0.015, 1, 0.3 * track.Rate
 	next := sort.Search(len(series), func(i int) bool { return series[i].at > g.from })
 	if g.noise > cleanNoise || next < 2 || next+1 >= len(series) || series[next].at != g.to {
 		return series
 	}
 	usualRR := min(series[next-1].at-series[next-2].at, series[next+1].at-series[next].at)
-	if g.to-g.from < longerRatio*usualRR || g.to-g.from > LongestRR {
+	if g.to-g.from < gapRatio*usualRR || g.to-g.from > LongestRR {
 		return series
 	}
 	best := candidate{odds: leastOdds, index: -1}
 	for i, f := range s.weighed {
-		if f.at > g.from+clearance && f.at < g.to-clearance && !f.likeT {
+		if f.at > g.from+clearance && f.at < g.to-clearance && !f.likeT && f.noise < cleanNoise {
 			if odds := f.odds - s.weights()[templateTerm]*min(0, f.evidence[templateTerm]); odds > best.odds {
 				best = candidate{f.at, odds, i}
 			}

@@ -101,3 +101,25 @@ func keepParts(
 	}
 	return kept
 }
+
+// dropStrays removes the peaks that only shorten a long interval. It also removes those that no
+// template vouches for, if a clean lead shows the beats on either side and nothing of them.
+func (s *Searcher) dropStrays(m *matcher, series []candidate) []candidate {
+	isPartial := func(c candidate) bool {
+		at := s.weighed[c.index].peak
+		m.visit(at)
+		return m.isMissingSomewhere(m.corePower(at))
+	}
+	kept := series[:0]
+	for i, c := range series {
+		f := s.weighed[c.index]
+		if (f.class < 0 || f.odds < sureOdds) && len(kept) > 0 && i+1 < len(series) {
+			isUnlikely := f.class < 0 && f.odds < 0 && (!f.inStep || isBlunt(m.corePower(f.peak)))
+			if isUnlikely || isPartial(c) && !isPartial(kept[len(kept)-1]) && !isPartial(series[i+1]) {
+				continue
+			}
+		}
+		kept = append(kept, c)
+	}
+	return kept
+}

@@ -46,9 +46,6 @@ func (b *Block) Noise() [][]float32 { return b.proposal.Noise }
 // Classes are those that the block's beats were matched with, the most common first.
 func (b *Block) Classes() []beats.Class { return b.classes }
 
-// Peaks are those that the search weighed in the block, if the detector has KeepPeaks.
-func (b *Block) Peaks() []beats.Peak { return b.found.Peaks }
-
 // Worker holds what one goroutine reuses from block to block.
 type Worker struct {
 	// Scratch may be shared with other stages that run on the same goroutine.
@@ -67,6 +64,7 @@ type Detector struct {
 	// learnt counts the blocks that the library has seen.
 	learnt  int
 	tracker activity.Tracker
+	peaks   []beats.Peak
 }
 
 // Stage is a step of the search.
@@ -93,6 +91,9 @@ func (d *Detector) Beatless() []store.Beatless { return d.tracker.Beatless() }
 // LargestUV is the largest amplitude that any block's most common shape has had, be it a heartbeat or not.
 func (d *Detector) LargestUV() float32 { return d.library.LargestUV() }
 
+// Peaks are those that Find has weighed, if the detector has KeepPeaks.
+func (d *Detector) Peaks() []beats.Peak { return d.peaks }
+
 // Find runs the stages over a whole track, which begins with the recording, and returns its beats.
 func (d *Detector) Find(t track.Track) ([]beats.Beat, error) {
 	var scratch vec.Arena
@@ -103,10 +104,12 @@ func (d *Detector) Find(t track.Track) ([]beats.Beat, error) {
 		b := blocks.Own()
 		b.Track = t.Slice(from, min(from+BlockLength, t.Len()))
 		b.Searchable = b.Track.Usable
+		b.Roughness = roughnessOf(b.Roughness[:0], b.Track)
 		return nil
 	}
 	collect := func(_ *Worker, blocks around) error {
 		all = append(all, blocks.Own().Beats...)
+		d.peaks = append(d.peaks, blocks.Own().found.Peaks...)
 		return nil
 	}
 	stages := append([]Stage{{Run: load}}, d.Stages()...)

@@ -186,3 +186,38 @@ func TestOnlySpikesThatAreDueAreUncaptured(t *testing.T) {
 	wantSpans(t, spans, store.Uncaptured, 30.5, 30.5, 56.5, 63.5)
 	wantSpans(t, spans, store.Quiet, 55.5, 64.5)
 }
+
+func TestAnArrestAfterAnAgonalWaveIsQuietAndOneAfterAJoltIsNot(t *testing.T) {
+	r := baseline(2, 60)
+	addBeats(&r, 0.5, 50, 1, sinus...)
+	jolted := r.Clone()
+	addWaves(r, 51, wave{0, 0.12, []float64{500, -400}})
+	wantSpans(t, wantEveryBeat(t, r), store.Quiet, 52, 60)
+
+	addNoise(jolted, 50, 51.5)
+	wantSpans(t, wantEveryBeat(t, jolted), store.Quiet)
+}
+
+func TestASharpWaveInOneOfTwoCleanLeadsIsNoBeat(t *testing.T) {
+	r := baseline(2, 60)
+	addBeats(&r, 0.5, 59.8, 1.2, sinus...)
+	for _, atS := range []float64{24, 36} {
+		addWaves(r, atS+1.15, wave{0, 0.012, []float64{0, -atS * 30}})
+	}
+	wantEveryBeat(t, r)
+}
+
+func TestATremorBetweenSlowBeatsIsNoArrhythmia(t *testing.T) {
+	for _, hz := range []float64{4, 5, 6.5} {
+		r := baseline(2, 60)
+		for atS := 0.5; atS < 58; atS += 2.5 {
+			addBeats(&r, atS, atS+1.1, 1.05, sinus...)
+		}
+		for _, x := range r.Leads {
+			for i := r.At(20); i < r.At(40); i++ {
+				x[i] += float32(200 * math.Sin(2*math.Pi*hz*float64(i)/rateHz))
+			}
+		}
+		wantSpans(t, wantEveryBeat(t, r), store.Oscillating)
+	}
+}
