@@ -52,16 +52,22 @@ func hasPlainP(beats []labels.Beat) bool {
 
 // breathe sets intervals that swing with breaths of uneven length and depth. Slowing is the more abrupt.
 func (e *example) breathe(random *rand.Rand) {
-	meanMs, depth := between(random, 700, 1200), between(random, 0.05, 0.25)
+	meanMs, depth := between(random, 700, 1200), between(random, 0.02, 0.25)
 	breathBeats, scatter := between(random, 3, 7), between(random, 0.01, 0.07)
-	var phase, pace, size, drift float64
+	var phase, pace, size, drift, arousal, aroused float64
 	for i := range e.beats {
 		if phase >= 1 || i == 0 {
 			phase, pace, size = phase-math.Floor(phase), between(random, 0.75, 1.3), between(random, 0.4, 1.4)
 		}
 		drift = 0.95*drift + 0.02*random.NormFloat64()
+		// On waking or standing the rate rises by up to two fifths within a few beats, and falls back slowly.
+		arousal *= 0.93
+		if random.IntN(80) == 0 {
+			arousal = between(random, 0.15, 0.45)
+		}
+		aroused += (arousal - aroused) / 2
 		swing := math.Sin(2*math.Pi*phase) + 0.3*math.Sin(4*math.Pi*phase)
-		e.beats[i].RRMs = float32(meanMs * math.Exp(depth*size*swing+drift+scatter*random.NormFloat64()))
+		e.beats[i].RRMs = float32(meanMs * math.Exp(depth*size*swing+drift-aroused+scatter*random.NormFloat64()))
 		phase += pace / breathBeats
 	}
 }
@@ -82,7 +88,8 @@ func (e *example) addAtrialEctopy(random *rand.Rand) {
 		}
 	}
 	if period == 1 {
-		coupling = min(coupling, 0.72) // a slower run could as well be the sinus node's own
+		// A slower run with the same P wave could as well be the sinus node's own.
+		coupling, kept = min(coupling, 0.72), min(kept, 0.5)
 	}
 	sinus := slices.Clone(e.beats)
 	for i := 1; i < len(e.beats); i++ {
