@@ -2,7 +2,6 @@ package store
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
@@ -115,7 +114,7 @@ func (s schema) beatColumns() []column[Detection] {
 func (s schema) detections() layout[Detection] {
 	type row = Detection
 	levels := list("st_j60_uv", func(r *row) *[]float32 { return &r.STUV })
-	return layout[row]{"detections.parquet", slices.Concat(s.beatColumns(), []column[row]{levels}, shapeColumns())}
+	return layout[row]{"detections.parquet", append(s.beatColumns(), levels, shapeColumn())}
 }
 
 func (s schema) ensembles() layout[result.Ensemble] {

@@ -1,5 +1,14 @@
 package store
 
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/store/table"
+)
+
 // Shape describes a beat against the normal beats of its minute, over all leads. A lead counts by
 // its signal-to-noise ratio, so no field depends on which leads were recorded.
 //
@@ -55,55 +64,67 @@ type Outline struct {
 	Sharpness, TSize float32
 }
 
-// shapeFields names the columns of a shape.
-var shapeFields = []struct {
-	name string
-	of   func(*Shape) *float32
-}{
-	{"normality", func(s *Shape) *float32 { return &s.Normality }},
-	{"likeness", func(s *Shape) *float32 { return &s.Likeness }},
-	{"best_likeness", func(s *Shape) *float32 { return &s.BestLikeness }},
-	{"worst_likeness", func(s *Shape) *float32 { return &s.WorstLikeness }},
-	{"slope_likeness", func(s *Shape) *float32 { return &s.SlopeLikeness }},
-	{"nearest_likeness", func(s *Shape) *float32 { return &s.NearestLikeness }},
-	{"class_likeness", func(s *Shape) *float32 { return &s.ClassLikeness }},
-	{"previous_likeness", func(s *Shape) *float32 { return &s.PreviousLikeness }},
-	{"onset_likeness", func(s *Shape) *float32 { return &s.OnsetLikeness }},
-	{"size_ratio", func(s *Shape) *float32 { return &s.SizeRatio }},
-	{"width_s", func(s *Shape) *float32 { return &s.Outline.WidthS }},
-	{"core_s", func(s *Shape) *float32 { return &s.Outline.CoreS }},
-	{"rise_s", func(s *Shape) *float32 { return &s.Outline.RiseS }},
-	{"sharpness", func(s *Shape) *float32 { return &s.Outline.Sharpness }},
-	{"t_size", func(s *Shape) *float32 { return &s.Outline.TSize }},
-	{"normal_width_s", func(s *Shape) *float32 { return &s.NormalOutline.WidthS }},
-	{"normal_core_s", func(s *Shape) *float32 { return &s.NormalOutline.CoreS }},
-	{"normal_rise_s", func(s *Shape) *float32 { return &s.NormalOutline.RiseS }},
-	{"normal_sharpness", func(s *Shape) *float32 { return &s.NormalOutline.Sharpness }},
-	{"normal_t_size", func(s *Shape) *float32 { return &s.NormalOutline.TSize }},
-	{"t_likeness", func(s *Shape) *float32 { return &s.TLikeness }},
-	{"t_departure", func(s *Shape) *float32 { return &s.TDeparture }},
-	{"noise", func(s *Shape) *float32 { return &s.Noise }},
-	{"unrest", func(s *Shape) *float32 { return &s.Unrest }},
-	{"p_likeness", func(s *Shape) *float32 { return &s.PLikeness }},
-	{"p_shifted_likeness", func(s *Shape) *float32 { return &s.PShiftedLikeness }},
-	{"p_nearby_likeness", func(s *Shape) *float32 { return &s.PNearbyLikeness }},
-	{"p_previous_likeness", func(s *Shape) *float32 { return &s.PPreviousLikeness }},
-	{"p_ratio", func(s *Shape) *float32 { return &s.PRatio }},
-	{"p_size", func(s *Shape) *float32 { return &s.PSize }},
-	{"p_residue", func(s *Shape) *float32 { return &s.PResidue }},
-	{"class_p_likeness", func(s *Shape) *float32 { return &s.ClassPLikeness }},
-	{"p_coherence", func(s *Shape) *float32 { return &s.PCoherence }},
-	{"blocked_p", func(s *Shape) *float32 { return &s.BlockedP }},
-	{"blocked_p_s", func(s *Shape) *float32 { return &s.BlockedPS }},
-	{"spike", func(s *Shape) *float32 { return &s.Spike }},
+// shapeLength is the number of a shape's fields.
+const shapeLength = 36
+
+// fields has the order in which they are stored. A later schema may only add to its end.
+func (s *Shape) fields() [shapeLength]*float32 {
+	return [...]*float32{
+		&s.Normality, &s.Likeness, &s.BestLikeness, &s.WorstLikeness, &s.SlopeLikeness, &s.NearestLikeness,
+		&s.ClassLikeness, &s.PreviousLikeness, &s.OnsetLikeness, &s.SizeRatio, &s.Outline.WidthS,
+		&s.Outline.CoreS, &s.Outline.RiseS, &s.Outline.Sharpness, &s.Outline.TSize, &s.NormalOutline.WidthS,
+		&s.NormalOutline.CoreS, &s.NormalOutline.RiseS, &s.NormalOutline.Sharpness, &s.NormalOutline.TSize,
+		&s.TLikeness, &s.TDeparture, &s.Noise, &s.Unrest, &s.PLikeness, &s.PShiftedLikeness, &s.PNearbyLikeness,
+		&s.PPreviousLikeness, &s.PRatio, &s.PSize, &s.PResidue, &s.ClassPLikeness, &s.PCoherence, &s.BlockedP,
+		&s.BlockedPS, &s.Spike,
+	}
 }
 
-// shapeColumns stores each field as "shape_" and its name.
-func shapeColumns() (columns []column[Detection]) {
-	for _, field := range shapeFields {
-		columns = append(columns, measurement("shape_"+field.name, func(r *Detection) *float32 {
-			return field.of(&r.Shape)
-		}))
+// A field is stored as a little-endian int16, in steps finer than any of them can be measured.
+const (
+	stepsPerUnit = 2048
+	noSteps      = math.MinInt16 // stands for NaN
+)
+
+func toSteps(x float32) int16 {
+	if vec.IsNaN(x) {
+		return noSteps
 	}
-	return columns
+	return int16(math.RoundToEven(float64(max(-math.MaxInt16, min(x*stepsPerUnit, math.MaxInt16)))))
+}
+
+func fromSteps(steps int16) float32 {
+	if steps == noSteps {
+		return vec.NaN()
+	}
+	return float32(steps) / stepsPerUnit
+}
+
+// Round gives the fields the values that they have once stored, so that a run and a replay label alike.
+func (s *Shape) Round() {
+	for _, field := range s.fields() {
+		*field = fromSteps(toSteps(*field))
+	}
+}
+
+// shapeColumn packs the fields into one value, which is written several times faster than a column for each.
+func shapeColumn() column[Detection] {
+	c := derived("shape", table.Bytes, (*table.Writer).Bytes, func(row *Detection) []byte {
+		packed := make([]byte, 0, 2*shapeLength)
+		for _, field := range row.Shape.fields() {
+			packed = binary.LittleEndian.AppendUint16(packed, uint16(toSteps(*field)))
+		}
+		return packed
+	})
+	c.read = func(cell table.Cell, row *Detection) error {
+		packed := cell.Text()
+		if len(packed) != 2*shapeLength {
+			return fmt.Errorf("its column shape holds %d bytes", len(packed))
+		}
+		for i, field := range row.Shape.fields() {
+			*field = fromSteps(int16(binary.LittleEndian.Uint16(packed[2*i:])))
+		}
+		return nil
+	}
+	return c
 }

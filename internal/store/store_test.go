@@ -25,7 +25,7 @@ var twoLeads = schemaOf(result.Input{Name: "day", Leads: []string{"II", "V2"}, R
 func numberFloats(v reflect.Value, last *float64) {
 	switch v.Kind() {
 	case reflect.Float32:
-		*last++
+		*last += 0.25
 		v.SetFloat(*last)
 	case reflect.Struct:
 		for i := range v.NumField() {

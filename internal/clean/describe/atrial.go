@@ -23,7 +23,8 @@ type atrial struct {
 	normalFrom int
 	weights    []float32
 	// nearby is the sum of the P waves of the sinus beats around one beat.
-	nearby []float32
+	nearby  []float32
+	residue [pLength]float32
 }
 
 // locateP returns where the P wave is sought in a template: so that it ends just before the complex begins.
@@ -67,10 +68,10 @@ func (a *atrial) cut(b *beat, normal *template, shift int) {
 // measureResidue follows cut. sinceBefore is the number of samples since a normal beat, whose T wave
 // may hide a P wave.
 func (a *atrial) measureResidue(b *beat, normal *template, sinceBefore int) {
-	var residue [pLength]float32
+	residue := a.residue[:]
 	var power, normalPower float32
 	for lead, weight := range a.weights {
-		copy(residue[:], b.slopeOf(lead)[b.pFrom:])
+		copy(residue, b.slopeOf(lead)[b.pFrom:])
 		if tail := normal.slopeOf(lead)[:waveLength-slopeLag]; b.pFrom+sinceBefore < len(tail) {
 			tail = tail[b.pFrom+sinceBefore:]
 			shared := min(len(tail), pLength)

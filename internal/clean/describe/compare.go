@@ -28,6 +28,10 @@ type Comparer struct {
 	atrial       atrial
 	weights      []float32
 	scratch      vec.Arena
+	// The main normal class has this outline and onset under the weights outlined.
+	outlined      []float32
+	normalOutline store.Outline
+	normalOnset   float32
 }
 
 // beat is a detection with its waves.
@@ -143,6 +147,7 @@ func (c *Comparer) describeNext() error {
 	}
 	if to := from + len(chunk.Beats); to > from {
 		c.templates.chooseNormal()
+		c.outlined = c.outlined[:0]
 		// The beats that follow lend their P waves. They are described again with their own chunk.
 		end := min(len(c.beats), to+nearbyBeats)
 		for i := from; i < end; i++ {
@@ -151,6 +156,9 @@ func (c *Comparer) describeNext() error {
 		c.atrial.describe(c.beats[:end], from, to)
 		for i := max(1, from); i < to; i++ {
 			c.seekBlockedP(c.beats[i-1], c.beats[i])
+		}
+		for _, b := range c.beats[from:to] {
+			b.Shape.Round()
 		}
 	}
 	if c.done > 0 {
@@ -198,9 +206,14 @@ func (c *Comparer) describeComplex(i int) {
 	c.compareWithOthers(i)
 	c.compareWaves(b, normal, found.lag, normalPower)
 
-	var onset, normalOnset float32
-	s.Outline, onset = b.outline(c.weights)
-	s.NormalOutline, normalOnset = normal.outline(c.weights)
+	// The weights change only from one window to the next.
+	if !slices.Equal(c.weights, c.outlined) {
+		c.outlined = append(c.outlined[:0], c.weights...)
+		c.normalOutline, c.normalOnset = normal.outline(&c.scratch, c.weights)
+	}
+	outline, onset := b.outline(&c.scratch, c.weights)
+	s.Outline, s.NormalOutline = outline, c.normalOutline
+	normalOnset := c.normalOnset
 	// The lag is the surer guide to the P wave, as long as the complex is the normal one.
 	shift := found.lag
 	if found.likeness < sameShape {
@@ -259,13 +272,14 @@ func (c *Comparer) compareWaves(b *beat, normal *form, lag int, normalPower floa
 	const unrestFrom, unrestLength = qrsFrom - 16, 16
 	var slope, t products
 	var unrest float32
-	var difference [unrestLength]float32
+	defer c.scratch.Release(c.scratch.Mark())
+	difference := c.scratch.Vector(unrestLength)
 	for lead, weight := range c.weights {
 		slope.add(weight, b.slopeOf(lead)[qrsFrom+lag:][:qrsLength], normal.slopeOf(lead)[qrsFrom:][:qrsLength])
 		t.add(weight, b.tOf(lead), normal.tOf(lead))
 		own := b.slopeOf(lead)[unrestFrom+lag:][:unrestLength]
-		vec.Sub(difference[:], own, normal.slopeOf(lead)[unrestFrom:][:unrestLength])
-		unrest += weight * vec.Dot(difference[:], difference[:])
+		vec.Sub(difference, own, normal.slopeOf(lead)[unrestFrom:][:unrestLength])
+		unrest += weight * vec.Dot(difference, difference)
 	}
 	s := &b.Shape
 	s.SlopeLikeness, s.TLikeness = slope.likeness(), t.likeness()

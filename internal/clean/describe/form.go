@@ -167,16 +167,17 @@ func (*matcher) leadingPower(f *form, weights []float32) float32 {
 }
 
 // outline measures a form, and returns where its complex begins, in samples of the wave.
-func (f *form) outline(weights []float32) (o store.Outline, onset float32) {
-	var squares, sums [outlineLength]float32
+func (f *form) outline(scratch *vec.Arena, weights []float32) (o store.Outline, onset float32) {
+	defer scratch.Release(scratch.Mark())
+	squares, sums := scratch.Vector(outlineLength), scratch.Zeros(outlineLength)
 	var tPower float32
 	for lead, weight := range weights {
 		slope := f.slopeOf(lead)[outlineFrom-slopeLag/2:][:outlineLength]
-		vec.Mul(squares[:], slope, slope)
-		vec.AddScaled(sums[:], weight, squares[:])
+		vec.Mul(squares, slope, slope)
+		vec.AddScaled(sums, weight, squares)
 		tPower += weight * vec.Dot(f.tOf(lead), f.tOf(lead))
 	}
-	total := vec.Sum(sums[:])
+	total := vec.Sum(sums)
 	shares := [...]float32{0.03, 0.05, 0.2, 0.3, 0.8, 0.95}
 	var reached [len(shares)]float32
 	var sum float32

@@ -27,6 +27,7 @@ type template struct {
 	// The complex's width, and its onset in samples of the wave, are valid once the form has been prepared.
 	widthS, onset float32
 	isPrepared    bool
+	scratch       *vec.Arena
 	// pLikeness is that of its P wave to the main normal one, as of the last choice.
 	pLikeness float32
 }
@@ -37,7 +38,8 @@ type templates struct {
 	// normal has the main normal class, and then the other normal ones.
 	normal []*template
 	// loose averages the beats of no class, and is the normal one only where there is no other.
-	loose *template
+	loose   *template
+	scratch vec.Arena
 }
 
 func (t *templates) find(class int) *template {
@@ -47,8 +49,8 @@ func (t *templates) find(class int) *template {
 	return nil
 }
 
-func newTemplate(class, leads int) *template {
-	c := &template{class: class, leadWeights: make([]float32, leads)}
+func (t *templates) start(class, leads int) *template {
+	c := &template{class: class, scratch: &t.scratch, leadWeights: make([]float32, leads)}
 	c.resize(leads)
 	return c
 }
@@ -78,11 +80,11 @@ func (t *templates) add(b *beat) {
 	switch leads := len(b.noiseUV2); {
 	case b.Class == 0:
 		if t.loose == nil {
-			t.loose = newTemplate(0, leads)
+			t.loose = t.start(0, leads)
 		}
 		c = t.loose
 	case c == nil:
-		c = newTemplate(b.Class, leads)
+		c = t.start(b.Class, leads)
 		t.all = append(t.all, c)
 	}
 	c.isPrepared = false
@@ -109,7 +111,7 @@ func (c *template) ready() *template {
 		for _, power := range c.qrsPower {
 			weights = append(weights, 1/vec.Root(power+tinyUV2))
 		}
-		outline, onset := c.outline(weights)
+		outline, onset := c.outline(c.scratch, weights)
 		c.widthS, c.onset, c.isPrepared = outline.WidthS, onset, true
 	}
 	return c

@@ -30,6 +30,8 @@ const (
 	// NullableText stores the empty string as null.
 	NullableText
 	Boolean
+	// Bytes holds what only holter reads.
+	Bytes
 )
 
 // Column names a column and its type.
@@ -51,6 +53,8 @@ func (t Type) node() parquet.Node {
 		return parquet.Int(64)
 	case Timestamp:
 		return parquet.TimestampAdjusted(parquet.Microsecond, false)
+	case Bytes:
+		return parquet.Encoded(parquet.Leaf(parquet.ByteArrayType), &parquet.Plain)
 	case Boolean:
 		return parquet.Leaf(parquet.BooleanType)
 	case Float64:
@@ -167,6 +171,13 @@ func (w *Writer) textValue(s string) parquet.Value {
 // Boolean adds to a Boolean column.
 func (w *Writer) Boolean(column int, b bool) { w.add(column, parquet.BooleanValue(b)) }
 
+// Bytes adds to a Bytes column, and keeps the slice.
+func (w *Writer) Bytes(column int, b []byte) {
+	const valueBytes = 4 // what the bound on a row group takes a value to be
+	w.inGroup += len(b) / valueBytes
+	w.add(column, parquet.ByteArrayValue(b))
+}
+
 // Int32 adds to an Int32 column.
 func (w *Writer) Int32(column, n int) { w.add(column, parquet.Int32Value(int32(n))) }
 
@@ -207,7 +218,9 @@ func (w *Writer) Float32List(column int, list []float32) {
 	for i, x := range list {
 		w.pending[column] = append(w.pending[column], parquet.FloatValue(x).Level(min(i, 1), 1, column))
 	}
-	w.drain(column)
+	if len(w.pending[column]) >= batchValues {
+		w.drain(column)
+	}
 }
 
 // EndRows marks a point where all columns have the same length, at which a row group may end.
