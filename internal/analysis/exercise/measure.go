@@ -17,8 +17,8 @@ import (
 const (
 	// fewestBeats is the least that an average needs.
 	fewestBeats = 4
-	// mostUncertaintyUV is half the 100 µV at which ST depression is usually read as abnormal.
-	mostUncertaintyUV = 50
+	// mostUncertaintyUV keeps a level of 0 more than two standard errors from AbnormalUV.
+	mostUncertaintyUV = 40
 	// modelSpanS is about how long a stretch the beat model averages, so a bin is no less sure than that stretch.
 	modelSpanS = 30
 	// readingS is the time over which a reading takes its ST levels. It takes its rate over BinS.
