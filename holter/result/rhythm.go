@@ -18,6 +18,8 @@ type Rhythm struct {
 	// NoVariability says why Variability is nil.
 	NoVariability NoVariability `json:"no_variability,omitempty"`
 	Intervals     Intervals     `json:"intervals"`
+	// STMinutes counts those in which some lead has an ST level. ST episodes can be found only there.
+	STMinutes int `json:"st_minutes"`
 	// Hours follow the recorder's clock, so the first and the last may be short.
 	Hours []Hour       `json:"hours"`
 	Leads []LeadTotals `json:"leads"`

@@ -132,6 +132,7 @@ func (a *Analysis) Finish(s *result.Summary, beatless []store.Beatless) (*Overvi
 		Ventricular:      result.Ectopy{Beats: s.Totals.Labels[result.Ventricular]},
 		Supraventricular: result.Ectopy{Beats: s.Totals.Labels[result.Supraventricular]},
 		Intervals:        a.measures.minutes.Figures(),
+		STMinutes:        a.measures.minutes.STMinutes,
 		Hours:            a.hours.finish(s.Events),
 		Leads:            a.totals.byLead(s.Input.Leads),
 	}

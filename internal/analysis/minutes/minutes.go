@@ -20,6 +20,9 @@ const (
 
 // Meter measures one recording. It is not safe for concurrent use.
 type Meter struct {
+	// STMinutes counts the minutes so far in which some lead has an ST level.
+	STMinutes int
+
 	rateHz             float64
 	pr, qrs, qt, qtc   histogram
 	classBeats         map[int]int
@@ -42,14 +45,19 @@ func (m *Meter) Measure(chunk *store.Chunk) {
 		m.setIntervals(&measured, beat, beats, chunk)
 	}
 	chunk.Measurements = chunk.Measurements[:0]
+	hasLevel := false
 	for lead := range chunk.Windows[len(chunk.Windows)-1].Lead + 1 {
 		row := all
 		if beats >= fewestBeats && m.gatherLevels(chunk, lead, beat.Class) >= fewestBeats {
 			row = measured
 			m.setLevel(&row)
+			hasLevel = hasLevel || !vec.IsNaN(row.STUV)
 		}
 		row.Lead = lead
 		chunk.Measurements = append(chunk.Measurements, row)
+	}
+	if hasLevel {
+		m.STMinutes++
 	}
 }
 
@@ -112,20 +120,25 @@ func (m *Meter) setIntervals(row *store.Measurement, beat *result.Beat, beats in
 	m.qtc.add(row.QTcMs, row.StartS, beats)
 }
 
-// gatherLevels collects a class's ST levels in a lead, and what cleaning did to them in each window.
+// gatherLevels collects a class's ST levels in a lead, and what cleaning did to them in each window. It counts
+// the beats in which the lead is trusted, which have no level if it is not calibrated.
 func (m *Meter) gatherLevels(chunk *store.Chunk, lead, class int) (beats int) {
 	m.levelsUV, m.shiftsUV = m.levelsUV[:0], m.shiftsUV[:0]
 	for window := range chunk.ByWindow(m.rateHz) {
-		if w := &window.Leads[lead]; w.Quality.Trusted() && !vec.IsNaN(w.STShiftUV) {
+		isTrusted := window.Leads[lead].Quality.Trusted()
+		if w := &window.Leads[lead]; isTrusted && !vec.IsNaN(w.STShiftUV) {
 			m.shiftsUV = append(m.shiftsUV, float64(w.STShiftUV))
 		}
 		for i := range window.Beats {
-			if b := &window.Beats[i]; b.Label == result.Normal && b.Class == class && !vec.IsNaN(b.STUV[lead]) {
-				m.levelsUV = append(m.levelsUV, float64(b.STUV[lead]))
+			if b := &window.Beats[i]; b.Label == result.Normal && b.Class == class && isTrusted {
+				beats++
+				if !vec.IsNaN(b.STUV[lead]) {
+					m.levelsUV = append(m.levelsUV, float64(b.STUV[lead]))
+				}
 			}
 		}
 	}
-	return len(m.levelsUV)
+	return beats
 }
 
 func (m *Meter) setLevel(row *store.Measurement) {
@@ -142,7 +155,7 @@ func (m *Meter) setLevel(row *store.Measurement) {
 		uncertainty = math.Hypot(uncertainty, m.shiftsUV[0])
 	}
 	row.Beats = len(m.levelsUV)
-	if uncertainty <= mostUncertaintyUV {
+	if row.Beats >= fewestBeats && uncertainty <= mostUncertaintyUV {
 		row.STUV, row.UncertaintyUV = float32(level), float32(uncertainty)
 	}
 }

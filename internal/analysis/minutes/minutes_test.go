@@ -54,15 +54,19 @@ func TestAMinute(t *testing.T) {
 		"scattered levels": {
 			func(i int, b *store.Detection) { b.STUV[0] = float32(i % 2 * 1500) }, "120 bpm, NaN uV, 160 90 320 403",
 		},
+		"not calibrated": {
+			func(_ int, b *store.Detection) { b.STUV[0] = float32(math.NaN()) }, "120 bpm, NaN uV, 160 90 320 403",
+		},
 		"no normal beat": {
 			func(_ int, b *store.Detection) { b.Label = result.Unknown }, "120 bpm, NaN uV, NaN NaN NaN NaN",
 		},
 	} {
 		chunk := minute(2, c.change)
-		New(rateHz).Measure(chunk)
+		meter := New(rateHz)
+		meter.Measure(chunk)
 		m := chunk.Measurements[0]
 		got := fmt.Sprintf("%.0f bpm, %.0f uV, %.0f %.0f %.0f %.0f", m.BPM, m.STUV, m.PRMs, m.QRSMs, m.QTMs, m.QTcMs)
-		if got != c.want || m.StartS != 120 {
+		if got != c.want || m.StartS != 120 || (meter.STMinutes == 0) != math.IsNaN(float64(m.STUV)) {
 			t.Errorf("%s: %s at %g s", name, got, m.StartS)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/store"
 )
 
@@ -155,11 +156,11 @@ func (f *Finder) follow(e *episode, i int) bool {
 }
 
 func (f *Finder) close(lead int) {
-	e := f.leads[lead].open
+	e, endS := f.leads[lead].open, base.Milliseconds(f.span.EndS)
 	event := result.Event{
 		Kind: result.STDepression, Lead: f.names[lead], UV: math.Round(e.peakUV), Text: e.doubt,
-		StartS: max(f.span.StartS, float64(e.first*stepS)), EndS: min(f.span.EndS, float64((e.last+1)*stepS)),
-		PeakS: min(f.span.EndS, (float64(e.peak)+0.5)*stepS),
+		StartS: max(f.span.StartS, float64(e.first*stepS)), EndS: min(endS, float64((e.last+1)*stepS)),
+		PeakS: min(endS, (float64(e.peak)+0.5)*stepS),
 	}
 	if e.sign > 0 {
 		event.Kind = result.STElevation

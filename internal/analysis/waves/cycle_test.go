@@ -60,8 +60,9 @@ func TestLimitsOfKnownWaves(t *testing.T) {
 }
 
 func TestAPlateauDoesNotCutAWideComplex(t *testing.T) {
-	c := cycleOf(250, 1, arch{-0.12, -0.07, -600}, arch{-0.04, 0.04, 1000})
-	if marks := Delineate(new(vec.Arena), c.LeadsUV, c.R, c.RateHz); math.Abs(marks.OnsetS+0.12) > 0.025 {
+	c := cycleOf(250, 1, arch{-0.12, -0.07, -600}, arch{-0.04, 0.04, 1000}, arch{0.07, 0.11, -400})
+	marks := Delineate(new(vec.Arena), c.LeadsUV, c.R, c.RateHz)
+	if math.Abs(marks.OnsetS+0.12) > 0.025 || math.Abs(marks.JS-0.11) > 0.025 {
 		t.Errorf("%+v", marks)
 	}
 }

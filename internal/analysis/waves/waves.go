@@ -33,7 +33,7 @@ const (
 	// The slope must stay that low for these times. At the tip of a Q or an S wave it does not.
 	onsetLullS = 0.008
 	endLullS   = 0.014
-	// A wide complex can rest for up to plateauS. What comes before is part of it if it is steeper than any P wave.
+	// A wide complex can rest for plateauS. What lies beyond is part of it if it is steeper than a P or T wave.
 	plateauS   = 0.04
 	steepShare = 0.2
 	// evenness, from 0 to 1, is how far the leads' sizes are evened out.
@@ -67,9 +67,9 @@ func Delineate(scratch *vec.Arena, leads [][]float32, r int, rateHz float64) Mar
 	vec.Sqrt(slope, slope)
 	peak := vec.Max(slope[from:to])
 	noise := noiseGain * vec.Median(append(step[:0], slope[max(0, r-at(BeforeS)):min(len(slope), r+at(AfterS))]...))
-	walk := func(direction int, share float32, lullS, restS float64) float64 {
+	walk := func(direction int, share float32, lullS float64) float64 {
 		last := at(nearestS)
-		for distance := last; distance-last <= at(restS); distance++ {
+		for distance := last; distance-last <= at(plateauS); distance++ {
 			limit := share*peak + noise
 			if distance-last > at(lullS) {
 				limit = steepShare*peak + noise
@@ -81,8 +81,8 @@ func Delineate(scratch *vec.Arena, leads [][]float32, r int, rateHz float64) Mar
 		return (float64(centre+direction*last-r) + float64(span+direction)/2) / rateHz
 	}
 	return Marks{
-		OnsetS: walk(-1, onsetShare, onsetLullS, plateauS) - onsetLeadS,
-		JS:     walk(1, endShare, endLullS, endLullS) + endLagS,
+		OnsetS: walk(-1, onsetShare, onsetLullS) - onsetLeadS,
+		JS:     walk(1, endShare, endLullS) + endLagS,
 	}
 }
 

@@ -64,7 +64,7 @@ func (v *view) facts() []fact {
 		}
 	}
 	if v.Exercise != nil {
-		return []fact{readable, pause, ventricular, atrial}
+		return append([]fact{readable, pause, ventricular, atrial}, v.alarms()...)
 	}
 	return []fact{
 		readable, v.rateFact("Lowest rate", r.Lowest),
@@ -72,6 +72,17 @@ func (v *view) facts() []fact {
 		pause, af, ventricular, atrial,
 		v.beatsFact(), v.stFact(), v.qtcFact(), v.hrvFact(),
 	}
+}
+
+// alarms are the flagged findings that have no figure on the first page of an exercise test.
+func (v *view) alarms() (facts []fact) {
+	for _, f := range v.Found {
+		if kind := f.Events[0].Kind; f.Flagged && kind != result.Pause && kind != result.VentricularRun {
+			detail := "in " + plural(len(f.Events), "event")
+			facts = append(facts, fact{f.Title(), page.Duration(f.TotalS()), detail, true})
+		}
+	}
+	return facts
 }
 
 func (v *view) ectopyFact(name string, e result.Ectopy, flagRuns bool) fact {
@@ -142,7 +153,7 @@ func (v *view) stFact() fact {
 	case doubtful > 0:
 		f.Value = page.Count(doubtful) + " doubtful"
 	case !wasSought(result.STDepression, v.Summary):
-		f.Value, f.Detail = dash, "too few clear normal beats"
+		f.Value, f.Detail = dash, "too few minutes with an ST level"
 	}
 	return f
 }

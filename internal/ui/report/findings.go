@@ -116,8 +116,7 @@ func wasSought(kind result.EventKind, s result.Summary) bool {
 	case result.NoCapture:
 		return s.Rhythm.PacedBeats > 0
 	case result.STDepression, result.STElevation:
-		measured := s.Rhythm.Intervals.QRS
-		return measured != nil && float64(measured.Minutes) >= max(stMinutes, s.Totals.ReadableS/60/2) && !isPaced
+		return float64(s.Rhythm.STMinutes) >= max(stMinutes, s.Totals.ReadableS/60/2) && !isPaced
 	case result.AtrialFibrillation, result.BlockedP:
 		// Both are told by the timing of conducted beats.
 		return s.Totals.ReadableS > 0 && !isPaced && s.Rhythm.NoVariability != result.MostlyFibrillation

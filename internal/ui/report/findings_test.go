@@ -12,7 +12,7 @@ import (
 func readableDay() *view {
 	v := day()
 	v.Totals.AnalysedS, v.Totals.ReadableS, v.Totals.Beats = 86400, 86400, 100_000
-	v.Rhythm.Intervals.QRS = &result.Interval{Ms: 90, Minutes: 1400}
+	v.Rhythm.STMinutes = 1400
 	return v
 }
 
@@ -67,5 +67,15 @@ func TestASmallBurdenIsNotNone(t *testing.T) {
 	got := strings.ReplaceAll(fmt.Sprint([]string{Share(0.0003), Share(0.123), Share(0.9999), Share(1)}), "\u00A0", "")
 	if got != "[under 0.1% 12.3% 99.9% 100%]" {
 		t.Error(got)
+	}
+}
+
+func TestAnExerciseTestShowsAnOscillationOnItsFirstPage(t *testing.T) {
+	v := readableDay()
+	v.Exercise = new(result.Exercise)
+	v.Events = []result.Event{{Kind: result.Oscillation, EndS: 8}, {Kind: result.Tachycardia, EndS: 600}}
+	v.Found, _ = Findings(v.Summary)
+	if len(v.Found) != 1 || !factNamed(v.facts(), "Oscillation").Flagged {
+		t.Errorf("found %+v, facts %+v", v.Found, v.facts())
 	}
 }

@@ -68,8 +68,8 @@ func newView(in Input) *view {
 // Write writes the page.
 func Write(out io.Writer, in Input) (err error) {
 	v := newView(in)
-	v.Facts = v.facts()
 	v.Found, v.Absent = Findings(v.Summary)
+	v.Facts = v.facts()
 	v.Classes = v.classes()
 	if in.Test != nil {
 		v.Test = v.exercise()
