@@ -2,46 +2,37 @@
 package ensemble
 
 import (
+	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // Average is the running mean of aligned pieces of one lead, each with its R peak at the same
 // index. The zero value is empty. It is not safe for concurrent use.
 type Average struct {
-	sum     []float32
-	count   int
+	pieces  dsp.Average
 	scratch vec.Arena
 }
 
 // Reset empties the average and keeps its storage.
-func (a *Average) Reset() {
-	a.sum = a.sum[:0]
-	a.count = 0
+func (a *Average) Reset() { a.pieces.Reset() }
+
+// Add takes in a piece. It panics unless all have the same length.
+func (a *Average) Add(piece []float32) {
+	a.checkLength(piece)
+	a.pieces.Add(piece)
 }
 
-// Add takes in a piece. All must have the same length.
-func (a *Average) Add(piece []float32) {
-	a.count++
-	if a.count == 1 {
-		a.sum = append(a.sum, piece...)
-		return
-	}
-	if len(piece) != len(a.sum) {
+func (a *Average) checkLength(piece []float32) {
+	if a.Count() > 0 && len(piece) != len(a.pieces.Sum()) {
 		panic("ensemble: pieces differ in length")
 	}
-	vec.Add(a.sum, a.sum, piece)
 }
 
 // Count is the number of pieces taken in.
-func (a *Average) Count() int { return a.count }
+func (a *Average) Count() int { return a.pieces.Count() }
 
 // AppendMean appends the mean piece to dst.
-func (a *Average) AppendMean(dst []float32) []float32 {
-	dst = append(dst, a.sum...)
-	mean := dst[len(dst)-len(a.sum):]
-	vec.Scale(mean, 1/float32(a.count), mean)
-	return dst
-}
+func (a *Average) AppendMean(dst []float32) []float32 { return a.pieces.AppendMean(dst) }
 
 // Score correlates a beat, before and after cleaning, with the average of the others. original must
 // be one of the pieces taken in. The scores are NaN if there is no other, or if a piece is constant.
@@ -49,14 +40,13 @@ func (a *Average) AppendMean(dst []float32) []float32 {
 //
 // A method that cleans toward the average raises the second score by construction.
 func (a *Average) Score(original, cleaned []float32) (before, after float32) {
-	if a.count > 0 && (len(original) != len(a.sum) || len(cleaned) != len(a.sum)) {
-		panic("ensemble: pieces differ in length")
-	}
-	if a.count < 2 {
+	a.checkLength(original)
+	a.checkLength(cleaned)
+	if a.Count() < 2 {
 		return vec.NaN(), vec.NaN()
 	}
 	defer a.scratch.Release(a.scratch.Mark())
-	others := a.scratch.Vector(len(a.sum))
-	vec.Sub(others, a.sum, original)
+	others := a.scratch.Vector(len(original))
+	vec.Sub(others, a.pieces.Sum(), original)
 	return vec.Correlation(&a.scratch, original, others), vec.Correlation(&a.scratch, cleaned, others)
 }

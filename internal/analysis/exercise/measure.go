@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/holter-ica/holter/ensemble"
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/waves"
+	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
 )
@@ -65,7 +65,7 @@ type LeadPart struct {
 	Beats int
 	Marks waves.Marks
 	// average is not kept for bins.
-	average   *ensemble.Average
+	average   *dsp.Average
 	level     moments // at J+60 ms
 	readableS float64
 	// noiseUV is what the beats do not explain, in the windows that begin in a bin.
@@ -114,7 +114,7 @@ func (s *Survey) NewTest(stages []result.Stage) *Test {
 func (t *Test) newPart(stage result.Stage, atS float64, rateSpan result.Span) Part {
 	part := Part{Stage: stage, AtS: atS, BPM: t.survey.rate(rateSpan), Leads: make([]LeadPart, len(t.shifts))}
 	for lead := range part.Leads {
-		part.Leads[lead].average = new(ensemble.Average)
+		part.Leads[lead].average = new(dsp.Average)
 	}
 	return part
 }

@@ -8,9 +8,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/holter-ica/holter/ensemble"
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/waves"
+	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
 )
@@ -29,7 +29,7 @@ type Survey struct {
 	// intervals has the RR intervals that end in each bin, and marks its QRS complex, or NaN.
 	intervals [][]interval
 	marks     []waves.Marks
-	averages  []ensemble.Average
+	averages  []dsp.Average
 	open      int
 	pieces    [][]float32
 	scratch   vec.Arena
@@ -39,7 +39,7 @@ type interval struct{ endS, lengthS float64 }
 
 // NewSurvey starts the first pass over a span.
 func NewSurvey(leads int, rateHz float64, span result.Span) *Survey {
-	s := &Survey{rateHz: rateHz, span: span, averages: make([]ensemble.Average, leads)}
+	s := &Survey{rateHz: rateHz, span: span, averages: make([]dsp.Average, leads)}
 	bins := int(math.Ceil(span.EndS/BinS) - math.Floor(span.StartS/BinS))
 	s.intervals = make([][]interval, bins)
 	s.marks = slices.Repeat([]waves.Marks{waves.NoMarks()}, bins)
