@@ -42,3 +42,22 @@ func ExampleRecording_Clean() {
 	fmt.Println(samples, err)
 	// Output: 30000 <nil>
 }
+
+func ExampleOptions_finalBeats() {
+	recording, err := holter.Open("../testdata/walk.edf")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer recording.Close()
+
+	labels := map[result.Label]int{}
+	count := func(beats []result.Beat) error {
+		for _, beat := range beats {
+			labels[beat.Label]++
+		}
+		return nil
+	}
+	_, err = recording.Clean(context.Background(), holter.Options{FinalBeats: count}, nil)
+	fmt.Println(labels, err)
+	// Output: map[N:131 V:9] <nil>
+}

@@ -1,11 +1,3 @@
-// Package holter removes motion artifacts from multi-lead ECG recordings, finds their beats, and
-// grades every lead in every 5 s window.
-//
-// CleanFile does the whole job of the holter command for one file. To get the results in memory,
-// Open a file or wrap samples with FromSamples, and call Clean. Memory does not grow with the length
-// of a recording, and the results do not depend on Options.Jobs.
-//
-// This is research software and not a medical device: it measures, and never diagnoses.
 package holter
 
 import (
