@@ -142,6 +142,20 @@ func TestALeadThatIsOffIsASilence(t *testing.T) {
 	atMost(t, "error of the readable time in s", math.Abs(o.Totals.ReadableS-240), 5)
 }
 
+func TestLabelsComeFromTheLeadThatIsReadable(t *testing.T) {
+	leads := []string{"II", "V5"}
+	r, _ := simulated(func(c *simulate.Config) { c.Leads, c.Motion, c.EctopicShare = leads, nil, 0 })
+	noisy, _ := simulated(func(c *simulate.Config) {
+		c.Leads, c.EctopicShare, c.Moving, c.SNRdB = leads, 0, 9, -15
+		c.Motion = []result.Span{{StartS: 30, EndS: 50}, {StartS: 80, EndS: 85}, {StartS: 120, EndS: 170}}
+	})
+	r.Leads[1] = noisy.Leads[1]
+	o := analyse(t, r)
+	if o.kinds() != "" || o.Totals.Labels[result.Normal] != len(r.Beats()) || o.Totals.Beats != len(r.Beats()) {
+		t.Errorf("%d normal beats are labelled %v, with the events %q", len(r.Beats()), o.Totals.Labels, o.kinds())
+	}
+}
+
 // The embedded weights saw these patients, so this guards against breaks and is no measure of accuracy.
 func TestHardRecordsAreLabelledRight(t *testing.T) {
 	for _, c := range []struct {
@@ -154,6 +168,7 @@ func TestHardRecordsAreLabelledRight(t *testing.T) {
 		{"hard/104", "/f", "Q", 0.95, 130},
 		{"qtdb/sele0704", "/", "Q", 0, 0},
 		{"nsrdb/16539m", "AS", "S", 0, 2},
+		{"mitdb/115", "A", "S", 0, 0},
 		{"nsrdb/19088m", "V", "V", 0, 2},
 		{"svdb/822", "S", "S", 0.5, 30},
 		{"svdb/865", "S", "S", 0.5, 90},

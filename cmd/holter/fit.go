@@ -23,6 +23,7 @@ func fitCommand() *cli.Command {
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "data", Usage: "a `DIR` with a folder for each of PhysioNet's databases"},
 			&cli.StringFlag{Name: "source", Value: ".", Usage: "the `DIR` of holter's source tree"},
+			&cli.StringFlag{Name: "only", Usage: "fit one `PART`: detector or labels", DefaultText: "both"},
 			&cli.IntFlag{Name: "leave-out", Usage: "keep the patients of `FOLD` unseen", DefaultText: "none"},
 		},
 		Action: runFit,
@@ -42,11 +43,38 @@ func runFit(c *cli.Context) error {
 	if config.DataDir == "" || c.Args().Present() {
 		return usageError("fit takes its databases from --data DIR, and no other arguments")
 	}
-	file := filepath.Join(c.String("source"), filepath.FromSlash(labelWeights))
-	if _, err := os.Stat(file); err != nil {
-		return usageError(fmt.Sprintf("%s: it is not holter's source tree; name that with --source",
-			c.String("source")))
+	only := c.String("only")
+	if only != "" && only != "detector" && only != "labels" {
+		return usageError(fmt.Sprintf("--only is %q and must be detector or labels", only))
 	}
+	if _, err := os.Stat(inSource(c, labelWeights)); err != nil {
+		return usageError(c.String("source") + ": it is not holter's source tree; name that with --source")
+	}
+	if only != "labels" {
+		if err := fitDetector(c, config); err != nil || only != "" {
+			return err
+		}
+	}
+	return fitLabels(c, config)
+}
+
+func inSource(c *cli.Context, file string) string {
+	return filepath.Join(c.String("source"), filepath.FromSlash(file))
+}
+
+func fitDetector(c *cli.Context, config fit.Config) error {
+	config.Note("fitting the beat search")
+	source, table, err := fit.Detector(c.Context, config.DataDir, config.LeaveOut)
+	if err != nil {
+		return err
+	}
+	if err := table.Print(c.App.Writer); err != nil {
+		return err
+	}
+	return replaceSource(c, inSource(c, fit.DetectorFile), source)
+}
+
+func fitLabels(c *cli.Context, config fit.Config) error {
 	model, tables, err := fit.Labels(c.Context, config)
 	if err != nil {
 		return err
@@ -60,7 +88,7 @@ func runFit(c *cli.Context) error {
 	if err := model.Write(&weights); err != nil {
 		return err
 	}
-	return replaceSource(c, file, weights.Bytes())
+	return replaceSource(c, inSource(c, labelWeights), weights.Bytes())
 }
 
 // replaceSource replaces a file of the source tree whole or not at all.
