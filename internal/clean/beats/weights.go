@@ -7,7 +7,7 @@ package beats
 //   - MIT-BIH Supraventricular Arrhythmia Database (Greenwald)
 //   - MIT-BIH Noise Stress Test Database (Moody, Muldrow and Mark)
 var fittedWeights = Weights{
-	2.12,  // base
+	2.11,  // base
 	0.51,  // template
 	0.71,  // height
 	0.45,  // middle_contrast

@@ -91,7 +91,8 @@ func findEdges(x []float32, rateHz float64) (edges []edge) {
 			continue
 		}
 		// Most are the flanks of QRS complexes, which are back at their level soon.
-		if !(vec.Magnitude(x[probe+stride+level]-x[probe-level]) > smallestEdgeUV/2) {
+		across := x[probe+stride+half] - x[probe-half]
+		if !(vec.Magnitude((x[probe+stride+level]-x[probe-level])/across-1) < 2*rippleShare) {
 			continue
 		}
 		at := probe
@@ -102,6 +103,10 @@ func findEdges(x []float32, rateHz float64) (edges []edge) {
 		}
 		before, after := x[at-half-level+1:at-half+1], x[at+1+half:][:level]
 		e := edge{at: int64(at), sizeUV: after[0] - before[level-1]}
+		ends := max(vec.Magnitude(before[0]-before[level-1]), vec.Magnitude(after[0]-after[level-1]))
+		if !(ends < rippleShare*vec.Magnitude(e.sizeUV)) {
+			continue
+		}
 		e.ripple = max(vec.Max(before)-vec.Min(before), vec.Max(after)-vec.Min(after)) / vec.Magnitude(e.sizeUV)
 		if vec.Magnitude(e.sizeUV) > smallestEdgeUV && e.ripple < rippleShare {
 			edges = append(edges, e)
