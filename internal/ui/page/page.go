@@ -55,6 +55,14 @@ func Count(n int) string {
 	return digits
 }
 
+// Plural writes a count with its noun.
+func Plural(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Count(n) + " " + noun
+}
+
 // Duration writes a length of time in its two largest units.
 func Duration(seconds float64) string {
 	switch whole := int(math.Round(seconds)); {

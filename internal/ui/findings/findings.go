@@ -1,0 +1,167 @@
+// Package findings names a recording's events and ranks them, so that the report, the index and the viewer agree.
+package findings
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/ui/page"
+)
+
+// Urgency says how soon a finding should be looked at. It orders a list, and is no diagnosis.
+type Urgency int
+
+// From Flagged on, the report and the index draw attention to a finding.
+const (
+	Doubtful Urgency = iota
+	Routine
+	Flagged
+	Urgent
+)
+
+// Finding is an event with its place among the others.
+type Finding struct {
+	result.Event
+	// Index is its place in the summary's events.
+	Index   int
+	Urgency Urgency
+}
+
+// kind says how a kind of event is named and ranked.
+type kind struct {
+	result.EventKind
+	// name is a noun that may follow "no".
+	name    string
+	urgency Urgency
+}
+
+// kinds has the order among findings of the same urgency.
+var kinds = []kind{
+	{result.Oscillation, "oscillation", Urgent},
+	{result.Silence, "silence", Urgent},
+	{result.Pause, "pause", Flagged},
+	{result.NoCapture, "pacing without capture", Flagged},
+	{result.VentricularRun, "ventricular run", Flagged},
+	{result.STElevation, "ST elevation", Flagged},
+	{result.AtrialFibrillation, "atrial fibrillation", Flagged},
+	{result.BlockedP, "blocked P wave", Flagged},
+	{result.STDepression, "ST depression", Flagged},
+	{result.SupraventricularRun, "supraventricular run", Routine},
+	{result.Bradycardia, "bradycardia", Routine},
+	{result.Tachycardia, "tachycardia", Routine},
+	{result.Bigeminy, "bigeminy", Routine},
+	{result.Trigeminy, "trigeminy", Routine},
+	{"marker", "marker", Routine},
+}
+
+func orderOf(k result.EventKind) int {
+	return slices.IndexFunc(kinds, func(known kind) bool { return known.EventKind == k })
+}
+
+// kindOf also serves a kind that only a later release knows.
+func kindOf(k result.EventKind) kind {
+	if i := orderOf(k); i >= 0 {
+		return kinds[i]
+	}
+	return kind{k, strings.ReplaceAll(cmp.Or(string(k), "event"), "_", " "), Routine}
+}
+
+const (
+	// urgentPauseS is twice the pause that the index flags: long enough to faint.
+	urgentPauseS = 6
+	// sustainedS is the usual limit between a run and a sustained tachycardia.
+	sustainedS = 30
+	// A rhythm beyond these rates is seldom that of sleep or of daily effort.
+	verySlowBPM, veryFastBPM = 40, 150
+	// A milder one deserves a look when it goes on for longS beyond these rates.
+	longSlowBPM, longFastBPM, longS = 45, 120, 1800
+)
+
+func urgencyOf(e result.Event) Urgency {
+	lengthS := e.EndS - e.StartS
+	switch {
+	case IsST(e.Kind) && e.Text != "":
+		return Doubtful
+	case e.Kind == result.Pause && lengthS >= urgentPauseS,
+		e.Kind == result.VentricularRun && lengthS >= sustainedS:
+		return Urgent
+	case e.Kind == result.SupraventricularRun && lengthS >= sustainedS,
+		e.Kind == result.Bradycardia && (e.BPM < verySlowBPM || e.BPM < longSlowBPM && lengthS >= longS),
+		e.Kind == result.Tachycardia && (e.BPM > veryFastBPM || e.BPM > longFastBPM && lengthS >= longS):
+		return Flagged
+	}
+	return kindOf(e.Kind).urgency
+}
+
+// IsST reports whether a kind is a depression or an elevation.
+func IsST(k result.EventKind) bool { return k == result.STDepression || k == result.STElevation }
+
+// Rank returns a recording's events, the worst first: by urgency, then by kind, then the run with most
+// beats, the deepest ST episode or the longest of the others. Markers keep the order of time.
+//
+// Of an exercise test it leaves out tachycardia, which is the test's aim, and ST episodes, since the
+// test has ST figures of its own.
+func Rank(s result.Summary) []Finding {
+	ranked := make([]Finding, 0, len(s.Events))
+	for i, e := range s.Events {
+		if s.Exercise == nil || !IsST(e.Kind) && e.Kind != result.Tachycardia {
+			ranked = append(ranked, Finding{e, i, urgencyOf(e)})
+		}
+	}
+	slices.SortFunc(ranked, func(a, b Finding) int {
+		return cmp.Or(cmp.Compare(b.Urgency, a.Urgency), orderOf(a.Kind)-orderOf(b.Kind),
+			cmp.Compare(b.size(), a.size()), cmp.Compare(b.BPM, a.BPM), a.Index-b.Index)
+	})
+	return ranked
+}
+
+// size compares two events of one kind.
+func (f Finding) size() float64 {
+	switch f.Kind {
+	case result.VentricularRun, result.SupraventricularRun:
+		return float64(f.Beats)
+	case result.STDepression, result.STElevation:
+		return f.UV
+	case "marker":
+		return 0
+	}
+	return f.EndS - f.StartS
+}
+
+// Name is a noun for the finding's kind, as in "ventricular run" or "doubtful ST depression".
+func (f Finding) Name() string {
+	if f.Urgency == Doubtful {
+		return "doubtful " + kindOf(f.Kind).name
+	}
+	return kindOf(f.Kind).name
+}
+
+// Title is the name with the detail, as in "Ventricular run: 4 beats, 180 bpm, 1 s". It may hold a marker's text.
+func (f Finding) Title() string {
+	return strings.TrimSuffix(Capital(f.Name())+": "+f.Detail(), ": ")
+}
+
+// Detail gives the finding's size, or a marker's text.
+func (f Finding) Detail() string {
+	var parts []string
+	switch {
+	case f.Kind == "marker":
+		return f.Text
+	case IsST(f.Kind):
+		parts = append(parts, fmt.Sprintf("%.2f\u00A0mV in %s", f.UV/1000, f.Lead))
+	case f.Kind == result.BlockedP:
+		parts = append(parts, page.Plural(f.Beats, "wave"))
+	case f.Beats > 0:
+		parts = append(parts, page.Plural(f.Beats, "beat"))
+	}
+	if f.BPM > 0 {
+		parts = append(parts, fmt.Sprintf("%.0f\u00A0bpm", f.BPM))
+	}
+	return strings.Join(append(parts, page.Duration(f.EndS-f.StartS)), ", ")
+}
+
+// Capital begins one of our own phrases with a capital.
+func Capital(phrase string) string { return strings.ToUpper(phrase[:1]) + phrase[1:] }
