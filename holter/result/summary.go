@@ -14,6 +14,8 @@ type Summary struct {
 	Rhythm          Rhythm   `json:"rhythm"`
 	// Exercise is set only for an exercise test.
 	Exercise *Exercise `json:"exercise,omitempty"`
+	// Review is zero, and left out of summary.json, until the user edits.
+	Review Review `json:"review,omitzero"`
 	// Events are in order of their start.
 	Events []Event `json:"events"`
 }

@@ -1,0 +1,38 @@
+package result
+
+// Review is the outcome of the user's edits. Every other figure of a summary already follows them.
+type Review struct {
+	// Edits counts those in force: not undone, and not Unfit.
+	Edits int `json:"edits"`
+	// Relabelled counts the beats whose label differs from the one that analysis gave.
+	Relabelled int `json:"beats_relabelled"`
+	Added      int `json:"beats_added"`
+	Deleted    int `json:"beats_deleted"`
+	// ArtifactS is the time marked as artifact, and Artifact has its spans in order. They count as unreadable.
+	ArtifactS float64 `json:"artifact_s"`
+	Artifact  []Span  `json:"artifact,omitempty"`
+	// Rejected has the events that analysis found and the user rejected. They are not in Summary.Events.
+	Rejected []Event `json:"events_rejected,omitempty"`
+	// Strips are those that the user added to the report, in order of time.
+	Strips     []Strip `json:"strips,omitempty"`
+	Conclusion string  `json:"conclusion,omitempty"`
+	// Unfit has the edits that find nothing to act on, as may happen after a new run. They are kept.
+	Unfit []UnfitEdit `json:"unfit,omitempty"`
+	// Reviewed is set if the user has marked the review as finished.
+	Reviewed bool `json:"reviewed"`
+}
+
+// Strip is a stretch of signal that the user chose for the report.
+type Strip struct {
+	Span
+	Caption string `json:"caption"`
+}
+
+// UnfitEdit is an edit that does not apply to these results.
+type UnfitEdit struct {
+	// Number counts the edits of edits.jsonl from 1, as "holter edit --list" does.
+	Number int `json:"number"`
+	// Edit says in words what it was to do, and Reason why it does not.
+	Edit   string `json:"edit"`
+	Reason string `json:"reason"`
+}
