@@ -4,9 +4,14 @@ package result
 // pointer is nil where the recording does not give the figure.
 type Rhythm struct {
 	HeartRate
-	LongestPause *Event `json:"longest_pause"`
-	Pauses       int    `json:"pauses"`
-	Oscillations int    `json:"oscillations"`
+	// Day and Night need the recorder's clock, and an hour of beats in each.
+	Day   *HeartRate `json:"day"`
+	Night *HeartRate `json:"night"`
+	// LongestInterval is the longest pause, or else the longest time between two beats in trusted windows.
+	LongestInterval *Span  `json:"longest_interval"`
+	LongestPause    *Event `json:"longest_pause"`
+	Pauses          int    `json:"pauses"`
+	Oscillations    int    `json:"oscillations"`
 	// AFShare, from 0 to 1, is the share of the time between beats that is in atrial fibrillation.
 	AFShare          float64      `json:"af_share"`
 	AFEpisodes       int          `json:"af_episodes"`
@@ -25,6 +30,12 @@ type Rhythm struct {
 	Leads []LeadTotals `json:"leads"`
 }
 
+// The night lies between these hours of the recorder's clock.
+const (
+	NightFromHour = 22
+	NightToHour   = 6
+)
+
 // HeartRate has the mean rate, and the extremes of the rate over about 6 s.
 type HeartRate struct {
 	Lowest  *TimedRate `json:"lowest_rate"`
@@ -41,7 +52,8 @@ type TimedRate struct {
 // Ectopy counts one kind of ectopic beat.
 type Ectopy struct {
 	Beats int `json:"beats"`
-	// Runs counts those of three beats or more.
+	// Couplets counts the pairs that no third beat joins, and Runs those of three beats or more.
+	Couplets   int    `json:"couplets"`
 	Runs       int    `json:"runs"`
 	LongestRun *Event `json:"longest_run"`
 	FastestRun *Event `json:"fastest_run"`

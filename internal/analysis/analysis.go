@@ -11,6 +11,7 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/labels"
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/store"
 )
 
@@ -37,6 +38,8 @@ type Analysis struct {
 	episodes    episodes
 	pauses      shortPauses
 	blocked     blockedWaves
+	couplets    couplets
+	longest     longestInterval
 	classes     classes
 	measures    measures
 	overview    Overview
@@ -51,6 +54,7 @@ func New(s result.Summary, model *labels.Model, labelled func(*store.Chunk) erro
 		totals: newTotals(s), hours: newHours(s), classes: newClasses(s.Input),
 		episodes: newEpisodes(limits), pauses: shortPauses{pauseS: limits.PauseS},
 		measures: newMeasures(s),
+		couplets: couplets{counts: map[result.Label]int{}}, longest: longestInterval{pauseS: limits.PauseS},
 		overview: Overview{Trend: newTrend(leads, span)},
 	}
 	a.segments = segments{rateHz: a.rateHz, labeller: labels.New(model), labelled: a.tally}
@@ -100,6 +104,8 @@ func (a *Analysis) addBeat(beat *store.Detection, verdict labels.Verdict, window
 	a.episodes.add(timed)
 	a.pauses.add(timed, isTrusted)
 	a.blocked.add(timed, &beat.Shape, isTrusted)
+	a.couplets.add(timed)
+	a.longest.add(timed, isTrusted)
 	a.variability.add(beat.Beat, atS, isTrusted)
 
 	if !window.IsReadable() || !timed.hasInterval() {
@@ -138,6 +144,10 @@ func (a *Analysis) Finish(s *result.Summary, beatless []store.Beatless) (*Overvi
 	}
 	s.Rhythm.Variability, s.Rhythm.NoVariability = a.variability.figures()
 	countEvents(&s.Rhythm, s.Events)
+	s.Rhythm.Ventricular.Couplets = a.couplets.counts[result.Ventricular]
+	s.Rhythm.Supraventricular.Couplets = a.couplets.counts[result.Supraventricular]
+	s.Rhythm.LongestInterval = a.longest.finish(s.Rhythm.LongestPause)
+	s.Rhythm.Day, s.Rhythm.Night = a.hours.dayAndNight(base.ClockOf(s.Input))
 	a.overview.Classes = a.classes.finish()
 	return &a.overview, nil
 }

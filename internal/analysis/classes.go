@@ -25,6 +25,9 @@ func (c *Class) Label() result.Label {
 	return store.Labels[slices.Index(c.labels, slices.Max(c.labels))]
 }
 
+// Count is the number of its beats that have a label.
+func (c *Class) Count(label result.Label) int { return c.labels[slices.Index(store.Labels, label)] }
+
 // classes gathers every class. Cleaning bounds their number.
 type classes struct {
 	leads  int

@@ -115,6 +115,11 @@ func ClockOf(input result.Input) Clock {
 	return Clock{start, input.StartKnown}
 }
 
+// TellsTimeOfDay is false for a recording with no date that starts at midnight, as one with no clock does.
+func (c Clock) TellsTimeOfDay() bool {
+	return c.DateKnown || !c.Start.Equal(c.Start.Truncate(24*time.Hour))
+}
+
 // Time returns the clock, to the microsecond, at a time from the recording's start.
 func (c Clock) Time(atS float64) time.Time {
 	return c.Start.Add(time.Duration(math.Round(atS*1e6)) * time.Microsecond)

@@ -100,7 +100,7 @@ func (c Clock) Day(atS float64) string {
 
 // Title says what the times are.
 func (c Clock) Title() string {
-	if !c.DateKnown && c.Start.Equal(c.Start.Truncate(24*time.Hour)) {
+	if !c.TellsTimeOfDay() {
 		return "time from the start (h:min:s)"
 	}
 	return "clock time (h:min:s)"
