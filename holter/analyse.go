@@ -40,12 +40,16 @@ func Report(ctx context.Context, dir string) (summary result.Summary, err error)
 	if err != nil {
 		return summary, err
 	}
+	original := store.OpenOriginal(dir, summary.Input)
+	defer original.Close()
+	if summary.SchemaVersion == 1 {
+		markers, _ := markersOf(original.Annotations(), summary) // the warnings are those of the run
+		summary.Events = append(summary.Events, markers...)
+	}
 	overview, err := analyseStored(ctx, dir, draft, &summary)
 	if err != nil {
 		return summary, err
 	}
-	original := store.OpenOriginal(dir, summary.Input)
-	defer original.Close()
 	summary.Settings.Report = true
 	if err := conclude(ctx, draft, &summary, overview, original); err != nil {
 		return summary, folder.Explain(err)

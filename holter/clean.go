@@ -104,7 +104,10 @@ func (j *job) run(ctx context.Context, out outputs) (*analysis.Overview, error) 
 	}
 	j.beatless = found.Beatless
 	j.summary.Totals.MainsHz = found.MainsHz
-	j.summary.Warnings = append([]string{}, slices.Concat(j.Warnings(), found.Warnings, j.warnings)...)
+	warnings := slices.Concat(j.Warnings(), found.Warnings, j.warnings)
+	markers, markerWarnings := markersOf(j.source.Annotations(), j.summary)
+	j.summary.Events = markers
+	j.summary.Warnings = append([]string{}, slices.Concat(warnings, markerWarnings)...)
 	return a.finish(&j.summary, found.Beatless)
 }
 

@@ -48,4 +48,6 @@ const (
 	STElevation  EventKind = "st_elevation"
 	// NoCapture is one pacing spike or several in a row that no QRS complex follows.
 	NoCapture EventKind = "no_capture"
+	// Marker is a note or a button press that came with the input. Text is what it says.
+	Marker EventKind = "marker"
 )

@@ -122,14 +122,16 @@ func (a *Analysis) addBeat(beat *store.Detection, verdict labels.Verdict, window
 	}
 }
 
-// Finish sets the summary's totals, events and rhythm, once every chunk has been added.
+// Finish sets the summary's totals, events and rhythm, once every chunk has been added. Of the events
+// that the summary had, the markers stay.
 func (a *Analysis) Finish(s *result.Summary, beatless []store.Beatless) (*Overview, error) {
 	if err := a.segments.flush(); err != nil {
 		return nil, err
 	}
 	s.Settings.Thresholds = WithDefaults(s.Settings.Thresholds)
 	s.Events = inOrder(append(a.episodes.finish(),
-		beatlessEvents(beatless, a.pauses.pauseS), a.pauses.events, a.blocked.events, a.measures.st.Finish())...)
+		beatlessEvents(beatless, a.pauses.pauseS), a.pauses.events, a.blocked.events, a.measures.st.Finish(),
+		markersAmong(s.Events))...)
 	s.Totals = a.totals.finish(s.Totals.MainsHz, s.Events)
 	s.Rhythm = result.Rhythm{
 		HeartRate:        a.all.figures(),

@@ -53,6 +53,10 @@ func (p *shortPauses) add(b timedBeat, isTrusted bool) {
 	p.wasTrusted = isTrusted
 }
 
+func markersAmong(events []result.Event) []result.Event {
+	return slices.DeleteFunc(slices.Clone(events), func(e result.Event) bool { return e.Kind != result.Marker })
+}
+
 // inOrder joins lists of events, in order of their start.
 func inOrder(lists ...[]result.Event) []result.Event {
 	events := append([]result.Event{}, slices.Concat(lists...)...)

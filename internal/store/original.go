@@ -2,6 +2,7 @@ package store
 
 import (
 	"fmt"
+	"iter"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/dsp/vec"
@@ -48,6 +49,14 @@ func (o Original) Read(dst [][]float32, start int64) error {
 		vec.Fill(x, vec.NaN())
 	}
 	return nil
+}
+
+// Annotations yields those of an input that OpenOriginal found.
+func (o Original) Annotations() iter.Seq2[input.Annotation, error] {
+	if o.recording == nil {
+		return input.Listed(nil)
+	}
+	return o.recording.Annotations()
 }
 
 // Close releases what OpenOriginal opened.

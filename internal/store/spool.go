@@ -18,6 +18,9 @@ import (
 	"github.com/holter-ica/holter/wfdb"
 )
 
+// UnreadableMark and a lead's name annotate the spans of an export in which that lead cannot be read.
+const UnreadableMark = "Unreadable "
+
 // spool holds the cleaned leads on disk. The headers of EDF and WFDB state each lead's range, which
 // is known only at the end.
 type spool struct {
@@ -69,7 +72,7 @@ func (s *spool) noteUnreadable(windows []result.Window) {
 			index = len(s.unreadable)
 			s.open[w.Lead] = index
 			s.unreadable = append(s.unreadable, input.Annotation{OnsetS: startS,
-				Text: "Unreadable " + s.leads[w.Lead]})
+				Text: UnreadableMark + s.leads[w.Lead]})
 		}
 		endS := min(startS+result.WindowS, float64(s.end)/s.clock.RateHz)
 		s.unreadable[index].DurationS = endS - s.unreadable[index].OnsetS
