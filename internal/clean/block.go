@@ -33,8 +33,9 @@ type Block struct {
 	// Condition
 	conditioned   [][]float32
 	faults        [][]condition.FaultSpan
-	filled        []base.Span // of the recording
-	leads, usable [][]float32 // the track
+	filled        []base.Span   // of the recording
+	leads, usable [][]float32   // the track
+	clipped       [][]base.Span // of the recording
 	mainsHz       []float64
 
 	// Search, which shares the storage of the track

@@ -48,11 +48,13 @@ func (p *Pipeline) Condition() Stage {
 		b.usable = vec.ResizeRows(b.usable, p.Leads, b.span.Len()/track.Cell)
 		b.search.Searchable = vec.ResizeRows(b.search.Searchable, p.Leads, b.span.Len()/track.Cell)
 		b.faults = vec.Resize(b.faults, p.Leads)
+		b.clipped = vec.Resize(b.clipped, p.Leads)
 		b.mainsHz = b.mainsHz[:0]
 		b.search.Roughness = vec.Resize(b.search.Roughness, activity.Steps(b.span.Len()))
 		clear(b.search.Roughness)
 		for lead, x := range leads {
 			p.markFaults(b, lead, x, covered, gaps, filled)
+			p.markClipped(&w.scratch, b, lead, x, covered)
 			for _, run := range filled {
 				vec.Fill(x[run.Start:run.End], vec.NaN()) // so that the filters step over it
 			}

@@ -14,6 +14,7 @@ type delivered struct {
 	beats   int
 	mainsHz []float64
 	lost    lostPackets
+	clipped clippedWaves
 	// lastArtifact belongs to the block before, and is needed until the present one is scored.
 	lastArtifact [][]float32
 }
@@ -36,6 +37,7 @@ func (p *Pipeline) Deliver(emit Emit) Stage {
 		chunk.LeadsUV = w.scratch.Slices(b.cleaned, from, to)
 		p.delivered.beats += len(chunk.Beats)
 		p.delivered.lost.add(b, wanted)
+		p.delivered.clipped.add(b, wanted)
 		mainsHz := append(p.delivered.mainsHz, b.mainsHz...)
 		slices.Sort(mainsHz)
 		p.delivered.mainsHz = slices.Compact(mainsHz)
@@ -67,7 +69,7 @@ type Findings struct {
 
 func (p *Pipeline) findings() Findings {
 	found := Findings{MainsHz: append([]float64{}, p.delivered.mainsHz...), Warnings: p.warnings()}
-	found.Warnings = append(found.Warnings, p.packetWarnings()...)
+	found.Warnings = slices.Concat(found.Warnings, p.packetWarnings(), p.clippingWarnings())
 	for _, span := range p.detector.Beatless() {
 		if span.EndS > p.Span.StartS && span.StartS < p.Span.EndS {
 			found.Beatless = append(found.Beatless, span)

@@ -74,13 +74,7 @@ func findConstant(dst []FaultSpan, x []float32, valid base.Span, rateHz float64)
 		if x[probe+stride] != level {
 			continue
 		}
-		run := base.Between(probe, probe+1)
-		for run.Start > valid.Start && x[run.Start-1] == level {
-			run.Start--
-		}
-		for run.End < valid.End && x[run.End] == level {
-			run.End++
-		}
+		run := runAround(x, probe, valid)
 		if run.End-run.Start < shortest {
 			continue
 		}
