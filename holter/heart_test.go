@@ -257,13 +257,7 @@ func TestAtrialFibrillationKeepsItsIntervalsAndGainsNoPWaves(t *testing.T) {
 	t.Parallel()
 	noise := motionNoise(t)
 	tested := 0.0
-	// The bounds hold for these patients. In data_25_24, short flutter under noise still gains a P wave.
-	patients := slices.Concat(
-		records(t, "cpsc2021/data_101_[689].hea", 0, 600),
-		records(t, "cpsc2021/data_8_[234].hea", 0, 600),
-		records(t, "cpsc2021/data_92_*.hea", 0, 600),
-	)
-	for seed, r := range patients {
+	for seed, r := range records(t, "cpsc2021/*.hea", 0, 600) {
 		// The noise covers the fibrillation only, so the clean beats nearby are the sinus ones.
 		fibrillating := false
 		mask := make([]float32, r.Len())

@@ -12,6 +12,7 @@ import (
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/clean"
 	"github.com/holter-ica/holter/internal/clean/electrode"
+	"github.com/holter-ica/holter/internal/clean/tuning"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/input"
 	"github.com/holter-ica/holter/internal/store"
@@ -89,7 +90,7 @@ func (j *job) configure() {
 		Source: j.reader, Leads: len(s.Input.Leads), RateHz: j.reader.RateHz, Samples: j.reader.Samples,
 		Gaps: s.Input.Gaps, Span: store.SpanOf(s), HighpassHz: s.Settings.HighpassHz,
 		MainsHz: mainsHz[mains], ForceMains: mains != MainsAuto, Rules: gate.Published(),
-		Montage: electrode.NewMontage(s.Input.Leads),
+		Tuning: tuning.Fitted, Montage: electrode.NewMontage(s.Input.Leads),
 	}
 	j.options.method().configure(&j.config)
 	if m, ok := j.options.Method.(ablated); ok {

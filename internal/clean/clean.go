@@ -18,9 +18,8 @@ type treatment struct {
 	route result.Route
 	// modelShare is the part of the output that comes from other beats.
 	modelShare float32
-	// expectedError is the power of the error to expect in the output against that of the beats.
-	// It is NaN for a method that cannot tell.
-	expectedError float32
+	// errorPower is the power of the error to expect in the output, in µV². It is NaN for a method that cannot tell.
+	errorPower float32
 }
 
 // seamS is half the length of the cross-fade between two blocks, and between two windows.
@@ -39,7 +38,7 @@ func (p *Pipeline) Clean() Stage {
 			clear(row)
 		}
 		for i := range b.treatments {
-			b.treatments[i] = treatment{route: result.RouteNone, expectedError: vec.NaN()}
+			b.treatments[i] = treatment{route: result.RouteNone, errorPower: vec.NaN()}
 		}
 		p.Method.clean(p, w, blocks, covered)
 
@@ -69,8 +68,9 @@ func fade(x []float32, covered base.Span, zero, one int64) {
 	}
 }
 
-// verdictAt returns the verdict of a window, counted from the block's first and perhaps in its neighbour.
-func verdictAt(blocks around, window int) (verdict gate.Verdict, exists bool) {
+// windowAt returns the block of a window that is counted from the present block's first, and its number there.
+// The block is nil if there is no such window.
+func windowAt(blocks around, window int) (*Block, int) {
 	b := blocks.Own()
 	switch {
 	case window < 0:
@@ -81,9 +81,9 @@ func verdictAt(blocks around, window int) (verdict gate.Verdict, exists bool) {
 		window -= blockWindows
 	}
 	if b == nil || window >= b.numWindows {
-		return gate.Clean, false
+		return nil, 0
 	}
-	return b.verdicts[window], true
+	return b, window
 }
 
 // silence zeroes the samples of x, which covers a span, where a lead is unusable. Flat and
@@ -96,4 +96,13 @@ func (p *Pipeline) silence(scratch *vec.Arena, x []float32, covered base.Span, u
 	mask := scratch.Vector(len(x))
 	p.converter.UpCells(mask, covered.Start, usable, first)
 	vec.Mul(x, x, mask)
+}
+
+// verdictAt returns the verdict of a window that is counted from the present block's first.
+func verdictAt(blocks around, window int) (verdict gate.Verdict, exists bool) {
+	b, its := windowAt(blocks, window)
+	if b == nil {
+		return gate.Clean, false
+	}
+	return b.verdicts[its], true
 }

@@ -21,6 +21,7 @@ import (
 	"github.com/holter-ica/holter/internal/clean/electrode"
 	"github.com/holter-ica/holter/internal/clean/flow"
 	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/clean/tuning"
 )
 
 // Source provides the leads in microvolts, NaN where invalid or in a gap.
@@ -47,6 +48,7 @@ type Config struct {
 	// RestNegentropy has a value per lead, or is nil to find it among quiet windows nearby.
 	RestNegentropy []float32
 	Method         Method
+	Tuning         tuning.Values
 	// NoBorrow limits Guarded to separation, so that no part of a beat comes from others.
 	NoBorrow bool
 	// Montage tells which electrode a source of noise is.

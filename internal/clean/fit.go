@@ -44,7 +44,8 @@ func (p *Pipeline) Fit() Stage {
 		all := w.gatherBeats(blocks, covered)
 
 		searchNoise := searchNoiseOver(scratch, blocks, covered)
-		m := w.builder.Build(scratch, model.Input{Track: t, Beats: all, SearchNoise: searchNoise}, from, to)
+		source := model.Input{Track: t, Beats: all, SearchNoise: searchNoise, Tuning: p.Tuning}
+		m := w.builder.Build(scratch, source, from, to)
 		model.Level(scratch, m, inner.Start, all)
 		guard := p.guardOf(scratch, blocks, inner, all, m.Support)
 		evidence := guard.NoiseWeight(scratch)

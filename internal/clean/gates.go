@@ -113,14 +113,8 @@ func (m *restMemory) recall(heart *denoise.Profile, negentropy []float32, index 
 	}
 }
 
-const (
-	// A lead is noisy when its residual exceeds the heart's by noisyShare of the beats' power, or by
-	// suspectShare if its negentropy has fallen too. The negentropy alone errs too often both ways.
-	noisyShare   = 0.03
-	suspectShare = 0.025
-	// faintestNoiseUV is about the width of the line on ECG paper.
-	faintestNoiseUV = 12.0
-)
+// faintestNoiseUV is about the width of the line on ECG paper.
+const faintestNoiseUV = 12.0
 
 // diastoleGain is the share of the power between the beats that lies in the ECG's band.
 const diastoleGain = 0.6
@@ -143,6 +137,7 @@ func (p *Pipeline) judge(b *Block, window int) gate.Verdict {
 	var room [base.MaxLeads]float64
 	negentropy := room[:0]
 	isNoisy, hasRest := false, false
+	noiseGate := denoise.GateFor(p.Leads)
 	for lead := range p.Leads {
 		i := window*p.Leads + lead
 		m := b.measures[i]
@@ -152,17 +147,13 @@ func (p *Pipeline) judge(b *Block, window int) gate.Verdict {
 		}
 		negentropy = append(negentropy, float64(m.negentropy))
 		hasRest = hasRest || !vec.IsNaN(b.rest[lead])
-		fallen := p.Rules.IsNoisy(negentropy[len(negentropy)-1:], []float64{float64(b.rest[lead])})
-		share := float32(noisyShare)
-		if fallen {
-			share = suspectShare
-		}
-		excess := min(b.heart.Excess(m.Level, lead), diastoleGain*m.diastolePower)
-		b.noisy[i] = excess > share*b.referencePower(window, lead)+faintestNoiseUV*faintestNoiseUV
+		excess := min(b.heart.Excess(noiseGate, m.Level, lead), diastoleGain*m.diastolePower)
+		b.noisy[i] = excess > noiseGate.Share*b.referencePower(window, lead)+faintestNoiseUV*faintestNoiseUV
 		if _, guarded := p.Method.(Guarded); guarded {
+			// The fall in negentropy, which is the paper's test, errs too often both ways.
 			isNoisy = isNoisy || b.noisy[i]
 		} else {
-			isNoisy = isNoisy || fallen
+			isNoisy = isNoisy || p.Rules.IsNoisy(negentropy[len(negentropy)-1:], []float64{float64(b.rest[lead])})
 		}
 	}
 	_, guarded := p.Method.(Guarded)

@@ -25,6 +25,8 @@ type windowView struct {
 	doubtfulShare float32
 	// stepLocked is set if the beat model may hold the steps of a runner.
 	stepLocked bool
+	// crediblePower has, per lead, the power of the beats without the jolts that the model may hold.
+	crediblePower [base.MaxLeads]float32
 }
 
 func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
@@ -62,12 +64,16 @@ func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
 	}
 	v.doubtfulShare /= max(1, count)
 	const slowestStepsPerS = 1.4
-	if leads := len(b.leads); count >= slowestStepsPerS*result.WindowS && ectopic < count/2 {
-		var levels [base.MaxLeads]denoise.Level
-		for lead := range leads {
-			levels[lead] = b.measures[window*leads+lead].Level
-		}
-		v.stepLocked = b.heart.HasShifted(levels[:leads])
+	var room [base.MaxLeads]denoise.Level
+	levels := room[:len(b.leads)]
+	for lead := range levels {
+		levels[lead] = b.measures[window*len(levels)+lead].Level
+	}
+	for lead := range levels {
+		v.crediblePower[lead] = b.heart.CrediblePower(levels, lead)
+	}
+	if count >= slowestStepsPerS*result.WindowS && ectopic < count/2 {
+		v.stepLocked = b.heart.HasShifted(levels)
 	}
 	return v
 }
@@ -110,23 +116,28 @@ func (p *Pipeline) grade(b *Block, window, lead int, v windowView, row result.Wi
 		return result.ReasonOscillation, result.Poor
 	case faults.total() > some/4:
 		return faultReason(faults), result.Poor
+	case slices.ContainsFunc(b.clipped[lead], p.window(b, window).Overlaps):
+		return result.ReasonSaturated, result.Poor
 	case v.noSignal > some || v.doubtfulShare > mostDoubtful || v.stepLocked && b.heart.ExceedsRest(m.Level, lead):
 		return reason, result.Poor
 	}
 	beatPower := m.BeatPower() + 1e-6
-	noise := min(m.ResidualPower(), 2*m.diastolePower) / beatPower
+	if t.route != result.RouteNone {
+		beatPower = v.crediblePower[lead] + 1e-6
+	}
+	noise := min(m.WithoutAtrialWaves().ResidualPower(), 2*m.diastolePower) / beatPower
 	isSeparated := t.route == result.RouteICA && t.modelShare < mostBorrowed
 	switch {
 	case t.route == result.RouteNone && noise < mostLeft:
 		return reason, result.Good
 	case t.route == result.RouteNone:
 		return reason, result.Poor
-	case vec.IsNaN(t.expectedError):
+	case vec.IsNaN(t.errorPower):
 		// A method with no model of its error is trusted only where there was little to do, and it did little.
 		if noise < mostLeft && row.RemovedRMSUV*row.RemovedRMSUV < mostLeft*beatPower {
 			return reason, result.Restored
 		}
-	case t.expectedError < mostError && (noise < mostNoise || isSeparated):
+	case t.errorPower < mostError*beatPower && (noise < mostNoise || isSeparated):
 		return reason, result.Restored
 	}
 	return reason, result.Poor

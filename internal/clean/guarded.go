@@ -33,6 +33,7 @@ func (Guarded) clean(p *Pipeline, w *Worker, blocks around, covered base.Span) {
 			p.converter.UpSlow(scratch, slow, covered.Start, wander[lead], inner.Start)
 			vec.Add(artifact, artifact, slow)
 		}
+		p.levelClipped(b, lead, covered)
 		p.silence(scratch, artifact, covered, usable[lead], inner.Start)
 	}
 }
@@ -121,7 +122,7 @@ func (p *Pipeline) removeNoise(w *Worker, blocks around, inner, covered base.Spa
 				t.route = route
 				meanOf := func(powers [][]float32) float32 { return vec.Mean(track.Cells(powers[k], from, to)) }
 				t.modelShare = gains[window] * vec.Ramp(meanOf(out.BorrowedPower), 0, meanOf(out.ModelPower)+1e-6)
-				t.expectedError = meanOf(out.ErrorPower) / (b.measures[window*p.Leads+lead].BeatPower() + 1e-6)
+				t.errorPower = meanOf(out.ErrorPower)
 			}
 			treatments[window*len(basis.Leads)+k] = t
 		}
@@ -203,13 +204,15 @@ func (p *Pipeline) residualOf(w *Worker, blocks around, inner base.Span) (denois
 	}
 	all := w.gatherBeats(blocks, covered)
 	searchNoise := basis.Pick(scratch, searchNoiseOver(scratch, blocks, covered))
-	source := model.Input{Track: t, Beats: all, Noise: noise, SearchNoise: searchNoise, Thorough: true}
+	source := model.Input{
+		Track: t, Beats: all, Noise: noise, SearchNoise: searchNoise, Thorough: true, Tuning: p.Tuning,
+	}
 	m := w.builder.Build(scratch, source, from, to)
 	in := denoise.Input{
 		First: inner.Start, Residual: scratch.Slices(t.Leads, from, to), Model: m.Leads,
 		Usable: scratch.Slices(t.Usable, from/track.Cell, to/track.Cell), ModelError: m.Error,
 		NoBorrow: p.NoBorrow, WithoutSWT: p.Without.SWT, WithoutGuard: p.Without.Guard,
-		Leads: basis.Leads, Profile: &b.heart, Beats: all,
+		Leads: basis.Leads, Profile: &b.heart, Beats: all, Tuning: p.Tuning,
 		Guard: p.guardOf(scratch, blocks, inner, all, m.Support),
 	}
 	for k, r := range in.Residual {
@@ -239,7 +242,7 @@ func windowMask(mask []float32, first int, gainOf func(window int) float32) {
 	}
 }
 
-// combine gives a lead the treatment of the independent leads that it is made of: the worst of each figure.
+// combine gives a lead the treatment of the independent leads that it is made of.
 func combine(parts []treatment, weights []float32) treatment {
 	const traceWeight = 0.02 // a fit gives tiny weights to leads that play no part
 	sum := treatment{route: result.RouteNone}
@@ -247,7 +250,7 @@ func combine(parts []treatment, weights []float32) treatment {
 		if part.route != result.RouteNone && vec.Magnitude(weights[k]) > traceWeight {
 			sum.route = part.route
 			sum.modelShare = max(sum.modelShare, part.modelShare)
-			sum.expectedError = max(sum.expectedError, part.expectedError)
+			sum.errorPower += weights[k] * weights[k] * part.errorPower
 		}
 	}
 	return sum

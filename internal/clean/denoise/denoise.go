@@ -4,6 +4,7 @@ import (
 	"github.com/holter-ica/holter/ica"
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/clean/tuning"
 	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
@@ -21,6 +22,7 @@ type Input struct {
 	Profile *Profile
 	Beats   []beats.Beat
 	Guard   Guard
+	Tuning  tuning.Values
 	// Windows lists the noisy windows, in order.
 	Windows []Window
 	// NoBorrow removes only JADE's sources, and takes them from the leads themselves and not from the
@@ -86,8 +88,6 @@ const (
 	shortShare = 0.5
 	// loneShare is how much of a lone event is left out of that measure.
 	loneShare = 0.9
-	// noiseBoost makes up for the noise that the first pass leaves in.
-	noiseBoost = 2.2
 )
 
 // Cleaner holds the storage that cleaning reuses. The zero value is ready. It is not safe for concurrent use.

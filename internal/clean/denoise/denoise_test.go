@@ -8,6 +8,7 @@ import (
 
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/clean/tuning"
 	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
@@ -97,7 +98,7 @@ func (s *scene) input(scratch *vec.Arena) Input {
 	leads := len(s.model)
 	in := Input{
 		Residual: scratch.Rows(leads, samples), Model: s.model, Usable: scratch.Rows(leads, cells),
-		ModelError: scratch.ZeroRows(leads, cells), Profile: &s.profile, Beats: s.beats,
+		ModelError: scratch.ZeroRows(leads, cells), Profile: &s.profile, Beats: s.beats, Tuning: tuning.Fitted,
 		Guard: NewGuard(scratch, 0, cells, s.beats, s.support), NoBorrow: s.noBorrow,
 	}
 	for window := range windows {
@@ -223,7 +224,7 @@ func TestFlutterSeenAtRestIsKeptInMotion(t *testing.T) {
 
 func TestExcessCountsMotionAndNotFlutter(t *testing.T) {
 	excessUV := func(s *scene) float64 {
-		return math.Sqrt(float64(s.profile.Excess(s.learnRest()[windows/2], 0)))
+		return math.Sqrt(float64(s.profile.Excess(GateFor(3), s.learnRest()[windows/2], 0)))
 	}
 	flutter, moving := newScene(1), newScene(1)
 	addFlutter(flutter, 80)

@@ -127,8 +127,6 @@ func (g Guard) NoiseWeight(scratch *vec.Arena) []float32 {
 }
 
 const (
-	// mismatchNoise is the power, against the background, that noise reaches over one QRS complex.
-	mismatchNoise = 2.5
 	// mismatchFree, of a beat's power, is the difference that the profile already allows for.
 	mismatchFree = 0.06
 	// mismatchTol, of a beat's power, keeps the cleanest band from deciding alone.
@@ -168,7 +166,7 @@ func (c *cleaning) mismatch() [][]float32 {
 				level := vec.Mean(track.Cells(noise, from, to))
 				weight := float32(int(16)>>j) / (level + mismatchTol*power + 1)
 				weight *= power / (level + mismatchTol*power + 1)
-				excess[lead][i] += weight * (vec.Mean(track.Cells(left, from, to)) - mismatchNoise*level)
+				excess[lead][i] += weight * (vec.Mean(track.Cells(left, from, to)) - c.Tuning.MismatchNoise*level)
 				size[lead][i] += weight * power
 			}
 		}

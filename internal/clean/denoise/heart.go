@@ -8,15 +8,10 @@ import (
 const (
 	// leastVariation, of the model's power, is the least by which a beat may differ from it.
 	leastVariation = 0.005
-	// errorGain is the share of the model's expected error that is not wander.
-	errorGain = 0.5
-	// What a beat with no template and a long RR interval may hold, in multiples of the model's mean power.
-	unmatchedGain = 6.0
-	longRRGain    = 3.0
-	// isotropic is the share of that which may point in any direction across the leads.
+	// longRRGain is what a long RR interval may hold, in multiples of the model's mean power.
+	longRRGain = 3.0
+	// isotropic is the share of what the guard allows that may point in any direction across the leads.
 	isotropic = 0.1
-	// slowHeartShare is the share of a quiet residual below 4 Hz that is the heart's. The rest is faint motion.
-	slowHeartShare = 0.3
 )
 
 // errorSpectrum is the share of each band in the power of electrode motion.
@@ -45,7 +40,7 @@ func (c *cleaning) learnHeart(j int) {
 	for a, leadA := range c.Leads {
 		d := at(leadA, leadA)
 		restScale[a] = vec.Root(p.floorShare(j, leadA))
-		beatScale[a] = vec.Root(min(1, duringCap*p.beat[j][d]/(p.during[j][d]+1e-9)))
+		beatScale[a] = vec.Root(min(1, c.Tuning.BreathingCap*p.beat[j][d]/(p.during[j][d]+1e-9)))
 		for b, leadB := range c.Leads[:a+1] {
 			c.atRest[j][at(a, b)] = restScale[a] * restScale[b] * p.between[j][at(leadA, leadB)]
 			c.inBeats[j][at(a, b)] = beatScale[a] * beatScale[b] * p.during[j][at(leadA, leadB)]
@@ -70,9 +65,9 @@ func (c *cleaning) newAllowance(j int) allowance {
 	rows := c.scratch.ZeroRows(5, c.cells)
 	a := allowance{variation: rows[0], rest: rows[1], guard: rows[2], unforeseen: rows[3], leftover: rows[4]}
 	vec.Fill(a.variation, leastVariation)
-	vec.Fill(a.rest, 1)
+	vec.Fill(a.rest, c.Tuning.FastRest)
 	if j >= 4 {
-		vec.Fill(a.rest, slowHeartShare)
+		vec.Fill(a.rest, c.Tuning.SlowRest)
 	}
 	vec.Fill(a.guard, 1)
 	return a
@@ -89,10 +84,10 @@ func (c *cleaning) heart(j int, allowed allowance) covariance {
 
 	unknown, differs := scratch.Vector(c.cells), scratch.Vector(c.cells)
 	inBeats, mismatchGain := scratch.Vector(c.cells), scratch.Vector(c.cells)
-	vec.Scale(unknown, unmatchedGain, c.Guard.Unmatched)
+	vec.Scale(unknown, c.Tuning.UnmatchedGain, c.Guard.Unmatched)
 	vec.AddScaled(unknown, longRRGain, c.Guard.LongRR)
 	vec.Mul(unknown, unknown, allowed.guard)
-	vec.AddScaled(unknown, unmatchedGain, c.lone)
+	vec.AddScaled(unknown, c.Tuning.UnmatchedGain, c.lone)
 	vec.Add(unknown, unknown, allowed.unforeseen)
 	vec.Mul(inBeats, c.envelope[j], allowed.rest)
 	vec.Affine(mismatchGain, 1, c.envelope[j], 1)
@@ -109,7 +104,7 @@ func (c *cleaning) heart(j int, allowed allowance) covariance {
 				floor = floor*1.02 + 0.05
 				vec.Add(entry, entry, allowed.leftover)
 				// The model's own noise is an average of the motion around it.
-				vec.AddScaled(entry, errorGain*errorSpectrum[j], c.ModelError[a])
+				vec.AddScaled(entry, c.Tuning.ErrorGain*errorSpectrum[j], c.ModelError[a])
 			}
 			vec.AddScaled(entry, floor, allowed.rest)
 			vec.AddScaled(entry, c.inBeats[j][e], inBeats)

@@ -43,6 +43,27 @@ func (l Level) ResidualPower() float32 { return inBandSum(l.residual) }
 // BeatPower is the power of the model, in µV².
 func (l Level) BeatPower() float32 { return inBandSum(l.beat) }
 
+// WithoutAtrialWaves returns the level less what looks like flutter or fibrillation: power that peaks at
+// 4 to 8 Hz. Motion has more below that, and muscle noise more above.
+func (l Level) WithoutAtrialWaves() Level {
+	const (
+		// The peak band is atrial from twice leastPeak times the power of the bands outside 2 to 16 Hz, to which
+		// stepWeight of 2 to 4 Hz is added for the steps of a runner.
+		leastPeak  = 0.7
+		stepWeight = 0.3
+		// largestUV is the RMS that the coarsest waves reach in that band.
+		largestUV = 250
+		// Templates hold some of the waves, and spread leakShare of their power to 1 to 2 Hz.
+		leakShare = 0.04
+	)
+	r := &l.residual
+	others := r[0] + r[1] + stepWeight*r[4] + r[5] + r[6]
+	share := vec.Ramp(r[3]/(others+1e-6), leastPeak, 2*leastPeak) * min(1, largestUV*largestUV/(r[3]+1e-6))
+	r[5] = max(0, r[5]-leakShare*share*r[3])
+	vec.Scale(r[2:5], 1-share, r[2:5])
+	return l
+}
+
 // MeasureLevels measures the windows that begin at sample from of the residual and the model. It fills
 // levels, by window and then by lead, and p from the quietest windows. evidence is 0 in the cells
 // where the residual may be the heart's. It panics unless the residual and the model have one shape.
@@ -202,10 +223,8 @@ const (
 	// At rest a band's residual is the heart's up to floorCap of the beats' power in that band, plus
 	// floorCapWide of their whole power, plus floorUV squared.
 	floorCap     = 0.01
-	floorCapWide = 0.002
+	floorCapWide = 0.0015
 	floorUV      = 6.0
-	// duringCap, of the beats' power, is the most by which breathing changes them.
-	duringCap = 0.03
 	// atrialUV is the RMS of coarse flutter waves.
 	atrialUV = 100.0
 	// These give the power of motion and of muscle noise in the atria's bands, from that in their own.
@@ -213,15 +232,16 @@ const (
 	muscleSlope = 2.0
 	// outlierRatio caps single events, so that one odd beat does not make a window noisy.
 	outlierRatio = 2.0
-	// fastWeight discounts hiss, which hides little of the ECG for its power.
-	fastWeight = 0.15
-	// gateFloor is how far a clean window may exceed the quietest ones.
-	gateFloor = 2.0
 )
 
 // floorShare is the share of a lead's quiet residual in a band that may be the heart's. A recording
 // that is never quiet would otherwise have its noise taken for granted.
 func (p *Profile) floorShare(j, lead int) float32 {
+	return min(1, p.mostAtRest(j, lead)/(p.between[j][at(lead, lead)]+1e-9))
+}
+
+// mostAtRest is the most power that the heart could leave in a lead's quiet residual in a band.
+func (p *Profile) mostAtRest(j, lead int) float32 {
 	d := at(lead, lead)
 	var beat [bandCount]float32
 	for k := range beat {
@@ -234,19 +254,39 @@ func (p *Profile) floorShare(j, lead int) float32 {
 		atrial := p.between[j][d] - motionSlope*(p.between[5][d]+p.between[6][d]) - muscleSlope*p.between[0][d]
 		allowed += max(0, min(atrial, atrialUV*atrialUV))
 	}
-	return min(1, allowed/(p.between[j][d]+1e-9))
+	return allowed
+}
+
+// Gate says which noise is worth removing.
+type Gate struct {
+	// overRest is how far a clean window may exceed the quietest ones, and overHeart what the heart could leave.
+	overRest, overHeart float32
+	// weights says how much the noise of each band counts.
+	weights [bandCount]float32
+	// Share, of the beats' power, is the excess that makes a lead noisy.
+	Share float32
+}
+
+// GateFor returns the gate for a number of leads. With three or more, the filter tells the heart from noise
+// by direction too, and faint noise is worth removing. With fewer, every cleaned window borrows from other
+// beats, so the gate waits for noise that rises well above the recording's own and hides the slow waves.
+func GateFor(leads int) Gate {
+	if leads >= fewestLeads {
+		return Gate{1, 1, [bandCount]float32{0.3, 0.3, 1, 1, 1, 1, 1, 1}, 0.008}
+	}
+	return Gate{7, 5, [bandCount]float32{0.05, 0.05, 0.2, 0.5, 1, 1, 1, 1}, 0.008}
 }
 
 // Excess is the power of a lead's residual beyond what the heart is known to leave, in µV².
-func (p *Profile) Excess(l Level, lead int) float32 {
+func (p *Profile) Excess(g Gate, l Level, lead int) float32 {
 	if p.ResidualRatio == 0 {
 		return l.ResidualPower()
 	}
 	var excess [bandCount]float32
-	for j := range excess {
-		excess[j] = max(0, l.residual[j]-gateFloor*p.floorShare(j, lead)*p.between[j][at(lead, lead)])
+	for j, power := range l.WithoutAtrialWaves().residual {
+		floor := min(g.overRest*p.between[j][at(lead, lead)], g.overHeart*p.mostAtRest(j, lead))
+		excess[j] = g.weights[j] * max(0, power-floor)
 	}
-	excess[0], excess[1] = fastWeight*excess[0], fastWeight*excess[1]
 	return inBandSum(excess)
 }
 
@@ -271,15 +311,12 @@ func (p *Profile) HasShifted(leads []Level) bool {
 		return false
 	}
 	const firstSlow = fastBands
-	var qrsNow, qrsAtRest, atRest, residual, shift float32
+	var atRest, residual, shift float32
 	for lead, l := range leads {
-		rest := p.restLevel(lead)
-		qrsNow = qrsNow + l.beat[0] + l.beat[1]
-		qrsAtRest = qrsAtRest + rest.beat[0] + rest.beat[1]
-		atRest += rest.BeatPower() / overlap
+		atRest += p.restLevel(lead).BeatPower() / overlap
 		residual += l.ResidualPower() / overlap
 	}
-	scale := qrsNow / (qrsAtRest + 1e-9)
+	scale := p.qrsScale(leads)
 	for lead, l := range leads {
 		var growth float32
 		for j := firstSlow; j < bandCount; j++ {
@@ -288,6 +325,28 @@ func (p *Profile) HasShifted(leads []Level) bool {
 		shift += max(growth, -lossWeight*growth)
 	}
 	return shift > shiftShare*scale*atRest && residual < irregularRatio*shift
+}
+
+// qrsScale is the power of a window's QRS complexes against that at rest.
+func (p *Profile) qrsScale(leads []Level) float32 {
+	var now, atRest float32
+	for lead, l := range leads {
+		rest := p.restLevel(lead)
+		now += l.beat[0] + l.beat[1]
+		atRest += rest.beat[0] + rest.beat[1]
+	}
+	return now / (atRest + 1e-9)
+}
+
+// CrediblePower is the power of a lead's model, as far as its beats at rest bear it out. Jolts near the
+// heart rate get into the model, and would pass for strong beats.
+func (p *Profile) CrediblePower(leads []Level, lead int) float32 {
+	const mostGrowth = 2 // leaves room for ectopic beats
+	power := leads[lead].BeatPower()
+	if p.ResidualRatio == 0 {
+		return power
+	}
+	return min(power, mostGrowth*p.qrsScale(leads)*p.restLevel(lead).BeatPower())
 }
 
 // ExceedsRest reports whether a lead's residual is well above that at rest.

@@ -57,8 +57,10 @@ const (
 	mostRemoved = 4
 	// fewestLeads is what separation needs. With two, the one direction left tells too little of the other.
 	fewestLeads = 3
-	// mostLeftover, of the beats' power, is noise outside the sources that a clean window could have too.
-	mostLeftover = 0.03
+	// Separation suffices if the power outside the sources exceeds leftoverOverRest times that at rest by
+	// less than mostLeftover of the beats' power.
+	leftoverOverRest = 2
+	mostLeftover     = 0.03
 )
 
 // separate fills the separations of the noisy windows. They use scratch.
@@ -115,7 +117,7 @@ func (c *cleaning) findSources(s *Separation) {
 	for j := range bandCount {
 		power, atRest := f.measured[j].meanAlong(s.outside), c.atRest[j].meanAlong(s.outside)
 		s.leftover[j] = max(0, power-atRest)
-		excess += inBand[j] * (power - gateFloor*atRest)
+		excess += inBand[j] * (power - leftoverOverRest*atRest)
 		beatPower += inBand[j] * c.usual[j].meanDiagonal(leads)
 	}
 	s.Suffices = excess < mostLeftover*beatPower

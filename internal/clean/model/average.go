@@ -10,8 +10,7 @@ import (
 const (
 	// driftS is the time over which beats drift apart by as much as clean neighbours differ.
 	driftS = 20.0
-	// The long mean reaches far for low noise, and the short one follows an ST episode of half a minute.
-	longSpanS  = 28.0
+	// The long mean reaches far for low noise. The short one, over shortSpanS, follows an ST episode of half a minute.
 	shortSpanS = 13.0
 	// changeFactor is the power, against its own noise, that a change must have to be followed.
 	changeFactor = 4.5
@@ -32,7 +31,7 @@ func (b *Builder) weighDistance() {
 	vec.Mul(squares, n.apartS, n.apartS)
 	vec.Scale(n.drift, 1/(driftS*driftS), squares)
 	vec.Add(n.drift, n.drift, n.rhythmVariance)
-	vec.Affine(n.long, 1/(longSpanS*longSpanS), squares, 1)
+	vec.Affine(n.long, 1/(b.Tuning.LongSpanS*b.Tuning.LongSpanS), squares, 1)
 	vec.Mul(n.long, n.long, n.long)
 	vec.Div(n.long, n.similarity, n.long)
 	if !b.Thorough {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/clean/tuning"
 	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
@@ -26,6 +27,7 @@ type Input struct {
 	// Thorough looks further for clean beats, and follows changes more closely. It costs several
 	// times as much, and pays only in noise.
 	Thorough bool
+	Tuning   tuning.Values
 }
 
 // Model is the prediction for a stretch. Its vectors live in the arena that Build was given.
@@ -143,9 +145,6 @@ func (b *Builder) guessNoise() {
 	}
 }
 
-// toleranceShare, of a beat's power, is how much clean neighbours differ.
-const toleranceShare = 0.004
-
 func (b *Builder) measureTolerance() {
 	b.tolerance = b.scratch.Vector(len(b.Leads))
 	defer b.scratch.Release(b.scratch.Mark())
@@ -157,7 +156,7 @@ func (b *Builder) measureTolerance() {
 			mean := vec.Mean(qrs)
 			powers[i] = (vec.Power(qrs) - mean*mean) / 4 // the QRS complex lasts about a quarter of a beat
 		}
-		b.tolerance[lead] = toleranceShare*max(0, vec.Median(powers)) + 4
+		b.tolerance[lead] = b.Tuning.Tolerance*max(0, vec.Median(powers)) + 4
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/clean/tuning"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
@@ -26,8 +27,9 @@ func anchorOf(beat int) int { return (beat + 1) * rr }
 func newScene() scene {
 	const n = (beatCount + 2) * rr
 	s := scene{Input{
-		Track: track.Track{Leads: vec.ResizeRows(nil, 1, n), Usable: vec.ResizeRows(nil, 1, n/track.Cell)},
-		Noise: vec.ResizeRows(nil, 1, n/track.Cell), SearchNoise: vec.ResizeRows(nil, 1, n/beats.Slot), Thorough: true,
+		Tuning: tuning.Fitted,
+		Track:  track.Track{Leads: vec.ResizeRows(nil, 1, n), Usable: vec.ResizeRows(nil, 1, n/track.Cell)},
+		Noise:  vec.ResizeRows(nil, 1, n/track.Cell), SearchNoise: vec.ResizeRows(nil, 1, n/beats.Slot), Thorough: true,
 	}}
 	vec.Fill(s.Usable[0], 1)
 	for i := range beatCount {

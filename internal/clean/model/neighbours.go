@@ -11,11 +11,14 @@ type rhythm struct {
 	logRR float32
 	// irregular is 0 in sinus rhythm, and 1 where the intervals change as in atrial fibrillation.
 	irregular float32
+	// logPace is the log of the median of the four intervals around the beat, or NaN. It tells a beat
+	// inside a fast run from a single early one.
+	logPace float32
 }
 
 func rhythmAt(all []beats.Beat, i int) rhythm {
 	const reach = 6
-	r := rhythm{logRR: vec.NaN()}
+	r := rhythm{logRR: vec.NaN(), logPace: logPaceAt(all, i)}
 	if all[i].RR > 0 {
 		r.logRR = vec.Ln(all[i].RR)
 	}
@@ -37,6 +40,18 @@ func rhythmAt(all []beats.Beat, i int) rhythm {
 	return r
 }
 
+func logPaceAt(all []beats.Beat, i int) float32 {
+	if i == 0 || i == len(all)-1 {
+		return vec.NaN()
+	}
+	a, b, c, d := all[i-1].RR, all[i].RR, all[i].NextRR, all[i+1].NextRR
+	shortest := min(a, b, c, d)
+	if shortest == 0 {
+		return vec.NaN()
+	}
+	return vec.Ln((a + b + c + d - shortest - max(a, b, c, d)) / 2)
+}
+
 const (
 	// A neighbour counts a quarter where the log of its interval differs by rrWidth, and never less than rrFloor.
 	rrWidth = 0.2
@@ -46,6 +61,8 @@ const (
 	irregularLow  = 0.03
 	irregularHigh = 0.08
 	irregularCut  = 0.999
+	// A beat at another pace loses paceCut of its weight.
+	paceCut = 0.99
 	// rhythmVarianceGain keeps a clean sinus beat from lending its P wave to a noisy stretch of fibrillation.
 	rhythmVarianceGain = 2.0
 	// quickEnough, on each side, averages noise down far enough to measure it. They are sought among quickTried.
@@ -68,6 +85,10 @@ func (r rhythm) similarity(other rhythm) float32 {
 	const alikeUpTo, unlikeFrom = 0.2, 0.7
 	if apart := vec.Magnitude(r.irregular - other.irregular); apart > alikeUpTo {
 		weight *= 1 - irregularCut*vec.Ramp(apart, alikeUpTo, unlikeFrom)
+	}
+	const samePaceUpTo, otherPaceFrom = 0.15, 0.35
+	if apart := vec.Magnitude(r.logPace - other.logPace); apart > samePaceUpTo {
+		weight *= 1 - paceCut*vec.Ramp(apart, samePaceUpTo, otherPaceFrom)
 	}
 	return weight
 }

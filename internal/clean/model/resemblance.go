@@ -26,9 +26,6 @@ const (
 const (
 	// qrsTolerance, of the complex's power, keeps one very clean lead from deciding alone.
 	qrsTolerance = 0.03
-	// Two complexes are unlike when they differ by alikeWidth of their power plus alikeNoise of their noise.
-	alikeWidth = 0.05
-	alikeNoise = 0.7
 )
 
 func (b *Builder) filterQRSBand() {
@@ -98,8 +95,8 @@ func (b *Builder) resemblance() []float32 {
 		vec.Sub(term, both, noise)
 		vec.AddScaled(term, -2, cross)
 		vec.MulAdd(excess, weight, term)
-		vec.Scale(term, alikeWidth/2, both)
-		vec.AddScaled(term, alikeNoise, noise)
+		vec.Scale(term, b.Tuning.AlikeWidth/2, both)
+		vec.AddScaled(term, b.Tuning.AlikeNoise, noise)
 		vec.MulAdd(allowed, weight, term)
 	}
 	for k := range excess {

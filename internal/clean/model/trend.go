@@ -9,12 +9,8 @@ import (
 // tells what it does to the rest of the beat.
 
 const (
-	// independentShare is the share of a QRS complex's samples that are independent.
-	independentShare = 0.2
 	// alignmentError, of the complex's power, stands for the error of aligning it.
 	alignmentError = 0.002
-	// regressionFactor is the power, against its own noise, that a trend must have to be used.
-	regressionFactor = 2.0
 )
 
 // measureDepartures projects the neighbours' QRS complexes, in scratch, on the direction in which
@@ -33,7 +29,7 @@ func (b *Builder) measureDepartures() {
 		vec.Combine(usual, o.byBeat, offsets, used)
 		vec.Scale(usual, 1/(vec.Sum(shares)+1e-30), usual)
 		vec.Sub(direction, o.wave(n.own), usual)
-		precision := independentShare / (o.noise[n.own] + alignmentError*o.power[n.own] + 1)
+		precision := b.Tuning.IndependentShare / (o.noise[n.own] + alignmentError*o.power[n.own] + 1)
 		n.ownDeparture += precision * vec.Dot(direction, direction)
 		b.project(projections, lead, direction)
 		vec.Affine(projections, precision, projections, -precision*vec.Dot(usual, direction))
@@ -67,7 +63,7 @@ func (b *Builder) regressOnQRS(mean, weights, shares []float32, lead int) {
 	vec.Sub(trend, sums[:rowLength], trend)
 	vec.Div(trend, trend, weights)
 	vec.Mul(trend, trend, mask)
-	noise := regressionFactor * vec.Dot(coefficients, factors) / (total * total)
+	noise := b.Tuning.RegressionFactor * vec.Dot(coefficients, factors) / (total * total)
 	vec.AddScaled(mean, wienerGain(vec.Dot(trend, trend)/vec.Sum(mask), noise), trend)
 }
 

@@ -1,0 +1,29 @@
+// Package tuning holds the constants of the beat model and the Wiener filter that are fitted to recordings.
+package tuning
+
+// Values has a value for each fitted constant.
+type Values struct {
+	// Two QRS complexes are unlike when they differ by AlikeWidth of their power plus AlikeNoise of their noise.
+	AlikeWidth, AlikeNoise float32
+	// Tolerance, of a beat's power, is how much clean neighbours differ.
+	Tolerance float32
+	// LongSpanS is the distance at which a neighbour counts a quarter in a template.
+	LongSpanS float32
+	// IndependentShare is the share of a QRS complex's samples that are independent.
+	IndependentShare float32
+	// RegressionFactor is the power, against its own noise, that a trend with the QRS complex must have to be used.
+	RegressionFactor float32
+
+	// NoiseBoost makes up for the noise that the filter's first pass leaves in.
+	NoiseBoost float32
+	// ErrorGain is the part of the model's expected error that the filter allows for.
+	ErrorGain float32
+	// BreathingCap, of the beats' power, is the most by which breathing changes them.
+	BreathingCap float32
+	// FastRest and SlowRest scale a quiet residual, above and below 4 Hz, to what the heart may leave.
+	FastRest, SlowRest float32
+	// UnmatchedGain is what a beat with no template may hold, in multiples of the model's mean power.
+	UnmatchedGain float32
+	// MismatchNoise is the power, against the background, that noise reaches over one QRS complex.
+	MismatchNoise float32
+}
