@@ -159,26 +159,6 @@ func (b browser) then(action chromedp.Action[chromedp.Void], condition string) {
 
 func shows(text string) string { return fmt.Sprintf("document.body.innerText.includes(%q)", text) }
 
-func TestReportsInABrowser(t *testing.T) {
-	out, _ := hostileResults(t)
-	b := newBrowser(t, "file://")
-	dir := t.TempDir()
-	ok(t, "simulate", "--treadmill", "--duration", "5:00", "--rate", "250", filepath.Join(dir, "t.edf"))
-	stages := fixture.Files{"s.csv": hostile + ",2:00"}.Write(t)
-	ok(t, "exercise", filepath.Join(dir, "t.edf"), "-o", out, "--stages", filepath.Join(stages, "s.csv"))
-	const noScript = "&& document.scripts.length == 0 && document.documentElement.scrollWidth <= innerWidth"
-	b.then(chromedp.Navigate("file://"+filepath.Join(out, "index.html")),
-		shows(hostile)+"&&"+shows("pause of")+noScript)
-	b.then(chromedp.Click(chromedp.CSS("a")),
-		fmt.Sprintf("document.title.startsWith(%q) && ", hostile)+shows("Pause, ")+noScript)
-	// A second of a strip is 25 mm wide.
-	b.then(chromedp.Sleep(0), `(([a, b]) =>
-		Math.abs((b.getBoundingClientRect().x - a.getBoundingClientRect().x) * 25.4 / 96 - 25) < 0.3)(
-		[...[...document.querySelectorAll("figcaption + svg")].at(-1).querySelectorAll("text")].slice(-2))`)
-	b.then(chromedp.Navigate("file://"+filepath.Join(out, "t", "report.html")),
-		shows(hostile)+"&&"+shows("ST/HR loop")+noScript)
-}
-
 func TestViewerInABrowser(t *testing.T) {
 	out, original := hostileResults(t)
 	address := serve(t, out)

@@ -81,8 +81,8 @@ func TestReportNeedsNoInputAndKeepsTheUsersFiles(t *testing.T) {
 		t.Errorf("analysing again changed %v", changed)
 	}
 	page := string(again["report.html"])
-	if !strings.Contains(page, "The original has moved") || !strings.Contains(page, "II cleaned") ||
-		strings.Contains(page, "II original") {
+	if !strings.Contains(page, "The original has moved") || !strings.Contains(page, `class="cleaned"`) ||
+		strings.Contains(page, `class="original"`) {
 		t.Error("the strips should show the cleaned leads alone, and say why")
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/holter-ica/holter/internal/analysis"
 	"github.com/holter-ica/holter/internal/base/text"
 	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/ui/findings"
 	"github.com/holter-ica/holter/internal/ui/page"
 	"github.com/holter-ica/holter/internal/ui/report"
 )
@@ -67,24 +68,19 @@ func printRhythm(line func(name, value string), s result.Summary) {
 	if r.MeanBPM != nil && r.Lowest != nil {
 		line("rate", fmt.Sprintf("%.0f bpm, from %.0f to %.0f", *r.MeanBPM, r.Lowest.BPM, r.Highest.BPM))
 	}
-	found, absent := report.Findings(s)
-	for _, f := range found {
-		name := f.Name
-		if f.Events[0].Kind == result.AtrialFibrillation {
-			name += " for " + report.Share(r.AFShare) + " of the time"
+	for _, g := range findings.Groups(s) {
+		worst := g.Worst()
+		name := worst.Name()
+		if worst.Kind == result.AtrialFibrillation {
+			name += " for " + page.Share(r.AFShare) + " of the time"
 		}
-		switch {
-		case len(f.Events) == 1:
-			name += ":"
-		case f.Events[0].UV > 0:
-			name += fmt.Sprintf(", %d times; deepest", len(f.Events))
-		default:
-			name += fmt.Sprintf(", %d times; longest", len(f.Events))
+		if len(g) > 1 {
+			name += fmt.Sprintf(", %d times; at worst", len(g))
 		}
-		line("found", fmt.Sprintf("%s %s, at %s", name, f.Foremost(), clock(f.Events[0].StartS)))
+		line("found", fmt.Sprintf("%s: %s, at %s", name, worst.Detail(), clock(worst.StartS)))
 	}
 	const perLine = 5
-	for names := range slices.Chunk(absent, perLine) {
+	for names := range slices.Chunk(findings.Absent(s), perLine) {
 		line("not found", strings.Join(names, ", "))
 	}
 	if s.Exercise != nil {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,11 +11,10 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis"
-	"github.com/holter-ica/holter/internal/analysis/exercise"
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/store/folder"
-	"github.com/holter-ica/holter/internal/ui/page"
-	"github.com/holter-ica/holter/internal/ui/report"
+	"github.com/holter-ica/holter/internal/ui/findings"
 )
 
 // Row is a recording in the index. Its figures are nil unless it is done.
@@ -39,100 +37,62 @@ type Row struct {
 	VentricularRuns *float64 `json:"ventricular_runs"`
 	Oscillations    *float64 `json:"oscillations"`
 	Warnings        *float64 `json:"warnings"`
+	// AFShare is nil too where AF cannot be told.
+	AFShare          *float64 `json:"af_share"`
+	Supraventricular *float64 `json:"supraventricular_beats"`
 
-	// urgency orders the rows: by its first figure, and then by its second.
-	urgency [2]float64
+	Edits      *float64 `json:"edits"`
+	Reviewed   bool     `json:"reviewed"`
+	Conclusion string   `json:"conclusion,omitempty"`
+
+	warnings []string
+	// urgency orders the rows. It is the weight of the foremost concern.
+	urgency [3]float64
 }
 
-const (
-	// longPauseS is the pause that guidelines on pacing begin to speak of.
-	longPauseS = 3
-	// leastReadable is the share below which a report's figures no longer stand for the whole recording.
-	leastReadable = 0.8
-)
+// longPauseS is the pause that guidelines on pacing begin to speak of.
+const longPauseS = 3
 
-// The reasons for a look, least urgent first.
+// These come before any finding.
 const (
-	muchUnreadable = iota + 1
-	stDeviation
-	fibrillation
-	failedConduction
-	ventricularRun
-	longPause
-	silence
-	oscillation
-	notDone
+	notDone = float64(findings.Urgent) + 1 + iota
 	hasFailed
 )
 
 func rowOf(name string, s result.Summary) Row {
 	number := func(n int) *float64 { return new(float64(n)) }
 	rhythm := s.Rhythm
-	readable := analysis.ReadableShare(s.Totals)
 	row := Row{
 		Record: name, Status: Done, Input: s.Input.AbsolutePath, HasReport: s.Settings.Report,
-		DurationS: new(s.Totals.AnalysedS), ReadableShare: &readable, MeanBPM: rhythm.MeanBPM,
-		Beats: number(s.Totals.Beats), Ventricular: number(rhythm.Ventricular.Beats),
-		VentricularRuns: number(rhythm.Ventricular.Runs), Oscillations: number(rhythm.Oscillations),
-		Warnings: number(len(s.Warnings)),
+		DurationS: new(s.Totals.AnalysedS), ReadableShare: new(analysis.ReadableShare(s.Totals)),
+		MeanBPM: rhythm.MeanBPM, Beats: number(s.Totals.Beats),
+		Ventricular: number(rhythm.Ventricular.Beats), VentricularRuns: number(rhythm.Ventricular.Runs),
+		Supraventricular: number(rhythm.Supraventricular.Beats), Oscillations: number(rhythm.Oscillations),
+		Warnings: number(len(s.Warnings)), warnings: s.Warnings,
+		Edits: number(s.Review.Edits), Reviewed: s.Review.Reviewed, Conclusion: s.Review.Conclusion,
 	}
 	if s.Input.StartKnown {
 		row.Start = s.Input.Start
 	}
-	var reasons []string
-	flag := func(rank, size float64, reason string) {
-		reasons = append(reasons, reason)
-		if rank > row.urgency[0] {
-			row.urgency = [2]float64{rank, size}
-		}
-	}
-	if rhythm.Oscillations > 0 {
-		flag(oscillation, *row.Oscillations, "oscillation that may be ventricular fibrillation")
-	}
 	if p := rhythm.LongestPause; p != nil {
-		row.LongestPauseS = new(math.Round(1000*(p.EndS-p.StartS)) / 1000)
-		if *row.LongestPauseS >= longPauseS {
-			flag(longPause, *row.LongestPauseS, "pause of "+page.Duration(*row.LongestPauseS))
+		row.LongestPauseS = new(base.Milliseconds(p.EndS - p.StartS))
+	}
+	// Results of schema 1 were not searched for AF.
+	if rhythm.AFShare > 0 || s.SchemaVersion > 1 && findings.WasSought(result.AtrialFibrillation, s) {
+		row.AFShare = new(rhythm.AFShare)
+	}
+	var reasons []string
+	for _, c := range findings.Concerns(s, findings.Groups(s)) {
+		if c.Group != nil && c.Group[0].Kind == result.Pause && base.Milliseconds(c.Group[0].LengthS()) < longPauseS {
+			continue
 		}
-	}
-	if run := rhythm.Ventricular.LongestRun; run != nil {
-		flag(ventricularRun, float64(run.Beats), fmt.Sprintf("ventricular run of %d beats", run.Beats))
-	}
-	flagEpisodes(s, flag)
-	if e := s.Exercise; e != nil {
-		for i, d := range []*result.Depression{(*result.Depression)(e.LargestElevation), e.LargestDepression} {
-			if d != nil && d.UV >= exercise.AbnormalUV {
-				kind := [...]string{"elevation", "depression"}[i]
-				flag(stDeviation, d.UV, fmt.Sprintf("ST %s of %.2f mV in %s", kind, d.UV/1000, d.Lead))
-			}
+		if reasons == nil {
+			row.urgency = c.Weight
 		}
-	}
-	if readable < leastReadable {
-		flag(muchUnreadable, 1-readable, fmt.Sprintf("%.0f %% unreadable", 100*(1-readable)))
+		reasons = append(reasons, c.Text)
 	}
 	row.Attention = strings.Join(reasons, "; ")
 	return row
-}
-
-// flagEpisodes flags the most marked event of each kind that needs a look and has no column.
-func flagEpisodes(s result.Summary, flag func(rank, size float64, reason string)) {
-	ranks := map[result.EventKind]float64{
-		result.Silence: silence, result.NoCapture: failedConduction, result.BlockedP: failedConduction,
-		result.AtrialFibrillation: fibrillation, result.STElevation: stDeviation, result.STDepression: stDeviation,
-	}
-	found, _ := report.Findings(s)
-	for _, f := range found {
-		e := f.Events[0]
-		switch rank := ranks[e.Kind]; {
-		case rank == 0 || !f.Flagged:
-		case rank == stDeviation:
-			flag(rank, e.UV, fmt.Sprintf("%s of %.2f mV in %s", f.Name, e.UV/1000, e.Lead))
-		case rank == failedConduction:
-			flag(rank, float64(len(f.Events)), f.Name)
-		default:
-			flag(rank, f.TotalS(), f.Name+" for "+page.Duration(f.TotalS()))
-		}
-	}
 }
 
 // Survey returns a row for every recording of an output folder, those that need a look first.
@@ -167,13 +127,13 @@ func Survey(outDir string) ([]Row, error) {
 		} else {
 			rows = append(rows, Row{
 				Record: file.Name(), Status: Missing, Input: input, Attention: "its files were changed or removed",
-				urgency: [2]float64{notDone},
+				urgency: [3]float64{notDone},
 			})
 		}
 	}
 	for _, e := range pending {
 		row := Row{
-			Record: e.Name, Status: Missing, Input: e.Input, Attention: "not done yet", urgency: [2]float64{notDone},
+			Record: e.Name, Status: Missing, Input: e.Input, Attention: "not done yet", urgency: [3]float64{notDone},
 		}
 		if e.Error != "" {
 			row.Status = Failed

@@ -25,3 +25,38 @@ func TestEpisodesThatNeedALook(t *testing.T) {
 		t.Error("AF comes before a silence")
 	}
 }
+
+func TestTheIndexTellsNoAFFromAFNotSought(t *testing.T) {
+	s := result.Summary{SchemaVersion: 2, Totals: result.Totals{AnalysedS: 900, ReadableS: 900}}
+	if share := rowOf("r", s).AFShare; share == nil || *share != 0 {
+		t.Errorf("in sinus rhythm: %v", share)
+	}
+	s.Rhythm.NoVariability = result.MostlyPaced
+	if share := rowOf("r", s).AFShare; share != nil {
+		t.Errorf("under pacing: %v", *share)
+	}
+}
+
+func TestOnlyAPauseOfThreeSecondsIsFlagged(t *testing.T) {
+	for endS, want := range map[float64]string{4.09: "", 4.1: "pause of 3\u00A0s"} {
+		s := result.Summary{Totals: result.Totals{AnalysedS: 900, ReadableS: 900}}
+		s.Events = []result.Event{{Kind: result.Pause, StartS: 1.1, EndS: endS}}
+		if got := rowOf("r", s).Attention; got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestThePageShowsTheReviewAndKeepsItsTextAsText(t *testing.T) {
+	done := result.Summary{Review: result.Review{Edits: 3, Reviewed: true, Conclusion: `"><script>alert(1)`}}
+	begun := result.Summary{Review: result.Review{Edits: 2}}
+	var html strings.Builder
+	if err := indexTemplate.Execute(&html, indexView{rowOf("a", done), rowOf("b", begun)}); err != nil {
+		t.Fatal(err)
+	}
+	for text, want := range map[string]int{"<script": 1, "1 reviewed": 1, "✓": 1, "begun: 2 edits": 1, "alert(1)": 2} {
+		if got := strings.Count(html.String(), text); got != want {
+			t.Errorf("%q is there %d times", text, got)
+		}
+	}
+}

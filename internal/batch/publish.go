@@ -5,19 +5,15 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	_ "embed"
 	"errors"
 	"fmt"
 	"io"
 	"math"
-	"net/url"
 	"os"
 	"path/filepath"
 	"strconv"
-	"strings"
 
 	"github.com/holter-ica/holter/internal/base"
-	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/store/folder"
 	"github.com/holter-ica/holter/internal/store/table"
 	"github.com/holter-ica/holter/internal/ui/page"
@@ -30,11 +26,6 @@ const (
 )
 
 const schemaKey = "holter.schema_version"
-
-//go:embed index.html
-var layout string
-
-var indexTemplate = page.New(layout)
 
 // Reindex clears what killed runs left in an output folder, and writes its index anew.
 func Reindex(ctx context.Context, outDir string) (rows []Row, err error) {
@@ -102,6 +93,11 @@ func writeTable(out io.Writer, rows []Row) error {
 	for _, name := range []string{"beats", "ventricular_beats", "ventricular_runs", "oscillations", "warnings"} {
 		columns = append(columns, table.Column{Name: name, Type: table.NullableInt32})
 	}
+	columns = append(columns,
+		table.Column{Name: "af_share", Type: table.NullableFloat64},
+		table.Column{Name: "supraventricular_beats", Type: table.NullableInt32},
+		table.Column{Name: "edits", Type: table.NullableInt32},
+		table.Column{Name: "reviewed", Type: table.Boolean})
 	w := table.NewWriter(out, columns,
 		map[string]string{schemaKey: strconv.Itoa(base.Schema), "holter.version": base.Release})
 	for _, r := range rows {
@@ -112,7 +108,9 @@ func writeTable(out io.Writer, rows []Row) error {
 		figures := []*float64{
 			r.DurationS, r.ReadableShare, r.MeanBPM, r.LongestPauseS,
 			r.Beats, r.Ventricular, r.VentricularRuns, r.Oscillations, r.Warnings,
+			r.AFShare, r.Supraventricular, r.Edits,
 		}
+		w.Boolean(len(texts)+len(figures), r.Reviewed)
 		for k, figure := range figures {
 			column := len(texts) + k
 			value := *cmp.Or(figure, new(math.NaN()))
@@ -124,16 +122,4 @@ func writeTable(out io.Writer, rows []Row) error {
 		}
 	}
 	return w.Close()
-}
-
-type indexView []Row
-
-func (v indexView) Count(status Status) int { return Count(v, status) }
-
-// Link is the address of the recording's report, from the index.
-func (r Row) Link() string { return "./" + url.PathEscape(r.Record) + "/" + store.ReportFile }
-
-// StartText is the start to the minute.
-func (r Row) StartText() string {
-	return strings.Replace(r.Start[:min(len(r.Start), len("2006-01-02T15:04"))], "T", "\u00A0", 1)
 }

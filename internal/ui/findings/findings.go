@@ -77,7 +77,7 @@ const (
 	// A rhythm beyond these rates is seldom that of sleep or of daily effort.
 	verySlowBPM, veryFastBPM = 40, 150
 	// A milder one deserves a look when it goes on for longS beyond these rates.
-	longSlowBPM, longFastBPM, longS = 45, 120, 1800
+	longSlowBPM, longFastBPM, longS = 45, 120, 600
 )
 
 func urgencyOf(e result.Event) Urgency {
@@ -128,8 +128,11 @@ func (f Finding) size() float64 {
 	case "marker":
 		return 0
 	}
-	return f.EndS - f.StartS
+	return f.LengthS()
 }
+
+// LengthS is the time from its start to its end.
+func (f Finding) LengthS() float64 { return f.EndS - f.StartS }
 
 // Name is a noun for the finding's kind, as in "ventricular run" or "doubtful ST depression".
 func (f Finding) Name() string {
@@ -160,7 +163,7 @@ func (f Finding) Detail() string {
 	if f.BPM > 0 {
 		parts = append(parts, fmt.Sprintf("%.0f\u00A0bpm", f.BPM))
 	}
-	return strings.Join(append(parts, page.Duration(f.EndS-f.StartS)), ", ")
+	return strings.Join(append(parts, page.Duration(f.LengthS())), ", ")
 }
 
 // Capital begins one of our own phrases with a capital.

@@ -24,7 +24,7 @@ var shared string
 // Generator is in the head of every page, and marks it as ours.
 const Generator = `<meta name="generator" content="holter">`
 
-// New parses a page's template, with the shared parts "head", "figure" and "grades".
+// New parses a page's template, with the shared parts "head", "meta", "figure" and "grades".
 func New(source string) *template.Template {
 	return template.Must(template.New("page").Funcs(template.FuncMap{
 		"style":    func() template.CSS { return template.CSS(Style) },
@@ -33,6 +33,8 @@ func New(source string) *template.Template {
 		"join":     strings.Join,
 		"percent":  func(share float64) string { return fmt.Sprintf("%.1f\u202F%%", 100*share) },
 		"readable": Readable,
+		"share":    Share,
+		"plural":   Plural,
 		"number":   Number,
 	}).Parse(shared + source))
 }
@@ -108,3 +110,15 @@ func (c Clock) Title() string {
 
 // Readable writes the readable share in percent. It rounds down, so that 100 % means all.
 func Readable(share float64) string { return fmt.Sprintf("%.1f %%", math.Floor(1000*share+1e-6)/10) }
+
+// Share writes a part of a whole in percent, so that 0 means none and 100 all.
+func Share(share float64) string {
+	switch percent := math.Round(1000*share) / 10; {
+	case share > 0 && percent == 0:
+		return "under 0.1\u00A0%"
+	case share < 1 && percent == 100:
+		return "99.9\u00A0%"
+	default:
+		return fmt.Sprintf("%g\u00A0%%", percent)
+	}
+}

@@ -64,3 +64,10 @@ func TestMisusePanics(t *testing.T) {
 		"half a point":   func() { new(Path).Line(1, 2, 3) },
 	})
 }
+
+func TestASmallShareIsNotNone(t *testing.T) {
+	got := strings.ReplaceAll(fmt.Sprint([]string{Share(0.0003), Share(0.123), Share(0.9999), Share(1)}), "\u00A0", "")
+	if got != "[under 0.1% 12.3% 99.9% 100%]" {
+		t.Error(got)
+	}
+}

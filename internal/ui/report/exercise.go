@@ -15,6 +15,7 @@ import (
 
 type testView struct {
 	Facts                   []fact
+	Ectopy                  []panel
 	Stages                  []stageRow
 	HasLoads, HasPressures  bool
 	Levels                  []levelTable
@@ -54,7 +55,7 @@ func millivolts(uv float64) string { return page.Number(2, new(uv/1000)) }
 func uncertaintyMV(uv float64) string { return millivolts(10 * math.Ceil(uv/10)) }
 
 func (v *view) exercise() *testView {
-	t := &testView{Facts: v.testFacts()}
+	t := &testView{Facts: v.testFacts(), Ectopy: v.testEctopy()}
 	for i := range v.in.Test.Stages {
 		row := v.stageRow(i)
 		t.Stages = append(t.Stages, row)
@@ -203,8 +204,8 @@ func (v *view) levels(from, to int) iter.Seq[float64] {
 
 // testTrend has the same scale for every lead.
 func (v *view) testTrend(lead int) *page.Figure {
-	y := stAxis(shorten(v.Input.Leads[lead], 12)+" (mV)", v.levels(0, len(v.Input.Leads)))
-	p := page.NewPlot("ST level", widthMM/3, 36, v.timeAxis(4, true), y)
+	y := stAxis("", v.levels(0, len(v.Input.Leads)))
+	p := v.leadPlot(lead, y)
 	for _, stage := range v.Exercise.Stages[1:] {
 		p.Path("mark").Line(p.X(stage.StartS), p.Y(y.Low), p.X(stage.StartS), p.Y(y.High))
 	}
@@ -226,7 +227,7 @@ func (v *view) loop(lead int) *page.Figure {
 			highest = max(highest, bin.BPM)
 		}
 	}
-	p := page.NewPlot("ST level against heart rate", 130, 70, page.Numbers(lowest, highest, 8, "heart rate (bpm)"),
+	p := page.NewPlot("ST level against heart rate", 130, 55, page.Numbers(lowest, highest, 8, "heart rate (bpm)"),
 		stAxis(v.Input.Leads[lead]+": ST level at J+60 ms (mV)", v.levels(lead, lead+1)))
 	lines := map[result.Phase]*page.Path{result.Exertion: p.Path("series"), result.Recovery: p.Path("second")}
 	for i, bin := range test.Bins {

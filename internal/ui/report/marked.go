@@ -73,20 +73,27 @@ func (v *view) markBeat(title string, startS float64) (*markedBeat, error) {
 	}
 	ms := func(x float32) string { return page.Number(0, new(float64(x))) }
 	m.Figures = fmt.Sprintf("PR %s, QRS %s, QT %s ms; %s", ms(b.QRSOnsetMs-b.POnsetMs), ms(b.QRSEndMs-b.QRSOnsetMs),
-		ms(b.TEndMs-b.QRSOnsetMs), plural(len(beats), "beat"))
+		ms(b.TEndMs-b.QRSOnsetMs), page.Plural(len(beats), "beat"))
 	m.Figure = drawMarked(means, b, rateHz)
 	return m, nil
 }
 
 // drawMarked lays the leads over one another at twice the scales of ECG paper, as a cardiograph does.
 func drawMarked(means [][]float32, b result.Beat, rateHz float64) *page.Figure {
-	const zoom, headMM, mostMM = 2, 4, 30
-	for _, x := range means {
+	const zoom, headMM, mostMM = 2, 4, 40
+	// Further on, the average holds the next beats, smeared.
+	const afterTS = 0.16
+	lengthS := waves.CycleBeforeS + waves.CycleAfterS
+	if !vec.IsNaN(b.TEndMs) {
+		lengthS = min(lengthS, waves.CycleBeforeS+float64(b.TEndMs)/1000+afterTS)
+	}
+	for i, x := range means {
+		means[i] = x[:min(len(x), int(lengthS*rateHz))]
 		vec.Scale(x, zoom, x)
 	}
 	above, below := extentMM(mostMM, means...)
 	f := &page.Figure{Title: "Average beat with the limits of its waves", HeightMM: headMM + above + below}
-	f.WidthMM = zoom * page.MMPerS * (waves.CycleBeforeS + waves.CycleAfterS)
+	f.WidthMM = zoom * page.MMPerS * lengthS
 	f.Paper(headMM)
 	class := "cleaned"
 	if len(means) > stripLeads {

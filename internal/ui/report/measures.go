@@ -8,9 +8,17 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/hrv"
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/ui/page"
+)
+
+const (
+	// chartMM is the height of a trend, and axisMM that of the times under it.
+	chartMM, axisMM = 22, 7.5
+	// A recording with fewer bins has no course to show.
+	fewestBins = 3
 )
 
 // series is a measurement along the recording, as means over bins.
@@ -44,7 +52,14 @@ func (s *series) values(yield func(float64) bool) {
 	}
 }
 
-// chart draws one series, or two of which the second is dashed.
+func (s *series) draw(p page.Plot, class string) {
+	line := p.Path(class)
+	for bin, sum := range s.sums {
+		line.To(p.X(s.firstS+(float64(bin)+0.5)*s.binS), p.Y(sum/s.counts[bin]))
+	}
+}
+
+// chart draws one series, or two of which the second is blue.
 type chart struct {
 	title string
 	// The axis holds at least leastRange, around 0 if isSigned.
@@ -75,27 +90,51 @@ func (c chart) axis() (page.Axis, bool) {
 
 // drawCharts stacks those that have values over one axis of time.
 func (v *view) drawCharts(charts ...chart) (figures []*page.Figure) {
-	const heightMM, axisMM = 22, 7.5
 	charts = slices.DeleteFunc(charts, func(c chart) bool {
 		_, ok := c.axis()
-		return !ok || len(c.lines[0].sums) < 3 // so short a recording has no course to show
+		return !ok || len(c.lines[0].sums) < fewestBins
 	})
 	for i, c := range charts {
 		y, _ := c.axis()
-		isLast, height := i == len(charts)-1, float64(heightMM)
+		isLast, height := i == len(charts)-1, float64(chartMM)
 		if isLast {
 			height += axisMM
 		}
 		p := page.NewPlot(c.title, widthMM, height, v.timeAxis(10, isLast), y)
 		for k, s := range c.lines {
-			line := p.Path([...]string{"series", "other"}[k])
-			for bin, sum := range s.sums {
-				line.To(p.X(s.firstS+(float64(bin)+0.5)*s.binS), p.Y(sum/s.counts[bin]))
-			}
+			s.draw(p, [...]string{"series", "other"}[k])
 		}
 		figures = append(figures, p.Figure)
 	}
 	return figures
+}
+
+// drawGrid draws the ST levels of many leads three to a row, on one scale.
+func (v *view) drawGrid(levels []chart) (figures []*page.Figure) {
+	all := chart{leastRange: levels[0].leastRange, isSigned: true}
+	for _, c := range levels {
+		all.lines = append(all.lines, c.lines...)
+	}
+	y, ok := all.axis()
+	if !ok || len(all.lines[0].sums) < fewestBins {
+		return nil
+	}
+	for lead, s := range all.lines {
+		p := v.leadPlot(lead, y)
+		s.draw(p, "series")
+		figures = append(figures, p.Figure)
+	}
+	return figures
+}
+
+// leadPlot is a third of the page wide. Only those of the last row label their times.
+func (v *view) leadPlot(lead int, y page.Axis) page.Plot {
+	const perRow = 3
+	y.Title = shorten(v.Input.Leads[lead], 12) + " (mV)"
+	if lead < len(v.Input.Leads)-perRow {
+		return page.NewPlot("ST level", widthMM/perRow, chartMM, v.timeAxis(4, false), y)
+	}
+	return page.NewPlot("ST level", widthMM/perRow, chartMM+axisMM, v.timeAxis(4, true), y)
 }
 
 // measuresView has the trends of the stored measurements.
@@ -105,7 +144,8 @@ type measuresView struct {
 	Beats []*markedBeat
 }
 
-func (v *view) measures() (m measuresView, err error) {
+// measures stacks the ST levels of up to mostStacked leads, and lays out more as a grid.
+func (v *view) measures(mostStacked int) (m measuresView, err error) {
 	minutely := func() *series { return v.newSeries(60) }
 	rate, pr, qrs, qt, qtc := minutely(), minutely(), minutely(), minutely(), minutely()
 	var levels []chart
@@ -122,6 +162,9 @@ func (v *view) measures() (m measuresView, err error) {
 	})
 	m.Rate = v.drawCharts(chart{"Heart rate (bpm)", 40, false, []*series{rate}})
 	m.ST = v.drawCharts(levels...)
+	if len(levels) > mostStacked {
+		m.ST = v.drawGrid(levels)
+	}
 	m.Intervals = v.drawCharts(
 		chart{"PR (ms)", 60, false, []*series{pr}},
 		chart{"QRS (ms)", 60, false, []*series{qrs}},
@@ -162,7 +205,7 @@ func (v *view) markIntervals() error {
 
 // WriteTrends writes the trends of the measurements, as a part of a page that has the shared style.
 func WriteTrends(out io.Writer, results *store.Results) error {
-	m, err := newView(Input{Results: results}).measures()
+	m, err := newView(Input{Results: results}).measures(base.MaxLeads)
 	if err != nil {
 		return err
 	}
@@ -177,4 +220,15 @@ func WriteMinute(out io.Writer, results *store.Results, atS float64) error {
 		return err
 	}
 	return reportTemplate.ExecuteTemplate(out, "marked", beat)
+}
+
+// WhyNoHRV says why a recording has no heart rate variability.
+func WhyNoHRV(r result.Rhythm) string {
+	switch r.NoVariability {
+	case result.MostlyFibrillation:
+		return "it means nothing in AF"
+	case result.MostlyPaced:
+		return "it means nothing under pacing"
+	}
+	return "too few normal intervals"
 }

@@ -4,6 +4,7 @@ package report
 import (
 	"cmp"
 	_ "embed"
+	"html/template"
 	"io"
 	"maps"
 	"math"
@@ -15,6 +16,7 @@ import (
 	"github.com/holter-ica/holter/internal/analysis/exercise"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/ui/findings"
 	"github.com/holter-ica/holter/internal/ui/page"
 )
 
@@ -35,7 +37,13 @@ var exerciseLayout string
 //go:embed measures.html
 var measuresLayout string
 
-var reportTemplate = page.New(exerciseLayout + measuresLayout + layout)
+//go:embed front.html
+var frontLayout string
+
+//go:embed report.css
+var style string
+
+var reportTemplate = page.New(frontLayout + exerciseLayout + measuresLayout + layout)
 
 // widthMM fits A4 and Letter paper with the page's margins.
 const widthMM = 185
@@ -43,18 +51,15 @@ const widthMM = 185
 type view struct {
 	in Input
 	result.Summary
-	Clock page.Clock
-	Facts []fact
-	// Found and Absent are the findings.
-	Found    []Finding
-	Absent   []string
+	Clock    page.Clock
+	Found    []findings.Group
+	Concerns []findings.Concern
+	Markers  []marker
 	Measures measuresView
-	Classes  []*page.Figure
-	// Unshown counts the events with no strip.
-	Strips  []strip
-	Unshown int
-	// UnshownClasses counts the classes that are not drawn.
-	UnshownClasses int
+	Classes  classesView
+	Strips   []strip
+	// Unshown counts the events with no strip, and UnshownMarkers the markers with no row.
+	Unshown, UnshownMarkers int
 	// OriginalNote says why the strips lack the original, if they do.
 	OriginalNote string
 	Test         *testView
@@ -68,23 +73,54 @@ func newView(in Input) *view {
 // Write writes the page.
 func Write(out io.Writer, in Input) (err error) {
 	v := newView(in)
-	v.Found, v.Absent = Findings(v.Summary)
-	v.Facts = v.facts()
+	v.find()
 	v.Classes = v.classes()
 	if in.Test != nil {
 		v.Test = v.exercise()
 	} else {
-		v.Measures, err = v.measures()
+		v.Measures, err = v.measures(stripLeads)
 		err = cmp.Or(err, v.markIntervals())
 	}
-	if err := cmp.Or(err, v.drawStrips()); err != nil {
+	if err := cmp.Or(err, v.readMarkers(), v.drawStrips()); err != nil {
 		return err
 	}
 	return reportTemplate.Execute(out, v)
 }
 
-// WhyNoHRV serves the template.
-func (v *view) WhyNoHRV() string { return WhyNoHRV(v.Rhythm) }
+func (v *view) find() {
+	v.Found = findings.Groups(v.Summary)
+	v.Concerns = findings.Concerns(v.Summary, v.Found)
+}
+
+// Style is what the report adds to the style of every page.
+func (v *view) Style() template.CSS { return template.CSS(style) }
+
+// Kind says what report this is.
+func (v *view) Kind() string {
+	if v.Exercise != nil {
+		return "Exercise test report"
+	}
+	return "Holter report"
+}
+
+// RunningHead tells whose page it is, once the printed pages are apart.
+func (v *view) RunningHead() string {
+	const mostLetters = 45 // with these, it fits a line
+	parts := []string{shorten(v.Input.Name, mostLetters)}
+	if v.Input.Patient != "" {
+		parts = append(parts, shorten(v.Input.Patient, mostLetters))
+	}
+	if v.Input.StartKnown {
+		parts = append(parts, v.Clock.Time(v.Settings.FromS).Format("2 January 2006"))
+	}
+	return strings.Join(parts, " · ")
+}
+
+// ReadableShare serves the template.
+func (v *view) ReadableShare() float64 { return analysis.ReadableShare(v.Totals) }
+
+// IsMuchUnreadable serves the template.
+func (v *view) IsMuchUnreadable() bool { return findings.IsMuchUnreadable(v.Totals) }
 
 type gradeShare struct {
 	Name  result.Quality

@@ -5,176 +5,166 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/base"
-	"github.com/holter-ica/holter/internal/dsp/vec"
-	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/ui/findings"
 	"github.com/holter-ica/holter/internal/ui/page"
 )
 
 const (
-	stripLeftMM = 10
-	stripS      = float64(widthMM-stripLeftMM) / page.MMPerS
-	stripLeads  = 3
+	// An event is shown whole if it fits mostLines with edgeS on either side, which holds the beats that bound it.
+	mostLines = 3
+	edgeS     = 0.35
+	// contextS is shown before the start of a longer one, and after its end.
+	contextS = 1.5
+	// mostChosenLines bounds a strip that the reviewer chose to about a minute.
+	mostChosenLines = 9
+	markerStrips    = 10
+	changedStrips   = 2
 )
 
-type strip struct {
-	Title, Time, Grades string
-	Figure              *page.Figure
-	startS              float64
-	// lead, if not empty, must be among those shown.
-	lead string
+// stripsOf says how many events of a kind get a strip, if more than one do.
+var stripsOf = map[result.EventKind]int{
+	result.Oscillation: 4, result.Silence: 2, result.Pause: 4, result.NoCapture: 2, result.VentricularRun: 4,
+	result.STElevation: 2, result.AtrialFibrillation: 2, result.BlockedP: 2, result.STDepression: 2,
+	result.SupraventricularRun: 2,
 }
 
-// chooseStrips picks the longest events of each kind, the extremes, and the windows that cleaning changed most.
+// strip is a stretch of signal in one or more lines.
+type strip struct {
+	// Anchor, if not empty, is what links to it name.
+	Title, Anchor, Time, Grades string
+	Lines                       []line
+
+	startS float64
+	lines  int
+	// lead, if not empty, must be among those shown, and is the only one if isAlone.
+	lead    string
+	isAlone bool
+	// event is underlined. It is zero where there is none.
+	event result.Span
+}
+
+func stripAround(title string, centreS float64, lines int) strip {
+	return strip{Title: title, startS: centreS - float64(lines)*stripS/2, lines: lines}
+}
+
+func linesFor(lengthS float64) int { return max(1, int(math.Ceil(lengthS/stripS))) }
+
+// Anchor names the strip of a finding.
+func (v *view) Anchor(f findings.Finding) string { return fmt.Sprint("event-", f.Index) }
+
+// chooseStrips puts first what the reviewer chose, then the worst events of each kind, the markers and the extremes.
 func (v *view) chooseStrips() {
-	around := func(title string, centreS float64, lead string) {
-		v.Strips = append(v.Strips, strip{Title: title, startS: centreS - stripS/2, lead: lead})
+	for _, s := range v.Review.Strips {
+		title, lines := cmp.Or(s.Caption, "Chosen in review"), linesFor(s.EndS-s.StartS-edgeS)
+		chosen := stripAround(title, (s.StartS+s.EndS)/2, lines)
+		if lines > mostChosenLines {
+			chosen = strip{Title: title + " (its first minute)", startS: s.StartS, lines: mostChosenLines}
+		}
+		v.Strips = append(v.Strips, chosen)
 	}
-	for _, f := range v.Found {
-		v.Unshown += max(0, len(f.Events)-f.strips)
-		for i, e := range f.Events[:min(f.strips, len(f.Events))] {
-			title := f.Title() + ", " + describeEvent(e)
-			if isST(e.Kind) {
-				if i == 0 && e.Text == "" && e.StartS-stripS > v.Settings.FromS {
-					around("Before the "+f.Name+" below", max(v.Settings.FromS, e.StartS-60), e.Lead)
-				}
-				around(strings.TrimSuffix(title+": its peak; "+e.Text, "; "), e.PeakS, e.Lead)
-				continue
-			}
-			const contextS = 1.5
-			if e.EndS-e.StartS < stripS-contextS {
-				around(title, (e.StartS+e.EndS)/2, "")
-				continue
-			}
-			around(title+": its start", e.StartS+stripS/2-contextS, "")
-			if i == 0 && f.Flagged {
-				around(title+": its end", e.EndS-stripS/2+contextS, "")
-			}
+	for _, g := range v.Found {
+		shown := stripFindings(g)
+		v.Unshown += len(g) - len(shown)
+		for i, f := range shown {
+			v.addEvent(f, i == 0 && g.IsFlagged())
 		}
 	}
-	// In a short recording, the other strips would repeat one another.
-	aroundIfNew := func(title string, centreS float64, lead string) {
-		i := slices.IndexFunc(v.Strips, func(s strip) bool { return math.Abs(s.startS+stripS/2-centreS) < 2 })
-		if i >= 0 && lead == "" {
-			v.Strips[i].Title += "; " + strings.ToLower(title)
-		} else {
-			around(title, centreS, lead)
-		}
+	for _, m := range v.Markers[:min(markerStrips, len(v.Markers))] {
+		s := stripAround(m.Title(), m.StartS, 1)
+		s.Anchor, s.event = v.Anchor(m.Finding), result.Span{StartS: m.StartS, EndS: m.StartS}
+		v.Strips = append(v.Strips, s)
 	}
-	if r := v.Rhythm; r.Lowest != nil {
-		aroundIfNew(fmt.Sprintf("Lowest rate, %.0f bpm", r.Lowest.BPM), r.Lowest.AtS, "")
-		aroundIfNew(fmt.Sprintf("Highest rate, %.0f bpm", r.Highest.BPM), r.Highest.AtS, "")
-	}
-	if e := v.Exercise; e != nil {
-		if d := e.LargestDepression; d != nil && d.UV >= noneUV {
-			around("Largest ST depression, in "+d.Lead, d.AtS, d.Lead)
-		}
-		if d := e.LargestElevation; d != nil && d.UV >= noneUV {
-			around("Largest ST elevation, in "+d.Lead, d.AtS, d.Lead)
-		}
-	}
-	for _, w := range v.in.Overview.MostChanged {
+	v.addExtremes()
+	for _, w := range v.in.Overview.MostChanged[:min(changedStrips, len(v.in.Overview.MostChanged))] {
 		name := v.Input.Leads[w.Lead]
 		title := fmt.Sprintf("Changed most: %.0f µV RMS removed from %s", w.RemovedRMSUV, name)
-		around(title, (float64(w.Index)+0.5)*result.WindowS, name)
+		s := stripAround(title, (float64(w.Index)+0.5)*result.WindowS, 1)
+		s.lead, s.isAlone = name, true
+		v.Strips = append(v.Strips, s)
 	}
 	if len(v.Strips) == 0 {
-		around("The middle of the recording", (v.Settings.FromS+v.Settings.ToS)/2, "")
+		v.Strips = []strip{stripAround("The middle of the recording", (v.Settings.FromS+v.Settings.ToS)/2, 1)}
 	}
 }
 
-func (v *view) drawStrips() error {
-	v.chooseStrips()
-	for i := range v.Strips {
-		if err := v.draw(&v.Strips[i]); err != nil {
-			return err
+func fastestOf(g findings.Group) findings.Finding {
+	return slices.MaxFunc(g, func(a, b findings.Finding) int { return cmp.Compare(a.BPM, b.BPM) })
+}
+
+// stripFindings returns the worst of a group. Of runs it adds the fastest, which the first page names.
+func stripFindings(g findings.Group) []findings.Finding {
+	shown := g[:min(len(g), max(1, stripsOf[g[0].Kind]))]
+	switch {
+	case g[0].Urgency == findings.Doubtful:
+		return g[:1]
+	case g[0].Kind == result.VentricularRun || g[0].Kind == result.SupraventricularRun:
+		if fastest := fastestOf(g); !slices.Contains(shown, fastest) {
+			return append(slices.Clone(shown[:len(shown)-1]), fastest)
 		}
 	}
-	return nil
+	return shown
 }
 
-// pickLeads returns the wanted lead, and those that are most readable. Among equals it prefers II, V2 and
-// V5, which see most of the heart.
-func (v *view) pickLeads(wanted string, windows []result.Window) (leads []int) {
-	merit := make([]int, len(v.Input.Leads))
-	for i, w := range windows {
-		merit[i%len(merit)] -= 2 * max(0, slices.Index(store.Qualities, w.Quality)-1)
-	}
-	for lead, name := range v.Input.Leads {
-		leads = append(leads, lead)
-		if name == wanted {
-			merit[lead] = math.MaxInt32
-		} else if slices.Contains([]string{"II", "V2", "V5"}, name) {
-			merit[lead]++
+// addEvent shows more of the foremost event of a flagged kind than of the others.
+func (v *view) addEvent(f findings.Finding, isForemost bool) {
+	title, lines := f.Title(), linesFor(f.LengthS()+2*edgeS)
+	var strips []strip
+	switch {
+	case findings.IsST(f.Kind):
+		strips = append(strips, stripAround(title+", at its peak", f.PeakS, 1))
+		if f.Text != "" {
+			strips[0].Title += "; " + f.Text
+		}
+		if isForemost && f.StartS-stripS > v.Settings.FromS {
+			strips = append(strips, stripAround("Before that "+f.Name(), max(v.Settings.FromS, f.StartS-60), 1))
+		}
+	case lines == 1 || lines <= mostLines && (isForemost || f.Kind == result.Pause):
+		strips = append(strips, stripAround(title, (f.StartS+f.EndS)/2, lines))
+	default:
+		strips = append(strips, strip{Title: title + ", at its start", startS: f.StartS - contextS, lines: 1})
+		if isForemost && f.EndS < v.Settings.ToS-stripS/2 {
+			strips = append(strips, strip{Title: title + ", at its end", startS: f.EndS + contextS - stripS, lines: 1})
 		}
 	}
-	slices.SortStableFunc(leads, func(a, b int) int { return merit[b] - merit[a] })
-	return slices.Sorted(slices.Values(leads[:min(stripLeads, len(leads))]))
+	for i := range strips {
+		strips[i].lead, strips[i].event = f.Lead, result.Span{StartS: f.StartS, EndS: f.EndS}
+	}
+	strips[0].Anchor = v.Anchor(f)
+	v.Strips = append(v.Strips, strips...)
 }
 
-func (v *view) draw(s *strip) error {
-	results, rateHz := v.in.Results, v.Input.RateHz
-	// A strip begins on a large square, so that whole seconds fall on the grid.
-	fractionS := float64(v.Clock.Start.Nanosecond()) / 1e9
-	s.startS = max(v.Settings.FromS, math.Round(5*(min(s.startS, v.Settings.ToS-stripS)+fractionS))/5-fractionS)
-	first := base.Samples(s.startS, rateHz)
-	end := max(first+1, min(results.Samples.End, first+int64(stripS*rateHz)))
-	original := vec.ResizeRows(nil, len(v.Input.Leads), int(end-first))
-	cleaned := vec.ResizeRows(nil, len(v.Input.Leads), int(end-first))
-	beats, beatsErr := results.Beats(first, end)
-	windows, err := results.Windows(results.WindowOf(first), results.WindowOf(end-1)+1)
-	err = cmp.Or(err, beatsErr, results.Cleaned(cleaned, first), v.in.Original.Read(original, first))
-	if err != nil {
-		return err
+func (v *view) addExtremes() {
+	// In a short recording, these strips would repeat one another.
+	addIfNew := func(title string, centreS float64) {
+		const nearS = 2
+		i := slices.IndexFunc(v.Strips, func(s strip) bool {
+			return s.startS+stripS/2-nearS < centreS && centreS < s.startS+(float64(s.lines)-0.5)*stripS+nearS
+		})
+		if i >= len(v.Review.Strips) {
+			v.Strips[i].Title += "; " + title
+		} else {
+			v.Strips = append(v.Strips, stripAround(findings.Capital(title), centreS, 1))
+		}
 	}
-	const headMM, footMM, mostMM = 4, 4, 20
-	f := &page.Figure{WidthMM: widthMM, HeightMM: headMM, Title: s.Title}
-	var grades []string
-	for _, lead := range v.pickLeads(s.lead, windows) {
-		for k, class := range []string{"original", "cleaned"} {
-			if class == "original" && v.OriginalNote != "" {
-				continue
+	r := v.Rhythm
+	// A shorter interval is the usual one after an ectopic beat.
+	const notableS = 2
+	if i := r.LongestInterval; i != nil && r.LongestPause == nil && i.EndS-i.StartS >= notableS {
+		addIfNew("longest interval: "+page.Duration(i.EndS-i.StartS), (i.StartS+i.EndS)/2)
+	}
+	if r.Lowest != nil {
+		addIfNew(fmt.Sprintf("lowest rate: %.0f bpm", r.Lowest.BPM), r.Lowest.AtS)
+		addIfNew(fmt.Sprintf("highest rate: %.0f bpm", r.Highest.BPM), r.Highest.AtS)
+	}
+	if e := v.Exercise; e != nil {
+		for i, d := range []*result.Depression{e.LargestDepression, (*result.Depression)(e.LargestElevation)} {
+			if d != nil && d.UV >= noneUV {
+				s := stripAround("Largest ST "+[...]string{"depression", "elevation"}[i]+", in "+d.Lead, d.AtS, 1)
+				s.lead = d.Lead
+				v.Strips = append(v.Strips, s)
 			}
-			x := centred([][]float32{original[lead], cleaned[lead]}[k])
-			above, below := extentMM(mostMM, x)
-			top := f.HeightMM
-			above = max(above, 5)
-			if k == 1 && len(grades) == 0 {
-				above = max(above, 15)
-				f.Calibration(1, top+above)
-			}
-			f.HeightMM += above + below
-			f.Path(class).Trace(x, rateHz, stripLeftMM, top+above, top, f.HeightMM)
-			f.Label(0.7, top+3.2, "halo", shorten(v.Input.Leads[lead], 16)+" "+class)
 		}
-		var own []string
-		for i := lead; i < len(windows); i += len(v.Input.Leads) {
-			own = append(own, string(windows[i].Quality))
-		}
-		grades = append(grades, v.Input.Leads[lead]+" "+strings.Join(slices.Compact(own), ", then "))
 	}
-	traces := f.Paths
-	f.Paths = nil
-	f.Paper(headMM)
-	f.Paths = append(f.Paths, traces...)
-	f.HeightMM += footMM
-	for _, beat := range beats {
-		class := "middle strong"
-		if beat.Label == result.Normal {
-			class = "middle muted"
-		}
-		f.Label(stripLeftMM+float64(beat.Sample-first)/rateHz*page.MMPerS, headMM-1, class, string(beat.Label))
-	}
-	for atS := math.Ceil(s.startS+fractionS) - fractionS; atS < s.startS+stripS-0.3; atS++ {
-		label := v.Clock.Time(atS).Format(time.TimeOnly)
-		f.Label(stripLeftMM+(atS-s.startS)*page.MMPerS, f.HeightMM-0.8, "middle muted", label)
-	}
-	s.Time = v.Clock.At(s.startS)
-	s.Grades = strings.Join(grades, " · ")
-	s.Figure = f
-	return nil
 }

@@ -10,8 +10,6 @@ import (
 	"github.com/holter-ica/holter/internal/ui/page"
 )
 
-const dash = "–"
-
 // noneUV is a quarter of a millimetre. A smaller ST deviation is none.
 const noneUV = 25
 
@@ -34,6 +32,30 @@ func (v *view) testFacts() []fact {
 		v.deviationFact("Largest ST elevation", (*result.Depression)(e.LargestElevation)),
 		v.onsetFact(),
 		{Name: "ST/HR index", Value: withUnit(1, e.STHRIndex, "µV/bpm"), Detail: v.restRate()},
+	}
+}
+
+// testEctopy has the ectopy by phase.
+func (v *view) testEctopy() []panel {
+	byPhase := func(e result.Ectopy, runs result.EventKind, beats func(result.PhaseEctopy) int) []fact {
+		facts := v.ectopyFacts(e, runs)[:3]
+		var phases []string
+		for _, p := range v.Exercise.Ectopy {
+			phases = append(phases, fmt.Sprintf("%s\u00A0%d", p.Phase, beats(p)))
+		}
+		if e.Beats > 0 {
+			facts[0].Detail = strings.Join(phases, ", ")
+		}
+		if e.LongestRun != nil {
+			facts[2].Detail = "longest " + page.Plural(e.LongestRun.Beats, "beat")
+		}
+		return facts
+	}
+	return []panel{
+		{"Ventricular ectopy", byPhase(v.Rhythm.Ventricular, result.VentricularRun,
+			func(p result.PhaseEctopy) int { return p.Ventricular })},
+		{"Supraventricular ectopy", byPhase(v.Rhythm.Supraventricular, result.SupraventricularRun,
+			func(p result.PhaseEctopy) int { return p.Supraventricular })},
 	}
 }
 

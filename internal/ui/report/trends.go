@@ -3,6 +3,7 @@ package report
 import (
 	"iter"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -63,7 +64,7 @@ func (v *view) RateTrend() *page.Figure {
 		}
 	}
 	y := page.Numbers(lowest, highest, 6, "Heart rate (bpm), mean and range")
-	p := page.NewPlot("Heart rate", widthMM, 48, v.timeAxis(10, true), y)
+	p := page.NewPlot("Heart rate", widthMM, 42, v.timeAxis(10, true), y)
 	spread, mean := p.Path("range"), p.Path("series")
 	for i, bin := range bins {
 		h := bin.HeartRate()
@@ -94,13 +95,13 @@ func stAxis(title string, levelsUV iter.Seq[float64]) page.Axis {
 
 // QualityTrend has for each lead a thick band of its grades, and a thin one of its routes.
 func (v *view) QualityTrend() *page.Figure {
-	const leadMM, gradeShare, routeFrom, routeShare = 8, 0.56, 0.62, 0.22
+	const leadMM, gradeShare, routeFrom, routeShare = 5, 0.56, 0.62, 0.22
 	leads := float64(len(v.Input.Leads))
 	y := page.Axis{High: leads, Title: "Quality (thick band) and route (thin band)"}
 	p := page.NewPlot("Quality and route of each lead", widthMM, 14+leadMM*leads, v.timeAxis(10, true), y)
 	for lead, name := range v.Input.Leads {
 		top := leads - float64(lead) - 0.08
-		p.Label(p.X(v.Settings.FromS)-1, p.Y(top-gradeShare)-0.8, "end", shorten(name, 6))
+		p.Label(p.X(v.Settings.FromS)-1, p.Y(top-gradeShare), "end", shorten(name, 6))
 		for k, quality := range store.Qualities {
 			v.band(p, p.Path(string(quality)), top-gradeShare, gradeShare, func(b analysis.Bin) float64 {
 				return shareFrom(b.Leads[lead].Qualities[:], k)
@@ -147,4 +148,36 @@ func (v *view) band(p page.Plot, area *page.Path, bottom, height float64, shareO
 			area.Box(left, p.Y(bottom+share*height), right, p.Y(bottom))
 		}
 	}
+}
+
+// EventTrend has a band along the recording for each finding.
+func (v *view) EventTrend() *page.Figure {
+	const rowMM, thinnestMM = 7, 0.4
+	rows := float64(len(v.Found))
+	y := page.Axis{High: rows, Title: "Events"}
+	p := page.NewPlot("Events along the recording", widthMM, 14+rowMM*rows, v.timeAxis(10, true), y)
+	for i, f := range v.Found {
+		top := rows - float64(i)
+		p.Label(p.X(v.Settings.FromS)+1, p.Y(top)+3, "halo", f.Title())
+		p.Path("rule").Line(p.X(v.Settings.FromS), p.Y(top), p.X(v.Settings.ToS), p.Y(top))
+		area := p.Path("swt")
+		if f.IsFlagged() {
+			area.Class = "poor"
+		}
+		// Events that lie nearer than paper can show are drawn once, which bounds the page's size.
+		var covered [10 * widthMM]bool
+		for _, e := range f {
+			left := p.X(e.StartS)
+			for x := int(10 * left); x < int(10*max(p.X(e.EndS), left+thinnestMM)); x++ {
+				covered[x] = true
+			}
+		}
+		for from := 0; from < len(covered); from++ {
+			if length := slices.Index(covered[from:], false); length > 0 {
+				area.Box(float64(from)/10, p.Y(top)+4, float64(from+length)/10, p.Y(top)+rowMM-0.5)
+				from += length
+			}
+		}
+	}
+	return p.Figure
 }

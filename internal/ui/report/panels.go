@@ -1,0 +1,214 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/ui/findings"
+	"github.com/holter-ica/holter/internal/ui/page"
+)
+
+// panel is a small table of the first page.
+type panel struct {
+	Title string
+	Facts []fact
+}
+
+// rateRow has the lowest, the mean and the highest rate of a part of the recording.
+type rateRow struct {
+	Name, Hours string
+	Rates       [3]fact
+}
+
+// Rates has the day and the night too, where the recording does.
+func (v *view) Rates() []rateRow {
+	row := func(name, hours string, h result.HeartRate) rateRow {
+		mean := fact{Value: withUnit(0, h.MeanBPM, "bpm")}
+		return rateRow{name, hours, [3]fact{v.rateFact("", h.Lowest), mean, v.rateFact("", h.Highest)}}
+	}
+	rows := []rateRow{row("Whole recording", "", v.Rhythm.HeartRate)}
+	if r := v.Rhythm; r.Day != nil && r.Night != nil {
+		const hours = "%02d:00 to %02d:00"
+		rows = append(rows,
+			row("Day", fmt.Sprintf(hours, result.NightToHour, result.NightFromHour), *r.Day),
+			row("Night", fmt.Sprintf(hours, result.NightFromHour, result.NightToHour), *r.Night))
+	}
+	return rows
+}
+
+// Panels has the first page's figures, but for the rates.
+func (v *view) Panels() []panel {
+	r := v.Rhythm
+	return []panel{
+		{"Ventricular ectopy", v.ectopyFacts(r.Ventricular, result.VentricularRun)},
+		{"Supraventricular ectopy", v.ectopyFacts(r.Supraventricular, result.SupraventricularRun)},
+		{"Pauses, slow and fast rhythm", slices.Concat(v.pauseFacts(), []fact{
+			v.episodesFact("Bradycardia", result.Bradycardia), v.episodesFact("Tachycardia", result.Tachycardia),
+		})},
+		{"Atrial rhythm and pacing", slices.Concat(v.fibrillationFacts(), v.pacingFacts())},
+		{"ST segment", v.stFacts()},
+		{"Intervals and variability", v.intervalFacts()},
+	}
+}
+
+// group returns the findings of a kind that are not doubtful, or nil.
+func (v *view) group(kind result.EventKind) findings.Group {
+	for _, g := range v.Found {
+		if g[0].Kind == kind && g[0].Urgency != findings.Doubtful {
+			return g
+		}
+	}
+	return nil
+}
+
+func (v *view) isConcern(kind result.EventKind) bool {
+	return slices.ContainsFunc(v.Concerns, func(c findings.Concern) bool {
+		return c.Group != nil && c.Group[0].Kind == kind
+	})
+}
+
+// episodesFact counts the events of a kind, and says "none" only if they were sought.
+func (v *view) episodesFact(name string, kind result.EventKind) fact {
+	g := v.group(kind)
+	switch {
+	case g != nil:
+		return fact{name, page.Count(len(g)), page.Duration(g.TotalS()) + " in all", v.isConcern(kind)}
+	case findings.WasSought(kind, v.Summary):
+		return fact{Name: name, Value: "none"}
+	}
+	return fact{Name: name, Value: dash, Detail: v.whyNotSought(kind)}
+}
+
+func (v *view) whyNotSought(kind result.EventKind) string {
+	isPaced := v.Rhythm.NoVariability == result.MostlyPaced
+	switch {
+	case v.Totals.ReadableS == 0:
+		return "nothing is readable"
+	case kind == result.Bradycardia || kind == result.Tachycardia:
+		return "needs 30 s"
+	case isPaced:
+		return "cannot be told under pacing"
+	case findings.IsST(kind):
+		return "too few minutes with a level"
+	}
+	return "cannot be told in this rhythm"
+}
+
+func (v *view) ectopyFacts(e result.Ectopy, runs result.EventKind) []fact {
+	facts := []fact{
+		{"Beats", v.countOrNone(e.Beats), v.shareOfBeats(e.Beats), findings.IsHeavy(e, v.Totals)},
+		{Name: "Couplets", Value: v.countOrNone(e.Couplets)},
+		{Name: "Runs", Value: v.countOrNone(e.Runs), Flagged: v.isConcern(runs)},
+	}
+	if g := v.group(runs); g != nil {
+		long, fast := g.Worst(), fastestOf(g)
+		beats := func(run findings.Finding) string { return page.Plural(run.Beats, "beat") }
+		rate := func(run findings.Finding) string { return withUnit(0, &run.BPM, "bpm") }
+		facts = append(facts,
+			fact{Name: "Longest run", Value: beats(long), Detail: rate(long) + ", " + v.at(long.StartS)},
+			fact{Name: "Fastest run", Value: rate(fast), Detail: beats(fast) + ", " + v.at(fast.StartS)})
+	}
+	if runs == result.VentricularRun {
+		facts = v.appendIfFound(facts, result.Bigeminy, result.Trigeminy)
+	}
+	return facts
+}
+
+func (v *view) appendIfFound(facts []fact, kinds ...result.EventKind) []fact {
+	for _, kind := range kinds {
+		if g := v.group(kind); g != nil {
+			facts = append(facts, v.episodesFact(g.Title(), kind))
+		}
+	}
+	return facts
+}
+
+func (v *view) pauseFacts() []fact {
+	r := v.Rhythm
+	pauses := fact{"Pauses", v.countOrNone(r.Pauses), fmt.Sprintf("over %g s", v.Settings.Thresholds.PauseS), false}
+	pauses.Flagged = r.Pauses > 0
+	if v.group(result.Silence) != nil {
+		pauses.Detail += "; but see the silence"
+		pauses.Flagged = true
+	}
+	longest := fact{Name: "Longest interval", Value: dash}
+	if i := r.LongestInterval; i != nil {
+		longest.Value, longest.Detail = withUnit(2, new(i.EndS-i.StartS), "s"), v.at(i.StartS)
+	}
+	return v.appendIfFound([]fact{pauses, longest}, result.Silence, result.Oscillation)
+}
+
+func (v *view) fibrillationFacts() []fact {
+	r := v.Rhythm
+	facts := []fact{v.episodesFact("AF burden", result.AtrialFibrillation)}
+	if longest := r.LongestAF; longest != nil {
+		facts[0].Value = page.Share(r.AFShare)
+		facts[0].Detail = "of the time, in " + page.Plural(r.AFEpisodes, "episode")
+		facts = append(facts, fact{
+			Name: "Longest episode", Value: page.Duration(longest.EndS - longest.StartS),
+			Detail: withUnit(0, &longest.BPM, "bpm") + ", " + v.at(longest.StartS),
+		})
+	}
+	blocked := v.episodesFact("Blocked P waves", result.BlockedP)
+	if g := v.group(result.BlockedP); g != nil {
+		waves := 0
+		for _, f := range g {
+			waves += f.Beats
+		}
+		blocked.Value, blocked.Detail = page.Count(waves), "in "+page.Plural(len(g), "episode")
+	}
+	return append(facts, blocked)
+}
+
+func (v *view) pacingFacts() []fact {
+	paced := v.Rhythm.PacedBeats
+	facts := []fact{{Name: "Paced beats", Value: v.countOrNone(paced), Detail: v.shareOfBeats(paced)}}
+	if paced > 0 || v.group(result.NoCapture) != nil {
+		facts = append(facts, v.episodesFact("No capture", result.NoCapture))
+	}
+	if unknown := v.Totals.Labels[result.Unknown] - paced; unknown > 0 {
+		facts = append(facts, fact{Name: "Unknown beats", Value: page.Count(unknown), Detail: v.shareOfBeats(unknown)})
+	}
+	return facts
+}
+
+func (v *view) stFacts() (facts []fact) {
+	for i, kind := range []result.EventKind{result.STDepression, result.STElevation} {
+		f := v.episodesFact([...]string{"Depressions", "Elevations"}[i], kind)
+		if f.Value == "none" {
+			f.Detail = "of 0.1 mV for a minute"
+		}
+		facts = append(facts, f)
+		if g := v.group(kind); g != nil {
+			facts = append(facts, fact{
+				Name: "Largest", Value: millivolts(g[0].UV) + "\u00A0mV",
+				Detail: fmt.Sprintf("in %s, %s", g[0].Lead, v.at(g[0].PeakS)),
+			})
+		}
+	}
+	doubtful := 0
+	for _, g := range v.Found {
+		if g[0].Urgency == findings.Doubtful {
+			doubtful += len(g)
+		}
+	}
+	if doubtful > 0 {
+		facts = append(facts, fact{Name: "Doubtful", Value: page.Count(doubtful), Detail: "may be posture or motion"})
+	}
+	return facts
+}
+
+func (v *view) intervalFacts() []fact {
+	const longMs = 500 // from here on, guidelines speak of a risk of torsades de pointes
+	i := v.Rhythm.Intervals
+	qtc := fact{Name: "QTc", Value: dash, Detail: "no clear T wave of normal beats"}
+	if i.QTc != nil {
+		qtc = fact{qtc.Name, milliseconds(i.QTc), "Fridericia; QT " + milliseconds(i.QT), i.QTc.Ms >= longMs}
+	}
+	sdnn := fact{Name: "SDNN", Value: dash, Detail: WhyNoHRV(v.Rhythm)}
+	if h := v.Rhythm.Variability; h != nil {
+		sdnn.Value, sdnn.Detail = withUnit(0, &h.SDNNMs, "ms"), "RMSSD "+withUnit(0, &h.RMSSDMs, "ms")
+	}
+	return []fact{{Name: "PR", Value: milliseconds(i.PR)}, {Name: "QRS", Value: milliseconds(i.QRS)}, qtc, sdnn}
+}
