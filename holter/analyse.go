@@ -14,6 +14,7 @@ import (
 	"github.com/holter-ica/holter/internal/clean/describe"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/store/edits"
 	"github.com/holter-ica/holter/internal/store/folder"
 	"github.com/holter-ica/holter/internal/ui/report"
 )
@@ -24,7 +25,16 @@ import (
 //
 // Results of an earlier schema are brought up to the present one. Their cleaned leads, grades and
 // beats stay as they are.
-func Report(ctx context.Context, dir string) (summary result.Summary, err error) {
+func Report(ctx context.Context, dir string) (result.Summary, error) {
+	return revise(ctx, dir, nil, true)
+}
+
+// revise analyses a folder again, with some more edits. It writes a report if there was one, or if one is wanted.
+func revise(ctx context.Context, dir string, changes []result.Edit, wantsReport bool,
+) (summary result.Summary, err error) {
+	if err := folder.Restore(ctx, dir); err != nil {
+		return summary, err
+	}
 	if dir, err = resultFolder(dir); err != nil {
 		return summary, err
 	}
@@ -40,17 +50,31 @@ func Report(ctx context.Context, dir string) (summary result.Summary, err error)
 	if err != nil {
 		return summary, err
 	}
+	journal, err := edits.Read(dir, edits.SubjectOf(origin, summary.Input))
+	if err != nil {
+		return summary, err
+	}
+	firstNew, err := appendEdits(journal, dir, summary, changes)
+	if err != nil {
+		return summary, err
+	}
+	if err := journal.WriteTo(draft); err != nil {
+		return summary, folder.Explain(err)
+	}
 	original := store.OpenOriginal(dir, summary.Input)
 	defer original.Close()
 	if summary.SchemaVersion == 1 {
 		markers, _ := markersOf(original.Annotations(), summary) // the warnings are those of the run
 		summary.Events = append(summary.Events, markers...)
 	}
-	overview, err := analyseStored(ctx, dir, draft, &summary)
+	overview, err := analyseStored(ctx, dir, draft, &summary, journal.Steps())
 	if err != nil {
 		return summary, err
 	}
-	summary.Settings.Report = true
+	if err := checkFit(dir, summary.Review, firstNew); err != nil {
+		return summary, err
+	}
+	summary.Settings.Report = summary.Settings.Report || wantsReport
 	if err := conclude(ctx, draft, &summary, overview, original); err != nil {
 		return summary, folder.Explain(err)
 	}
@@ -109,7 +133,7 @@ func (a *analyser) finish(s *result.Summary, beatless []store.Beatless) (*analys
 }
 
 // analyseStored analyses the results in dir, writes the labelled beats to a draft, and completes the summary.
-func analyseStored(ctx context.Context, dir string, draft *folder.Draft, s *result.Summary,
+func analyseStored(ctx context.Context, dir string, draft *folder.Draft, s *result.Summary, steps []edits.Step,
 ) (*analysis.Overview, error) {
 	stored, err := store.Open(dir, *s)
 	if err != nil {
@@ -123,9 +147,10 @@ func analyseStored(ctx context.Context, dir string, draft *folder.Draft, s *resu
 	labelled := store.NewLabelWriter(draft, s)
 	var overview *analysis.Overview
 	if s.SchemaVersion == 1 {
-		overview, err = upgrade(ctx, stored, draft, s, labelled, beatless)
+		overview, err = upgrade(ctx, stored, draft, s, labelled, beatless, steps)
 	} else {
 		a := newAnalyser(*s, labels.Fitted(), nil, outputs{labelled: labelled.Write})
+		a.Follow(steps)
 		if err = stored.Replay(ctx, store.Detected, a.Add); err == nil {
 			overview, err = a.finish(s, beatless)
 		}
@@ -133,16 +158,17 @@ func analyseStored(ctx context.Context, dir string, draft *folder.Draft, s *resu
 	if err != nil {
 		return nil, err
 	}
-	return overview, labelled.Close(ctx)
+	return overview, folder.Explain(labelled.Close(ctx))
 }
 
 // upgrade analyses results of schema 1. It describes their beats from the cleaned leads, as cleaning
 // now does, and adds the tables that they lack.
 func upgrade(ctx context.Context, stored *store.Results, draft *folder.Draft, s *result.Summary,
-	labelled *store.Writer, beatless []store.Beatless,
+	labelled *store.Writer, beatless []store.Beatless, steps []edits.Step,
 ) (*analysis.Overview, error) {
 	detections := store.NewDetectionWriter(draft, s)
 	a := newAnalyser(*s, labels.Fitted(), nil, outputs{detected: detections.Write, labelled: labelled.Write})
+	a.Follow(steps)
 	signal := describe.Signal{RateHz: s.Input.RateHz}
 	var measurer describe.Measurer
 	err := stored.Replay(ctx, store.Detected, func(chunk *store.Chunk) error {

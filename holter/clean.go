@@ -86,6 +86,7 @@ func (j *job) run(ctx context.Context, out outputs) (*analysis.Overview, error) 
 		out.detected = m.Detected
 	}
 	a := newAnalyser(j.summary, j.options.model(), j.options.FinalBeats, out)
+	a.Follow(j.edits)
 	found, err := j.clean(ctx, j.config, func(chunk *store.Chunk, conditionedUV [][]float32) error {
 		doneS := float64(chunk.Samples.End) / j.config.RateHz
 		if err := a.comparer.Add(chunk); err != nil {

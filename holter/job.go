@@ -16,6 +16,7 @@ import (
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/input"
 	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/store/edits"
 )
 
 // job is a run whose options have been checked against the recording.
@@ -25,6 +26,8 @@ type job struct {
 	reader  *input.LeadReader
 	config  clean.Config
 	summary result.Summary
+	// edits are those that the user made of earlier results in the same folder.
+	edits []edits.Step
 	// warnings are the run's own, and beatless is what its cleaning found.
 	warnings []string
 	beatless []store.Beatless

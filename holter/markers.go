@@ -25,7 +25,8 @@ const (
 
 // markersOf returns the notes and button presses of an input that lie in the span of its results.
 // Labels of beats and rhythms are no markers, and nor are the stages of an exercise test.
-func markersOf(annotations iter.Seq2[input.Annotation, error], s result.Summary) (markers []result.Event, warnings []string) {
+func markersOf(annotations iter.Seq2[input.Annotation, error], s result.Summary,
+) (markers []result.Event, warnings []string) {
 	span := store.SpanOf(s)
 	repeats := map[string]int{}
 	beatSymbols, omitted := 0, 0

@@ -10,6 +10,7 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/store/edits"
 	"github.com/holter-ica/holter/internal/store/folder"
 )
 
@@ -25,7 +26,8 @@ func CleanFile(ctx context.Context, path, outDir string, opt Options) (result.Su
 
 // Save cleans the recording and writes the results to dir, whose base name becomes the record's
 // name in them. The folder appears whole or not at all. It replaces earlier results there, but never
-// a folder that holter did not write.
+// a folder that holter did not write. The user's edits of those are applied again, and the summary's
+// Review lists any that no longer fit.
 func (r *Recording) Save(ctx context.Context, dir string, opt Options) (summary result.Summary, err error) {
 	j, err := r.plan(opt)
 	if err != nil {
@@ -49,6 +51,14 @@ func (r *Recording) Save(ctx context.Context, dir string, opt Options) (summary 
 
 	j.summary.Input.Name = filepath.Base(dir)
 	j.summary.Input.AbsolutePath = origin.Input
+	journal, err := edits.Read(dir, edits.SubjectOf(origin, j.summary.Input))
+	if err != nil {
+		return summary, err
+	}
+	if err := journal.WriteTo(draft); err != nil {
+		return summary, err
+	}
+	j.edits = journal.Steps()
 	if err := j.save(ctx, draft); err != nil {
 		return j.summary, err
 	}

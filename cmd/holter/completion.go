@@ -13,6 +13,7 @@ import (
 // choices has the words that some flags take. Any other value is completed as a file's name.
 var choices = map[string]string{
 	"format": "parquet edf wfdb", "mains": "auto 50 60 off", "unit": "uV mV V auto",
+	"label":  "N S V Q paced artifact",
 	"method": strings.NewReplacer(",", "", " or", "").Replace(methodNames), "protocol": "bruce modified-bruce",
 }
 

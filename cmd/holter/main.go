@@ -90,7 +90,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 			"A time is seconds or H:MM:SS from the recording's start.",
 		Commands: []*cli.Command{
 			cleanCommand(), infoCommand(), convertCommand(), exerciseCommand(), reportCommand(), viewCommand(),
-			submitCommand(), statusCommand(), benchCommand(), simulateCommand(), fitCommand(),
+			editCommand(), submitCommand(), statusCommand(), benchCommand(), simulateCommand(), fitCommand(),
 			completionCommand(),
 		},
 		Writer:                    stdout,

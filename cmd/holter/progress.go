@@ -23,15 +23,16 @@ import (
 
 // event is a line of the --json output.
 type event struct {
-	Type    string               `json:"type"`
-	Input   string               `json:"input,omitempty"`
-	Folder  string               `json:"folder,omitempty"`
-	Error   string               `json:"error,omitempty"`
-	Summary *result.Summary      `json:"summary,omitempty"`
-	Share   float64              `json:"share,omitempty"`
-	LeftS   float64              `json:"left_s,omitempty"`
-	Counts  map[batch.Status]int `json:"counts,omitempty"`
-	Index   string               `json:"index,omitempty"`
+	Type     string               `json:"type"`
+	Input    string               `json:"input,omitempty"`
+	Folder   string               `json:"folder,omitempty"`
+	Error    string               `json:"error,omitempty"`
+	Replaced string               `json:"replaced,omitempty"`
+	Summary  *result.Summary      `json:"summary,omitempty"`
+	Share    float64              `json:"share,omitempty"`
+	LeftS    float64              `json:"left_s,omitempty"`
+	Counts   map[batch.Status]int `json:"counts,omitempty"`
+	Index    string               `json:"index,omitempty"`
 }
 
 // runLog shows a run: as a bar on a terminal, as plain lines in a log, or as JSON events.
@@ -113,6 +114,11 @@ func (l *runLog) finished(o batch.Outcome) {
 		for _, warning := range o.Summary.Warnings {
 			printProblem(l.stderr, "warning: "+o.Path+": "+warning)
 		}
+		if e.Replaced = o.Replaced; o.Replaced != "" {
+			printProblem(l.stderr, fmt.Sprintf("warning: %s: these results replace %s; to keep both, give each "+
+				"its own --out", o.Folder, o.Replaced))
+		}
+		warnOfMisfits(l.stderr, o.Folder, o.Summary.Review)
 	}
 	count := fmt.Sprintf("[%d/%d]", l.counts[batch.Done]+l.counts[batch.Skipped]+l.counts[batch.Failed], l.total)
 	switch t := o.Summary.Totals; {

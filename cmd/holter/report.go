@@ -45,6 +45,7 @@ func reportAgain(c *cli.Context) error {
 		}
 		outDirs[filepath.Join(dir, "..")] = true
 		printSummary(c.App.Writer, summary, dir)
+		warnOfMisfits(c.App.ErrWriter, dir, summary.Review)
 	}
 	for _, outDir := range slices.Sorted(maps.Keys(outDirs)) {
 		if err := batch.RefreshIndex(c.Context, outDir); err != nil {

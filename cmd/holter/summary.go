@@ -57,6 +57,9 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 		deviation("depression", e.LargestDepression)
 		deviation("elevation", (*result.Depression)(e.LargestElevation))
 	}
+	if review := describeReview(s.Review); review != "" {
+		line("review", review)
+	}
 	line("files", dir)
 	if s.Settings.Report {
 		line("report", filepath.Join(dir, store.ReportFile))

@@ -122,6 +122,8 @@ type Beat struct {
 	Paced bool
 	// Rhythm is the rhythm that the beat belongs to. It is empty where the label is provisional.
 	Rhythm BeatRhythm
+	// Edited is set if the user added the beat or gave it its label.
+	Edited bool
 }
 
 // BeatRhythm names a rhythm.

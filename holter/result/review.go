@@ -2,12 +2,13 @@ package result
 
 // Review is the outcome of the user's edits. Every other figure of a summary already follows them.
 type Review struct {
-	// Edits counts those in force: not undone, and not Unfit.
+	// Edits counts those in force: not undone, withdrawn or replaced, and fitting at least in part.
 	Edits int `json:"edits"`
 	// Relabelled counts the beats whose label differs from the one that analysis gave.
 	Relabelled int `json:"beats_relabelled"`
 	Added      int `json:"beats_added"`
-	Deleted    int `json:"beats_deleted"`
+	// Deleted includes the beats marked as artifact, and those in a span of it.
+	Deleted int `json:"beats_deleted"`
 	// ArtifactS is the time marked as artifact, and Artifact has its spans in order. They count as unreadable.
 	ArtifactS float64 `json:"artifact_s"`
 	Artifact  []Span  `json:"artifact,omitempty"`
@@ -16,7 +17,7 @@ type Review struct {
 	// Strips are those that the user added to the report, in order of time.
 	Strips     []Strip `json:"strips,omitempty"`
 	Conclusion string  `json:"conclusion,omitempty"`
-	// Unfit has the edits that find nothing to act on, as may happen after a new run. They are kept.
+	// Unfit has the edits that miss some or all of what they name, as may happen after a new run. They are kept.
 	Unfit []UnfitEdit `json:"unfit,omitempty"`
 	// Reviewed is set if the user has marked the review as finished.
 	Reviewed bool `json:"reviewed"`

@@ -1,9 +1,9 @@
 // Package analysis turns what cleaning leaves into what a Holter report says: labels, events, rates
 // and heart rate variability.
 //
-// It is a function of the chunks and the beatless spans alone. A run feeds it as it cleans, and a
-// replay of stored results feeds it the same values again. Its memory does not grow with the
-// recording's length, but for the events and the hourly table that it returns.
+// It is a function of the chunks, the beatless spans and the user's edits alone. A run feeds it as it
+// cleans, and a replay of stored results feeds it the same values again. Its memory does not grow
+// with the recording's length, but for the edits, the events and the hourly table that it returns.
 package analysis
 
 import (
@@ -13,6 +13,7 @@ import (
 	"github.com/holter-ica/holter/internal/analysis/labels"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/store/edits"
 )
 
 // Overview has what the report draws of the whole recording, beside the figures of the summary.
@@ -29,6 +30,7 @@ type Analysis struct {
 	rateHz   float64
 	labelled func(*store.Chunk) error
 	segments segments
+	editor   *editor
 
 	totals      totals
 	hours       hours
@@ -58,7 +60,16 @@ func New(s result.Summary, model *labels.Model, labelled func(*store.Chunk) erro
 		overview: Overview{Trend: newTrend(leads, span)},
 	}
 	a.segments = segments{rateHz: a.rateHz, labeller: labels.New(model), labelled: a.tally}
+	a.editor = newEditor(s.Input, nil, a.tally)
 	return a
+}
+
+// Follow makes the analysis follow the user's edits. It must come before the first chunk.
+func (a *Analysis) Follow(steps []edits.Step) {
+	if len(steps) > 0 {
+		a.editor = newEditor(a.editor.input, steps, a.tally)
+		a.segments.labelled, a.segments.labeller.Overrule = a.editor.add, a.editor.overruleAF
+	}
 }
 
 // WithDefaults fills in the thresholds that are 0. The rates are those of the 2018 ACC/AHA/HRS guideline on
@@ -85,6 +96,7 @@ func (a *Analysis) tally(chunk *store.Chunk, verdicts []labels.Verdict) error {
 		a.totals.addWindow(window)
 		a.hours.addWindow(window)
 		a.overview.addWindow(window)
+		a.leaveOutArtifact(window)
 		for i := range window.Beats {
 			a.addBeat(&window.Beats[i], verdicts[i], window)
 		}
@@ -92,6 +104,19 @@ func (a *Analysis) tally(chunk *store.Chunk, verdicts []labels.Verdict) error {
 	}
 	a.measures.add(chunk, &a.variability.meter)
 	return a.labelled(chunk)
+}
+
+// leaveOutArtifact takes from the readable time what the user marked in part of a window.
+func (a *Analysis) leaveOutArtifact(window store.Window) {
+	whole := within(result.Span{StartS: window.StartS(), EndS: window.StartS() + result.WindowS}, a.hours.span)
+	for _, artifact := range reaching(a.editor.artifact, whole.StartS) {
+		part := within(artifact, whole)
+		if part.EndS <= part.StartS || !window.IsReadable() {
+			return
+		}
+		a.totals.ReadableS = max(0, a.totals.ReadableS-(part.EndS-part.StartS))
+		a.hours.leaveOut(part)
+	}
 }
 
 func (a *Analysis) addBeat(beat *store.Detection, verdict labels.Verdict, window store.Window) {
@@ -128,11 +153,23 @@ func (a *Analysis) Finish(s *result.Summary, beatless []store.Beatless) (*Overvi
 	if err := a.segments.flush(); err != nil {
 		return nil, err
 	}
+	if err := a.editor.flush(); err != nil {
+		return nil, err
+	}
+	beatless = a.editor.editBeatless(beatless)
 	s.Settings.Thresholds = WithDefaults(s.Settings.Thresholds)
 	s.Events = inOrder(append(a.episodes.finish(),
 		beatlessEvents(beatless, a.pauses.pauseS), a.pauses.events, a.blocked.events, a.measures.st.Finish(),
 		markersAmong(s.Events))...)
 	s.Totals = a.totals.finish(s.Totals.MainsHz, s.Events)
+	// A silence that is rejected was a lead that was off, and stays out of the readable time.
+	for _, e := range s.Events {
+		if e.Kind == result.Silence {
+			a.hours.leaveOut(spanOf(e))
+		}
+	}
+	s.Events = a.editor.reject(s.Events)
+	s.Review = a.editor.finish(store.SpanOf(*s))
 	s.Rhythm = result.Rhythm{
 		HeartRate:        a.all.figures(),
 		AFShare:          a.episodes.fibrillationShare(),

@@ -63,11 +63,11 @@ func (h *hour) addBeat(label result.Label) {
 	}
 }
 
-// leaveOut takes an event's time from the readable time.
-func (h *hours) leaveOut(e result.Event) {
+// leaveOut takes a span from the readable time.
+func (h *hours) leaveOut(s result.Span) {
 	for i := range h.rows {
 		row := &h.rows[i]
-		sharedS := max(0, min(e.EndS, row.EndS)-max(e.StartS, row.StartS))
+		sharedS := max(0, min(s.EndS, row.EndS)-max(s.StartS, row.StartS))
 		row.ReadableS = max(0, row.ReadableS-sharedS)
 	}
 }
@@ -76,8 +76,6 @@ func (h *hours) finish(events []result.Event) (rows []result.Hour) {
 	for _, e := range events {
 		if e.Kind == result.Pause {
 			h.at(e.StartS).Pauses++
-		} else if e.Kind == result.Silence {
-			h.leaveOut(e)
 		}
 	}
 	for _, row := range h.rows {

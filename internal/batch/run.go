@@ -37,7 +37,9 @@ type Outcome struct {
 	Status  Status
 	Folder  string
 	Summary result.Summary
-	Err     error
+	// Replaced describes the earlier results in the folder, if they were made in another way.
+	Replaced string
+	Err      error
 }
 
 // Run describes a batch. Its callbacks are never called concurrently.
@@ -184,13 +186,21 @@ func (r *Run) attempt(ctx context.Context, o *Outcome, opt holter.Options) (err 
 		return err
 	}
 	defer func() { err = cmp.Or(err, release()) }()
+	for _, name := range []string{o.plainName(), o.distinctName()} {
+		if err := folder.Restore(ctx, filepath.Join(r.OutDir, name)); err != nil {
+			return err
+		}
+	}
 	o.Folder = o.folderIn(r.OutDir)
 	if saved, err := recording.IsSaved(o.Folder, opt); err != nil || saved && !r.Force {
 		o.Status = Skipped
 		return err
 	}
 	o.Status = Done
-	o.Summary, err = recording.Save(ctx, o.Folder, opt)
+	earlier := earlierIn(o.Folder)
+	if o.Summary, err = recording.Save(ctx, o.Folder, opt); err == nil {
+		o.Replaced = earlier.unlike(o.Folder, o.Summary)
+	}
 	return err
 }
 

@@ -76,6 +76,7 @@ func (p *replay) read(start int64) error {
 		return err
 	}
 	if p.part == Labelled {
+		MaskArtifact(c.Windows, p.Review.Artifact)
 		c.LeadsUV = vec.ResizeRows(c.LeadsUV, len(p.Input.Leads), c.Samples.Len())
 		return p.leads.read(c.LeadsUV, start)
 	}

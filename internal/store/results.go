@@ -90,6 +90,7 @@ func (r *Results) FirstWindow() int64 { return r.WindowOf(r.Samples.Start) }
 func (r *Results) Windows(from, to int64) ([]result.Window, error) {
 	r.windows.moveTo(max(0, from-r.FirstWindow()) * int64(len(r.Input.Leads)))
 	rows, err := r.windows.appendWhile(nil, func(w *result.Window) bool { return w.Index < to })
+	MaskArtifact(rows, r.Review.Artifact)
 	return slices.DeleteFunc(rows, func(w result.Window) bool { return w.Index < from }), withRemedy(err)
 }
 
@@ -109,6 +110,15 @@ func (r *Results) Beats(from, to int64) ([]result.Beat, error) {
 	rows, err := r.beats.appendWhile(nil, func(b *Detection) bool { return b.Sample < to })
 	rows = slices.DeleteFunc(rows, func(b Detection) bool { return b.Sample < from })
 	return AppendBeats(nil, rows), withRemedy(err)
+}
+
+// VisitBeats hands over all labelled beats in order.
+func (r *Results) VisitBeats(visit func(*result.Beat)) error {
+	beats := r.schema.beats()
+	if _, err := os.Stat(filepath.Join(r.dir, beats.file)); err != nil {
+		return withRemedy(err)
+	}
+	return visitRows(r.dir, beats, func(d *Detection) { visit(&d.Beat) })
 }
 
 // AppendBeats appends the public part of some detections to dst.

@@ -88,6 +88,7 @@ func (s schema) beats() layout[Detection] {
 	return layout[row]{"beats.parquet", append(s.beatColumns(),
 		laterFlag("paced", func(r *row) *bool { return &r.Paced }),
 		rhythm,
+		laterFlag("edited", func(r *row) *bool { return &r.Edited }),
 	)}
 }
 

@@ -27,6 +27,9 @@ func (v Verdict) ApplyTo(beat *result.Beat) {
 
 // Labeller labels a recording, one stretch after another. It is not safe for concurrent use.
 type Labeller struct {
+	// Overrule, if not nil, may change which beats fibrillate, before the ectopic ones are labelled.
+	Overrule func([]Beat, []Verdict)
+
 	scorer     Scorer
 	verdicts   []Verdict
 	path       path
@@ -51,6 +54,9 @@ func (l *Labeller) Label(beats []Beat, from, to int) []Verdict {
 	clear(l.verdicts)
 	l.markPacing(beats, odds.Ventricular)
 	l.markFibrillation(beats, odds)
+	if l.Overrule != nil {
+		l.Overrule(beats, l.verdicts)
+	}
 	copy(l.verdicts, l.settled[len(l.settled)-from:])
 	l.markEctopy(odds, from)
 	ongoing := l.ongoing

@@ -26,7 +26,8 @@ type Draft struct {
 	lock              *lock
 	files             []*os.File
 	// kept has the size of each file that is taken over from the earlier results.
-	kept map[string]int64
+	kept    map[string]int64
+	carried []string
 }
 
 // Begin waits until no other run works on dir, and clears what an interrupted one left.
@@ -44,6 +45,18 @@ func Begin(ctx context.Context, dir string) (*Draft, error) {
 		return nil, errors.Join(Explain(err), d.lock.release())
 	}
 	return d, nil
+}
+
+// Restore brings back results that a run had moved aside when it was killed. If that run lives, it waits for it.
+func Restore(ctx context.Context, dir string) error {
+	if !exists(hidden(dir, "old")) {
+		return nil
+	}
+	d, err := Begin(ctx, dir)
+	if err != nil {
+		return err
+	}
+	return d.Close()
 }
 
 func hidden(dir, kind string) string {
@@ -78,6 +91,17 @@ func (d *Draft) Create(name string) (*os.File, error) {
 		d.files = append(d.files, file)
 	}
 	return file, err
+}
+
+// Carry writes the next version of a file that is the user's. It replaces the earlier one only as the draft is
+// published, and stays through any later draft that does not carry it.
+func (d *Draft) Carry(name string, content []byte) error {
+	file, err := d.Create(name)
+	if err == nil {
+		d.carried = append(d.carried, name)
+		_, err = file.Write(content)
+	}
+	return err
 }
 
 // KeepEarlier takes over the wanted files of the results that the draft will replace, and returns
@@ -124,14 +148,16 @@ func (d *Draft) Drop(file *os.File) error {
 
 // Publish puts the draft in place of any earlier results.
 func (d *Draft) Publish(o Origin) error {
-	m := mark{o, map[string]int64{}}
+	m := mark{o, map[string]int64{}, d.carried}
 	maps.Copy(m.Files, d.kept)
 	for _, file := range d.files {
 		info, err := file.Stat()
 		if err != nil {
 			return err
 		}
-		m.Files[info.Name()] = info.Size()
+		if !slices.Contains(d.carried, info.Name()) {
+			m.Files[info.Name()] = info.Size()
+		}
 	}
 	file, err := d.Create(markName)
 	if err == nil {
@@ -165,8 +191,10 @@ func (d *Draft) clearOld() error {
 		return os.Rename(d.old, d.final)
 	}
 	m, _ := readMark(d.old)
+	next, _ := readMark(d.final)
 	for _, entry := range entries {
-		if _, ours := m.Files[entry.Name()]; ours || entry.Name() == markName || err != nil {
+		_, ours := m.Files[entry.Name()]
+		if ours || entry.Name() == markName || slices.Contains(next.Carried, entry.Name()) || err != nil {
 			continue
 		}
 		target := filepath.Join(d.final, entry.Name())

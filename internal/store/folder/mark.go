@@ -18,6 +18,9 @@ type mark struct {
 	Origin
 	// Files has the size of each file that holter wrote.
 	Files map[string]int64 `json:"files"`
+	// Carried names the user's files of which holter wrote the next version. To an earlier release they are
+	// files like any other of the user's, which it keeps.
+	Carried []string `json:"carried,omitempty"`
 }
 
 // Origin says what results were made from.
@@ -91,6 +94,12 @@ func readMark(dir string) (m mark, ok bool) {
 func InputOf(dir string) (input string, isResult bool) {
 	m, ok := readMark(dir)
 	return m.Input, ok
+}
+
+// OriginIn returns the origin of a folder's results, which is zero if holter did not write it.
+func OriginIn(dir string) Origin {
+	m, _ := readMark(dir)
+	return m.Origin
 }
 
 // IsResult reports whether holter wrote a folder.
