@@ -25,6 +25,8 @@ const (
 	// heavyShare is the ventricular burden from which a cardiomyopathy becomes a concern. It serves for
 	// supraventricular beats too, and needs heavyBeats, since a short strip has no burden.
 	heavyShare, heavyBeats = 0.1, 100
+	// longQTcMs is where guidelines begin to speak of a risk of torsades de pointes.
+	longQTcMs = 500
 	// mostShare of the time in slow or fast rhythm is a concern, however mild each episode.
 	mostShare = 0.5
 	// leastReadable is the share below which the figures no longer stand for the whole recording.
@@ -35,6 +37,7 @@ const (
 const (
 	ventricularBurden = 100 + iota
 	supraventricularBurden
+	longQT
 	unfitEdits
 	truncatedFile
 	muchUnreadable
@@ -73,6 +76,10 @@ func Concerns(s result.Summary, groups []Group) (concerns []Concern) {
 			add(ventricularBurden+i, share, page.Share(share)+" "+origin+" beats")
 		}
 	}
+	// QT lags a rate that changes as fast as in an exercise test.
+	if i := s.Rhythm.Intervals; HasLongQT(i) && s.Exercise == nil {
+		add(longQT, i.QTc.Ms, fmt.Sprintf("QTc of %.0f ms", i.QTc.Ms))
+	}
 	if n := len(s.Review.Unfit); n > 0 {
 		add(unfitEdits, float64(n), page.Plural(n, "edit")+" no longer fitting")
 	}
@@ -92,6 +99,9 @@ func IsHeavy(e result.Ectopy, t result.Totals) bool {
 	return e.Beats >= heavyBeats && float64(e.Beats) >= heavyShare*float64(t.Beats)
 }
 
+// HasLongQT goes by the median QTc.
+func HasLongQT(i result.Intervals) bool { return i.QTc != nil && i.QTc.Ms >= longQTcMs }
+
 // IsMuchUnreadable reports whether so much is unreadable that the figures may mislead.
 func IsMuchUnreadable(t result.Totals) bool { return analysis.ReadableShare(t) < leastReadable }
 
@@ -101,7 +111,7 @@ func tellsOfTruncation(warning string) bool {
 }
 
 func describeST(name string, uv float64, lead string) string {
-	return fmt.Sprintf("%s of %.2f mV in %s", name, uv/1000, lead)
+	return fmt.Sprintf("%s of %s mV in %s", name, page.Millivolts(uv), lead)
 }
 
 func describeGroup(g Group) (text string, size float64) {

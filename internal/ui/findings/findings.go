@@ -154,7 +154,7 @@ func (f Finding) Detail() string {
 	case f.Kind == "marker":
 		return f.Text
 	case IsST(f.Kind):
-		parts = append(parts, fmt.Sprintf("%.2f\u00A0mV in %s", f.UV/1000, f.Lead))
+		parts = append(parts, page.Millivolts(f.UV)+"\u00A0mV in "+f.Lead)
 	case f.Kind == result.BlockedP:
 		parts = append(parts, page.Plural(f.Beats, "wave"))
 	case f.Beats > 0:

@@ -48,6 +48,9 @@ func Number(decimals int, x *float64) string {
 	return strings.Replace(strconv.FormatFloat(math.Round(*x*scale)/scale+0, 'f', decimals, 64), "-", "−", 1)
 }
 
+// Millivolts writes microvolts as millivolts, to the hundredth.
+func Millivolts(uv float64) string { return Number(2, new(uv/1000)) }
+
 // Count groups the digits of a number in threes, from 10,000 on.
 func Count(n int) string {
 	digits := strconv.Itoa(n)

@@ -49,10 +49,8 @@ type levelRow struct {
 
 type levelCell struct{ J60, Uncertainty, Below string }
 
-func millivolts(uv float64) string { return page.Number(2, new(uv/1000)) }
-
 // uncertaintyMV rounds up, so that no uncertainty reads as 0.
-func uncertaintyMV(uv float64) string { return millivolts(10 * math.Ceil(uv/10)) }
+func uncertaintyMV(uv float64) string { return page.Millivolts(10 * math.Ceil(uv/10)) }
 
 func (v *view) exercise() *testView {
 	t := &testView{Facts: v.testFacts(), Ectopy: v.testEctopy()}
@@ -139,11 +137,11 @@ func (v *view) levelTable(columns []column) levelTable {
 			var cell levelCell
 			var below []string
 			if l := c.Leads[lead]; !math.IsNaN(l.J60) {
-				cell.J60, cell.Uncertainty = millivolts(l.J60), uncertaintyMV(l.UncertaintyUV)
+				cell.J60, cell.Uncertainty = page.Millivolts(l.J60), uncertaintyMV(l.UncertaintyUV)
 				below = append(below, page.Number(1, new(l.SlopeUVPerS()/1000)))
 			}
 			if c.whole != nil && !math.IsNaN(c.whole.Leads[lead].J60) {
-				below = append(below, "("+millivolts(c.whole.Leads[lead].J60)+")")
+				below = append(below, "("+page.Millivolts(c.whole.Leads[lead].J60)+")")
 			}
 			cell.Below = strings.Join(below, " ")
 			row.Cells = append(row.Cells, cell)
@@ -163,14 +161,17 @@ func (v *view) testBeat(part exercise.Part, lead int) beatCell {
 	if rest := exercise.RestOf(v.Exercise.Stages); rest >= 0 && part.Phase != result.Rest {
 		cell.reference = test.MeanBeat(test.Stages[rest].Leads[lead])
 	}
-	cell.note = millivolts(l.J60)
+	cell.note = page.Millivolts(l.J60)
 	cell.marksS = []float64{waves.BeforeS + l.Marks.JS, waves.BeforeS + l.Marks.JS + 0.06}
 	return cell
 }
 
 // overview has all leads side by side: at rest, at the peak, and two minutes later or as late as there is.
 func (v *view) overview(columns []column) (figures []*page.Figure) {
-	const cellMM, fromS = 14.5, 0.14 // twelve leads fit a row, each from its P wave to its T wave
+	cellMM, fromS := 14.5, 0.14 // twelve leads fit a row, each from its P wave to its T wave
+	if len(v.Input.Leads) <= stripLeads {
+		cellMM, fromS = 22, 0
+	}
 	peak := exercise.PeakOf(v.Exercise.Stages)
 	for _, i := range slices.Compact([]int{exercise.RestOf(v.Exercise.Stages), peak, min(peak+2, len(columns)-1)}) {
 		if i < 0 || peak < 0 {

@@ -127,14 +127,16 @@ func (v *view) drawGrid(levels []chart) (figures []*page.Figure) {
 	return figures
 }
 
-// leadPlot is a third of the page wide. Only those of the last row label their times.
+// leadPlot is as narrow as a third of the page. Only those of the last row label their times.
 func (v *view) leadPlot(lead int, y page.Axis) page.Plot {
-	const perRow = 3
+	const heightMM = 25
+	perRow := min(3, len(v.Input.Leads))
+	plotMM, ticks := float64(widthMM/perRow), float64(12/perRow)
 	y.Title = shorten(v.Input.Leads[lead], 12) + " (mV)"
 	if lead < len(v.Input.Leads)-perRow {
-		return page.NewPlot("ST level", widthMM/perRow, chartMM, v.timeAxis(4, false), y)
+		return page.NewPlot("ST level", plotMM, heightMM, v.timeAxis(ticks, false), y)
 	}
-	return page.NewPlot("ST level", widthMM/perRow, chartMM+axisMM, v.timeAxis(4, true), y)
+	return page.NewPlot("ST level", plotMM, heightMM+axisMM, v.timeAxis(ticks, true), y)
 }
 
 // measuresView has the trends of the stored measurements.

@@ -110,7 +110,7 @@ func (v *view) ectopyFacts(e result.Ectopy, runs result.EventKind) []fact {
 			fact{Name: "Fastest run", Value: rate(fast), Detail: beats(fast) + ", " + v.at(fast.StartS)})
 	}
 	if runs == result.VentricularRun {
-		facts = v.appendIfFound(facts, result.Bigeminy, result.Trigeminy)
+		facts = v.appendIfFound(facts, result.Oscillation, result.Bigeminy, result.Trigeminy)
 	}
 	return facts
 }
@@ -136,7 +136,7 @@ func (v *view) pauseFacts() []fact {
 	if i := r.LongestInterval; i != nil {
 		longest.Value, longest.Detail = withUnit(2, new(i.EndS-i.StartS), "s"), v.at(i.StartS)
 	}
-	return v.appendIfFound([]fact{pauses, longest}, result.Silence, result.Oscillation)
+	return v.appendIfFound([]fact{pauses, longest}, result.Silence)
 }
 
 func (v *view) fibrillationFacts() []fact {
@@ -182,7 +182,7 @@ func (v *view) stFacts() (facts []fact) {
 		facts = append(facts, f)
 		if g := v.group(kind); g != nil {
 			facts = append(facts, fact{
-				Name: "Largest", Value: millivolts(g[0].UV) + "\u00A0mV",
+				Name: "Largest", Value: page.Millivolts(g[0].UV) + "\u00A0mV",
 				Detail: fmt.Sprintf("in %s, %s", g[0].Lead, v.at(g[0].PeakS)),
 			})
 		}
@@ -200,11 +200,10 @@ func (v *view) stFacts() (facts []fact) {
 }
 
 func (v *view) intervalFacts() []fact {
-	const longMs = 500 // from here on, guidelines speak of a risk of torsades de pointes
 	i := v.Rhythm.Intervals
-	qtc := fact{Name: "QTc", Value: dash, Detail: "no clear T wave of normal beats"}
+	qtc := fact{Name: "QTc", Value: dash, Detail: "no clear normal T wave"}
 	if i.QTc != nil {
-		qtc = fact{qtc.Name, milliseconds(i.QTc), "Fridericia; QT " + milliseconds(i.QT), i.QTc.Ms >= longMs}
+		qtc = fact{qtc.Name, milliseconds(i.QTc), "Fridericia; QT " + milliseconds(i.QT), findings.HasLongQT(i)}
 	}
 	sdnn := fact{Name: "SDNN", Value: dash, Detail: WhyNoHRV(v.Rhythm)}
 	if h := v.Rhythm.Variability; h != nil {

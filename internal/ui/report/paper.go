@@ -19,12 +19,15 @@ const (
 	stripS      = float64(widthMM-stripLeftMM) / page.MMPerS
 	stripLeads  = 3
 	// A trace is cut off this far from its baseline.
-	tallestMM = 30
+	tallestMM = 40
 )
 
-// line is one line of a strip. Original has the leads that cleaning changed, and is nil if there are none. It
-// is a figure of its own, so that a page may end between the two.
-type line struct{ Cleaned, Original *page.Figure }
+// line is one line of a strip. Originals has a figure for each lead that cleaning changed, so that a page may
+// end between them.
+type line struct {
+	Cleaned   *page.Figure
+	Originals []*page.Figure
+}
 
 // excerpt is the signal of a strip, with a row for every lead.
 type excerpt struct {
@@ -105,26 +108,48 @@ func (v *view) draw(s *strip, e *excerpt) error {
 		part := base.Between(from, min(from+int64(samples), int64(len(e.cleaned[0]))))
 		l := line{Cleaned: v.drawLeads(s.Title, "cleaned", leads, e.cleaned, part)}
 		v.annotate(l.Cleaned, lineS, e.beats, s.event)
-		changed := slices.DeleteFunc(slices.Clone(leads), func(lead int) bool { return !v.wasChanged(e, lead, part) })
-		if len(changed) > 0 && v.OriginalNote == "" {
-			l.Original = v.drawLeads(s.Title+", before cleaning", "original", changed, e.original, part)
-			l.Original.Label(widthMM-1, 3.2, "end halo", "before cleaning, from "+v.Clock.At(lineS))
+		for _, lead := range leads {
+			if v.OriginalNote == "" && (s.isAlone || v.wasChanged(e, lead, part)) {
+				f := v.drawLeads(s.Title+", before cleaning", "original", []int{lead}, e.original, part)
+				f.Label(widthMM-1, 3.2, "end halo", "before cleaning, from "+v.Clock.At(lineS))
+				l.Originals = append(l.Originals, f)
+			}
 		}
 		s.Lines = append(s.Lines, l)
 	}
 	return nil
 }
 
-// wasChanged reports whether cleaning did more to a part of a lead than take out drift and hum.
+// wasChanged reports whether cleaning did more to a part of a lead than take out drift and hum, and enough to see.
 func (v *view) wasChanged(e *excerpt, lead int, part base.Span) bool {
-	first, last := v.in.Results.WindowOf(e.first+part.Start), v.in.Results.WindowOf(e.first+part.End-1)
-	for _, w := range e.windows {
-		if w.Lead == lead && first <= w.Index && w.Index <= last && w.Route != result.RouteNone {
+	removed := make([]float32, part.Len())
+	for i := range removed {
+		original, cleaned := e.original[lead][part.Start+int64(i)], e.cleaned[lead][part.Start+int64(i)]
+		if vec.IsNaN(original) != vec.IsNaN(cleaned) {
 			return true
+		} else if !vec.IsNaN(original) {
+			removed[i] = original - cleaned
 		}
 	}
-	for i := part.Start; i < part.End; i++ {
-		if vec.IsNaN(e.cleaned[lead][i]) != vec.IsNaN(e.original[lead][i]) {
+	first, last := v.in.Results.WindowOf(e.first+part.Start), v.in.Results.WindowOf(e.first+part.End-1)
+	wasCleaned := slices.ContainsFunc(e.windows, func(w result.Window) bool {
+		return w.Lead == lead && first <= w.Index && w.Index <= last && w.Route != result.RouteNone
+	})
+	return wasCleaned && isVisible(removed, v.Input.RateHz)
+}
+
+// isVisible reports whether a signal anywhere leaves its own drift by about the width of a printed line.
+func isVisible(uv []float32, rateHz float64) bool {
+	const lineUV, driftS = 40, 0.25
+	reach := int(driftS * rateHz)
+	sums := make([]float64, len(uv)+1)
+	for i, x := range uv {
+		sums[i+1] = sums[i] + float64(x)
+	}
+	for i, x := range uv {
+		// A span that is even about the sample follows a slope up to the ends.
+		side := min(reach, i, len(uv)-1-i)
+		if drift := (sums[i+side+1] - sums[i-side]) / float64(2*side+1); math.Abs(float64(x)-drift) > lineUV {
 			return true
 		}
 	}

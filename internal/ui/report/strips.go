@@ -82,7 +82,10 @@ func (v *view) chooseStrips() {
 		title := fmt.Sprintf("Changed most: %.0f µV RMS removed from %s", w.RemovedRMSUV, name)
 		s := stripAround(title, (float64(w.Index)+0.5)*result.WindowS, 1)
 		s.lead, s.isAlone = name, true
-		v.Strips = append(v.Strips, s)
+		// With few leads, another strip of that moment has shown this one.
+		if len(v.Input.Leads) > stripLeads || v.stripAt(s.startS+stripS/2) < 0 {
+			v.Strips = append(v.Strips, s)
+		}
 	}
 	if len(v.Strips) == 0 {
 		v.Strips = []strip{stripAround("The middle of the recording", (v.Settings.FromS+v.Settings.ToS)/2, 1)}
@@ -135,14 +138,17 @@ func (v *view) addEvent(f findings.Finding, isForemost bool) {
 	v.Strips = append(v.Strips, strips...)
 }
 
+// stripAt returns the first strip that shows a moment well away from its ends, or -1.
+func (v *view) stripAt(atS float64) int {
+	return slices.IndexFunc(v.Strips, func(s strip) bool {
+		return s.startS+contextS < atS && atS < s.startS+float64(s.lines)*stripS-contextS
+	})
+}
+
 func (v *view) addExtremes() {
 	// In a short recording, these strips would repeat one another.
 	addIfNew := func(title string, centreS float64) {
-		const nearS = 2
-		i := slices.IndexFunc(v.Strips, func(s strip) bool {
-			return s.startS+stripS/2-nearS < centreS && centreS < s.startS+(float64(s.lines)-0.5)*stripS+nearS
-		})
-		if i >= len(v.Review.Strips) {
+		if i := v.stripAt(centreS); i >= len(v.Review.Strips) {
 			v.Strips[i].Title += "; " + title
 		} else {
 			v.Strips = append(v.Strips, stripAround(findings.Capital(title), centreS, 1))
@@ -154,7 +160,9 @@ func (v *view) addExtremes() {
 	if i := r.LongestInterval; i != nil && r.LongestPause == nil && i.EndS-i.StartS >= notableS {
 		addIfNew("longest interval: "+page.Duration(i.EndS-i.StartS), (i.StartS+i.EndS)/2)
 	}
-	if r.Lowest != nil {
+	if e := v.Exercise; e != nil && e.Peak != nil {
+		addIfNew(fmt.Sprintf("peak rate: %.0f bpm", e.Peak.BPM), e.Peak.AtS)
+	} else if r.Lowest != nil {
 		addIfNew(fmt.Sprintf("lowest rate: %.0f bpm", r.Lowest.BPM), r.Lowest.AtS)
 		addIfNew(fmt.Sprintf("highest rate: %.0f bpm", r.Highest.BPM), r.Highest.AtS)
 	}

@@ -51,13 +51,17 @@ func TestTheReviewersStripsComeFirstAndKeepTheirCaption(t *testing.T) {
 func TestTheOriginalIsDrawnOnlyWhereCleaningChangedIt(t *testing.T) {
 	v := readableDay()
 	v.in.Results = &store.Results{Summary: v.Summary}
-	e := &excerpt{cleaned: vec.ResizeRows(nil, 3, 7000), original: vec.ResizeRows(nil, 3, 7000)}
+	e := &excerpt{cleaned: vec.ResizeRows(nil, 4, 7000), original: vec.ResizeRows(nil, 4, 7000)}
 	e.windows = []result.Window{
 		{Lead: 0, Route: result.RouteNone}, {Lead: 1, Route: result.RouteICA}, {Lead: 2, Route: result.RouteNone},
-		{Index: 2, Lead: 0, Route: result.RouteSWT},
+		{Index: 2, Lead: 0, Route: result.RouteSWT}, {Lead: 3, Route: result.RouteSWT},
+	}
+	for i := range 7000 {
+		hum, drift := 100*float32(i/10%2), float32(i)/10
+		e.original[0][i], e.original[1][i], e.original[3][i] = hum, hum, drift
 	}
 	e.cleaned[2][10] = vec.NaN()
-	for lead, want := range []bool{false, true, true} {
+	for lead, want := range []bool{false, true, true, false} {
 		if v.wasChanged(e, lead, base.Between(0, 7000)) != want {
 			t.Errorf("lead %d is not %v", lead, want)
 		}

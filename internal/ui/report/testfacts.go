@@ -124,7 +124,7 @@ func (v *view) deviationFact(name string, d *result.Depression) fact {
 		return fact{Name: name, Value: "none", Detail: "in the leads that could be measured"}
 	}
 	detail := fmt.Sprintf("±%s; %s at %s; %s", uncertaintyMV(d.UncertaintyUV), d.Lead, v.Clock.At(d.AtS), slope(d))
-	return fact{name, millivolts(d.UV) + " mV", detail, d.UV >= exercise.AbnormalUV}
+	return fact{name, page.Millivolts(d.UV) + " mV", detail, d.UV >= exercise.AbnormalUV}
 }
 
 func slope(d *result.Depression) string {
