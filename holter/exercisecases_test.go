@@ -3,6 +3,7 @@ package holter
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -41,7 +42,22 @@ func TestAnElevationAtRestThatFadesIsNoDepression(t *testing.T) {
 	}
 }
 
-// The ST level never changes here, so whatever is measured is the steps.
+// checkNoFalseST takes a test whose ST level never changes, so that whatever is measured is the steps.
+func checkNoFalseST(t *testing.T, given stress.Record) {
+	test, summary := runTest(t, given, bruce)
+	var outside, numbers float64
+	for _, part := range slices.Concat(test.Stages, test.Ends, test.Bins) {
+		for lead, l := range part.Leads {
+			numbers += count(part.Phase == result.Exertion && !math.IsNaN(l.J60))
+			outside += count(math.Abs(l.J60-test.RestLevel(lead)) > 25+3*l.UncertaintyUV)
+		}
+	}
+	t.Log("levels given in exercise:", numbers)
+	atMost(t, "levels further off than 25 uV and three uncertainties", outside, 0)
+	e := summary.Exercise
+	atMost(t, "largest deviation, uV", max(e.LargestDepression.UV, e.LargestElevation.UV), 99)
+}
+
 func TestTreadmillWithStepsInTimeWithTheHeart(t *testing.T) {
 	for seed, c := range []struct{ ratio, snrDB float64 }{
 		{0.95, 0}, {0.99, 0}, {1, 0}, {1, 6}, {1.002, 0}, {0.999, 6}, {1, 12}, {1.05, 0},
@@ -55,19 +71,52 @@ func TestTreadmillWithStepsInTimeWithTheHeart(t *testing.T) {
 					s.StepRate = append(s.StepRate, simulate.Point{AtS: p.AtS, Value: c.ratio * p.Value})
 				}
 			})
-			test, summary := runTest(t, given, bruce)
-			var outside, numbers float64
-			for _, part := range slices.Concat(test.Stages, test.Ends, test.Bins) {
-				for lead, l := range part.Leads {
-					numbers += count(part.Phase == result.Exertion && !math.IsNaN(l.J60))
-					outside += count(math.Abs(l.J60-test.RestLevel(lead)) > 25+3*l.UncertaintyUV)
-				}
-			}
-			t.Log("levels given in exercise:", numbers)
-			atMost(t, "levels further off than 25 uV and three uncertainties", outside, 0)
-			e := summary.Exercise
-			atMost(t, "largest deviation, uV", max(e.LargestDepression.UV, e.LargestElevation.UV), 99)
+			checkNoFalseST(t, given)
 		})
+	}
+}
+
+// addJolts adds to each lead a bump at every step of the exercise, and no other noise. The bumps grow with the pace.
+func addJolts(r stress.Record, beats []stress.Mark, stepsPerBeat, sizeUV float64, seed int) {
+	const startS, stopS, swayS, forceShare = 120, 840, 0.02, 0.25
+	random := rand.New(rand.NewPCG(uint64(seed), 0))
+	for _, x := range r.Leads {
+		sign, widthS := float64(1-2*random.IntN(2)), 0.03+0.04*random.Float64()
+		for phase := random.Float64(); int(phase)+1 < len(beats); phase += 1 / stepsPerBeat {
+			last, next := float64(beats[int(phase)].Sample), float64(beats[int(phase)+1].Sample)
+			atS := (last+math.Mod(phase, 1)*(next-last))/r.RateHz + swayS*random.NormFloat64()
+			pace := 0.4 + 0.6*(atS-startS)/(stopS-startS)
+			uv := sign * sizeUV * pace * (1 + forceShare*random.NormFloat64())
+			for i := r.At(atS - 4*widthS); atS > startS && atS < stopS && i < r.At(atS+4*widthS); i++ {
+				x[i] += float32(uv * math.Exp(-0.5*math.Pow((float64(i)/r.RateHz-atS)/widthS, 2)))
+			}
+		}
+	}
+}
+
+// Even jolts leave little noise behind once the average beat has taken them in.
+func TestTreadmillWithEvenJolts(t *testing.T) {
+	for seed, c := range []struct{ ratio, sizeUV float64 }{
+		{0.95, 500}, {0.998, 150}, {0.9995, 300}, {1, 150}, {1, 300}, {1, 500}, {1.001, 300}, {1.05, 500},
+	} {
+		t.Run(fmt.Sprintf("%+v", c), func(t *testing.T) {
+			t.Parallel()
+			given, truth := treadmill(func(s *simulate.Config) {
+				s.Leads, s.STShiftUV, s.Moving = []string{"II", "V5"}, nil, 0
+				s.Seed, s.EctopicShare, s.DurationS = uint64(seed), 0, 910
+			})
+			addJolts(given, truth.Beats(), c.ratio, c.sizeUV, seed)
+			checkNoFalseST(t, given)
+		})
+	}
+}
+
+// The second lead of this test is a little noisy until long after the exercise, when most of its depression is gone.
+func TestARealDepressionIsNotTakenForSteps(t *testing.T) {
+	t.Parallel()
+	test, _ := runTest(t, fixture.Must(stress.Load(fixture.Glob(t, "stdb/301.hea")[0], 0, 0)), Exercise{})
+	for lead, l := range test.Ends[1].Leads {
+		atMost(t, fmt.Sprint("ST level late in the exercise, uV, in lead ", lead), l.J60, -200)
 	}
 }
 

@@ -250,9 +250,13 @@ func (t *Test) uncertaintyUV(p *Part, lead int) float64 {
 
 // finishParts turns the sums into figures.
 func (t *Test) finishParts() {
+	recovery := len(t.Bins)
+	if peak := PeakOf(t.stages); peak >= 0 {
+		recovery = t.survey.binAt(t.stages[peak].EndS-BinS/2) + 1
+	}
 	lockedUV := make([][]float64, len(t.shifts))
 	for lead := range lockedUV {
-		var course leadCourse
+		course := leadCourse{recovery: recovery}
 		for i, bin := range t.Bins {
 			l := bin.Leads[lead]
 			level := estimate{math.NaN(), t.uncertaintyUV(&t.Bins[i], lead)}
