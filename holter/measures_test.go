@@ -82,6 +82,34 @@ func TestSTEpisodesInHealthyPeopleAndUnderMotion(t *testing.T) {
 	}
 }
 
+// Turning over turns the heart against the electrodes within seconds, so that each lead takes in some of the other.
+func TestSTEpisodesAreNotMadeByPosture(t *testing.T) {
+	t.Parallel()
+	var sure, doubtful int
+	for _, path := range slices.Concat(fixture.Glob(t, "nsrdb/*.hea"), fixture.Glob(t, "qtdb/sel4?.hea")) {
+		const turnRadians, turnS = 1.0, 4
+		r := fixture.Must(stress.Load(path, 0, 900))
+		for i := r.At(400); i < r.At(700); i++ {
+			atS := float64(i) / r.RateHz
+			sin, cos := math.Sincos(turnRadians * min(1, (atS-400)/turnS, (700-atS)/turnS))
+			a, b := float64(r.Leads[0][i]), float64(r.Leads[1][i])
+			r.Leads[0][i], r.Leads[1][i] = float32(cos*a-sin*b), float32(sin*a+cos*b)
+		}
+		s, d := stEpisodes(t, r)
+		sure, doubtful = sure+len(s), doubtful+len(d)
+	}
+	atMost(t, "sure episodes", float64(sure), 0)
+	atLeast(t, "doubtful ones, which show that the level did move", float64(doubtful), 1)
+}
+
+// In this record of MIT-BIH, a bundle branch block comes and goes with the rate.
+func TestSTEpisodesAreNotMadeByConduction(t *testing.T) {
+	t.Parallel()
+	sure, doubtful := stEpisodes(t, fixture.Must(stress.Load(fixture.Glob(t, "hard/212.hea")[0], 0, 0)))
+	atMost(t, "sure episodes", float64(len(sure)), 0)
+	atLeast(t, "doubtful ones, which show that the level did move", float64(len(doubtful)), 1)
+}
+
 func TestMeasurementsOfAKnownHeart(t *testing.T) {
 	t.Parallel()
 	r, _, err := stress.Simulate(simulate.Config{

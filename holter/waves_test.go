@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -115,13 +116,13 @@ func (d differences) check(t *testing.T, name string, meanMs, deviationMs float6
 	}
 }
 
-// The constants were fitted to the first record in order of name, the third, and so on. QRS limits are scored
-// by beat in all records, and the intervals by record in the others.
+// The constants were fitted to the first record in order of name, the third, and so on. The others are scored:
+// QRS limits by beat, and the intervals by record. QRS limits must hold in all records too.
 func TestWaveLimitsAgreeWithCardiologists(t *testing.T) {
 	for database, suffixes := range map[string][]string{"ludb": {".ii", ".v2", ".v5"}, "qtdb": {".q1c"}} {
 		t.Run(database, func(t *testing.T) {
 			t.Parallel()
-			var onsets, ends, qt, pr differences
+			var onsets, ends, otherOnsets, otherEnds, qt, pr differences
 			for i, path := range fixture.Glob(t, database+"/*.hea") {
 				var marked []markedBeat
 				for _, suffix := range suffixes {
@@ -134,6 +135,10 @@ func TestWaveLimitsAgreeWithCardiologists(t *testing.T) {
 						want := widestLimitsMs(marked, b.Sample, r.RateHz)
 						onsets.add(float64(b.QRSOnsetMs), want[qrsOnset])
 						ends.add(float64(b.QRSEndMs), want[jPoint])
+						if i%2 == 1 {
+							otherOnsets.add(float64(b.QRSOnsetMs), want[qrsOnset])
+							otherEnds.add(float64(b.QRSEndMs), want[jPoint])
+						}
 						ownQT.add(float64(b.TEndMs-b.QRSOnsetMs), want[tEnd]-want[qrsOnset])
 						ownPR.add(float64(b.QRSOnsetMs-b.POnsetMs), want[qrsOnset]-want[pOnset])
 					}
@@ -143,8 +148,10 @@ func TestWaveLimitsAgreeWithCardiologists(t *testing.T) {
 					pr.addMean(ownPR)
 				}
 			}
-			onsets.check(t, "QRS onset, beats", 8, 12)
-			ends.check(t, "J point, beats", 8, 12)
+			onsets.check(t, "QRS onset, beats of all records", 8, 12)
+			ends.check(t, "J point, beats of all records", 8, 12)
+			otherOnsets.check(t, "QRS onset, beats", 8, 12)
+			otherEnds.check(t, "J point, beats", 8, 12)
 			qt.check(t, "QT, records", 10, 25)
 			pr.check(t, "PR, records", 10, 15)
 		})
@@ -173,7 +180,7 @@ func TestMotionBarelyMovesQT(t *testing.T) {
 	var moved differences
 	for seed, path := range fixture.Glob(t, "qtdb/*.hea") {
 		r := fixture.Must(stress.Load(path, 0, 240))
-		mask := r.Mask(func(atS float64) bool { return atS >= 60 && math.Mod(atS, 60) < 30 })
+		mask := r.Mask(func(atS float64) bool { return atS >= 60 })
 		still, moving := minuteQTs(t, r), minuteQTs(t, r.MixEach(noise, mask, 6, seed))
 		for minute, want := range still {
 			if got, ok := moving[minute]; minute > 0 && ok {
@@ -184,5 +191,8 @@ func TestMotionBarelyMovesQT(t *testing.T) {
 		}
 	}
 	atMost(t, "mean size of the change in a minute's QT, ms", stat.Mean(moved.ms, nil), 10)
+	slices.Sort(moved.ms)
+	atMost(t, "its 95th percentile, ms", stat.Quantile(0.95, stat.Empirical, moved.ms, nil), 20)
+	t.Logf("its largest: %.0f ms", slices.Max(moved.ms))
 	atLeast(t, "minutes that keep their QT, %", 100*float64(len(moved.ms))/moved.marked, 85)
 }
