@@ -68,6 +68,9 @@ func Concerns(s result.Summary, groups []Group) (concerns []Concern) {
 				add(orderOf(k), d.UV, describeST(kindOf(k).name, d.UV, d.Lead))
 			}
 		}
+		if uv, lead := lowestLevel(s); exercise.RestOf(e.Stages) < 0 && uv <= -exercise.AbnormalUV {
+			add(orderOf(result.STDepression), -uv, describeST("ST level", uv, lead)+", with no rest to compare with")
+		}
 	}
 	for i, e := range []result.Ectopy{s.Rhythm.Ventricular, s.Rhythm.Supraventricular} {
 		if IsHeavy(e, s.Totals) {
@@ -92,6 +95,18 @@ func Concerns(s result.Summary, groups []Group) (concerns []Concern) {
 	}
 	slices.SortFunc(concerns, func(a, b Concern) int { return slices.Compare(b.Weight[:], a.Weight[:]) })
 	return concerns
+}
+
+// lowestLevel returns the lowest ST level of an exercise test's readings, or 0. aVR faces the other way.
+func lowestLevel(s result.Summary) (lowestUV float64, lead string) {
+	for _, reading := range s.Exercise.Readings {
+		for i, uv := range reading.STUV[:min(len(reading.STUV), len(s.Input.Leads))] {
+			if uv != nil && *uv < lowestUV && s.Input.Leads[i] != "aVR" {
+				lowestUV, lead = *uv, s.Input.Leads[i]
+			}
+		}
+	}
+	return lowestUV, lead
 }
 
 // IsHeavy reports whether ectopic beats are a heavy burden.

@@ -77,3 +77,16 @@ func TestOnlyWhatCouldShowIsSaidToBeAbsent(t *testing.T) {
 		t.Errorf("with nothing readable: %q", absent)
 	}
 }
+
+func TestALowSTLevelIsAConcernOnlyInATestWithNoRest(t *testing.T) {
+	s := day()
+	s.Input.Leads = []string{"aVR", "V5"}
+	s.Exercise = &result.Exercise{Readings: []result.Reading{{STUV: []*float64{new(-400.0), new(-300.0)}}}}
+	if got := concernsOf(s); got != "ST level of −0.30 mV in V5, with no rest to compare with" {
+		t.Error(got)
+	}
+	s.Exercise.Stages = []result.Stage{{Phase: result.Rest}}
+	if got := concernsOf(s); got != "" {
+		t.Error(got)
+	}
+}

@@ -16,7 +16,7 @@ type Urgency int
 
 // From Flagged on, the report and the index draw attention to a finding.
 const (
-	Doubtful Urgency = iota
+	Doubtful Urgency = iota - 1
 	Routine
 	Flagged
 	Urgent
@@ -54,7 +54,7 @@ var kinds = []kind{
 	{result.Tachycardia, "tachycardia", Routine},
 	{result.Bigeminy, "bigeminy", Routine},
 	{result.Trigeminy, "trigeminy", Routine},
-	{"marker", "marker", Routine},
+	{result.Marker, "marker", Routine},
 }
 
 func orderOf(k result.EventKind) int {
@@ -125,7 +125,7 @@ func (f Finding) size() float64 {
 		return float64(f.Beats)
 	case result.STDepression, result.STElevation:
 		return f.UV
-	case "marker":
+	case result.Marker:
 		return 0
 	}
 	return f.LengthS()
@@ -151,7 +151,7 @@ func (f Finding) Title() string {
 func (f Finding) Detail() string {
 	var parts []string
 	switch {
-	case f.Kind == "marker":
+	case f.Kind == result.Marker:
 		return f.Text
 	case IsST(f.Kind):
 		parts = append(parts, page.Millivolts(f.UV)+"\u00A0mV in "+f.Lead)

@@ -18,7 +18,7 @@ func titles(s result.Summary) (all []string) {
 func TestTheWorstComesFirst(t *testing.T) {
 	got := titles(result.Summary{Events: []result.Event{
 		{Kind: result.STDepression, EndS: 90, UV: 300, Lead: "V5", Text: "doubtful: posture"},
-		{Kind: "marker", Text: "dizzy"},
+		{Kind: result.Marker, Text: "dizzy"},
 		{Kind: result.Tachycardia, EndS: 600, Beats: 1100, BPM: 110},
 		{Kind: result.Tachycardia, EndS: 40, Beats: 120, BPM: 180},
 		{Kind: result.VentricularRun, EndS: 2, Beats: 3, BPM: 60},

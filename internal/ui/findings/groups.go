@@ -18,7 +18,7 @@ func Groups(s result.Summary) (groups []Group) {
 		})
 		if i >= 0 {
 			groups[i] = append(groups[i], f)
-		} else if f.Kind != "marker" {
+		} else if f.Kind != result.Marker {
 			groups = append(groups, Group{f})
 		}
 	}
@@ -86,7 +86,7 @@ func Absent(s result.Summary) (names []string) {
 	for _, k := range kinds {
 		isFound := slices.ContainsFunc(s.Events, func(e result.Event) bool { return e.Kind == k.EventKind })
 		switch {
-		case isFound || k.urgency == Urgent || k.EventKind == "marker" || !WasSought(k.EventKind, s):
+		case isFound || k.urgency == Urgent || k.EventKind == result.Marker || !WasSought(k.EventKind, s):
 		case k.EventKind == result.AtrialFibrillation:
 			names = append(names, "AF")
 		default:

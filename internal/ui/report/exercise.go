@@ -20,7 +20,9 @@ type testView struct {
 	HasLoads, HasPressures  bool
 	Levels                  []levelTable
 	Overview, Trends, Beats []*page.Figure
-	Loop                    *page.Figure
+	// Unmeasured names the leads that have no ST level at the peak.
+	Unmeasured string
+	Loop       *page.Figure
 }
 
 type stageRow struct {
@@ -53,7 +55,7 @@ type levelCell struct{ J60, Uncertainty, Below string }
 func uncertaintyMV(uv float64) string { return page.Millivolts(10 * math.Ceil(uv/10)) }
 
 func (v *view) exercise() *testView {
-	t := &testView{Facts: v.testFacts(), Ectopy: v.testEctopy()}
+	t := &testView{Facts: v.testFacts(), Ectopy: v.testEctopy(), Unmeasured: v.unmeasuredAtPeak()}
 	for i := range v.in.Test.Stages {
 		row := v.stageRow(i)
 		t.Stages = append(t.Stages, row)

@@ -77,7 +77,8 @@ func TestTheLongestAndTheFastestRunAreNamedAndShown(t *testing.T) {
 }
 
 func TestTheRhythmAtAMarker(t *testing.T) {
-	v := readableDay(result.Event{Kind: result.Pause, StartS: 100, EndS: 104})
+	v := readableDay(result.Event{Kind: result.Pause, StartS: 100, EndS: 104},
+		result.Event{Kind: result.Bigeminy, StartS: 500, EndS: 510})
 	v.Review.Artifact = []result.Span{{StartS: 300, EndS: 310}}
 	beats := []result.Beat{
 		{Sample: 199_000, RRMs: 600, Label: result.Normal, Rhythm: result.RhythmSinus},
@@ -91,8 +92,9 @@ func TestTheRhythmAtAMarker(t *testing.T) {
 		{v.rhythmAt(200, beats, unreadable), "Unreadable"},
 		{v.rhythmAt(305, beats, good), "Marked as artifact"},
 		{v.rhythmAt(102, beats, good), "Pause"},
-		{v.findingBefore(140), "Pause: 4 s, from 08:09:10"},
-		{v.findingBefore(170) + v.findingBefore(90), ""},
+		{v.findingBefore(140, "Pause"), "Pause: 4 s, from 08:09:10"},
+		{v.findingBefore(505, "Bigeminy, 60 bpm"), ""},
+		{v.findingBefore(170, "") + v.findingBefore(90, ""), ""},
 	} {
 		if plain(c[0]) != c[1] {
 			t.Errorf("got %q, want %q", c[0], c[1])
@@ -129,5 +131,16 @@ func TestUsersTextStaysText(t *testing.T) {
 	page := html.String()
 	if strings.Contains(page, "<script") || strings.Contains(page, `""; }`) || strings.Count(page, "&lt;script") != 7 {
 		t.Error(page)
+	}
+}
+
+func TestLeadsWithNoLevelAtThePeakAreNamed(t *testing.T) {
+	v, level := day(), new(-20.0)
+	v.Exercise = &result.Exercise{
+		Stages:   []result.Stage{{Phase: result.Rest}, {Phase: result.Exertion}, {Phase: result.Recovery}},
+		Readings: []result.Reading{{}, {STUV: []*float64{level, nil, level, level, nil}}},
+	}
+	if got := v.unmeasuredAtPeak(); got != "II, V5" {
+		t.Error(got)
 	}
 }

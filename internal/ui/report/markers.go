@@ -33,7 +33,7 @@ type marker struct {
 
 func (v *view) readMarkers() error {
 	for i, e := range v.Events {
-		if e.Kind != "marker" {
+		if e.Kind != result.Marker {
 			continue
 		}
 		if len(v.Markers) == mostMarkers {
@@ -49,7 +49,8 @@ func (v *view) readMarkers() error {
 			return err
 		}
 		rhythm := v.rhythmAt(e.StartS, beats, windows)
-		v.Markers = append(v.Markers, marker{findings.Finding{Event: e, Index: i}, rhythm, v.findingBefore(e.StartS)})
+		nearby := v.findingBefore(e.StartS, rhythm)
+		v.Markers = append(v.Markers, marker{findings.Finding{Event: e, Index: i}, rhythm, nearby})
 	}
 	return nil
 }
@@ -97,19 +98,20 @@ func (v *view) rhythmAt(atS float64, beats []result.Beat, windows []result.Windo
 	}
 	for _, label := range []result.Label{result.Ventricular, result.Supraventricular} {
 		if n := labels[label]; n > 0 {
-			parts = append(parts, page.Plural(n, string(label)+" beat"))
+			parts = append(parts, strings.ReplaceAll(page.Plural(n, string(label)+" beat"), " ", "\u00A0"))
 		}
 	}
 	return strings.Join(parts, ", ")
 }
 
-func (v *view) findingBefore(atS float64) string {
+// findingBefore leaves out the kind that the rhythm names already.
+func (v *view) findingBefore(atS float64, rhythm string) string {
 	var worst *findings.Finding
 	for _, g := range v.Found {
 		i := slices.IndexFunc(g, func(f findings.Finding) bool {
 			return f.StartS <= atS+momentS && f.EndS >= atS-reactionS
 		})
-		if i >= 0 && (worst == nil || g[i].Urgency > worst.Urgency) {
+		if i >= 0 && !strings.HasPrefix(rhythm, g.Title()+",") && (worst == nil || g[i].Urgency > worst.Urgency) {
 			worst = &g[i]
 		}
 	}

@@ -206,12 +206,15 @@ func (v *view) drawLeads(title, class string, leads []int, rows [][]float32, par
 	return f
 }
 
-// annotate adds the beats' labels, the times, and a bar under the event.
+// annotate adds the beats' labels, the times, and a bar under the event or a line at its moment.
 func (v *view) annotate(f *page.Figure, startS float64, beats []result.Beat, event result.Span) {
 	x := func(atS float64) float64 { return stripLeftMM + max(0, min(atS-startS, stripS))*page.MMPerS }
 	if event.EndS > 0 && event.EndS >= startS && event.StartS < startS+stripS {
 		const barMM = 0.8
 		f.Path("swt").Box(x(event.StartS)-barMM/2, f.HeightMM-barMM, x(event.EndS)+barMM/2, f.HeightMM)
+		if event.StartS == event.EndS {
+			f.Path("second").Line(x(event.StartS), annotationMM, x(event.StartS), f.HeightMM)
+		}
 	}
 	f.HeightMM += annotationMM
 	for _, beat := range beats {

@@ -9,6 +9,7 @@ import (
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/ui/findings"
 )
 
 func TestAPauseThatFitsIsShownWhole(t *testing.T) {
@@ -36,6 +37,7 @@ func TestALongEventShowsItsStartAndItsEnd(t *testing.T) {
 func TestTheReviewersStripsComeFirstAndKeepTheirCaption(t *testing.T) {
 	v := readableDay(result.Event{Kind: result.Pause, StartS: 100, EndS: 104})
 	v.Review.Strips = []result.Strip{{Span: result.Span{StartS: 500, EndS: 510}, Caption: "Dizzy"}}
+	v.Markers = []marker{{Finding: findings.Finding{Event: result.Event{Kind: result.Marker, Text: "Fell"}}}}
 	v.Rhythm.Lowest, v.Rhythm.Highest = &result.TimedRate{BPM: 30, AtS: 102}, &result.TimedRate{BPM: 90, AtS: 505}
 	v.chooseStrips()
 	var titles []string
@@ -43,7 +45,7 @@ func TestTheReviewersStripsComeFirstAndKeepTheirCaption(t *testing.T) {
 		titles = append(titles, plain(s.Title))
 	}
 	got := strings.Join(titles, "|")
-	if got != "Dizzy|Pause: 4 s; lowest rate: 30 bpm|Highest rate: 90 bpm" || v.Strips[0].lines != 2 {
+	if got != "Dizzy|Pause: 4 s; lowest rate: 30 bpm|Marker: Fell|Highest rate: 90 bpm" || v.Strips[0].lines != 2 {
 		t.Errorf("%s: %+v", got, v.Strips[0])
 	}
 }

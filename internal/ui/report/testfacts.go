@@ -59,6 +59,23 @@ func (v *view) testEctopy() []panel {
 	}
 }
 
+func (v *view) unmeasuredAtPeak() string {
+	peak := exercise.PeakOf(v.Exercise.Stages)
+	if peak < 0 {
+		return ""
+	}
+	var names []string
+	for lead, uv := range v.Exercise.Readings[peak].STUV {
+		if uv == nil {
+			names = append(names, v.Input.Leads[lead])
+		}
+	}
+	if len(names) == len(v.Input.Leads) {
+		return "any lead"
+	}
+	return strings.Join(names, ", ")
+}
+
 func (v *view) restRate() string {
 	if v.Exercise.RestBPM == nil {
 		return v.whyNoChange()
