@@ -46,31 +46,60 @@ func (p prior) threshold(logOdds []float32) float32 {
 	return p.above - shift
 }
 
+// ectopicOdds is what it adds to the odds of a ventricular beat that the atrial nets, which know only
+// conducted beats, find it ectopic. Out of fold, such beats are as often ventricular as not at about -2.
+const ectopicOdds = 1.6
+
 // markEctopy labels the beats from one on.
-func (l *Labeller) markEctopy(odds Odds, from int) {
+func (l *Labeller) markEctopy(beats []Beat, odds Odds, from int) {
+	ventricular := l.threshold(odds.Ventricular, ventricularPrior, func(v Verdict) bool { return !v.Paced })
 	for i := from; i < len(l.verdicts); i++ {
-		l.verdicts[i].Label = result.Normal
-		if l.verdicts[i].Paced {
-			l.verdicts[i].Label = result.Unknown
+		switch v := &l.verdicts[i]; {
+		case v.Paced:
+			v.Label = result.Unknown
+		case odds.Ventricular[i] > ventricular:
+			v.Label = result.Ventricular
+		default:
+			v.Label = result.Normal
 		}
 	}
-	l.mark(result.Ventricular, odds.Ventricular, ventricularPrior, from, func(v Verdict) bool { return !v.Paced })
-	l.mark(result.Supraventricular, odds.Supraventricular, supraventricularPrior, from, func(v Verdict) bool {
-		return v.Label != result.Ventricular && !v.Fibrillates && !v.amidPacing
-	})
+	atrial := l.threshold(odds.Supraventricular, supraventricularPrior, Verdict.canBeAtrial)
+	for i := from; i < len(l.verdicts); i++ {
+		if v := &l.verdicts[i]; v.canBeAtrial() && odds.Supraventricular[i] > atrial {
+			v.Label = result.Supraventricular
+			if odds.Ventricular[i]+ectopicOdds > ventricular {
+				v.Label = result.Ventricular
+			}
+		}
+	}
+	l.closeRuns(beats, odds.Ventricular, ventricular, from)
 }
 
-func (l *Labeller) mark(label result.Label, logOdds []float32, p prior, from int, canBe func(Verdict) bool) {
+// closeRuns takes a beat of another shape than the normal one into a ventricular run if it lies between
+// two beats of that run, with no pause before it. In bidirectional tachycardia every second beat is such.
+func (l *Labeller) closeRuns(beats []Beat, logOdds []float32, threshold float32, from int) {
+	// Out of fold, nine in ten of such beats are ventricular down to flankedOdds below the threshold.
+	const flankedOdds, mostLikeness, longestShare = 3.5, 0.8, 1.3
+	for i := max(1, from); i < len(beats)-1; i++ {
+		isFlanked := l.verdicts[i-1].Label == result.Ventricular && l.verdicts[i+1].Label == result.Ventricular
+		if isFlanked && !l.verdicts[i].Paced && logOdds[i]+flankedOdds > threshold &&
+			beats[i].NearestLikeness < mostLikeness && beats[i].RRMs < longestShare*beats[i+1].RRMs {
+			l.verdicts[i].Label = result.Ventricular
+		}
+	}
+}
+
+func (v Verdict) canBeAtrial() bool {
+	return v.Label != result.Ventricular && !v.Fibrillates && !v.amidPacing
+}
+
+// threshold is that of a prior, among the beats that can have its label.
+func (l *Labeller) threshold(logOdds []float32, p prior, canBe func(Verdict) bool) float32 {
 	l.candidates = l.candidates[:0]
 	for i, v := range l.verdicts {
 		if canBe(v) {
 			l.candidates = append(l.candidates, logOdds[i])
 		}
 	}
-	threshold := p.threshold(l.candidates)
-	for i := from; i < len(l.verdicts); i++ {
-		if canBe(l.verdicts[i]) && logOdds[i] > threshold {
-			l.verdicts[i].Label = label
-		}
-	}
+	return p.threshold(l.candidates)
 }

@@ -134,6 +134,16 @@ func (f *Features) Ventricular(dst *net.Matrix) {
 	stack(dst, append(features, f.log(f.affine(1/float32(f.n), count, 0), rareShare)))
 }
 
+// pool draws each beat's log odds toward the mean of its class, since beats of one shape have one origin.
+func (f *Features) pool(logOdds []float32) {
+	// classShare did best out of fold. Odds beyond the limits are certainty, and would swamp a mean.
+	const classShare, lowest, highest = 0.35, -12, 8
+	defer f.arena.Release(f.arena.Mark())
+	means := f.groups.mean(f.clamp(logOdds, lowest, highest))
+	vec.Scale(logOdds, 1-classShare, logOdds)
+	vec.AddScaled(logOdds, classShare, means)
+}
+
 // Intervals sets the input of the nets that read the rhythm from intervals alone. ventricular has
 // each beat's probability of being so.
 func (f *Features) Intervals(dst *net.Matrix, ventricular []float32) {

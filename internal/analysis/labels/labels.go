@@ -35,6 +35,7 @@ type Labeller struct {
 	path       path
 	candidates []float32
 	classes    []pacedClass
+	salvos     []salvo
 	// settled has the verdicts up to the last call's to, and ongoing what was followed there.
 	settled []Verdict
 	ongoing tachycardia
@@ -58,7 +59,9 @@ func (l *Labeller) Label(beats []Beat, from, to int) []Verdict {
 		l.Overrule(beats, l.verdicts)
 	}
 	copy(l.verdicts, l.settled[len(l.settled)-from:])
-	l.markEctopy(odds, from)
+	l.markEctopy(beats, odds, from)
+	dropTimely(beats, l.verdicts, from)
+	l.markSalvos(beats, from)
 	ongoing := l.ongoing
 	for i := from; i < len(beats); i++ {
 		ongoing.follow(beats, l.verdicts, i)

@@ -58,6 +58,7 @@ func (s *Scorer) Early(beats []Beat) Odds {
 	odds := Odds{f.vector(), f.vector(), f.vector(), f.vector()}
 	f.Ventricular(&s.input)
 	s.runner.Average([][]float32{odds.Ventricular}, s.Model.Ventricular, &s.input)
+	f.pool(odds.Ventricular)
 	f.Intervals(&s.input, f.logistic(odds.Ventricular))
 	s.runner.Average([][]float32{odds.Supraventricular, odds.Irregular}, s.Model.Intervals, &s.input)
 	return odds

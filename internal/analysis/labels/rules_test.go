@@ -1,8 +1,13 @@
 package labels
 
 import (
+	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 // fibrillatingBeats counts the beats, a second apart, that some stretches of equal odds put in fibrillation.
@@ -47,6 +52,87 @@ func TestADoubtfulBeatIsEctopicOnlyInAHeartThatMakesSuch(t *testing.T) {
 		}
 		if threshold := p.threshold(slices.Concat(normal, repeated(plain, 200))); threshold > doubtful {
 			t.Errorf("%+v: among many, a beat needs odds of %.1f", p, threshold)
+		}
+	}
+}
+
+func TestSalvosOverASlowSinusNodeAreAtrialAndABlockIsNot(t *testing.T) {
+	const cycleMs = 700
+	varying := func(share float32) float32 { return cycleMs * (2.2 + 1.5*share) }
+	whole := func(share float32) float32 { return cycleMs * float32(2+int(2*share)) }
+	for name, c := range map[string]struct {
+		restMs   func(share float32) float32
+		restP    store.Shape
+		between  int
+		isAtrial bool
+	}{
+		"salvos":          {varying, withoutP(normalShape), 0, true},
+		"sinus arrests":   {varying, normalShape, 0, false},
+		"now and then":    {varying, withoutP(normalShape), 25, false},
+		"dropped beats":   {whole, withoutP(normalShape), 0, false},
+		"Wenckebach type": {func(float32) float32 { return cycleMs * 1.87 }, withoutP(normalShape), 0, false},
+	} {
+		var s strip
+		random, inSalvos := rand.New(rand.NewPCG(1, 1)), 0
+		for range 60 {
+			count := c.between + 1 + random.IntN(6)
+			s = s.add(1, c.restMs(random.Float32()), 1, c.restP).add(count, cycleMs, 1, normalShape)
+			inSalvos += count
+		}
+		share := float64(strings.Count(letters(s.label()), "S")) / float64(inSalvos)
+		if c.isAtrial && (share < 0.95 || share > 1) || !c.isAtrial && share > 0.15 {
+			t.Errorf("%s: %.0f %% of the beats between the rests are S", name, 100*share)
+		}
+	}
+}
+
+func TestAnEctopicBeatOfDoubtfulShapeIsVentricular(t *testing.T) {
+	const doubtful, plain = -1.2, 6
+	odds := Odds{
+		Ventricular:      slices.Concat([]float32{doubtful, doubtful, -plain}, repeated(plain, 5), repeated(-9, 100)),
+		Supraventricular: slices.Concat([]float32{plain, -plain, plain}, repeated(-9, 105)),
+	}
+	l := Labeller{verdicts: make([]Verdict, len(odds.Ventricular))}
+	l.markEctopy(strip{}.sinus(len(l.verdicts)), odds, 0)
+	if got := letters(l.verdicts[:4]); got != "VNSV" {
+		t.Error(got)
+	}
+}
+
+func TestBidirectionalTachycardiaIsOneRunAndBigeminyIsNone(t *testing.T) {
+	for name, c := range map[string]struct {
+		rrMs  float32
+		shape store.Shape
+		want  string
+	}{
+		"bidirectional":      {520, ventricularShape(), "VVV"},
+		"interpolated":       {520, normalShape, "VNV"},
+		"after a full pause": {1100, ventricularShape(), "VNV"},
+	} {
+		wide := ventricularShape()
+		beats := strip{}.add(1, 500, 2, wide).add(1, c.rrMs, 3, c.shape).add(1, 500, 2, wide)
+		l := Labeller{verdicts: make([]Verdict, len(beats))}
+		l.markEctopy(beats, Odds{Ventricular: []float32{3, -2, 3}, Supraventricular: repeated(-9, 3)}, 0)
+		if got := letters(l.verdicts); got != c.want {
+			t.Errorf("%s: %s", name, got)
+		}
+	}
+}
+
+func TestASupraventricularBeatOrRunComesEarly(t *testing.T) {
+	for _, c := range []struct {
+		count  int
+		rrMs   float32
+		isKept bool
+	}{{1, 720, true}, {1, 820, false}, {10, 720, false}, {10, 600, true}} {
+		beats := strip{}.sinus(20).add(c.count, c.rrMs, 1, normalShape).sinus(20)
+		verdicts := slices.Repeat([]Verdict{{Label: result.Normal}}, len(beats))
+		for i := range c.count {
+			verdicts[20+i].Label = result.Supraventricular
+		}
+		dropTimely(beats, verdicts, 0)
+		if got := letters(verdicts); strings.Contains(got, "S") != c.isKept {
+			t.Errorf("%+v gives %s", c, got)
 		}
 	}
 }

@@ -6,10 +6,10 @@ import (
 )
 
 const (
-	// pLength, 250 ms up to the complex, holds the P wave for PR intervals up to about 0.27 s.
+	// pLength, 250 ms up to the complex, holds the P wave for PR intervals up to about 0.28 s.
 	pLength = 32
-	// pGap keeps the first of the complex out of it.
-	pGap = 4
+	// pGap keeps a small Q wave out of it, which in fibrillation would pass for a steady P wave.
+	pGap = 6
 	// nearbyBeats, to each side, make the local P wave. They take its noise to a fifth.
 	nearbyBeats = 12
 )

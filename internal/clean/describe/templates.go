@@ -40,6 +40,7 @@ type templates struct {
 	// loose averages the beats of no class, and is the normal one only where there is no other.
 	loose   *template
 	scratch vec.Arena
+	matcher matcher
 }
 
 func (t *templates) find(class int) *template {
@@ -157,25 +158,38 @@ func (t *templates) chooseNormal() {
 	t.normal = append(t.normal, main)
 	for _, c := range t.all {
 		c.pLikeness = likenessOfP(c.ready(), main)
-		if c != main && len(t.normal) < mostNormal && c.isConductedBeside(main) {
+		if c != main && len(t.normal) < mostNormal && t.isConductedBeside(c, main) {
 			t.normal = append(t.normal, c)
 		}
 	}
 }
 
 // isConductedBeside reports whether a class is a second shape of sinus beats: one that comes on time,
-// and that follows the same P wave or is as narrow and no faster.
-func (c *template) isConductedBeside(main *template) bool {
+// and that follows the same P wave, or is narrower, or is a like shape as narrow and no faster.
+func (t *templates) isConductedBeside(c, main *template) bool {
 	const (
 		establishedBeats, onTime = 15, 0.03
 		sameP, noWiderS          = 0.8, 0.016
 		// A bundle fails at a rate up to a third above the present one. A narrow tachycardia is a tenth faster.
 		blockedStep, fasterStep = 0.3, 0.1
+		// A change of posture turns the axis, but leaves this likeness.
+		turnedLikeness = 0.8
 	)
 	if c.longCount <= establishedBeats || c.earliness >= onTime {
 		return false
 	}
 	faster := main.logRR - c.logRR
-	return c.pLikeness > sameP && faster < blockedStep ||
-		c.widthS < main.widthS+noWiderS && (faster < fasterStep || c.pLikeness > sameP/2)
+	if c.pLikeness > sameP && faster < blockedStep {
+		return true
+	}
+	return c.widthS < main.widthS+noWiderS && (c.pLikeness > sameP/2 ||
+		faster < fasterStep && (c.widthS < main.widthS-noWiderS || t.likeness(c, main) > turnedLikeness))
+}
+
+// likeness is that of two classes' complexes.
+func (t *templates) likeness(c, main *template) float32 {
+	defer t.scratch.Release(t.scratch.Mark())
+	weights := t.scratch.Vector(len(main.qrsPower))
+	vec.Fill(weights, 1)
+	return t.matcher.match(&c.form, &main.form, weights).likeness
 }
