@@ -168,12 +168,23 @@ func (f *Features) Fibrillation(dst *net.Matrix, odds Odds) {
 	// After a short interval the T wave lies where the P wave is sought.
 	isClear := f.times(conducted, f.clamp(f.affine(5, f.timing.early, 1), 0.05, 1))
 	fibrillation := f.clamp(odds.Irregular, -sure, sure)
+	// Steps between intervals count where no ventricular beat made them.
+	isConducted := f.times(f.times(conducted, f.shift(conducted, -1)), f.shift(conducted, -2))
+	isConducted = f.times(isConducted, f.timing.known)
+	stepBack := func(beats int) []float32 {
+		step := f.abs(f.minus(f.timing.rr, f.shift(f.timing.rr, -beats)))
+		return f.smoothWhere(f.log(step, stepFloor), isConducted, 16)
+	}
 	stack(dst, [][]float32{
 		fibrillation, f.smooth(fibrillation, 32), f.smooth(ventricular, 32), f.smooth(noise, 16),
 		f.smooth(f.timing.rr, 16),
 		f.field(func(b *Beat) float32 { return b.PCoherence }),
 		f.smoothWhere(f.field(func(b *Beat) float32 { return b.PNearbyLikeness }), isClear, 32),
 		f.smoothWhere(f.field(func(b *Beat) float32 { return b.PLikeness }), isClear, 16),
+		f.smoothWhere(f.ratio(func(b *Beat) float32 { return b.PSize }), isClear, 16),
+		f.smoothWhere(f.field(func(b *Beat) float32 { return b.PPreviousLikeness }), isClear, 16),
+		stepBack(1), stepBack(2),
+		f.quantile(f.abs(f.minus(f.timing.rr, f.quantile(f.timing.rr, 10, 0.5))), 15, 0.4),
 	})
 }
 
