@@ -94,7 +94,7 @@ func (r *Reader) Close() error {
 		return nil
 	}
 	for _, c := range r.cursors {
-		c.MoveTo(0)
+		c.restartAt(0)
 	}
 	return r.file.Close()
 }
@@ -113,6 +113,17 @@ type Cursor struct {
 
 // MoveTo makes a row the next one.
 func (c *Cursor) MoveTo(row int64) {
+	// A page of booleans can hold a day of beats, so one that has a value a row is not decoded again.
+	if c.page != nil && c.page.NumRows() == int64(len(c.values)) {
+		if i := int64(len(c.values)-len(c.unread)) + row - c.row; 0 <= i && i < int64(len(c.values)) {
+			c.row, c.unread = row, c.values[i:]
+			return
+		}
+	}
+	c.restartAt(row)
+}
+
+func (c *Cursor) restartAt(row int64) {
 	c.releasePage()
 	if c.pages != nil {
 		c.pages.Close() // it only frees buffers
@@ -154,7 +165,7 @@ func (c *Cursor) readPage() (err error) {
 	}
 	c.page, err = c.pages.ReadPage()
 	if err == io.EOF && !isFresh {
-		c.MoveTo(c.row)
+		c.restartAt(c.row)
 		return nil
 	}
 	if err != nil {
@@ -163,6 +174,7 @@ func (c *Cursor) readPage() (err error) {
 	c.values = vec.Resize(c.values, int(c.page.NumValues()))
 	n, err := c.page.Values().ReadValues(c.values)
 	if n < len(c.values) {
+		c.releasePage()
 		return cmp.Or(err, io.ErrUnexpectedEOF)
 	}
 	c.unread = c.values
