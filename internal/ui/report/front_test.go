@@ -85,6 +85,12 @@ func TestTheRhythmAtAMarker(t *testing.T) {
 		{Sample: 199_400, RRMs: 400, Label: result.Ventricular, Rhythm: result.RhythmSinus},
 		{Sample: 200_200, RRMs: 800, Label: result.Normal, Rhythm: result.RhythmFibrillation},
 	}
+	nearby := func(atS float64, rhythm string) string {
+		m := marker{Rhythm: rhythm}
+		m.StartS = atS
+		v.addNearby(&m)
+		return m.Nearby
+	}
 	good, unreadable := []result.Window{{Quality: result.Good}}, []result.Window{{Quality: result.Unreadable}}
 	for _, c := range [][2]string{
 		{v.rhythmAt(199, beats, good), "Normal beats, 100 bpm, 1 V beat"},
@@ -92,9 +98,9 @@ func TestTheRhythmAtAMarker(t *testing.T) {
 		{v.rhythmAt(200, beats, unreadable), "Unreadable"},
 		{v.rhythmAt(305, beats, good), "Marked as artifact"},
 		{v.rhythmAt(102, beats, good), "Pause"},
-		{v.findingBefore(140, "Pause"), "Pause: 4 s, from 08:09:10"},
-		{v.findingBefore(505, "Bigeminy, 60 bpm"), ""},
-		{v.findingBefore(170, "") + v.findingBefore(90, ""), ""},
+		{nearby(140, "Pause"), "Pause: 4 s, from 08:09:10"},
+		{nearby(505, "Bigeminy, 60 bpm"), ""},
+		{nearby(170, "") + nearby(90, ""), ""},
 	} {
 		if plain(c[0]) != c[1] {
 			t.Errorf("got %q, want %q", c[0], c[1])

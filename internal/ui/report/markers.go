@@ -29,6 +29,8 @@ type marker struct {
 	Rhythm string
 	// Nearby names the worst finding of the minute before it, if there is one.
 	Nearby string
+	// weight is higher the more urgent the findings around it are, and 0 if there are none.
+	weight findings.Urgency
 }
 
 func (v *view) readMarkers() error {
@@ -48,9 +50,9 @@ func (v *view) readMarkers() error {
 		if err = cmp.Or(err, beatsErr); err != nil {
 			return err
 		}
-		rhythm := v.rhythmAt(e.StartS, beats, windows)
-		nearby := v.findingBefore(e.StartS, rhythm)
-		v.Markers = append(v.Markers, marker{findings.Finding{Event: e, Index: i}, rhythm, nearby})
+		m := marker{Finding: findings.Finding{Event: e, Index: i}, Rhythm: v.rhythmAt(e.StartS, beats, windows)}
+		v.addNearby(&m)
+		v.Markers = append(v.Markers, m)
 	}
 	return nil
 }
@@ -104,19 +106,22 @@ func (v *view) rhythmAt(atS float64, beats []result.Beat, windows []result.Windo
 	return strings.Join(parts, ", ")
 }
 
-// findingBefore leaves out the kind that the rhythm names already.
-func (v *view) findingBefore(atS float64, rhythm string) string {
+// addNearby does not repeat the kind that the marker's rhythm names.
+func (v *view) addNearby(m *marker) {
 	var worst *findings.Finding
 	for _, g := range v.Found {
 		i := slices.IndexFunc(g, func(f findings.Finding) bool {
-			return f.StartS <= atS+momentS && f.EndS >= atS-reactionS
+			return f.StartS <= m.StartS+momentS && f.EndS >= m.StartS-reactionS
 		})
-		if i >= 0 && !strings.HasPrefix(rhythm, g.Title()+",") && (worst == nil || g[i].Urgency > worst.Urgency) {
+		if i < 0 {
+			continue
+		}
+		m.weight = max(m.weight, g[i].Urgency+1)
+		if !strings.HasPrefix(m.Rhythm, g.Title()+",") && (worst == nil || g[i].Urgency > worst.Urgency) {
 			worst = &g[i]
 		}
 	}
-	if worst == nil {
-		return ""
+	if worst != nil {
+		m.Nearby = fmt.Sprintf("%s, from %s", worst.Title(), v.Clock.At(worst.StartS))
 	}
-	return fmt.Sprintf("%s, from %s", worst.Title(), v.Clock.At(worst.StartS))
 }

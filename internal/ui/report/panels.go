@@ -150,7 +150,7 @@ func (v *view) fibrillationFacts() []fact {
 			Detail: withUnit(0, &longest.BPM, "bpm") + ", " + v.at(longest.StartS),
 		})
 	}
-	blocked := v.episodesFact("Blocked P waves", result.BlockedP)
+	blocked := v.episodesFact("Blocked P", result.BlockedP)
 	if g := v.group(result.BlockedP); g != nil {
 		waves := 0
 		for _, f := range g {

@@ -39,9 +39,15 @@ type excerpt struct {
 
 func (v *view) drawStrips() error {
 	v.chooseStrips()
-	var e excerpt
+	// The tables are read fastest in order of time.
+	var inOrder []*strip
 	for i := range v.Strips {
-		if err := v.draw(&v.Strips[i], &e); err != nil {
+		inOrder = append(inOrder, &v.Strips[i])
+	}
+	slices.SortStableFunc(inOrder, func(a, b *strip) int { return cmp.Compare(a.startS, b.startS) })
+	var e excerpt
+	for _, s := range inOrder {
+		if err := v.draw(s, &e); err != nil {
 			return err
 		}
 	}
@@ -93,7 +99,7 @@ func (v *view) draw(s *strip, e *excerpt) error {
 	most := stripLeads
 	if s.isAlone {
 		most = 1
-	} else if s.lines > 1 {
+	} else if s.lines > 1 || s.isMinor {
 		most = 2
 	}
 	leads := v.pickLeads(s.lead, e.windows, most)

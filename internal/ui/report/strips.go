@@ -41,6 +41,8 @@ type strip struct {
 	// lead, if not empty, must be among those shown, and is the only one if isAlone.
 	lead    string
 	isAlone bool
+	// A minor strip has fewer leads.
+	isMinor bool
 	// event is underlined. It is zero where there is none.
 	event result.Span
 }
@@ -71,8 +73,9 @@ func (v *view) chooseStrips() {
 			v.addEvent(f, i == 0 && g.IsFlagged())
 		}
 	}
-	for _, m := range v.Markers[:min(markerStrips, len(v.Markers))] {
+	for _, m := range v.markersToDraw() {
 		s := stripAround(m.Title(), m.StartS, 1)
+		s.isMinor = true
 		s.Anchor, s.event = v.Anchor(m.Finding), result.Span{StartS: m.StartS, EndS: m.StartS}
 		v.Strips = append(v.Strips, s)
 	}
@@ -90,6 +93,15 @@ func (v *view) chooseStrips() {
 	if len(v.Strips) == 0 {
 		v.Strips = []strip{stripAround("The middle of the recording", (v.Settings.FromS+v.Settings.ToS)/2, 1)}
 	}
+}
+
+// markersToDraw prefers those near the most urgent findings, and keeps the order of time.
+func (v *view) markersToDraw() []marker {
+	markers := slices.Clone(v.Markers)
+	slices.SortStableFunc(markers, func(a, b marker) int { return cmp.Compare(b.weight, a.weight) })
+	markers = markers[:min(markerStrips, len(markers))]
+	slices.SortFunc(markers, func(a, b marker) int { return a.Index - b.Index })
+	return markers
 }
 
 func fastestOf(g findings.Group) findings.Finding {
@@ -133,6 +145,7 @@ func (v *view) addEvent(f findings.Finding, isForemost bool) {
 	}
 	for i := range strips {
 		strips[i].lead, strips[i].event = f.Lead, result.Span{StartS: f.StartS, EndS: f.EndS}
+		strips[i].isMinor = !isForemost
 	}
 	strips[0].Anchor = v.Anchor(f)
 	v.Strips = append(v.Strips, strips...)

@@ -78,3 +78,15 @@ func TestBeatsOfNoDrawnClassAreCounted(t *testing.T) {
 		t.Errorf("%+v", c)
 	}
 }
+
+func TestOfManyMarkersThoseNearAFindingAreDrawn(t *testing.T) {
+	v := readableDay(result.Event{Kind: result.Pause, StartS: 2990, EndS: 2994})
+	for i := range 40 {
+		m := marker{Finding: findings.Finding{Event: result.Event{StartS: float64(100 * i)}, Index: i}}
+		v.addNearby(&m)
+		v.Markers = append(v.Markers, m)
+	}
+	if drawn := v.markersToDraw(); len(drawn) != markerStrips || drawn[0].Index != 0 || drawn[9].Index != 30 {
+		t.Errorf("%+v", drawn)
+	}
+}
