@@ -130,6 +130,26 @@ func TestALongTachycardiaIsOneRunWithItsRate(t *testing.T) {
 	}
 }
 
+func TestBriefFibrillationIsOneIrregularRun(t *testing.T) {
+	r, _ := simulated(func(c *simulate.Config) {
+		c.Motion, c.EctopicShare = nil, 0
+		c.Rhythms = []simulate.Episode{
+			{AtS: 60, Rhythm: simulate.AtrialFibrillation, BPM: 130}, {AtS: 82, Rhythm: simulate.Sinus},
+		}
+	})
+	o := analyse(t, r)
+	if len(o.Events) != 1 || o.Events[0].Kind != result.SupraventricularRun || o.Events[0].Text == "" {
+		t.Fatalf("events are %+v", o.Events)
+	}
+	atLeast(t, "its length in s", o.Events[0].EndS-o.Events[0].StartS, 15)
+	for _, b := range o.beats {
+		if b.Rhythm == result.RhythmSupraventricularRun && b.Label != result.Normal {
+			t.Errorf("the beat at sample %d is %s", b.Sample, b.Label)
+		}
+	}
+	atMost(t, "RMSSD in ms", o.Rhythm.Variability.RMSSDMs, 50)
+}
+
 func TestALeadThatIsOffIsASilence(t *testing.T) {
 	long := plain
 	long.seconds = 1440

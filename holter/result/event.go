@@ -29,7 +29,8 @@ const (
 	Oscillation EventKind = "oscillation"
 	// VentricularRun is three or more ventricular beats in a row.
 	VentricularRun EventKind = "ventricular_run"
-	// SupraventricularRun is three or more supraventricular ectopic beats in a row.
+	// SupraventricularRun is three or more supraventricular ectopic beats in a row, or a burst of fast
+	// fibrillation under 30 s. Such a burst has a Text, and its beats are labelled normal.
 	SupraventricularRun EventKind = "supraventricular_run"
 	// AtrialFibrillation lasts 30 s or more, or for most of a shorter recording.
 	AtrialFibrillation EventKind = "atrial_fibrillation"

@@ -34,7 +34,7 @@ func (w *blockedWaves) add(b timedBeat, shape *store.Shape, isTrusted bool) {
 		keepsTime = keepsTime || math.Abs(cycles-math.Round(cycles)) < beatTolerance
 	}
 	// After an ectopic beat a P wave is blocked in any heart.
-	isConducted := b.Label == result.Normal && w.before.Label == result.Normal && !b.Fibrillates
+	isConducted := b.Label == result.Normal && w.before.Label == result.Normal && !b.Fibrillates && !b.InBurst
 	if !isTrusted || !isConducted || !keepsTime || shape.BlockedP < leastBlockedLikeness {
 		w.inRow = rates{}
 		return

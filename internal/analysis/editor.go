@@ -81,7 +81,7 @@ func (e *editor) overruleAF(beats []labels.Beat, verdicts []labels.Verdict) {
 			if verdicts[i].Fibrillates || !isRejection {
 				s.hits++
 			}
-			verdicts[i].Fibrillates = s.Action == result.MarkAF
+			verdicts[i].Fibrillates, verdicts[i].InBurst = s.Action == result.MarkAF, false
 		}
 	}
 }

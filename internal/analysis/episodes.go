@@ -71,8 +71,8 @@ var (
 
 // episodes finds the runs and rhythms of a recording.
 type episodes struct {
-	runs, patterns, fibrillation series
-	slow, fast                   excursions
+	runs, bursts, patterns, fibrillation series
+	slow, fast                           excursions
 	// all and fibrillating add up the known intervals.
 	all, fibrillating rates
 }
@@ -90,11 +90,8 @@ func (e *episodes) add(b timedBeat) {
 	e.slow.add(b)
 	e.fast.add(b)
 
-	var kind result.EventKind
-	if b.Fibrillates {
-		kind = result.AtrialFibrillation
-	}
-	e.fibrillation.add(kind, b, b.atS-e.fibrillation.open.EndS <= bridgedS)
+	e.bursts.add(kindIf(b.InBurst, result.SupraventricularRun), b, b.continues())
+	e.fibrillation.add(kindIf(b.Fibrillates, result.AtrialFibrillation), b, b.atS-e.fibrillation.open.EndS <= bridgedS)
 	if b.hasInterval() {
 		e.all.addInterval(b.rrS)
 		if b.Fibrillates {
@@ -103,9 +100,21 @@ func (e *episodes) add(b timedBeat) {
 	}
 }
 
+func kindIf(holds bool, kind result.EventKind) result.EventKind {
+	if holds {
+		return kind
+	}
+	return ""
+}
+
 func (e *episodes) finish() [][]result.Event {
-	return [][]result.Event{e.runs.finish(), e.patterns.finish(), e.fibrillation.finish(), e.slow.finish(),
-		e.fast.finish()}
+	bursts := e.bursts.finish()
+	for i := range bursts {
+		bursts[i].Text = "irregular, like brief fibrillation"
+	}
+	return [][]result.Event{
+		e.runs.finish(), bursts, e.patterns.finish(), e.fibrillation.finish(), e.slow.finish(), e.fast.finish(),
+	}
 }
 
 // fibrillationShare is that of the time between beats.

@@ -22,6 +22,8 @@ func (v *variability) add(beat result.Beat, atS float64, trusted bool) {
 	case result.RhythmFibrillation:
 		v.fibrillating++
 		trusted = false
+	case result.RhythmSupraventricularRun:
+		trusted = false
 	case result.RhythmPaced:
 		v.paced++
 		trusted = false

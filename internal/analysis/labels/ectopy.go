@@ -90,7 +90,7 @@ func (l *Labeller) closeRuns(beats []Beat, logOdds []float32, threshold float32,
 }
 
 func (v Verdict) canBeAtrial() bool {
-	return v.Label != result.Ventricular && !v.Fibrillates && !v.amidPacing
+	return v.Label != result.Ventricular && !v.Fibrillates && !v.InBurst && !v.amidPacing
 }
 
 // threshold is that of a prior, among the beats that can have its label.

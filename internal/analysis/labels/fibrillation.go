@@ -1,6 +1,9 @@
 package labels
 
-import "github.com/holter-ica/holter/internal/dsp/vec"
+import (
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
 
 // shortestFibrillationS is the 30 s from which guidelines count an episode.
 const shortestFibrillationS = 30
@@ -23,33 +26,56 @@ type path struct {
 	lead []float32
 }
 
+// find tells settle for each of count beats whether it is in the second state, for which evidence has the log odds.
+func (p *path) find(count int, cost float32, evidence func(int) float32, settle func(i int, isSecond bool)) {
+	p.lead = vec.Resize(p.lead, count)
+	var lead float32
+	for i := range p.lead {
+		lead = max(-cost, min(lead, cost)) + max(-mostEvidence, min(evidence(i), mostEvidence))
+		p.lead[i] = lead
+	}
+	isSecond := lead > 0
+	for i := count - 1; i >= 0; i-- {
+		if vec.Magnitude(p.lead[i]) > cost {
+			isSecond = p.lead[i] > 0
+		}
+		settle(i, isSecond)
+	}
+}
+
 // markFibrillation finds the episodes.
 func (l *Labeller) markFibrillation(beats []Beat, odds Odds) {
-	leads := vec.Resize(l.path.lead, len(beats))
-	l.path.lead = leads
-	var lead float32
 	isStrip := beats[len(beats)-1].AtS-beats[0].AtS <= stripS
-	for i, evidence := range odds.Fibrillation {
+	evidence := func(i int) float32 {
+		evidence := min(odds.Fibrillation[i], odds.Irregular[i]-irregularOdds)
 		if isStrip {
-			evidence += stripOdds
-		} else {
-			evidence = min(evidence, odds.Irregular[i]-irregularOdds)
+			evidence = odds.Fibrillation[i] + stripOdds
 		}
-		evidence = max(-mostEvidence, min(evidence, mostEvidence))
 		if l.verdicts[i].Paced {
-			evidence = min(evidence, 0)
+			return min(evidence, 0)
 		}
-		lead = max(-changeCost, min(lead, changeCost)) + evidence
-		leads[i] = lead
+		return evidence
 	}
-	fibrillates := lead > 0
-	for i := len(beats) - 1; i >= 0; i-- {
-		if vec.Magnitude(leads[i]) > changeCost {
-			fibrillates = leads[i] > 0
-		}
-		l.verdicts[i].Fibrillates = fibrillates
-	}
+	l.path.find(len(beats), changeCost, evidence, func(i int, is bool) { l.verdicts[i].Fibrillates = is })
 	l.dropShortEpisodes(beats)
+}
+
+// markBursts finds fast fibrillation outside the episodes. The nets are less sure of it, since they see the
+// sinus rhythm on both sides, but the rate vouches for it.
+func (l *Labeller) markBursts(beats []Beat, odds Odds) {
+	const burstCost, slowBeatOdds = 6, -1
+	evidence := func(i int) float32 {
+		switch v := l.verdicts[i]; {
+		case v.Fibrillates || v.amidPacing || !beats[i].continues() || beats[i].Grade < grades[result.Restored]:
+			return -mostEvidence
+		case beats[i].RRMs > slowRRMs:
+			return min(slowBeatOdds, odds.Fibrillation[i])
+		}
+		return (odds.Fibrillation[i] + odds.Irregular[i]) / 2
+	}
+	l.path.find(len(beats), burstCost, evidence, func(i int, is bool) {
+		l.verdicts[i].InBurst = is && !l.verdicts[i].Fibrillates
+	})
 }
 
 // dropShortEpisodes keeps those of shortestFibrillationS or more, and in a short strip those that fill most of it.

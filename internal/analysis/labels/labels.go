@@ -17,7 +17,9 @@ type Verdict struct {
 	Rhythm result.BeatRhythm
 	// Fibrillates also holds in a ventricular run inside atrial fibrillation.
 	Paced, Fibrillates bool
-	amidPacing         bool
+	// InBurst holds in fast fibrillation that is too short to be an episode, and counts as a supraventricular run.
+	InBurst    bool
+	amidPacing bool
 }
 
 // ApplyTo gives a beat its final label.
@@ -55,6 +57,7 @@ func (l *Labeller) Label(beats []Beat, from, to int) []Verdict {
 	clear(l.verdicts)
 	l.markPacing(beats, odds.Ventricular)
 	l.markFibrillation(beats, odds)
+	l.markBursts(beats, odds)
 	if l.Overrule != nil {
 		l.Overrule(beats, l.verdicts)
 	}

@@ -24,6 +24,8 @@ func nameRhythms(beats []Beat, verdicts []Verdict) {
 	for i, v := range verdicts {
 		if v.Fibrillates {
 			verdicts[i].Rhythm = result.RhythmFibrillation
+		} else if v.InBurst {
+			verdicts[i].Rhythm = result.RhythmSupraventricularRun
 		} else if v.amidPacing {
 			verdicts[i].Rhythm = result.RhythmPaced
 		}

@@ -41,7 +41,7 @@ func (t *tachycardia) follow(beats []Beat, verdicts []Verdict, i int) {
 		t.cycleMs += (beats[i].RRMs - t.cycleMs) / memoryBeats
 	}
 	if v.Label != result.Ventricular && (t.label != result.Ventricular || t.keepsShape(&beats[i])) {
-		v.Label = t.label
+		v.Label, v.InBurst = t.label, false
 	}
 }
 

@@ -163,7 +163,11 @@ func (f Finding) Detail() string {
 	if f.BPM > 0 {
 		parts = append(parts, fmt.Sprintf("%.0f\u00A0bpm", f.BPM))
 	}
-	return strings.Join(append(parts, page.Duration(f.LengthS())), ", ")
+	parts = append(parts, page.Duration(f.LengthS()))
+	if f.Kind == result.SupraventricularRun && f.Text != "" {
+		parts = append(parts, f.Text)
+	}
+	return strings.Join(parts, ", ")
 }
 
 // Capital begins one of our own phrases with a capital.
