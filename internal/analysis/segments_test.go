@@ -21,7 +21,8 @@ func fibrillationAround(t *testing.T, middleS int) (fibrillatingS float32) {
 		s.beats[i].Confidence = 1
 		s.beats[i].Shape = store.Shape{
 			Normality: 1, Likeness: 1, BestLikeness: 1, WorstLikeness: 1, SlopeLikeness: 1, NearestLikeness: 1,
-			ClassLikeness: 1, PreviousLikeness: 1, OnsetLikeness: 1, TLikeness: 1, TDeparture: -5, Noise: -5, PSize: -5,
+			ClassLikeness: 1, PreviousLikeness: 1, OnsetLikeness: 1, TLikeness: 1,
+			TDeparture: -5, Noise: -5, PSize: -5,
 		}
 	}
 	segments := segments{rateHz: rateHz, labeller: labels.New(labels.Fitted())}
