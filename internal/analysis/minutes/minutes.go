@@ -114,6 +114,10 @@ func (m *Meter) setIntervals(row *store.Measurement, beat *result.Beat, beats in
 			row.QTcMs = vec.NaN()
 		}
 	}
+	// A minute that has a PR too shows more, when it is drawn as the typical one.
+	if vec.IsNaN(row.PRMs) {
+		beats = 1
+	}
 	m.pr.add(row.PRMs, row.StartS, beats)
 	m.qrs.add(row.QRSMs, row.StartS, beats)
 	m.qt.add(row.QTMs, row.StartS, beats)

@@ -138,14 +138,14 @@ func describeGroup(g Group) (text string, size float64) {
 	case result.Pause:
 		return name + " of " + length, f.size()
 	case result.VentricularRun, result.SupraventricularRun:
-		return fmt.Sprintf("%s of %s at %.0f bpm", name, page.Plural(f.Beats, "beat"), f.BPM), f.size()
+		return fmt.Sprintf("%s of %s at %s", name, page.Plural(f.Beats, "beat"), page.BPM(f.BPM)), f.size()
 	case result.STDepression, result.STElevation:
 		return describeST(name, f.UV, f.Lead), f.size()
 	case result.NoCapture, result.BlockedP:
 		return name, float64(len(g))
 	case result.Bradycardia, result.Tachycardia:
 		if g.IsFlagged() {
-			return fmt.Sprintf("%s at %.0f bpm for %s", name, f.BPM, length), f.size()
+			return fmt.Sprintf("%s at %s for %s", name, page.BPM(f.BPM), length), f.size()
 		}
 	}
 	return name + " for " + page.Duration(g.TotalS()), g.TotalS()

@@ -3,7 +3,6 @@ package findings
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -161,7 +160,7 @@ func (f Finding) Detail() string {
 		parts = append(parts, page.Plural(f.Beats, "beat"))
 	}
 	if f.BPM > 0 {
-		parts = append(parts, fmt.Sprintf("%.0f\u00A0bpm", f.BPM))
+		parts = append(parts, page.BPM(f.BPM))
 	}
 	parts = append(parts, page.Duration(f.LengthS()))
 	if f.Kind == result.SupraventricularRun && f.Text != "" {

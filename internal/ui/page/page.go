@@ -51,6 +51,9 @@ func Number(decimals int, x *float64) string {
 // Millivolts writes microvolts as millivolts, to the hundredth.
 func Millivolts(uv float64) string { return Number(2, new(uv/1000)) }
 
+// BPM writes a rate with its unit. Unlike %.0f it rounds a half up, as Number does.
+func BPM(bpm float64) string { return Number(0, &bpm) + "\u00A0bpm" }
+
 // Count groups the digits of a number in threes, from 10,000 on.
 func Count(n int) string {
 	digits := strconv.Itoa(n)

@@ -1,8 +1,6 @@
 package report
 
 import (
-	"fmt"
-
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/ui/page"
 )
@@ -19,7 +17,7 @@ func (v *view) rateFact(name string, rate *result.TimedRate) fact {
 	if rate == nil {
 		return fact{Name: name, Value: dash}
 	}
-	return fact{Name: name, Value: fmt.Sprintf("%.0f\u00A0bpm", rate.BPM), Detail: v.at(rate.AtS)}
+	return fact{Name: name, Value: page.BPM(rate.BPM), Detail: v.at(rate.AtS)}
 }
 
 func (v *view) at(atS float64) string { return "at\u00A0" + v.Clock.At(atS) }

@@ -104,7 +104,7 @@ func (v *view) ectopyFacts(e result.Ectopy, runs result.EventKind) []fact {
 	if g := v.group(runs); g != nil {
 		long, fast := g.Worst(), fastestOf(g)
 		beats := func(run findings.Finding) string { return page.Plural(run.Beats, "beat") }
-		rate := func(run findings.Finding) string { return withUnit(0, &run.BPM, "bpm") }
+		rate := func(run findings.Finding) string { return page.BPM(run.BPM) }
 		facts = append(facts,
 			fact{Name: "Longest run", Value: beats(long), Detail: rate(long) + ", " + v.at(long.StartS)},
 			fact{Name: "Fastest run", Value: rate(fast), Detail: beats(fast) + ", " + v.at(fast.StartS)})
@@ -147,7 +147,7 @@ func (v *view) fibrillationFacts() []fact {
 		facts[0].Detail = "of the time, in " + page.Plural(r.AFEpisodes, "episode")
 		facts = append(facts, fact{
 			Name: "Longest episode", Value: page.Duration(longest.EndS - longest.StartS),
-			Detail: withUnit(0, &longest.BPM, "bpm") + ", " + v.at(longest.StartS),
+			Detail: page.BPM(longest.BPM) + ", " + v.at(longest.StartS),
 		})
 	}
 	blocked := v.episodesFact("Blocked P", result.BlockedP)

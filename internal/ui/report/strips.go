@@ -174,10 +174,10 @@ func (v *view) addExtremes() {
 		addIfNew("longest interval: "+page.Duration(i.EndS-i.StartS), (i.StartS+i.EndS)/2)
 	}
 	if e := v.Exercise; e != nil && e.Peak != nil {
-		addIfNew(fmt.Sprintf("peak rate: %.0f bpm", e.Peak.BPM), e.Peak.AtS)
+		addIfNew("peak rate: "+page.BPM(e.Peak.BPM), e.Peak.AtS)
 	} else if r.Lowest != nil {
-		addIfNew(fmt.Sprintf("lowest rate: %.0f bpm", r.Lowest.BPM), r.Lowest.AtS)
-		addIfNew(fmt.Sprintf("highest rate: %.0f bpm", r.Highest.BPM), r.Highest.AtS)
+		addIfNew("lowest rate: "+page.BPM(r.Lowest.BPM), r.Lowest.AtS)
+		addIfNew("highest rate: "+page.BPM(r.Highest.BPM), r.Highest.AtS)
 	}
 	if e := v.Exercise; e != nil {
 		for i, d := range []*result.Depression{e.LargestDepression, (*result.Depression)(e.LargestElevation)} {
