@@ -12,7 +12,6 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis"
 	"github.com/holter-ica/holter/internal/base"
-	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/store/folder"
 	"github.com/holter-ica/holter/internal/ui/findings"
 )
@@ -96,7 +95,9 @@ func rowOf(name string, s result.Summary) Row {
 }
 
 // Survey returns a row for every recording of an output folder, those that need a look first.
-func Survey(outDir string) ([]Row, error) {
+func Survey(outDir string) ([]Row, error) { return survey(outDir, openRowCache(outDir)) }
+
+func survey(outDir string, cache *rowCache) ([]Row, error) {
 	if folder.IsResult(outDir) {
 		return nil, fmt.Errorf("%s: it holds one recording's results; name the folder that it lies in", outDir)
 	}
@@ -122,8 +123,8 @@ func Survey(outDir string) ([]Row, error) {
 			continue
 		}
 		delete(pending, input)
-		if s, err := store.ReadSummary(dir); err == nil && folder.IsWhole(dir) {
-			rows = append(rows, rowOf(file.Name(), s))
+		if row, err := cache.rowOf(dir); err == nil && folder.IsWhole(dir) {
+			rows = append(rows, row)
 		} else {
 			rows = append(rows, Row{
 				Record: file.Name(), Status: Missing, Input: input, Attention: "its files were changed or removed",

@@ -1,11 +1,18 @@
 package batch
 
 import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/lab/fixture"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 func TestEpisodesThatNeedALook(t *testing.T) {
@@ -58,5 +65,33 @@ func TestThePageShowsTheReviewAndKeepsItsTextAsText(t *testing.T) {
 		if got := strings.Count(html.String(), text); got != want {
 			t.Errorf("%q is there %d times", text, got)
 		}
+	}
+}
+
+func TestACachedRowIsTheSameAndFollowsItsSummary(t *testing.T) {
+	out := t.TempDir()
+	fixture.Must(0, os.Mkdir(filepath.Join(out, StateDir), 0o777))
+	s := result.Summary{SchemaVersion: 2, Warnings: []string{"the file is truncated"}}
+	s.Input.Leads, s.Input.RateHz, s.Settings.ToS = []string{"II"}, 250, 60
+	write := func(name string) (dir string) {
+		dir = filepath.Join(out, name)
+		fixture.Must(0, os.MkdirAll(dir, 0o777))
+		fixture.Must(0, os.WriteFile(filepath.Join(dir, store.SummaryFile), fixture.Must(json.Marshal(s)), 0o666))
+		return dir
+	}
+	cache := openRowCache(out)
+	var fresh Row
+	for i := range fewestCached {
+		fresh = fixture.Must(cache.rowOf(write(strconv.Itoa(i))))
+	}
+	cache.save()
+	cache = openRowCache(out)
+	cached := fixture.Must(cache.rowOf(filepath.Join(out, fresh.Record)))
+	if len(cache.stored) != fewestCached || !reflect.DeepEqual(cached, fresh) {
+		t.Errorf("of %d rows, one is %+v and was %+v", len(cache.stored), cached, fresh)
+	}
+	s.Review.Reviewed = true
+	if !fixture.Must(cache.rowOf(write(fresh.Record))).Reviewed {
+		t.Error("the row is stale")
 	}
 }

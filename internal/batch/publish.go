@@ -40,10 +40,12 @@ func Reindex(ctx context.Context, outDir string) (rows []Row, err error) {
 	}
 	defer func() { err = cmp.Or(err, release()) }()
 	sweepErr := folder.Sweep(outDir)
-	rows, err = Survey(outDir)
+	cache := openRowCache(outDir)
+	rows, err = survey(outDir, cache)
 	if err != nil {
 		return nil, err
 	}
+	cache.save()
 	return rows, errors.Join(sweepErr,
 		replace(filepath.Join(outDir, IndexTable), schemaKey,
 			func(out io.Writer) error { return writeTable(out, rows) }),
