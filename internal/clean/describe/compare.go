@@ -291,9 +291,10 @@ func (c *Comparer) compareWaves(b *beat, normal *form, lag int, normalPower floa
 type products struct{ cross, own, other float32 }
 
 func (p *products) add(weight float32, own, other []float32) {
-	p.cross += weight * vec.Dot(own, other)
-	p.own += weight * vec.Dot(own, own)
-	p.other += weight * vec.Dot(other, other)
+	cross, ownPower, otherPower := vec.Products(own, other)
+	p.cross += weight * cross
+	p.own += weight * ownPower
+	p.other += weight * otherPower
 }
 
 func (p products) likeness() float32 { return correlation(p.cross, p.own, p.other) }

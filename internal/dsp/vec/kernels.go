@@ -9,16 +9,29 @@ import "math"
 // It panics if an index lies outside x.
 func Combine(dst, x []float32, offsets []int32, weights []float32) {
 	weights = weights[:len(offsets)]
-	// The vector form checks no bounds.
-	var last uint32
-	for _, offset := range offsets {
-		last = max(last, uint32(offset))
-	}
-	if len(offsets) > 0 && int64(last)+int64(len(dst)) > int64(len(x)) {
-		panic("vec: offset out of range")
-	}
+	checkOffsets(offsets, len(x)-len(dst))
 	if !combineVector(dst, x, offsets, weights) {
 		combineGo(dst, x, offsets, weights)
+	}
+}
+
+// CombineTwo is Combine with two sets of weights, and reads x only once.
+func CombineTwo(first, second, x []float32, offsets []int32, firstWeights, secondWeights []float32) {
+	checkLengths(first, second)
+	firstWeights, secondWeights = firstWeights[:len(offsets)], secondWeights[:len(offsets)]
+	checkOffsets(offsets, len(x)-len(first))
+	if !combineTwoVector(first, second, x, offsets, firstWeights, secondWeights) {
+		Combine(first, x, offsets, firstWeights)
+		Combine(second, x, offsets, secondWeights)
+	}
+}
+
+// checkOffsets stands in for the bounds checks that the vector forms lack.
+func checkOffsets(offsets []int32, highest int) {
+	for _, offset := range offsets {
+		if int64(uint32(offset)) > int64(highest) {
+			panic("vec: offset out of range")
+		}
 	}
 }
 
@@ -60,13 +73,12 @@ func Polyphase(dst, x, kernels []float32, taps int, position, step int64) {
 	}
 	// The vector form checks no bounds.
 	last := int((position + int64(len(dst)-1)*step) >> FractionBits)
-	hasKernels := taps%8 == 0 && len(kernels) >= (1<<PhaseBits+1)*taps
+	hasKernels := taps > 0 && taps%8 == 0 && len(kernels) >= (1<<PhaseBits+1)*taps
 	if position < 0 || step < 0 || !hasKernels || last+taps > len(x) {
 		panic("vec: polyphase out of range")
 	}
-	if !polyphaseVector(dst, x, kernels, taps, position, step) {
-		polyphaseGo(dst, x, kernels, taps, position, step)
-	}
+	done := polyphaseVector(dst, x, kernels, taps, position, step)
+	polyphaseGo(dst[done:], x, kernels, taps, position+int64(done)*step, step)
 }
 
 func polyphaseGo(dst, x, kernels []float32, taps int, position, step int64) {

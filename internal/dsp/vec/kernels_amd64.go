@@ -31,7 +31,10 @@ func combine48(dst, x *float32, blocks int, offsets *int32, weights *float32, co
 func combine24(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
 
 //go:noescape
-func polyphase(dst *float32, n int, x, kernels *float32, taps int, position, step int64)
+func combineTwo48(first, second, x *float32, offsets *int32, firstWeights, secondWeights *float32, count int)
+
+//go:noescape
+func polyphase(dst *float32, pairs int, x, kernels *float32, taps int, position, step int64)
 
 //go:noescape
 func quarter8(dst, x *float32, blocks int)
@@ -78,25 +81,52 @@ func combineVector(dst, x []float32, offsets []int32, weights []float32) bool {
 	return true
 }
 
+// combineTwoVector ends as combineVector does.
+func combineTwoVector(first, second, x []float32, offsets []int32, firstWeights, secondWeights []float32) bool {
+	const block = 48
+	n := len(first)
+	if !hasVectors || hasWideVectors || n < block || len(offsets) == 0 {
+		return false
+	}
+	for done := 0; done < n; done += block {
+		at := min(done, n-block)
+		combineTwo48(&first[at], &second[at], &x[at], &offsets[0], &firstWeights[0], &secondWeights[0], len(offsets))
+	}
+	return true
+}
+
 func dot(a, b []float32) float32 {
-	if hasWideVectors && len(a) > 0 {
+	checkLengths(a, b)
+	switch {
+	case hasWideVectors && len(a) > 0:
 		return dotWide(&a[0], &b[0], len(a))
+	case fillsRegister(len(a)):
+		return dotAVX(&a[0], &b[0], len(a))
 	}
 	return f32.DotProduct(a, b)
 }
 
-func sum(x []float32) float32 {
-	if hasWideVectors && len(x) > 0 {
+func sum(x []float32) (total float32) {
+	switch {
+	case hasWideVectors && len(x) > 0:
 		return sumWide(&x[0], len(x))
+	case fillsRegister(len(x)):
+		return sumAVX(&x[0], len(x))
+	case len(x) >= 8:
+		return f32.Sum(x)
 	}
-	return f32.Sum(x)
+	for _, value := range x {
+		total += value
+	}
+	return total
 }
 
-func polyphaseVector(dst, x, kernels []float32, taps int, position, step int64) bool {
-	if hasVectors {
-		polyphase(&dst[0], len(dst), &x[0], &kernels[0], taps, position, step)
+func polyphaseVector(dst, x, kernels []float32, taps int, position, step int64) (done int) {
+	if !hasVectors || len(dst) < 2 {
+		return 0
 	}
-	return hasVectors
+	polyphase(&dst[0], len(dst)/2, &x[0], &kernels[0], taps, position, step)
+	return len(dst) &^ 1
 }
 
 func slideRankVector(dst, x, sorted []float32, width, rank int) bool {

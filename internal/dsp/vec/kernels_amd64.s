@@ -65,6 +65,36 @@ TEXT ·combine24(SB), NOSPLIT, $0-48
 	COMBINE(EACH3, 96)
 	RET
 
+#define EACH_TWO(do) do(Y0, Y6, 0); do(Y1, Y7, 32); do(Y2, Y8, 64); do(Y3, Y9, 96); do(Y4, Y10, 128); do(Y5, Y11, 160)
+#define CLEAR_TWO(a, b, at) VXORPS a, a, a; VXORPS b, b, b
+#define ADD_TWO(a, b, at) VMOVUPS at(BX), Y14; VFMADD231PS Y14, Y12, a; VFMADD231PS Y14, Y13, b
+#define STORE_TWO(a, b, at) VMOVUPS a, at(DI); VMOVUPS b, at(DX)
+
+// func combineTwo48(first, second, x *float32, offsets *int32, firstWeights, secondWeights *float32, count int)
+TEXT ·combineTwo48(SB), NOSPLIT, $0-56
+	MOVQ first+0(FP), DI
+	MOVQ second+8(FP), DX
+	MOVQ x+16(FP), SI
+	MOVQ offsets+24(FP), R8
+	MOVQ firstWeights+32(FP), R9
+	MOVQ secondWeights+40(FP), R10
+	MOVQ count+48(FP), CX
+	EACH_TWO(CLEAR_TWO)
+	XORQ AX, AX
+
+row:
+	MOVLQSX (R8)(AX*4), BX
+	LEAQ (SI)(BX*4), BX
+	VBROADCASTSS (R9)(AX*4), Y12
+	VBROADCASTSS (R10)(AX*4), Y13
+	EACH_TWO(ADD_TWO)
+	INCQ AX
+	CMPQ AX, CX
+	JLT row
+	EACH_TWO(STORE_TWO)
+	VZEROUPPER
+	RET
+
 // func least8(dst, a, b *float32, blocks int)
 TEXT ·least8(SB), NOSPLIT, $0-32
 	MOVQ dst+0(FP), DI
@@ -101,10 +131,24 @@ block:
 	VZEROUPPER
 	RET
 
-// func polyphase(dst *float32, n int, x, kernels *float32, taps int, position, step int64)
+// LOCATE points x at the samples of the position in R10, and kernel at the phase that it rounds to.
+#define LOCATE(x, kernel) \
+	MOVQ R10, x; \
+	SHRQ $const_FractionBits, x; \
+	LEAQ (SI)(x*4), x; \
+	MOVQ R10, kernel; \
+	SHLQ $(64-const_FractionBits), kernel; \
+	SHRQ $(63-const_PhaseBits), kernel; \
+	INCQ kernel; \
+	SHRQ $1, kernel; \
+	IMULQ R9, kernel; \
+	ADDQ R8, kernel; \
+	ADDQ R11, R10
+
+// func polyphase(dst *float32, pairs int, x, kernels *float32, taps int, position, step int64)
 TEXT ·polyphase(SB), NOSPLIT, $0-56
 	MOVQ dst+0(FP), DI
-	MOVQ n+8(FP), CX
+	MOVQ pairs+8(FP), CX
 	MOVQ x+16(FP), SI
 	MOVQ kernels+24(FP), R8
 	MOVQ taps+32(FP), R9
@@ -112,39 +156,38 @@ TEXT ·polyphase(SB), NOSPLIT, $0-56
 	MOVQ step+48(FP), R11
 	SHLQ $2, R9
 
-sample:
-	MOVQ R10, BX
-	SHRQ $const_FractionBits, BX
-	LEAQ (SI)(BX*4), BX
-
-	// Round the fraction to a phase.
-	MOVQ R10, DX
-	SHLQ $(64-const_FractionBits), DX
-	SHRQ $(63-const_PhaseBits), DX
-	INCQ DX
-	SHRQ $1, DX
-	IMULQ R9, DX
-	ADDQ R8, DX
-	VXORPS Y0, Y0, Y0
-	XORQ AX, AX
+pair:
+	LOCATE(BX, DX)
+	LOCATE(R12, R13)
+	VMOVUPS (BX), Y0
+	VMULPS (DX), Y0, Y0
+	VMOVUPS (R12), Y1
+	VMULPS (R13), Y1, Y1
+	MOVQ $32, AX
+	CMPQ AX, R9
+	JGE across
 
 tap:
-	VMOVUPS (BX)(AX*1), Y1
-	VFMADD231PS (DX)(AX*1), Y1, Y0
+	VMOVUPS (BX)(AX*1), Y2
+	VFMADD231PS (DX)(AX*1), Y2, Y0
+	VMOVUPS (R12)(AX*1), Y3
+	VFMADD231PS (R13)(AX*1), Y3, Y1
 	ADDQ $32, AX
 	CMPQ AX, R9
 	JLT tap
+
+across:
+	VUNPCKLPS Y1, Y0, Y2
+	VUNPCKHPS Y1, Y0, Y0
+	VADDPS Y2, Y0, Y0
 	VEXTRACTF128 $1, Y0, X1
 	VADDPS X1, X0, X0
 	VMOVHLPS X0, X0, X1
 	VADDPS X1, X0, X0
-	VMOVSHDUP X0, X1
-	VADDSS X1, X0, X0
-	VMOVSS X0, (DI)
-	ADDQ $4, DI
-	ADDQ R11, R10
+	VMOVQ X0, (DI)
+	ADDQ $8, DI
 	DECQ CX
-	JNZ sample
+	JNZ pair
 	VZEROUPPER
 	RET
 

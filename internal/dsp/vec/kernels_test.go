@@ -42,6 +42,13 @@ func checkKernels(t *testing.T) {
 		twins(c, "Combine", n,
 			func(dst []float32) { Combine(dst, x, offsets, y) },
 			func(dst []float32) { combineGo(dst, x, offsets, y) })
+		twins(c, "CombineTwo", 2*n,
+			func(dst []float32) { CombineTwo(dst[:n], dst[n:], x, offsets, y, y[9:]) },
+			func(dst []float32) {
+				combineGo(dst[:n], x, offsets, y)
+				combineGo(dst[n:], x, offsets, y[9:])
+			})
+		checkElementwise(c, x[:n], y[:n])
 		position := rapid.Int64Range(0, 9<<FractionBits).Draw(c, "position")
 		step := rapid.Int64Range(0, 4<<FractionBits).Draw(c, "step")
 		twins(c, "Polyphase", n,
@@ -70,6 +77,36 @@ func checkKernels(t *testing.T) {
 			copy(dst, all[(size-1)*Lanes:])
 		})
 	})
+}
+
+// checkElementwise runs each operation in place, where a register that overlaps another could do it twice.
+func checkElementwise(c *rapid.T, a, b []float32) {
+	check := func(name string, kernel func(dst []float32), want func(a, b float32) float32) {
+		inPlace := func(dst []float32) {
+			copy(dst, a)
+			kernel(dst)
+		}
+		twins(c, name, len(a), inPlace, func(dst []float32) {
+			for i := range dst {
+				dst[i] = want(a[i], b[i])
+			}
+		})
+	}
+	check("Add", func(dst []float32) { Add(dst, dst, b) }, func(a, b float32) float32 { return a + b })
+	check("Sub", func(dst []float32) { Sub(dst, dst, b) }, func(a, b float32) float32 { return a - b })
+	check("Mul", func(dst []float32) { Mul(dst, dst, b) }, func(a, b float32) float32 { return a * b })
+	check("Div", func(dst []float32) { Div(dst, dst, b) }, func(a, b float32) float32 { return a / b })
+	check("MulAdd", func(dst []float32) { MulAdd(dst, dst, b) }, func(a, b float32) float32 { return a + a*b })
+	check("Affine", func(dst []float32) { Affine(dst, 2, dst, 3) }, func(a, _ float32) float32 { return 2*a + 3 })
+	check("AddScaled", func(dst []float32) { AddScaled(dst, 2, b) }, func(a, b float32) float32 { return a + 2*b })
+	check("Fill", func(dst []float32) { Fill(dst, 2) }, func(_, _ float32) float32 { return 2 })
+	check("SumOfProducts",
+		func(dst []float32) { SumOfProducts(dst, 0.5, &[4][]float32{a, a, b, b}, &[4][]float32{a, b, b, b}) },
+		func(a, b float32) float32 { return (a*a + a*b + 2*b*b) / 2 })
+	ab, aa, bb := Products(a, b)
+	if Magnitude(ab-Dot(a, b))+Magnitude(aa-Dot(a, a))+Magnitude(bb-Dot(b, b)) > 1e-3 {
+		c.Fatalf("Products: %g, %g and %g", ab, aa, bb)
+	}
 }
 
 func TestEveryLengthEndsWhereItShould(t *testing.T) {

@@ -95,7 +95,8 @@ func Correlation(scratch *Arena, a, b []float32) float32 {
 	y := scratch.Vector(len(b))
 	Affine(x, 1, a, -Mean(a))
 	Affine(y, 1, b, -Mean(b))
-	return max(-1, min(1, Dot(x, y)/(Root(Dot(x, x))*Root(Dot(y, y)))))
+	xy, xx, yy := Products(x, y)
+	return max(-1, min(1, xy/(Root(xx)*Root(yy))))
 }
 
 // Difference sets dst[i] = x[i+lag] - x[i]. dst is lag shorter than x.

@@ -34,53 +34,78 @@ func HaveOneLength(rows [][]float32) bool {
 func Add(dst, a, b []float32) {
 	checkLengths(dst, a)
 	checkLengths(dst, b)
-	f32.Add(dst, a, b)
+	if fillsRegister(len(dst)) {
+		addAVX(&dst[0], &a[0], &b[0], len(dst))
+	} else {
+		f32.Add(dst, a, b)
+	}
 }
 
 // Sub sets dst = a - b.
 func Sub(dst, a, b []float32) {
 	checkLengths(dst, a)
 	checkLengths(dst, b)
-	f32.Sub(dst, a, b)
+	if fillsRegister(len(dst)) {
+		subAVX(&dst[0], &a[0], &b[0], len(dst))
+	} else {
+		f32.Sub(dst, a, b)
+	}
 }
 
 // Mul sets dst = a * b.
 func Mul(dst, a, b []float32) {
 	checkLengths(dst, a)
 	checkLengths(dst, b)
-	f32.Mul(dst, a, b)
+	if fillsRegister(len(dst)) {
+		mulAVX(&dst[0], &a[0], &b[0], len(dst))
+	} else {
+		f32.Mul(dst, a, b)
+	}
 }
 
 // Div sets dst = a / b.
 func Div(dst, a, b []float32) {
 	checkLengths(dst, a)
 	checkLengths(dst, b)
-	f32.Div(dst, a, b)
+	if fillsRegister(len(dst)) {
+		divAVX(&dst[0], &a[0], &b[0], len(dst))
+	} else {
+		f32.Div(dst, a, b)
+	}
 }
 
 // MulAdd sets dst += a * b.
 func MulAdd(dst, a, b []float32) {
 	checkLengths(dst, a)
 	checkLengths(dst, b)
-	f32.FMA(dst, a, b, dst)
+	if fillsRegister(len(dst)) {
+		mulAddAVX(&dst[0], &a[0], &b[0], len(dst))
+	} else {
+		f32.FMA(dst, a, b, dst)
+	}
 }
 
 // Scale sets dst = k * x.
-func Scale(dst []float32, k float32, x []float32) {
-	checkLengths(dst, x)
-	f32.Scale(dst, x, k)
-}
+func Scale(dst []float32, k float32, x []float32) { Affine(dst, k, x, 0) }
 
 // AddScaled sets dst += k * x.
 func AddScaled(dst []float32, k float32, x []float32) {
 	checkLengths(dst, x)
-	f32.AddScaled(dst, k, x)
+	if fillsRegister(len(dst)) {
+		addScaledAVX(&dst[0], &x[0], len(dst), k)
+	} else {
+		f32.AddScaled(dst, k, x)
+	}
 }
 
 // Affine sets dst = k * x + offset.
 func Affine(dst []float32, k float32, x []float32, offset float32) {
 	checkLengths(dst, x)
-	f32.Affine(dst, x, k, offset)
+	if fillsRegister(len(dst)) {
+		affineAVX(&dst[0], &x[0], len(dst), k, offset)
+	} else {
+		f32.Affine(dst, x, k, offset)
+	}
 }
 
 // Abs sets dst = |x|.
@@ -114,9 +139,32 @@ func Clamp(dst, x []float32, low, high float32) {
 }
 
 // Dot returns the sum of a * b.
-func Dot(a, b []float32) float32 {
+func Dot(a, b []float32) float32 { return dot(a, b) }
+
+// Products returns the sums of a * b, a * a and b * b.
+func Products(a, b []float32) (ab, aa, bb float32) {
 	checkLengths(a, b)
-	return dot(a, b)
+	if fillsRegister(len(a)) {
+		return productsAVX(&a[0], &b[0], len(a))
+	}
+	return Dot(a, b), Dot(a, a), Dot(b, b)
+}
+
+// SumOfProducts sets dst to k times the sum over i of a[i] * b[i]. dst may be none of those.
+func SumOfProducts(dst []float32, k float32, a, b *[4][]float32) {
+	for i := range a {
+		checkLengths(dst, a[i])
+		checkLengths(dst, b[i])
+	}
+	if fillsRegister(len(dst)) {
+		sumOfProductsAVX(&dst[0], len(dst), a, b, k)
+		return
+	}
+	clear(dst)
+	for i := range a {
+		MulAdd(dst, a[i], b[i])
+	}
+	Scale(dst, k, dst)
 }
 
 // Sum returns the sum of x.
@@ -136,12 +184,12 @@ func Min(x []float32) float32 { return f32.Min(x) }
 
 // Fill sets every element of dst to value.
 func Fill(dst []float32, value float32) {
-	if len(dst) == 0 {
+	if fillsRegister(len(dst)) {
+		fillAVX(&dst[0], len(dst), value)
 		return
 	}
-	dst[0] = value
-	for filled := 1; filled < len(dst); filled *= 2 {
-		copy(dst[filled:], dst[:filled])
+	for i := range dst {
+		dst[i] = value
 	}
 }
 
