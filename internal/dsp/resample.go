@@ -38,6 +38,13 @@ func NewResampler(cutoff float64, reach int) *Resampler {
 	return r
 }
 
+// NewBandResampler returns a resampler that also halves amplitudes at a lower cutoff, and passes no offset.
+func NewBandResampler(low, high float64, reach int) *Resampler {
+	r := NewResampler(high, reach)
+	vec.Sub(r.kernels, r.kernels, NewResampler(low, reach).kernels)
+	return r
+}
+
 // Reach is how many input samples on each side of a position the resampler reads.
 func (r *Resampler) Reach() int { return r.taps / 2 }
 

@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 
+	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
@@ -12,10 +13,6 @@ const (
 	driftS = 20.0
 	// The long mean reaches far for low noise. The short one, over shortSpanS, follows an ST episode of half a minute.
 	shortSpanS = 13.0
-	// changeFactor is the power, against its own noise, that a change must have to be followed.
-	changeFactor = 4.5
-	// changeWidth, in samples, smooths a change: the heart makes none that is both sharp and slow to come.
-	changeWidth = 8
 	// lightest, against the heaviest neighbour, is a share that is not worth adding up.
 	lightest = 0.03
 )
@@ -47,73 +44,130 @@ func (b *Builder) weighDistance() {
 // shares returns, in scratch, each neighbour's part in a mean of one lead. A clean one counts from
 // far off, and a noisy one only for what it is worth.
 func (b *Builder) shares(lead int, weights, rhythmVariance []float32) []float32 {
-	shares := append(b.scratch.Vector(len(weights))[:0], b.near.of(b.noise[lead])...)
-	vec.AddScaled(shares, b.tolerance[lead], rhythmVariance)
+	shares := b.scratch.Vector(len(weights))
+	vec.Scale(shares, b.tolerance[lead], rhythmVariance)
+	vec.Add(shares, shares, b.near.of(b.noise[lead]))
 	vec.Div(shares, weights, shares)
 	return shares
 }
 
-// average sets mean to one lead's prediction of the beat, and returns the expected power of its noise.
-func (b *Builder) average(mean []float32, lead int) float32 {
-	defer b.scratch.Release(b.scratch.Mark())
-	shares := b.shares(lead, b.near.long, b.near.drift)
-	weights := b.scratch.Vector(rowLength)
-	longError := b.weightedMean(mean, weights, shares, lead)
-	if !b.Thorough {
-		return longError
-	}
-	b.regressOnQRS(mean, weights, shares, lead)
-	return longError + b.followChange(mean, lead)
+// blend is one weighted mean of the neighbours in one lead.
+type blend struct {
+	// shares are 0 for the neighbours that are left out. factors multiply their records, whose weights
+	// come to 1 over their noise.
+	shares, factors []float32
+	total           float32
+	// errorPower is the expected power of the mean's noise.
+	errorPower float32
 }
 
-// followChange moves the mean toward the nearest beats, where they agree on a change that their
-// noise cannot explain. It returns the power of the noise that this lets in.
-func (b *Builder) followChange(mean []float32, lead int) float32 {
-	defer b.scratch.Release(b.scratch.Mark())
-	change := b.scratch.Vector(rowLength)
-	mask := b.masks[b.near.own]
-	shares := b.shares(lead, b.near.short, b.near.rhythmVariance)
-	shortError := b.weightedMean(change, b.scratch.Vector(rowLength), shares, lead)
-	if shortError == 0 {
-		return 0
-	}
-	vec.Sub(change, change, mean)
-	vec.Affine(change, 1, change, -vec.Dot(change, mask)/vec.Sum(mask))
-	vec.Mul(change, change, mask)
-	dsp.Triangle(b.scratch, change, change, changeWidth)
-	share := wienerGain(vec.Dot(change, change)/vec.Sum(mask), changeFactor*shortError)
-	vec.AddScaled(mean, share, change)
-	return share * share * shortError
-}
-
-// weightedMean averages the neighbours' rows, sets weights to the sums that it divided by, and returns
-// the expected power of the mean's noise. It scales the shares, and zeroes those that it leaves out.
-func (b *Builder) weightedMean(mean, weights, shares []float32, lead int) float32 {
-	defer b.scratch.Release(b.scratch.Mark())
-	// A row's weights come to 1 over its noise.
-	factors, sums := b.scratch.Vector(len(shares)), b.scratch.Vector(2*rowLength)
+// newBlend scales some shares, and zeroes those that are not worth adding up. It uses scratch.
+func (b *Builder) newBlend(shares []float32, lead int) blend {
+	factors := b.scratch.Vector(len(shares))
 	vec.Scale(shares, 1/(vec.Max(shares)+1e-30), shares)
 	const steep = 1 << 30 // a step at lightest, once clamped
 	vec.Affine(factors, steep, shares, -steep*lightest)
 	vec.Clamp(factors, factors, 0, 1)
 	vec.Mul(shares, shares, factors)
 	vec.Mul(factors, shares, b.near.of(b.noise[lead]))
-	b.sumWeighted(sums, lead, factors)
-
-	// Where few neighbours reach, the mean fades to the baseline.
-	const faded = 0.01
 	total := vec.Sum(shares)
-	vec.Affine(weights, 1/(1+faded), sums[rowLength:], faded/(1+faded)*total+1e-20)
-	vec.Div(mean, sums[:rowLength], weights)
-	return vec.Dot(shares, factors) / (total*total + 1e-20)
+	return blend{shares, factors, total, vec.Dot(shares, factors) / (total*total + 1e-20)}
 }
 
-// listRows returns the offsets of the neighbours' rows in a matrix over all beats, and their factors.
-// It leaves out the factors that are 0.
+// fade adds to summed weights so that, where few neighbours reach, the mean fades to the baseline.
+func (m blend) fade(weights []float32) {
+	const faded = 0.01
+	vec.Affine(weights, 1/(1+faded), weights, faded/(1+faded)*m.total+1e-20)
+}
+
+// average sets mean to one lead's prediction of the beat, and returns the expected power of its noise.
+func (b *Builder) average(mean []float32, lead int) float32 {
+	defer b.scratch.Release(b.scratch.Mark())
+	long := b.newBlend(b.shares(lead, b.near.long, b.near.drift), lead)
+	sums, end := b.scratch.Zeros(recordLength), samplesAt+b.near.to
+	records := b.records[lead][weightsAt:]
+	offsets, factors := b.listRows(long.factors, recordLength)
+	var trend trend
+	if b.Thorough {
+		trend = b.newTrend(long, lead)
+		vec.CombineTwo(sums[weightsAt:end], trend.sums[weightsAt:end], records, offsets, factors, b.listed(trend.factors))
+	} else {
+		vec.Combine(sums[weightsAt:end], records, offsets, factors)
+	}
+	cellWeights, weights := sums[weightsAt:][:rowCells], b.scratch.Vector(rowLength)
+	long.fade(cellWeights)
+	dsp.Spread(weights, cellWeights, track.Cell)
+	vec.Div(mean, sums[samplesAt:], weights)
+	if !b.Thorough {
+		return long.errorPower
+	}
+	b.addTrend(mean, weights, trend)
+	return long.errorPower + b.followChange(mean, lead)
+}
+
+// followChange moves the mean toward the nearest beats, where they agree on a change that their
+// noise cannot explain. It returns the power of the noise that this lets in.
+func (b *Builder) followChange(mean []float32, lead int) float32 {
+	defer b.scratch.Release(b.scratch.Mark())
+	short := b.newBlend(b.shares(lead, b.near.short, b.near.rhythmVariance), lead)
+	if short.errorPower == 0 {
+		return 0
+	}
+	change, mask := b.slowChange(mean, short, lead), b.scratch.Vector(rowCells)
+	vec.Quarter(mask, b.masks[b.near.own])
+	cells := vec.Sum(mask)
+	vec.Affine(change, 1, change, -vec.Dot(change, mask)/cells)
+	vec.Mul(change, change, mask)
+	// The heart makes no change that is both sharp and slow to come.
+	dsp.Triangle(b.scratch, change, change, 2)
+	noise := max(b.Tuning.ChangeFactor*short.errorPower, b.Tuning.ChangeOverDiastole*b.diastolePower(change))
+	share := wienerGain(vec.Dot(change, change)/cells, noise)
+	if share > 0 {
+		spread := b.scratch.Vector(rowLength)
+		dsp.Spread(spread, change, track.Cell)
+		vec.AddScaled(mean, share, spread)
+	}
+	return share * share * short.errorPower
+}
+
+// slowChange returns, in scratch, by how much each cell of a blend differs from the mean.
+func (b *Builder) slowChange(mean []float32, m blend, lead int) []float32 {
+	sums := b.scratch.Vector(samplesAt)
+	defer b.scratch.Release(b.scratch.Mark())
+	offsets, factors := b.listRows(m.factors, recordLength)
+	vec.Combine(sums, b.records[lead], offsets, factors)
+	change, weights := sums[meansAt:][:rowCells], sums[weightsAt:][:rowCells]
+	m.fade(weights)
+	vec.Div(change, change, weights)
+	vec.Quarter(weights, mean)
+	vec.Sub(change, change, weights)
+	return change
+}
+
+// diastolePower is the power of some cells of the beat before its QRS complex and after its T wave. Jolts
+// that keep time with the heart agree from beat to beat as a change does, but do not spare the diastole.
+func (b *Builder) diastolePower(cells []float32) float32 {
+	const qrsHalf = 6
+	beat := &b.Beats[b.near.own]
+	before, after := Extent(*beat)
+	cellAt := func(offset float32) int { return (rowBefore + int(offset) + track.Cell/2) / track.Cell }
+	early := track.Clip(cells, cellAt(-before), (rowBefore-qrsHalf)/track.Cell)
+	late := track.Clip(cells, cellAt(QT(*beat)), cellAt(after))
+	var sum float32
+	for _, part := range [...][]float32{early, late} {
+		for _, x := range part {
+			sum += x * x
+		}
+	}
+	return sum / float32(max(1, len(early)+len(late)))
+}
+
+// listRows returns the offsets of the neighbours' rows in a matrix over all beats, and their factors in
+// scratch. It leaves out the factors that are 0.
 func (b *Builder) listRows(factors []float32, stride int) ([]int32, []float32) {
 	b.offsets = vec.Resize(b.offsets, len(factors))
 	offsets := b.offsets
-	used := b.scratch.Vector(len(factors))
+	used := b.scratch.Vector(len(offsets))
 	count := 0
 	offset := int32(b.near.first * stride)
 	for _, factor := range factors {
@@ -123,15 +177,15 @@ func (b *Builder) listRows(factors []float32, stride int) ([]int32, []float32) {
 			count++
 		}
 	}
-	return offsets[:count], used
+	b.offsets = offsets[:count]
+	return b.offsets, used
 }
 
-// sumWeighted adds up the neighbours' rows of a lead, each times its factor, as far as the predicted beat reaches.
-func (b *Builder) sumWeighted(sums []float32, lead int, factors []float32) {
-	defer b.scratch.Release(b.scratch.Mark())
-	offsets, used := b.listRows(factors, 2*rowLength)
-	from, to := b.near.from, b.near.to
-	clear(sums)
-	vec.Combine(sums[from:to], b.weighted[lead][from:], offsets, used)
-	vec.Combine(sums[rowLength+from:rowLength+to], b.weighted[lead][rowLength+from:], offsets, used)
+// listed returns, in scratch, the values of the neighbours whose records listRows listed last.
+func (b *Builder) listed(values []float32) []float32 {
+	picked := b.scratch.Vector(len(b.offsets))
+	for k, offset := range b.offsets {
+		picked[k] = values[int(uint32(offset)/recordLength)-b.near.first]
+	}
+	return picked
 }

@@ -47,6 +47,16 @@ const (
 	rowLength = 168
 	// fadeSamples is the length of the cross-fade from one beat to the next.
 	fadeSamples = 8
+	rowCells    = rowLength / track.Cell
+)
+
+// A beat is stored with its weights, which have a value per cell. Its record has the cells' means
+// times those, then the weights, and then the samples times the weights. Each part begins on a vector's border.
+const (
+	meansAt      = 0
+	weightsAt    = (rowCells + 7) &^ 7
+	samplesAt    = 2 * weightsAt
+	recordLength = samplesAt + rowLength
 )
 
 // Builder holds the storage that building reuses. The zero value is ready. It is not safe for concurrent use.
@@ -58,16 +68,18 @@ type Builder struct {
 	offsets []int32
 	// tolerance has, per lead, the power by which even clean neighbouring beats differ.
 	tolerance []float32
-	// qrsBand has the leads' 8-32 Hz.
-	qrsBand [][]float32
 
-	// The rest describes the beats. One is cut out when it is first needed, and has no mask until then.
+	stChange stChange
+
+	// The rest describes the beats. A record is made when it is first needed, and its beat has no mask until then.
 	atS     []float32
+	classes []int
+	hasQRS  []bool
 	rhythms []rhythm
 	// masks are 1 over the part of each beat's row that belongs to it.
 	masks [][]float32
-	// weighted has a matrix per lead. A beat's row holds its samples times their weights, and then the weights.
-	weighted [][]float32
+	// records has, per lead, the record of each beat.
+	records [][]float32
 	// noise is, per lead, the noise power that the weights come to on average, and st the ST level.
 	noise, st [][]float32
 	qrsWaves  []qrsWaves
@@ -94,7 +106,6 @@ func (b *Builder) Build(scratch *vec.Arena, in Input, from, to int) Model {
 		b.guessNoise()
 	}
 	b.measureTolerance()
-	b.filterQRSBand()
 	b.makeRoom()
 	for i, beat := range in.Beats {
 		start := in.Index(beat.Anchor) - rowBefore
@@ -114,18 +125,21 @@ func (b *Builder) makeRoom() {
 	count := len(b.Beats)
 	b.atS = scratch.Vector(count)
 	b.masks = scratch.List(count)
+	b.stChange = stChange{}
 	b.maskRoom = scratch.Vector(count * rowLength)
-	b.weighted = scratch.Rows(leads, count*2*rowLength)
+	b.records = scratch.Rows(leads, count*recordLength)
 	b.noise = scratch.Rows(leads, count)
 	b.st = scratch.ZeroRows(leads, count)
 	b.rhythms, b.qrsWaves = vec.Resize(b.rhythms, count), vec.Resize(b.qrsWaves, leads)
+	b.classes, b.hasQRS = vec.Resize(b.classes, count), vec.Resize(b.hasQRS, count)
 	for i := range b.Beats {
 		b.atS[i] = float32(b.Index(b.Beats[i].Anchor) / track.Rate)
+		b.classes[i], b.hasQRS[i] = b.Beats[i].Class, false
 	}
 	for lead := range b.qrsWaves {
 		vec.Fill(b.noise[lead], 1)
 		b.qrsWaves[lead] = qrsWaves{
-			byBeat:   scratch.Vector(count * qrsLength),
+			byBeat:   scratch.Zeros(count * qrsLength),
 			bySample: scratch.Zeros(count * qrsLength),
 			power:    scratch.Zeros(count),
 			noise:    scratch.Zeros(count),
@@ -148,13 +162,15 @@ func (b *Builder) guessNoise() {
 func (b *Builder) measureTolerance() {
 	b.tolerance = b.scratch.Vector(len(b.Leads))
 	defer b.scratch.Release(b.scratch.Mark())
-	powers := b.scratch.Vector(len(b.Beats))
+	const enough = 31                       // beats for a median
+	step := max(1, len(b.Beats)/enough) | 1 // odd, so that bigeminy shows both of its shapes
+	powers := b.scratch.Vector((len(b.Beats) + step - 1) / step)
 	for lead, x := range b.Leads {
-		for i, beat := range b.Beats {
-			at := int(b.Index(beat.Anchor))
+		for k := range powers {
+			at := int(b.Index(b.Beats[k*step].Anchor))
 			qrs := track.Clip(x, at-12, at+12)
 			mean := vec.Mean(qrs)
-			powers[i] = (vec.Power(qrs) - mean*mean) / 4 // the QRS complex lasts about a quarter of a beat
+			powers[k] = (vec.Power(qrs) - mean*mean) / 4 // the QRS complex lasts about a quarter of a beat
 		}
 		b.tolerance[lead] = b.Tuning.Tolerance*max(0, vec.Median(powers)) + 4
 	}
@@ -181,7 +197,7 @@ func rowSpan(beat beats.Beat) (from, to int) {
 	const shortestBefore, shortestAfter = 16, 20
 	before, after := Extent(beat)
 	from = max(0, rowBefore-max(shortestBefore, int(before)+fadeSamples/2+1)) &^ 7
-	to = min(rowLength, rowBefore+max(shortestAfter, int(after)+fadeSamples/2+2))
+	to = min(rowLength, rowBefore+max(shortestAfter, int(after)+fadeSamples/2+track.Cell))
 	return from, to
 }
 
@@ -191,40 +207,42 @@ func QT(beat beats.Beat) float32 {
 	return at60S * vec.Root(track.Rate*cmp.Or(beat.RR, track.Rate))
 }
 
+// cut makes a beat's records, unless it has them.
 func (b *Builder) cut(i int) {
-	if b.masks[i] == nil {
-		b.masks[i] = b.maskRoom[i*rowLength:][:rowLength]
-		b.rhythms[i] = rhythmAt(b.Beats, i)
-		b.cutQRS(i)
-		b.cutRows(i)
+	if b.masks[i] != nil {
+		return
 	}
-}
-
-func (b *Builder) cutRows(i int) {
-	beat, mask := b.Beats[i], b.masks[i]
 	defer b.scratch.Release(b.scratch.Mark())
+	beat, mask := b.Beats[i], b.maskRoom[i*rowLength:][:rowLength]
+	b.masks[i], b.rhythms[i] = mask, rhythmAt(b.Beats, i)
 	before, after := Extent(beat)
 	setMask(b.scratch, mask, -rowBefore, before, after)
+	cellMask, spread := b.scratch.Vector(rowCells), b.scratch.Vector(rowLength)
+	vec.Quarter(cellMask, mask)
+	cells := vec.Sum(cellMask)
 
 	start := b.Index(beat.Anchor) - rowBefore
 	from, to := rowSpan(beat)
-	firstCell := int(math.Round(start / track.Cell))
-	cells := b.scratch.Vector(rowLength / track.Cell)
+	firstCell := int(math.Floor(start/track.Cell + 0.5))
 	for lead, x := range b.Leads {
-		samples := b.weighted[lead][2*i*rowLength:][:rowLength]
-		weights := b.weighted[lead][(2*i+1)*rowLength:][:rowLength]
-		clear(cells)
-		noise := track.Clip(b.Noise[lead], firstCell, firstCell+len(cells))
-		inside := track.Clip(cells, -firstCell, len(cells))[:len(noise)]
+		record := b.records[lead][i*recordLength:][:recordLength]
+		clear(record)
+		weights, samples := record[weightsAt:][:rowCells], record[samplesAt:]
+		noise := track.Clip(b.Noise[lead], firstCell, firstCell+rowCells)
+		inside := track.Clip(weights, -firstCell, rowCells)[:len(noise)]
 		vec.Affine(inside, 1, noise, b.tolerance[lead])
-		vec.Div(inside, track.Clip(b.Usable[lead], firstCell, firstCell+len(cells)), inside)
-		dsp.Spread(weights, cells, track.Cell)
-		vec.Mul(weights, weights, mask)
-		clear(samples)
+		vec.Div(inside, track.Clip(b.Usable[lead], firstCell, firstCell+rowCells), inside)
+		vec.Mul(weights, weights, cellMask)
+		b.noise[lead][i] = cells / (vec.Sum(weights) + 1e-20)
 		track.Interpolator.Shift(samples[from:to], x, start+float64(from))
-		b.st[lead][i] = stLevel(samples)
-		vec.Mul(samples, samples, weights)
-		b.noise[lead][i] = vec.Sum(mask) / (vec.Sum(weights) + 1e-20)
+		if b.Thorough {
+			means := record[meansAt:][:rowCells]
+			b.st[lead][i] = stLevel(samples)
+			vec.Quarter(means, samples)
+			vec.Mul(means, means, weights)
+		}
+		dsp.Spread(spread, weights, track.Cell)
+		vec.Mul(samples, samples, spread)
 	}
 }
 
@@ -258,7 +276,7 @@ func (b *Builder) predict(m Model, i int, start float64) {
 	var stPower float32
 	if b.Thorough {
 		b.measureDepartures()
-		stPower = b.stChangePower()
+		stPower = b.recentSTChangePower()
 	}
 	pad := 2 * track.Interpolator.Reach()
 	padded := b.scratch.Zeros(rowLength + 2*pad + 1)

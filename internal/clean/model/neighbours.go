@@ -67,7 +67,7 @@ const (
 	rhythmVarianceGain = 2.0
 	// quickEnough, on each side, averages noise down far enough to measure it. They are sought among quickTried.
 	quickEnough = 6.0
-	quickTried  = 14
+	quickTried  = 11
 	// leastAlike is a resemblance below which a beat is no neighbour.
 	leastAlike = 0.01
 )
@@ -116,29 +116,37 @@ type neighbours struct {
 // of returns the run's part of a vector over all beats.
 func (n *neighbours) of(all []float32) []float32 { return all[n.first:][:len(n.apartS)] }
 
+// farthest returns the last beat in a direction that may be a neighbour of beat i, and cuts out the QRS
+// complexes up to it.
+func (b *Builder) farthest(i, direction int) int {
+	last, tried := i, 0
+	for j := i + direction; j >= 0 && j < len(b.atS); j += direction {
+		if vec.Magnitude(b.atS[j]-b.atS[i]) > ReachS || !b.Thorough && tried >= quickTried {
+			break
+		}
+		if b.classes[j] == b.classes[i] {
+			if !b.hasQRS[j] {
+				b.cutQRS(j)
+			}
+			last = j
+			tried++
+		}
+	}
+	return last
+}
+
 // findNeighbours weighs the beats that may stand for beat i, in scratch, and returns the sum of their resemblance.
 func (b *Builder) findNeighbours(i int) (support float32) {
 	own := &b.Beats[i]
 	if own.Class == 0 {
 		return 0
 	}
-	farthest := func(direction int) int {
-		last, tried := i, 0
-		for j := i + direction; j >= 0 && j < len(b.Beats); j += direction {
-			if vec.Magnitude(b.atS[j]-b.atS[i]) > ReachS || !b.Thorough && tried >= quickTried {
-				break
-			}
-			if b.Beats[j].Class == own.Class {
-				b.cut(j)
-				last = j
-				tried++
-			}
-		}
-		return last
+	if !b.hasQRS[i] {
+		b.cutQRS(i)
 	}
 	b.cut(i)
-	first := farthest(-1)
-	count := farthest(1) + 1 - first
+	first := b.farthest(i, -1)
+	count := b.farthest(i, 1) + 1 - first
 	n := &b.near
 	*n = neighbours{
 		own:            i,
@@ -154,7 +162,8 @@ func (b *Builder) findNeighbours(i int) (support float32) {
 	for _, direction := range [...]int{-1, 1} {
 		var found float32
 		for k := i - first + direction; k >= 0 && k < count && (b.Thorough || found < quickEnough); k += direction {
-			if alike[k] >= leastAlike && b.Beats[first+k].Class == own.Class {
+			if alike[k] >= leastAlike && b.classes[first+k] == own.Class {
+				b.cut(first + k)
 				sameRhythm := b.rhythms[i].similarity(b.rhythms[first+k])
 				n.similarity[k] = alike[k] * sameRhythm
 				n.rhythmVariance[k] = rhythmVarianceGain * (1/sameRhythm - 1)

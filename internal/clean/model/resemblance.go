@@ -23,33 +23,24 @@ const (
 	qrsLength = 24
 )
 
-const (
-	// qrsTolerance, of the complex's power, keeps one very clean lead from deciding alone.
-	qrsTolerance = 0.03
-)
+// qrsTolerance, of the complex's power, keeps one very clean lead from deciding alone.
+const qrsTolerance = 0.03
 
-func (b *Builder) filterQRSBand() {
-	b.qrsBand = b.scratch.Rows(len(b.Leads), b.Len())
-	defer b.scratch.Release(b.scratch.Mark())
-	below16, below8 := b.scratch.Vector(b.Len()), b.scratch.Vector(b.Len())
-	for lead, x := range b.Leads {
-		dsp.Halfband(b.scratch, b.qrsBand[lead], x, 1)
-		dsp.Halfband(b.scratch, below16, b.qrsBand[lead], 2)
-		dsp.Halfband(b.scratch, below8, below16, 4)
-		vec.Sub(b.qrsBand[lead], b.qrsBand[lead], below8)
-	}
-}
+// qrsBand passes 8 to 32 Hz.
+var qrsBand = dsp.NewBandResampler(8.0/track.Rate, 32.0/track.Rate, 12)
 
 func (b *Builder) cutQRS(i int) {
+	b.hasQRS[i] = true
 	at := b.Index(b.Beats[i].Anchor)
-	for lead, x := range b.qrsBand {
+	for lead, x := range b.Leads {
 		o := &b.qrsWaves[lead]
 		noise := b.SearchNoise[lead]
-		track.Interpolator.Shift(o.wave(i), x, at-qrsBefore)
-		for k, value := range o.wave(i) {
-			o.bySample[int(b.sampleOffsets[k])+i] = value
+		wave := o.wave(i)
+		qrsBand.Shift(wave, x, at-qrsBefore)
+		for k, value := range wave {
+			o.bySample[k*len(b.Beats)+i] = value
 		}
-		o.power[i] = vec.Power(o.wave(i))
+		o.power[i] = vec.Power(wave)
 		o.noise[i] = noise[max(0, min(int(at)/beats.Slot, len(noise)-1))]
 		if b.UsableShare(lead, int(at)-qrsBefore, int(at)+qrsBefore) < 1 {
 			o.noise[i] = 1e12 // takes away the lead's vote
@@ -99,12 +90,15 @@ func (b *Builder) resemblance() []float32 {
 		vec.AddScaled(term, b.Tuning.AlikeNoise, noise)
 		vec.MulAdd(allowed, weight, term)
 	}
-	for k := range excess {
-		if apart := excess[k] / (allowed[k] + 1e-20); apart > 0 {
-			excess[k] = 1 / (1 + apart*apart*(1+apart*apart))
-		} else {
-			excess[k] = 1
-		}
-	}
+	// 1 / (1 + d² + d⁴), where d is the excess against what is allowed.
+	const mostApart = 1e3
+	vec.Affine(allowed, 1, allowed, 1e-20)
+	vec.Div(excess, excess, allowed)
+	vec.Clamp(excess, excess, 0, mostApart)
+	vec.Mul(excess, excess, excess)
+	vec.Affine(term, 1, excess, 1)
+	vec.MulAdd(term, excess, excess)
+	vec.Fill(excess, 1)
+	vec.Div(excess, excess, term)
 	return excess
 }

@@ -14,12 +14,8 @@ import (
 const (
 	// evenShare is the least noise, against the beat's own, that a neighbour is taken to have here.
 	evenShare = 0.1
-	// stFactor is the square of the standard errors by which one lead's ST level must change to be followed.
-	stFactor = 6.0
-	// diastoleFactor is the same against the power of the change between the beats.
-	diastoleFactor = 10.0
-	// pooledFactor is the same for all leads together.
-	pooledFactor = 7.5
+	// diastoleFactor is the power that a change of the ST level needs, against that of the change between the beats.
+	diastoleFactor = 7.0
 	// pooledGain allows for a noisy lead that changes more than the clean ones show.
 	pooledGain = 2.0
 	// steadyUV is how far the ST level wanders in a steady state.
@@ -36,10 +32,14 @@ var stZone = func() (zone [rowLength]float32) {
 }()
 
 // stLevel is the mean of a row from 80 to 140 ms after its anchor, less the PQ level.
-func stLevel(row []float32) float32 { return vec.Mean(row[rowBefore+10:rowBefore+18]) - pqLevel(row) }
+func stLevel(row []float32) float32 {
+	return (meanOfFour(row[rowBefore+10:])+meanOfFour(row[rowBefore+14:]))/2 - pqLevel(row)
+}
 
 // pqLevel is the mean of a row from 100 to 70 ms before its anchor.
-func pqLevel(row []float32) float32 { return vec.Mean(row[rowBefore-13 : rowBefore-9]) }
+func pqLevel(row []float32) float32 { return meanOfFour(row[rowBefore-13:]) }
+
+func meanOfFour(x []float32) float32 { return (x[0] + x[1] + x[2] + x[3]) / 4 }
 
 // evenShares returns, in scratch, shares for the short mean in which a clean beat does not outvote
 // those that are nearer.
@@ -66,6 +66,21 @@ func (b *Builder) meanST(lead int, shares []float32) (level, variance float32) {
 	return level, vec.Dot(off, off) / (1 - fewest*squares)
 }
 
+// stChange is the result of stChangePower for one beat.
+type stChange struct {
+	class      int
+	atS, power float32
+}
+
+// recentSTChangePower is stChangePower, which changes slowly, of this beat or one of its class just before.
+func (b *Builder) recentSTChangePower() float32 {
+	const holdS = 2
+	if i := b.near.own; b.classes[i] != b.stChange.class || b.atS[i] > b.stChange.atS+holdS {
+		b.stChange = stChange{b.classes[i], b.atS[i], b.stChangePower()}
+	}
+	return b.stChange.power
+}
+
 // stChangePower returns the power of the change in the ST level around the beat, as all leads together show
 // it. A change of the heart's reaches the clean leads too, and they count most.
 func (b *Builder) stChangePower() float32 {
@@ -83,7 +98,7 @@ func (b *Builder) stChangePower() float32 {
 		variance += farVariance + steadyUV*steadyUV
 		if !math.IsInf(float64(variance), 0) {
 			weight := 1 / (variance * variance)
-			sum += weight * ((near-far)*(near-far) - pooledFactor*variance)
+			sum += weight * ((near-far)*(near-far) - b.Tuning.PooledSTFactor*variance)
 			weights += weight
 		}
 	}
@@ -94,25 +109,18 @@ func (b *Builder) stChangePower() float32 {
 func (b *Builder) followST(mean []float32, lead int, changePower float32) {
 	defer b.scratch.Release(b.scratch.Mark())
 	shares := b.evenShares(lead)
-	beat := b.Beats[b.near.own]
 	level, variance := b.meanST(lead, shares)
 	off := level - stLevel(mean)
 	share := pooledGain * changePower / (pooledGain*changePower + variance + 1e-9)
-	if share == 0 && off*off <= stFactor*variance {
+	if share == 0 && off*off <= b.Tuning.STFactor*variance {
 		return
 	}
-	change := b.scratch.Vector(rowLength)
-	b.weightedMean(change, b.scratch.Vector(rowLength), shares, lead)
-	vec.Sub(change, change, mean)
-	vec.Affine(change, 1, change, -pqLevel(change))
-	dsp.Triangle(b.scratch, change, change, changeWidth/2)
-
-	// Jolts that keep time with the heart agree from beat to beat too, but do not spare the diastole.
-	const qrsHalf = 6
-	before, after := Extent(beat)
-	early := track.Clip(change, rowBefore-int(before), rowBefore-qrsHalf)
-	late := track.Clip(change, rowBefore+int(QT(beat)), rowBefore+int(after))
-	diastole := (vec.Dot(early, early) + vec.Dot(late, late)) / float32(max(1, len(early)+len(late)))
+	cells, change := b.slowChange(mean, b.newBlend(shares, lead), lead), b.scratch.Vector(rowLength)
+	dsp.Spread(change, cells, track.Cell)
+	pqUV := pqLevel(change)
+	vec.Affine(cells, 1, cells, -pqUV)
+	vec.Affine(change, 1, change, -pqUV)
 	vec.Mul(change, change, stZone[:])
-	vec.AddScaled(mean, max(share, wienerGain(off*off, max(stFactor*variance, diastoleFactor*diastole))), change)
+	noise := max(b.Tuning.STFactor*variance, diastoleFactor*b.diastolePower(cells))
+	vec.AddScaled(mean, max(share, wienerGain(off*off, noise)), change)
 }

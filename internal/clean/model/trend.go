@@ -1,6 +1,8 @@
 package model
 
 import (
+	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
@@ -8,10 +10,8 @@ import (
 // part of the QRS complex shows that through the noise. A ridge regression over the neighbours
 // tells what it does to the rest of the beat.
 
-const (
-	// alignmentError, of the complex's power, stands for the error of aligning it.
-	alignmentError = 0.002
-)
+// alignmentError, of the complex's power, stands for the error of aligning it.
+const alignmentError = 0.002
 
 // measureDepartures projects the neighbours' QRS complexes, in scratch, on the direction in which
 // the predicted beat's departs from their mean. The unit is the deviation of that beat's noise.
@@ -22,11 +22,15 @@ func (b *Builder) measureDepartures() {
 	usual := b.scratch.Vector(qrsLength)
 	direction := b.scratch.Vector(qrsLength)
 	projections := b.scratch.Vector(len(n.departure))
+	b.offsets = vec.Resize(b.offsets, len(n.departure))
+	offsets := b.offsets
+	for k := range offsets {
+		offsets[k] = int32((n.first + k) * qrsLength)
+	}
 	for lead := range b.qrsWaves {
 		o := &b.qrsWaves[lead]
 		shares := b.shares(lead, n.long, n.drift)
-		offsets, used := b.listRows(shares, qrsLength)
-		vec.Combine(usual, o.byBeat, offsets, used)
+		vec.Combine(usual, o.byBeat, offsets, shares)
 		vec.Scale(usual, 1/(vec.Sum(shares)+1e-30), usual)
 		vec.Sub(direction, o.wave(n.own), usual)
 		precision := b.Tuning.IndependentShare / (o.noise[n.own] + alignmentError*o.power[n.own] + 1)
@@ -37,34 +41,39 @@ func (b *Builder) measureDepartures() {
 	}
 }
 
-// regressOnQRS adds to the mean of one lead what the departure of the beat's QRS complex does to it. weights
-// and shares are as weightedMean left them.
-func (b *Builder) regressOnQRS(mean, weights, shares []float32, lead int) {
-	defer b.scratch.Release(b.scratch.Mark())
+// trend is what the departure of the beat's QRS complex does to a mean, as a weighted sum of the same records.
+type trend struct {
+	factors, sums []float32
+	// errorPower is the power that noise alone would give it.
+	errorPower float32
+}
+
+// newTrend returns, in scratch, the trend of a blend with its sums still zero.
+func (b *Builder) newTrend(m blend, lead int) trend {
 	n := &b.near
-	total := vec.Sum(shares)
-	if total == 0 {
-		return
-	}
-	usual := vec.Dot(shares, n.departure) / total
-	off := b.scratch.Vector(len(shares))
-	coefficients := b.scratch.Vector(len(shares))
+	total := m.total + 1e-10
+	usual := vec.Dot(m.shares, n.departure) / total
+	off, coefficients := b.scratch.Vector(len(m.shares)), b.scratch.Vector(len(m.shares))
 	vec.Affine(off, 1, n.departure, -usual)
-	vec.Mul(coefficients, off, shares)
+	vec.Mul(coefficients, off, m.shares)
 	variance := vec.Dot(coefficients, off) / total
 	vec.Scale(coefficients, (n.ownDeparture-usual)/(variance+n.ownDeparture+1e-9), coefficients)
 	factors := off
-	sums := b.scratch.Vector(2 * rowLength)
-	trend := b.scratch.Vector(rowLength)
-	mask := b.masks[n.own]
 	vec.Mul(factors, coefficients, n.of(b.noise[lead]))
-	b.sumWeighted(sums, lead, factors)
-	vec.Mul(trend, mean, sums[rowLength:])
-	vec.Sub(trend, sums[:rowLength], trend)
-	vec.Div(trend, trend, weights)
-	vec.Mul(trend, trend, mask)
-	noise := b.Tuning.RegressionFactor * vec.Dot(coefficients, factors) / (total * total)
-	vec.AddScaled(mean, wienerGain(vec.Dot(trend, trend)/vec.Sum(mask), noise), trend)
+	return trend{factors, b.scratch.Zeros(recordLength), vec.Dot(coefficients, factors) / (total * total)}
+}
+
+// addTrend adds a trend to a mean that was divided by some weights.
+func (b *Builder) addTrend(mean, weights []float32, t trend) {
+	defer b.scratch.Release(b.scratch.Mark())
+	change, mask := b.scratch.Vector(rowLength), b.masks[b.near.own]
+	dsp.Spread(change, t.sums[weightsAt:][:rowCells], track.Cell)
+	vec.Mul(change, change, mean)
+	vec.Sub(change, t.sums[samplesAt:], change)
+	vec.Div(change, change, weights)
+	vec.Mul(change, change, mask)
+	power := vec.Dot(change, change) / vec.Sum(mask)
+	vec.AddScaled(mean, wienerGain(power, b.Tuning.RegressionFactor*t.errorPower), change)
 }
 
 // wienerGain is the share of a correction to keep, given its power and the power that noise alone would give it.

@@ -13,6 +13,12 @@ type Values struct {
 	IndependentShare float32
 	// RegressionFactor is the power, against its own noise, that a trend with the QRS complex must have to be used.
 	RegressionFactor float32
+	// A change in the nearest beats is followed from ChangeFactor times the power of its noise, and from
+	// ChangeOverDiastole times its own power between the beats.
+	ChangeFactor, ChangeOverDiastole float32
+	// STFactor is the square of the standard errors by which one lead's ST level must change to be followed,
+	// and PooledSTFactor the same for all leads together.
+	STFactor, PooledSTFactor float32
 
 	// NoiseBoost makes up for the noise that the filter's first pass leaves in.
 	NoiseBoost float32

@@ -43,6 +43,9 @@ func quarter8(dst, x *float32, blocks int)
 func ramps(dst, knots *float32, runs, size int, places *[8]float32, perSample float32)
 
 //go:noescape
+func rampsOfFour(dst, knots *float32, pairs int, shares *[8]float32)
+
+//go:noescape
 func least8(dst, a, b *float32, blocks int)
 
 //go:noescape
@@ -146,6 +149,11 @@ func quarterVector(dst, x []float32) (done int) {
 
 // rampsVector writes each run in whole vectors, and the next run overwrites what sticks out.
 func rampsVector(dst, knots []float32, size int, offset float32) (doneRuns int) {
+	if pairs := len(dst) / 8; hasVectors && size == 4 && pairs > 0 {
+		a, b, c, d := offset/4, (offset+1)/4, (offset+2)/4, (offset+3)/4
+		rampsOfFour(&dst[0], &knots[0], pairs, &[8]float32{a, b, c, d, a, b, c, d})
+		return 2 * pairs
+	}
 	runs := (len(dst) - 7) / size
 	if !hasVectors || runs < 1 {
 		return 0

@@ -255,6 +255,30 @@ piece:
 	VZEROUPPER
 	RET
 
+// func rampsOfFour(dst, knots *float32, pairs int, shares *[8]float32)
+TEXT ·rampsOfFour(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), DI
+	MOVQ knots+8(FP), SI
+	MOVQ pairs+16(FP), CX
+	MOVQ shares+24(FP), AX
+	VMOVUPS (AX), Y4
+	VBROADCASTSS (SI), Y0
+
+pair:
+	VBROADCASTSS 4(SI), Y1
+	VBLENDPS $0xF0, Y1, Y0, Y2
+	VBROADCASTSS 8(SI), Y0
+	VBLENDPS $0xF0, Y0, Y1, Y3
+	VSUBPS Y2, Y3, Y3
+	VFMADD231PS Y3, Y4, Y2
+	VMOVUPS Y2, (DI)
+	ADDQ $8, SI
+	ADDQ $32, DI
+	DECQ CX
+	JNZ pair
+	VZEROUPPER
+	RET
+
 // func slideRank(dst, x, sorted *float32, steps, width, rank int)
 //
 // Without the value that leaves, rank k holds r[k] = s[k] if that is smaller, and else s[k+1].
