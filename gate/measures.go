@@ -40,8 +40,14 @@ func Negentropy(x []float32) float64 {
 	vec.Scale(term, -2, term)
 	vec.Exp(term, term)
 	vec.Affine(term, 1, term, 1)
+	// The log of a product of a few terms, each from 1 to 2, spares the logs of the others.
+	for range 4 {
+		half := len(term) / 2
+		vec.Mul(term[:half], term[:half], term[len(term)-half:])
+		term = term[:len(term)-half]
+	}
 	vec.Log(term, term)
-	logCosh := float64(vec.Mean(u)) + float64(vec.Mean(term)) - math.Ln2
+	logCosh := float64(vec.Mean(u)) + float64(vec.Sum(term))/float64(len(x)) - math.Ln2
 
 	return math.Pow(logCosh-gaussianLogCosh, 2) + math.Pow(bell-gaussianBell, 2)
 }
