@@ -68,6 +68,12 @@ func unpack8(dst []int32, src []byte) {
 }
 
 func unpack16(dst []int32, src []byte) {
+	for len(dst) >= 4 && len(src) >= 8 {
+		four := binary.LittleEndian.Uint64(src)
+		dst[0], dst[1] = int32(int16(four)), int32(int16(four>>16))
+		dst[2], dst[3] = int32(int16(four>>32)), int32(int16(four>>48))
+		dst, src = dst[4:], src[8:]
+	}
 	for i := range dst {
 		dst[i] = int32(int16(binary.LittleEndian.Uint16(src[2*i:])))
 	}

@@ -136,16 +136,13 @@ func (f *signalFile) read(dst []float64, signal int, start int64, warn *warnings
 		}
 		n := min(int64(len(dst)), frames.End*perFrame-start)
 		at := int(frames.Start-f.cached.Start)*f.frameSamples + f.firstInFrame[signal]
-		inFrame := int(start % perFrame)
-		for i := range dst[:n] {
-			if value := f.values[at+inFrame]; value == invalid {
-				dst[i] = math.NaN()
-			} else {
-				dst[i] = (float64(value) - baseline) / s.Gain
-			}
-			inFrame++
-			if inFrame == s.SamplesPerFrame {
-				at += f.frameSamples
+		if perFrame == 1 {
+			toPhysical(dst[:n], f.values[at:], f.frameSamples, invalid, baseline, s.Gain)
+		} else {
+			for done, inFrame := int64(0), start%perFrame; done < n; at += f.frameSamples {
+				run := dst[done:min(n, done+perFrame-inFrame)]
+				toPhysical(run, f.values[at+int(inFrame):], 1, invalid, baseline, s.Gain)
+				done += int64(len(run))
 				inFrame = 0
 			}
 		}
@@ -204,5 +201,16 @@ func (f *signalFile) updateChecksums(warn *warnings) {
 func fillInvalid(dst []float64) {
 	for i := range dst {
 		dst[i] = math.NaN()
+	}
+}
+
+// toPhysical converts the stored values that lie a stride apart.
+func toPhysical(dst []float64, stored []int32, stride int, invalid int32, baseline, gain float64) {
+	for i := range dst {
+		value := stored[i*stride]
+		dst[i] = (float64(value) - baseline) / gain
+		if value == invalid {
+			dst[i] = math.NaN()
+		}
 	}
 }

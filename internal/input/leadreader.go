@@ -65,14 +65,8 @@ func (r *LeadReader) readScaled(dst []float32, lead Lead, start int64) error {
 	if err := r.recording.Read(r.physical, lead.Signal, start); err != nil {
 		return err
 	}
-	for i, value := range r.physical {
-		value *= lead.MicrovoltsPerUnit
-		if math.Abs(value) > largestUV {
-			value = math.Copysign(largestUV, value)
-			r.recording.warn("lead " + lead.Name +
-				" goes beyond 1,000 V and is clipped there; check its gain and unit")
-		}
-		dst[i] = float32(value)
+	if scale(dst, r.physical, lead.MicrovoltsPerUnit) {
+		r.recording.warn("lead " + lead.Name + " goes beyond 1,000 V and is clipped there; check its gain and unit")
 	}
 	return nil
 }
@@ -104,4 +98,17 @@ func (r *LeadReader) readResampled(dst []float32, lead Lead, start int64) error 
 		}
 	}
 	return nil
+}
+
+// scale sets dst to x times a factor, and reports whether a value had to be held to largestUV.
+func scale(dst []float32, x []float64, factor float64) (clipped bool) {
+	dst = dst[:len(x)]
+	for i, value := range x {
+		value *= factor
+		if value*value > largestUV*largestUV {
+			value, clipped = math.Copysign(largestUV, value), true
+		}
+		dst[i] = float32(value)
+	}
+	return clipped
 }
