@@ -36,9 +36,12 @@ func (t *leadTable) Write(chunk *Chunk) error {
 		t.windows = vec.Resize(t.windows, int(to-from))
 		for sample := from; sample < to; {
 			window := base.WindowOf(sample, t.clock.RateHz)
-			for end := min(to, base.Window(window, t.clock.RateHz).End); sample < end; sample++ {
-				t.windows[sample-from] = window
+			end := min(to, base.Window(window, t.clock.RateHz).End)
+			run := t.windows[sample-from : end-from]
+			for i := range run {
+				run[i] = window
 			}
+			sample = end
 		}
 		t.Rising(windowColumn, t.windows)
 		for lead, x := range chunk.LeadsUV {

@@ -40,3 +40,17 @@ func (e *deltaEncoder[T]) encode(dst []byte, values []T, pack func([]byte, []T) 
 	_, size := binary.Uvarint(dst[at:])
 	return slices.Replace(dst, at, at+size, binary.AppendUvarint(nil, uint64(count))...), nil
 }
+
+// appendSteady appends the delta encoding of count values with equal steps. Each block is its least
+// difference, and a width of no bits for each miniblock.
+func appendSteady(dst []byte, first, step int64, count int) []byte {
+	const miniblocks = 4
+	for _, size := range [...]int{deltaBlock, miniblocks, count} {
+		dst = binary.AppendUvarint(dst, uint64(size))
+	}
+	dst = binary.AppendVarint(dst, first)
+	for left := count - 1; left > 0; left -= deltaBlock {
+		dst = append(binary.AppendVarint(dst, step), make([]byte, miniblocks)...)
+	}
+	return dst
+}

@@ -59,18 +59,29 @@ func NewSampleWriter(out io.Writer, columns []Column, metadata map[string]string
 
 // Samples adds the sample and time columns of n rows, from a first sample on.
 func (w *SampleWriter) Samples(sampleColumn, timeColumn int, c Clock, first int64, n int) {
-	w.numbers = vec.Resize(w.numbers, n)
-	numbers := w.numbers
-	for i := range numbers {
-		numbers[i] = first + int64(i)
-	}
-	w.Rising(sampleColumn, numbers)
+	w.steady(sampleColumn, first, 1, n)
 	start := c.Start.UnixMicro()
 	periodUS := 1e6 / c.RateHz
-	for i, sample := range numbers {
-		numbers[i] = start + int64(float64(sample)*periodUS+0.5)
+	if whole := int64(periodUS); float64(whole) == periodUS {
+		w.steady(timeColumn, start+first*whole, whole, n)
+		return
 	}
-	w.Rising(timeColumn, numbers)
+	w.numbers = vec.Resize(w.numbers, n)
+	for i := range w.numbers {
+		w.numbers[i] = start + int64(float64(first+int64(i))*periodUS+0.5)
+	}
+	w.Rising(timeColumn, w.numbers)
+}
+
+// steady is Rising for n values with equal steps.
+func (w *SampleWriter) steady(column int, first, step int64, n int) {
+	for ; n > 0; n -= pageRows {
+		rows := min(n, pageRows)
+		w.whole[column].include(first, first+step*int64(rows-1))
+		w.values = appendSteady(w.values[:0], first, step, rows)
+		w.file.addPage(column, format.DeltaBinaryPacked, page{rows: rows, values: w.values})
+		first += step * pageRows
+	}
 }
 
 // Rising adds values that never fall to an Int64 or a Timestamp column.
@@ -85,13 +96,7 @@ func (w *SampleWriter) Rising(column int, values []int64) {
 // Rounded adds values, each rounded to a whole number, to a NullableInt32 column.
 func (w *SampleWriter) Rounded(column int, values []float32) {
 	for part := range slices.Chunk(values, pageRows) {
-		w.round(part)
-		if len(w.rounded) > 0 {
-			low, high := w.rounded[0], w.rounded[0]
-			for _, n := range w.rounded {
-				low = min(low, n)
-				high = max(high, n)
-			}
+		if low, high := w.round(part); len(w.rounded) > 0 {
 			w.whole[column].include(int64(low), int64(high))
 		}
 		w.values = w.checked(w.narrow.encode(w.values, w.rounded, parquet.DeltaBinaryPacked.EncodeInt32))
@@ -99,21 +104,20 @@ func (w *SampleWriter) Rounded(column int, values []float32) {
 	}
 }
 
-// round sets rounded to the values that are not NaN, and present to which they are.
-func (w *SampleWriter) round(values []float32) {
+// round sets rounded to the values that are not NaN, and returns their range. If there are others, it
+// sets present to which they are.
+func (w *SampleWriter) round(values []float32) (low, high int32) {
 	// Added to a float32 below small, shift leaves the nearest whole number in the low bits.
 	const shift, small = 3 << 22, 1 << 21
+	nearest := func(x float32) int32 { return int32(math.Float32bits(x+shift) - math.Float32bits(shift)) }
 	w.present = vec.Resize(w.present, len(values))
 	w.rounded = vec.Resize(w.rounded, len(values))
 	present, rounded := w.present[:len(values)], w.rounded[:len(values)]
 	if vec.Dot(values, values) < small*small {
 		for i, x := range values {
-			rounded[i] = int32(math.Float32bits(x+shift) - math.Float32bits(shift))
+			rounded[i] = nearest(x)
 		}
-		for filled := copy(present, []byte{1}); filled < len(present); {
-			filled += copy(present[filled:], present[:filled])
-		}
-		return
+		return nearest(vec.Min(values)), nearest(vec.Max(values))
 	}
 	clear(present)
 	w.rounded = rounded[:0]
@@ -123,6 +127,10 @@ func (w *SampleWriter) round(values []float32) {
 			w.rounded = append(w.rounded, int32(math.RoundToEven(max(-math.MaxInt32, min(float64(x), math.MaxInt32)))))
 		}
 	}
+	if len(w.rounded) == 0 {
+		return 0, 0
+	}
+	return slices.Min(w.rounded), slices.Max(w.rounded)
 }
 
 // Scaled adds values, each times a factor, to a NullableFloat64 column. An infinite one is stored as null too.
@@ -150,7 +158,11 @@ var presenceEncoding = rle.Encoding{BitWidth: 1}
 
 // addNullable makes a page of present, and of the values that are encoded.
 func (w *SampleWriter) addNullable(column int, encoding format.Encoding, valid int) {
-	w.levels = w.checked(presenceEncoding.EncodeLevels(w.levels, w.present))
+	if valid == len(w.present) {
+		w.levels = append(binary.AppendUvarint(w.levels[:0], uint64(valid)<<1), 1) // one run of ones
+	} else {
+		w.levels = w.checked(presenceEncoding.EncodeLevels(w.levels, w.present))
+	}
 	w.file.addPage(column, encoding,
 		page{rows: len(w.present), nulls: len(w.present) - valid, levels: w.levels, values: w.values})
 }
