@@ -113,7 +113,7 @@ func (r *Runner) Average(dst [][]float32, nets []Net, input *Matrix) {
 }
 
 // tileColumns keeps the part of the input that every output reads in the first-level cache.
-const tileColumns = 128
+const tileColumns = 96
 
 func (r *Runner) convolve(dst *Matrix, l *Layer, input *Matrix) {
 	if input.rows != l.In {
@@ -129,8 +129,13 @@ func (r *Runner) convolve(dst *Matrix, l *Layer, input *Matrix) {
 	dst.Reset(l.Out, input.columns)
 	for from := 0; from < input.columns; from += tileColumns {
 		to := min(from+tileColumns, input.columns)
-		for out := range l.Out {
-			vec.Combine(dst.Row(out)[from:to], input.values[from:], r.offsets, l.weightsOf(out))
+		x := input.values[from:]
+		for out := 1; out < l.Out; out += 2 {
+			first, second := dst.Row(out - 1)[from:to], dst.Row(out)[from:to]
+			vec.CombineTwo(first, second, x, r.offsets, l.weightsOf(out-1), l.weightsOf(out))
+		}
+		if last := l.Out - 1; last%2 == 0 {
+			vec.Combine(dst.Row(last)[from:to], x, r.offsets, l.weightsOf(last))
 		}
 	}
 }

@@ -85,19 +85,17 @@ func (s *bandTrack) envelope() (envelope, background []float32) {
 		vec.Div(w, usable, w)
 		vec.Add(total, total, w)
 	}
-	energy, perSlot := s.scratch.Vector(n), s.scratch.Vector(slots)
+	energy, perSample := s.scratch.Vector(n), s.scratch.Vector(n)
 	for c, w := range weights {
 		vec.Div(w, w, total)
 		scale := 1 / (peakToMean * s.usual[c])
 		vec.Mul(energy, s.channels[c], s.channels[c])
 		dsp.Triangle(s.scratch, energy, energy, energyWidth)
-		vec.Scale(energy, scale, energy)
-		vec.Clamp(energy, energy, 0, energyCap)
-		for i, weight := range w {
-			vec.AddScaled(track.Clip(envelope, i*Slot, (i+1)*Slot), weight, track.Clip(energy, i*Slot, (i+1)*Slot))
-		}
-		vec.Scale(perSlot, scale, s.noise[c])
-		vec.MulAdd(background, w, perSlot)
+		vec.Clamp(energy, energy, 0, energyCap/scale)
+		vec.Scale(w, scale, w)
+		dsp.Spread(perSample, w, Slot)
+		vec.MulAdd(envelope, perSample, energy)
+		vec.MulAdd(background, w, s.noise[c])
 	}
 	vec.Sqrt(envelope, envelope)
 	vec.Sqrt(background, background)

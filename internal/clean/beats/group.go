@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
@@ -171,6 +172,9 @@ func (g *group) measureWeakLeads(bt *bandTrack) {
 	}
 }
 
+// bandShifter needs few taps, since the channels end at a quarter of the rate.
+var bandShifter = dsp.NewResampler(0.5, 4)
+
 // subtract takes a group's beats out of the channels. Above 190 bpm the template holds the next QRS
 // complex too, so each beat takes only its own cycle.
 func (s *bandTrack) subtract(g group) {
@@ -189,7 +193,7 @@ func (s *bandTrack) subtract(g group) {
 			done = to
 		}
 		for c, x := range channels {
-			track.Interpolator.Shift(shifted, x, skip+math.Ceil(anchor)-anchor)
+			bandShifter.Shift(shifted, x, skip+math.Ceil(anchor)-anchor)
 			dst := track.Clip(s.channels[c], from, to)
 			vec.AddScaled(dst, -1, track.Clip(shifted, from-first, from-first+len(dst)))
 		}

@@ -46,6 +46,9 @@ func ramps(dst, knots *float32, runs, size int, places *[8]float32, perSample fl
 func rampsOfFour(dst, knots *float32, pairs int, shares *[8]float32)
 
 //go:noescape
+func interleaveFour(dst *float32, stride int, rows *[4][]float32, from, blocks int)
+
+//go:noescape
 func least8(dst, a, b *float32, blocks int)
 
 //go:noescape
@@ -177,4 +180,24 @@ func mostVector(dst, a, b []float32) (done int) {
 	}
 	most8(&dst[0], &a[0], &b[0], len(dst)/8)
 	return len(dst) &^ 7
+}
+
+// interleaveVector serves more rows than the library has a kernel for, four at a time.
+func interleaveVector(dst []float32, rows [][]float32) bool {
+	const block, piece = 8, 256 // a piece of dst stays in the cache while all rows are written to it
+	count := len(rows)
+	if !hasVectors || count <= 8 || !HaveOneLength(rows) || len(dst) != count*len(rows[0]) {
+		return false
+	}
+	whole := len(rows[0]) / block * block
+	for from := 0; from < whole; from += piece {
+		for done := 0; done < count; done += 4 {
+			first := min(done, count-4)
+			interleaveFour(&dst[from*count+first], count, (*[4][]float32)(rows[first:]), from, min(piece, whole-from)/block)
+		}
+	}
+	for i := whole * count; i < len(dst); i++ {
+		dst[i] = rows[i%count][i/count]
+	}
+	return true
 }

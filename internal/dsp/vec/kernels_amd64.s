@@ -279,6 +279,47 @@ pair:
 	VZEROUPPER
 	RET
 
+// PLACE stores the halves of a register, which are the frames of samples four apart.
+#define PLACE(whole, half) \
+	VMOVUPS half, (DI); \
+	VEXTRACTF128 $1, whole, (DI)(DX*4); \
+	ADDQ DX, DI
+
+// func interleaveFour(dst *float32, stride int, rows *[4][]float32, from, blocks int)
+TEXT ·interleaveFour(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ stride+8(FP), DX
+	SHLQ $2, DX
+	MOVQ rows+16(FP), AX
+	MOVQ 0(AX), R8
+	MOVQ 24(AX), R9
+	MOVQ 48(AX), R10
+	MOVQ 72(AX), R11
+	MOVQ from+24(FP), AX
+	MOVQ blocks+32(FP), CX
+
+block:
+	VMOVUPS (R8)(AX*4), Y0
+	VMOVUPS (R10)(AX*4), Y2
+	VUNPCKHPS (R9)(AX*4), Y0, Y1
+	VUNPCKLPS (R9)(AX*4), Y0, Y0
+	VUNPCKHPS (R11)(AX*4), Y2, Y3
+	VUNPCKLPS (R11)(AX*4), Y2, Y2
+	VUNPCKLPD Y2, Y0, Y4
+	VUNPCKHPD Y2, Y0, Y5
+	VUNPCKLPD Y3, Y1, Y6
+	VUNPCKHPD Y3, Y1, Y7
+	PLACE(Y4, X4)
+	PLACE(Y5, X5)
+	PLACE(Y6, X6)
+	PLACE(Y7, X7)
+	LEAQ (DI)(DX*4), DI
+	ADDQ $8, AX
+	DECQ CX
+	JNZ block
+	VZEROUPPER
+	RET
+
 // func slideRank(dst, x, sorted *float32, steps, width, rank int)
 //
 // Without the value that leaves, rank k holds r[k] = s[k] if that is smaller, and else s[k+1].

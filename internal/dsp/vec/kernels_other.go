@@ -21,6 +21,8 @@ func rampsVector(_, _ []float32, _ int, _ float32) (doneRuns int)     { return 0
 func leastVector(_, _, _ []float32) (done int)                        { return 0 }
 func mostVector(_, _, _ []float32) (done int)                         { return 0 }
 
+func interleaveVector(_ []float32, _ [][]float32) bool { return false }
+
 func combineTwoVector(_, _, _ []float32, _ []int32, _, _ []float32) bool { return false }
 
 // With no register to fill, the kernels below are never called.

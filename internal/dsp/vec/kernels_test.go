@@ -68,6 +68,15 @@ func checkKernels(t *testing.T) {
 				dst[i] = max(min(x[i], y[i]), x[i+1])
 			}
 		})
+		rows := make([][]float32, size)
+		for r := range rows {
+			rows[r] = y[r*7:][:n]
+		}
+		twins(c, "Interleave", size*n, func(dst []float32) { Interleave(dst, rows) }, func(dst []float32) {
+			for i := range dst {
+				dst[i] = rows[i%size][i/size]
+			}
+		})
 		rank := rapid.IntRange(0, size-1).Draw(c, "rank")
 		padded := append(slices.Repeat([]float32{float32(math.Inf(1))}, size*Lanes), y...)
 		slide := func(dst []float32) { SlideRank(new(Arena), dst, y, size, rank) }

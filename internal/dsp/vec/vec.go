@@ -206,7 +206,11 @@ func ResizeRows(rows [][]float32, count, n int) [][]float32 {
 }
 
 // Interleave sets dst[i*len(rows)+r] = rows[r][i]. It stops where dst or the shortest row ends.
-func Interleave(dst []float32, rows [][]float32) { f32.InterleaveN(dst, rows) }
+func Interleave(dst []float32, rows [][]float32) {
+	if !interleaveVector(dst, rows) {
+		f32.InterleaveN(dst, rows)
+	}
+}
 
 // Deinterleave undoes Interleave. It stops where x or the shortest row ends.
 func Deinterleave(rows [][]float32, x []float32) { f32.DeinterleaveN(rows, x) }
