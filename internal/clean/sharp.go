@@ -92,7 +92,7 @@ func (p *Pipeline) removeHiss(
 	for _, beat := range w.gatherBeats(blocks, b.span.Widen(track.Rate)) {
 		clear(p.qrsOf(beat).Of(allowed, held))
 	}
-	size := int(p.samples(slotS))
+	size := int(p.samples(slotS)+2) &^ 3 // means of fours are the fastest
 	slots := (held.Len() + size - 1) / size
 	power := scratch.Vector(held.Len())
 	level := scratch.Vector(held.Len())
@@ -108,13 +108,20 @@ func (p *Pipeline) removeHiss(
 			continue
 		}
 		dsp.RunningQuantile(scratch, medians, means, reach, 0.5)
+		// A sample is spared from half of spikeOverHiss on, and wholly at that.
 		dsp.Spread(level, medians, size)
 		dsp.Triangle(scratch, power, power, 2)
-		for i := range hiss {
-			loud := vec.Ramp(level[i], quietHissUV*quietHissUV/4, quietHissUV*quietHissUV)
-			noSpike := vec.Ramp(power[i], spikeOverHiss*level[i]+1, spikeOverHiss/2*level[i])
-			hiss[i] *= allowed[i] * loud * noSpike
+		vec.Affine(level, spikeOverHiss/2, level, 1)
+		vec.Div(power, power, level)
+		vec.Affine(power, -1, power, 2)
+		vec.Clamp(power, power, 0, 1)
+		vec.Mul(hiss, hiss, power)
+		vec.Mul(hiss, hiss, allowed)
+		for i, median := range medians {
+			medians[i] = vec.Ramp(median, quietHissUV*quietHissUV/4, quietHissUV*quietHissUV)
 		}
+		dsp.Spread(level, medians, size)
+		vec.Mul(hiss, hiss, level)
 		for window := range b.numWindows {
 			if b.treatments[window*p.Leads+basis.Leads[k]].route == result.RouteNone {
 				clear(p.windowWithSeams(b, window).Of(hiss, held))

@@ -87,13 +87,8 @@ func findEdges(x []float32, rateHz float64) (edges []edge) {
 	stride := 2 * half
 	// Of two strides in a row, one holds half of any edge.
 	for probe := 2*stride + level; probe+2*stride+level < len(x); probe += stride {
-		if !(vec.Magnitude(x[probe+stride]-x[probe]) > smallestEdgeUV/2) {
-			continue
-		}
-		// Most are the flanks of QRS complexes, which are back at their level soon.
-		across := x[probe+stride+half] - x[probe-half]
-		if !(vec.Magnitude((x[probe+stride+level]-x[probe-level])/across-1) < 2*rippleShare) {
-			continue
+		if probe = nextStep(x, probe, half, level); probe+2*stride+level >= len(x) {
+			break
 		}
 		at := probe
 		for i := probe + 1; i < probe+stride; i++ {
@@ -114,4 +109,19 @@ func findEdges(x []float32, rateHz float64) (edges []edge) {
 		}
 	}
 	return edges
+}
+
+// nextStep returns the first probe, in strides of two halves, after which x moves far and stays there. Most
+// moves are the flanks of QRS complexes, which are back at their level soon.
+func nextStep(x []float32, probe, half, level int) int {
+	const leastUV, tolerance = smallestEdgeUV / 2, 2 * rippleShare
+	for stride := 2 * half; probe+2*stride+level < len(x); probe += stride {
+		if move := x[probe+stride] - x[probe]; move*move > leastUV*leastUV {
+			across := x[probe+stride+half] - x[probe-half]
+			if off := x[probe+stride+level] - x[probe-level] - across; off*off < tolerance*tolerance*across*across {
+				break
+			}
+		}
+	}
+	return probe
 }

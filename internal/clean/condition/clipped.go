@@ -18,12 +18,18 @@ const (
 // FindClipped appends to dst the runs in which x is cut off at its highest or its lowest value, however
 // brief or near the baseline. x may hold NaN.
 func FindClipped(scratch *vec.Arena, dst []base.Span, x []float32, rateHz float64) []base.Span {
+	defer scratch.Release(scratch.Mark())
 	shortest := max(clippedSamples, base.Samples(clippedS, rateHz))
 	for _, valid := range validRuns(x, func(base.Span) {}) {
 		part := x[valid.Start:valid.End]
-		top, bottom := vec.Max(part), vec.Min(part)
+		tops, bottoms := extremes(scratch, part)
+		top, bottom := vec.Max(tops), vec.Min(bottoms)
 		baseline := vec.NaN()
 		for probe := valid.Start; probe < valid.End; probe += shortest {
+			if piece := (probe - valid.Start) / pieceSamples; tops[piece] != top && bottoms[piece] != bottom {
+				probe = valid.Start + (piece+1)*pieceSamples - shortest
+				continue
+			}
 			level := x[probe]
 			if level != top && level != bottom {
 				continue
@@ -44,6 +50,20 @@ func FindClipped(scratch *vec.Arena, dst []base.Span, x []float32, rateHz float6
 		}
 	}
 	return dst
+}
+
+// pieceSamples are searched only if they reach the highest or the lowest value.
+const pieceSamples = 512
+
+// extremes returns, in scratch, the highest and the lowest value of each piece of x.
+func extremes(scratch *vec.Arena, x []float32) (tops, bottoms []float32) {
+	count := (len(x) + pieceSamples - 1) / pieceSamples
+	tops, bottoms = scratch.Vector(count), scratch.Vector(count)
+	for i := range count {
+		piece := x[i*pieceSamples : min(len(x), (i+1)*pieceSamples)]
+		tops[i], bottoms[i] = vec.Max(piece), vec.Min(piece)
+	}
+	return tops, bottoms
 }
 
 // roughMedian is the median of a few hundred samples spread over x.

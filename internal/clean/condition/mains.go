@@ -3,6 +3,7 @@ package condition
 import (
 	"math"
 
+	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
@@ -108,10 +109,6 @@ func (f *MainsFilter) removeLine(scratch *vec.Arena, x []float32, offset int, li
 	size, frames := 2*f.hop, (len(x)+offset+f.hop-1)/f.hop+1
 	start := func(frame int) int { return (frame-1)*f.hop - offset }
 	inside := func(frame int) int { return max(0, min(start(frame), len(x)-size)) }
-	votes := scratch.Vector(2*humVoteFrames + 1)
-	usual := func(power []float32, k int) float32 {
-		return vec.Median(append(votes[:0], power[max(0, k-humVoteFrames):min(frames, k+humVoteFrames+1)]...))
-	}
 
 	cos := scratch.Vector(frames)
 	sin := scratch.Vector(frames)
@@ -135,30 +132,10 @@ func (f *MainsFilter) removeLine(scratch *vec.Arena, x []float32, offset int, li
 			cos[k], sin[k], power[k] = line.tone.measure(x[inside(k):][:size])
 		}
 	}
-	// The background is measured only where it is needed, and is negative until then.
-	background := scratch.Vector(frames)
-	present := scratch.Zeros(frames)
-	removed := false
-	vec.Fill(background, -1)
-	for k := range frames {
-		if !always {
-			if power[k] < faintestHumUV*faintestHumUV {
-				continue
-			}
-			usualPower := usual(power, k)
-			if usualPower < faintestHumUV*faintestHumUV {
-				continue
-			}
-			for j := max(0, k-humVoteFrames); j < min(frames, k+humVoteFrames+1); j++ {
-				if background[j] < 0 {
-					background[j] = line.backgroundPower(x[inside(j):][:size])
-				}
-			}
-			if usualPower < humOverBackground*usual(background, k) {
-				continue
-			}
-		}
-		present[k], removed = 1, true
+	present := scratch.Vector(frames)
+	vec.Fill(present, 1)
+	if !always {
+		vote(scratch, present, power, func(k int) float32 { return line.backgroundPower(x[inside(k):][:size]) })
 	}
 	radiansPerSample := math.Atan2(float64(line.tone.sin[1]), float64(line.tone.cos[1]))
 	for k := range frames {
@@ -174,5 +151,30 @@ func (f *MainsFilter) removeLine(scratch *vec.Arena, x []float32, offset int, li
 		vec.AddScaled(piece, gain*a, line.tone.cos[skip:][:len(piece)])
 		vec.AddScaled(piece, gain*b, line.tone.sin[skip:][:len(piece)])
 	}
-	return removed
+	return vec.Max(present) > 0
+}
+
+// vote zeroes present in the frames around which a tone's power is faint, or no higher than its background.
+func vote(scratch *vec.Arena, present, power []float32, backgroundOf func(frame int) float32) {
+	const faintest = faintestHumUV * faintestHumUV
+	defer scratch.Release(scratch.Mark())
+	usual, background := scratch.Vector(len(power)), scratch.Zeros(len(power))
+	dsp.RunningQuantile(scratch, usual, power, humVoteFrames, 0.5)
+	// The background is measured only where it is needed.
+	measured := 0
+	for k := range present {
+		if min(power[k], usual[k]) < faintest {
+			present[k] = 0
+			continue
+		}
+		for measured = max(measured, k-humVoteFrames); measured < min(len(power), k+humVoteFrames+1); measured++ {
+			background[measured] = backgroundOf(measured)
+		}
+	}
+	dsp.RunningQuantile(scratch, background, background, humVoteFrames, 0.5)
+	for k := range present {
+		if usual[k] < humOverBackground*background[k] {
+			present[k] = 0
+		}
+	}
 }

@@ -91,6 +91,26 @@ func (b band) phases(scratch *vec.Arena, lead int) [][]float32 {
 	return list
 }
 
+// joinWindows returns, in scratch, the windows of a row that begin at some cells, one after another.
+func joinWindows(scratch *vec.Arena, row []float32, starts []int) []float32 {
+	joined := scratch.Vector(len(starts) * track.WindowCells)[:0]
+	for _, start := range starts {
+		joined = append(joined, track.Clip(row, start, start+track.WindowCells)...)
+	}
+	return joined
+}
+
+func (b band) joinWindows(scratch *vec.Arena, starts []int) band {
+	joined := band(scratch.Lists(len(b)))
+	for phase, leads := range b {
+		joined[phase] = scratch.List(len(leads))
+		for lead, x := range leads {
+			joined[phase][lead] = joinWindows(scratch, x, starts)
+		}
+	}
+	return joined
+}
+
 // product sets dst to the mean over each cell of lead a of x times lead b of y.
 func product(dst []float32, x band, a int, y band, b int) {
 	if len(x) == 1 {

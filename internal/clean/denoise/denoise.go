@@ -127,7 +127,8 @@ func (cleaner *Cleaner) Artifact(scratch *vec.Arena, in Input) Output {
 	c.evidence = evidence
 	for j := range bandCount {
 		c.learnHeart(j)
-		c.envelope[j] = envelope(scratch, c.model[j], j)
+		c.envelope[j] = c.model[j].power(scratch)
+		toEnvelope(scratch, c.envelope[j], j)
 		c.noiseWeight[j] = scratch.Vector(c.cells)
 		c.meanNoiseWeight[j] = scratch.Vector(c.cells)
 		c.stationary[j] = scratch.Vector(c.cells)

@@ -84,7 +84,15 @@ func MeasureLevels(
 	weight := scratch.Vector(cells)
 	noiseWeight := scratch.Vector(cells)
 	for j := range bandCount {
-		envelopes[j] = envelope(scratch, m[j], j)
+		envelopes[j] = scratch.Zeros(cells)
+		for lead := range leads {
+			product(power, m[j], lead, m[j], lead)
+			vec.Add(envelopes[j], envelopes[j], power)
+			for w := range windows {
+				levels[w*leads+lead].beat[j] = vec.Mean(window(power, w))
+			}
+		}
+		toEnvelope(scratch, envelopes[j], j)
 		awayFromBeats(noiseWeight, envelopes[j], evidence)
 		for lead := range leads {
 			vec.Mul(weight, noiseWeight, usable[lead])
@@ -97,22 +105,25 @@ func MeasureLevels(
 				weights := window(weight, w)
 				levels[w*leads+lead].residual[j] = vec.Dot(window(power, w), weights) / (vec.Sum(weights) + 1)
 			}
-			product(power, m[j], lead, m[j], lead)
-			for w := range windows {
-				levels[w*leads+lead].beat[j] = vec.Mean(window(power, w))
-			}
 		}
 	}
 
-	quiet := scratch.Zeros(cells)
 	p.ResidualRatio = 0
 	chosen := quietestWindows(levels, leads, func(w int) bool { return vec.Mean(window(evidence, w)) > 0.5 })
-	for _, w := range chosen {
-		copy(window(quiet, w), window(evidence, w))
+	starts := make([]int, len(chosen))
+	for k, w := range chosen {
+		starts[k] = from/track.Cell + w*track.WindowCells
 		p.ResidualRatio += ResidualRatio(levels[w*leads:][:leads]) / float32(len(chosen))
 	}
-	if len(chosen) > 0 {
-		p.measure(scratch, r, m, envelopes, quiet)
+	if len(chosen) == 0 {
+		return
+	}
+	quiet := joinWindows(scratch, evidence, starts)
+	for j := range bandCount {
+		mark := scratch.Mark()
+		residual, model := r[j].joinWindows(scratch, starts), m[j].joinWindows(scratch, starts)
+		p.measure(scratch, j, residual, model, joinWindows(scratch, envelopes[j], starts), quiet)
+		scratch.Release(mark)
 	}
 }
 
@@ -147,10 +158,8 @@ func quietestWindows(levels []Level, leads int, eligible func(w int) bool) []int
 	return chosen
 }
 
-// envelope returns, in scratch, the power of the model in a band, smoothed over about a wave and
-// scaled to a mean of 1.
-func envelope(scratch *vec.Arena, model band, j int) []float32 {
-	power := model.power(scratch)
+// toEnvelope smooths the power of the model in a band over about a wave, and scales it to a mean of 1.
+func toEnvelope(scratch *vec.Arena, power []float32, j int) {
 	dsp.Triangle(scratch, power, power, waveCells(j))
 	defer scratch.Release(scratch.Mark())
 	const steep = 1e30 // a step at 0, once clamped
@@ -158,7 +167,6 @@ func envelope(scratch *vec.Arena, model band, j int) []float32 {
 	vec.Clamp(isActive, power, 0, 1/steep)
 	active := steep * vec.Sum(isActive)
 	vec.Scale(power, active/(vec.Sum(power)+1e-9), power)
-	return power
 }
 
 // awayFromBeats sets dst to evidence, lowered where the beats are strong: there the residual is mostly
@@ -169,29 +177,26 @@ func awayFromBeats(dst, envelope, evidence []float32) {
 	vec.Div(dst, evidence, dst)
 }
 
-func (p *Profile) measure(scratch *vec.Arena, r, m [bandCount]band, envelopes [bandCount][]float32, quiet []float32) {
-	leads, cells := len(r[0][0]), len(quiet)
-	between := scratch.Vector(cells)
-	during := scratch.Vector(cells)
-	power := scratch.Vector(cells)
-	for j, strength := range envelopes {
-		awayFromBeats(between, strength, quiet)
-		vec.Mul(during, strength, quiet)
-		// Dividing by the envelope's square gives the covariance per unit of envelope.
-		betweenSum := vec.Sum(between) + 1e-9
-		duringSquares := vec.Dot(during, strength) + 1e-9
-		quietSum := vec.Sum(quiet)
-		p.between[j] = vec.Resize(p.between[j], entries(leads))
-		p.during[j] = vec.Resize(p.during[j], entries(leads))
-		p.beat[j] = vec.Resize(p.beat[j], entries(leads))
-		for a := range leads {
-			for b := range a + 1 {
-				product(power, r[j], a, r[j], b)
-				p.between[j][at(a, b)] = vec.Dot(power, between) / betweenSum
-				p.during[j][at(a, b)] = vec.Dot(power, during) / duringSquares
-				product(power, m[j], a, m[j], b)
-				p.beat[j][at(a, b)] = vec.Dot(power, quiet) / quietSum
-			}
+// measure sets the covariances of one band. quiet has each cell's weight.
+func (p *Profile) measure(scratch *vec.Arena, j int, residual, model band, envelope, quiet []float32) {
+	leads := len(residual[0])
+	between, during, power := scratch.Vector(len(quiet)), scratch.Vector(len(quiet)), scratch.Vector(len(quiet))
+	awayFromBeats(between, envelope, quiet)
+	vec.Mul(during, envelope, quiet)
+	// Dividing by the envelope's square gives the covariance per unit of envelope.
+	betweenSum := vec.Sum(between) + 1e-9
+	duringSquares := vec.Dot(during, envelope) + 1e-9
+	quietSum := vec.Sum(quiet)
+	p.between[j] = vec.Resize(p.between[j], entries(leads))
+	p.during[j] = vec.Resize(p.during[j], entries(leads))
+	p.beat[j] = vec.Resize(p.beat[j], entries(leads))
+	for a := range leads {
+		for b := range a + 1 {
+			product(power, residual, a, residual, b)
+			p.between[j][at(a, b)] = vec.Dot(power, between) / betweenSum
+			p.during[j][at(a, b)] = vec.Dot(power, during) / duringSquares
+			product(power, model, a, model, b)
+			p.beat[j][at(a, b)] = vec.Dot(power, quiet) / quietSum
 		}
 	}
 }
@@ -214,8 +219,9 @@ func blend(own, other []float32, share float32) []float32 {
 	if share == 1 {
 		return append(own[:0], other...)
 	}
-	vec.Scale(own, 1-share, own)
-	vec.AddScaled(own, share, other)
+	for i, value := range other {
+		own[i] += share * (value - own[i])
+	}
 	return own
 }
 
