@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	// A clipped wave stays on one value for clippedS and for clippedSamples. A round peak stays for two samples at most.
+	// A clipped wave stays on one value for clippedS and for clippedSamples. A round peak stays two samples at most.
 	clippedS       = 0.008
 	clippedSamples = 3
 	// It meets or leaves that value by a step of cornerUV, which the top of a round wave does not.

@@ -90,7 +90,8 @@ func (b *Builder) average(mean []float32, lead int) float32 {
 	var trend trend
 	if b.Thorough {
 		trend = b.newTrend(long, lead)
-		vec.CombineTwo(sums[weightsAt:end], trend.sums[weightsAt:end], records, offsets, factors, b.listed(trend.factors))
+		trendFactors := b.listed(trend.factors)
+		vec.CombineTwo(sums[weightsAt:end], trend.sums[weightsAt:end], records, offsets, factors, trendFactors)
 	} else {
 		vec.Combine(sums[weightsAt:end], records, offsets, factors)
 	}

@@ -29,7 +29,10 @@ func newScene() scene {
 	s := scene{Input{
 		Tuning: tuning.Fitted,
 		Track:  track.Track{Leads: vec.ResizeRows(nil, 1, n), Usable: vec.ResizeRows(nil, 1, n/track.Cell)},
-		Noise:  vec.ResizeRows(nil, 1, n/track.Cell), SearchNoise: vec.ResizeRows(nil, 1, n/beats.Slot), Thorough: true,
+		Noise:  vec.ResizeRows(nil, 1, n/track.Cell),
+
+		SearchNoise: vec.ResizeRows(nil, 1, n/beats.Slot),
+		Thorough:    true,
 	}}
 	vec.Fill(s.Usable[0], 1)
 	for i := range beatCount {

@@ -193,7 +193,8 @@ func interleaveVector(dst []float32, rows [][]float32) bool {
 	for from := 0; from < whole; from += piece {
 		for done := 0; done < count; done += 4 {
 			first := min(done, count-4)
-			interleaveFour(&dst[from*count+first], count, (*[4][]float32)(rows[first:]), from, min(piece, whole-from)/block)
+			blocks := min(piece, whole-from) / block
+			interleaveFour(&dst[from*count+first], count, (*[4][]float32)(rows[first:]), from, blocks)
 		}
 	}
 	for i := whole * count; i < len(dst); i++ {
