@@ -138,6 +138,9 @@ func parseEdit(c *cli.Context) (e result.Edit, err error) {
 		Action: flag.action, Only: result.Label(strings.ToUpper(c.String("only"))), Number: c.Int("withdraw"),
 		Text: c.String("strip") + c.String("conclusion"),
 	}
+	if e.Only == "PACED" {
+		e.Only, e.OnlyPaced = result.Unknown, true
+	}
 	if err := cmp.Or(parseLabel(c, &e), parseChoice(c, flag, &e)); err != nil {
 		return e, err
 	}

@@ -22,10 +22,10 @@ import (
 func viewCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "view",
-		Usage:     "browse results in a web page, on this machine only",
+		Usage:     "review and edit results in a web page, on this machine only",
 		ArgsUsage: "[DIR]",
 		Description: "DIR is an output folder, or one recording's folder in it; " +
-			"the default is holter-out. It runs until Ctrl-C.",
+			"the default is holter-out. It runs until Ctrl-C. Only the address that it prints can edit.",
 		Flags: []cli.Flag{
 			&cli.UintFlag{Name: "port", Value: 8417, Usage: "listen on this `PORT` of 127.0.0.1; 0 for any free one"},
 		},
@@ -59,10 +59,11 @@ func view(c *cli.Context) error {
 		return fmt.Errorf("%w; choose another --port", err)
 	}
 	handler := viewer.New(outDir)
+	handler.Warn = warner(c, outDir)
 	defer handler.Close()
 	server := &http.Server{Handler: handler, ReadHeaderTimeout: time.Minute}
 	defer context.AfterFunc(c.Context, func() { server.Close() })()
-	fmt.Fprintf(c.App.Writer, "http://%s/%s\n", listener.Addr(), fragment)
+	fmt.Fprintf(c.App.Writer, "http://%s%s%s\n", listener.Addr(), handler.Path(), fragment)
 	printProblem(c.App.ErrWriter, "open that address in a browser; Ctrl-C ends the viewer")
 	if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 		return err

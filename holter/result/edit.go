@@ -11,7 +11,9 @@ type Edit struct {
 	// with their times in its place, since a new run numbers its classes anew.
 	Class int   `json:"class,omitempty"`
 	Only  Label `json:"only,omitempty"`
-	Span  Span  `json:"span,omitzero"`
+	// OnlyPaced tells, among the beats labelled Unknown, the paced ones from the others.
+	OnlyPaced bool `json:"only_paced,omitempty"`
+	Span      Span `json:"span,omitzero"`
 
 	// Label is what the beats become. Paced goes with Unknown.
 	Label Label `json:"label,omitempty"`

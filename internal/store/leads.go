@@ -83,7 +83,10 @@ type tableLeads struct {
 	samples base.Span
 }
 
-func (t tableLeads) read(dst [][]float32, start int64) error {
+func (t tableLeads) read(dst [][]float32, start int64) error { return t.readFrom(0, dst, start) }
+
+// readFrom fills the rows with the leads from one on.
+func (t tableLeads) readFrom(firstLead int, dst [][]float32, start int64) error {
 	for _, x := range dst {
 		vec.Fill(x, vec.NaN())
 	}
@@ -93,7 +96,8 @@ func (t tableLeads) read(dst [][]float32, start int64) error {
 	for from, to := range base.Recorded(t.input.Gaps, t.input.RateHz, upToWanted) {
 		if part := base.Between(from, to).Within(wanted); part.Len() > 0 {
 			for lead, x := range dst {
-				if err := t.Read(part.Of(x, wanted), firstLeadColumn+lead, row+part.Start-from); err != nil {
+				column := firstLeadColumn + firstLead + lead
+				if err := t.Read(part.Of(x, wanted), column, row+part.Start-from); err != nil {
 					return err
 				}
 			}

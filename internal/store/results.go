@@ -10,6 +10,7 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // ReadSummary reads the summary of a folder.
@@ -112,9 +113,12 @@ func (r *Results) Beats(from, to int64) ([]result.Beat, error) {
 	return AppendBeats(nil, rows), withRemedy(err)
 }
 
-// VisitBeats hands over all labelled beats in order.
+// VisitBeats hands over all labelled beats in order, with only their sample, interval, class, label and pacing.
 func (r *Results) VisitBeats(visit func(*result.Beat)) error {
 	beats := r.schema.beats()
+	beats.columns = slices.DeleteFunc(beats.columns, func(c column[Detection]) bool {
+		return !slices.Contains([]string{"sample", "rr_ms", "class", "label", "paced"}, c.Name)
+	})
 	if _, err := os.Stat(filepath.Join(r.dir, beats.file)); err != nil {
 		return withRemedy(err)
 	}
@@ -132,6 +136,16 @@ func AppendBeats(dst []result.Beat, detections []Detection) []result.Beat {
 // Cleaned fills a row per lead from sample start on, with NaN where there is none.
 func (r *Results) Cleaned(dst [][]float32, start int64) error {
 	return withRemedy(r.leads.read(dst, start))
+}
+
+// CleanedLead is Cleaned for one lead.
+func (r *Results) CleanedLead(dst []float32, lead int, start int64) error {
+	if leads, ok := r.leads.(tableLeads); ok {
+		return withRemedy(leads.readFrom(lead, [][]float32{dst}, start))
+	}
+	rows := vec.ResizeRows(nil, len(r.Input.Leads), len(dst))
+	rows[lead] = dst
+	return r.Cleaned(rows, start)
 }
 
 // Close releases the folder's files.

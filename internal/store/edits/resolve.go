@@ -28,8 +28,8 @@ func Resolve(e result.Edit, r *store.Results) (result.Edit, error) {
 	case e.Action == result.RejectEvent:
 		e.Event, err = eventNear(e.Event, r.Events)
 	case e.Class != 0:
-		e.BeatsS, err = beatsOfClass(e.Class, e.Only, r)
-		e.Class, e.Only = 0, ""
+		e.BeatsS, err = beatsOfClass(e, r)
+		e.Class, e.Only, e.OnlyPaced = 0, "", false
 	case len(e.BeatsS) > 0:
 		e.BeatsS, err = placeAll(e, r)
 	case e.Span != result.Span{}:
@@ -87,12 +87,13 @@ func nearestBeat(sample int64, r *store.Results) (float64, error) {
 	return nearestS, err
 }
 
-func beatsOfClass(class int, only result.Label, r *store.Results) (timesS []float64, err error) {
+func beatsOfClass(e result.Edit, r *store.Results) (timesS []float64, err error) {
+	class := e.Class
 	if class == result.Unclassified {
 		class = 0
 	}
 	err = r.VisitBeats(func(b *result.Beat) {
-		if b.Class == class && (only == "" || b.Label == only) {
+		if b.Class == class && (e.Only == "" || b.Label == e.Only && b.Paced == e.OnlyPaced) {
 			timesS = append(timesS, timeOf(b.Sample, r))
 		}
 	})

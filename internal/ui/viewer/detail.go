@@ -29,6 +29,9 @@ type beatView struct {
 	Sample int64        `json:"sample"`
 	Label  result.Label `json:"label"`
 	RRMs   *float32     `json:"rr_ms"`
+	Class  int          `json:"class"`
+	Paced  bool         `json:"paced"`
+	Edited bool         `json:"edited"`
 }
 
 func known(x float32) *float32 {
@@ -43,7 +46,7 @@ func (r *recording) addDetail(v *view, span base.Span) error {
 	beats, beatsErr := r.Beats(span.Start, span.End)
 	v.Beats = make([]beatView, len(beats))
 	for i, b := range beats {
-		v.Beats[i] = beatView{b.Sample, b.Label, known(b.RRMs)}
+		v.Beats[i] = beatView{b.Sample, b.Label, known(b.RRMs), b.Class, b.Paced, b.Edited}
 	}
 	windows, windowsErr := r.Windows(r.WindowOf(span.Start), r.WindowOf(span.End-1)+1)
 	v.Windows = make([]windowView, len(windows))
@@ -57,14 +60,7 @@ func (r *recording) addDetail(v *view, span base.Span) error {
 	return errors.Join(beatsErr, windowsErr)
 }
 
-// trends returns the report's charts of the measurements, as HTML.
-func (r *recording) trends(query) (string, error) {
-	var html strings.Builder
-	err := report.WriteTrends(&html, r.Results)
-	return html.String(), err
-}
-
-// minute does the same for the average beat of the minute that holds a time.
+// minute returns, as HTML, the report's figure of the average beat in the minute that holds a time.
 func (r *recording) minute(q query) (string, error) {
 	var html strings.Builder
 	err := report.WriteMinute(&html, r.Results, q.fromS)

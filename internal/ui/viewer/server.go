@@ -1,8 +1,10 @@
-// Package viewer serves the results of an output folder to a browser on the same machine.
+// Package viewer serves the results of an output folder to a browser on the same machine, and takes its edits.
 package viewer
 
 import (
 	"cmp"
+	"context"
+	"crypto/rand"
 	"embed"
 	"encoding/json"
 	"errors"
@@ -19,6 +21,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/holter-ica/holter/holter"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/batch"
 	"github.com/holter-ica/holter/internal/store"
@@ -31,16 +34,19 @@ var static embed.FS
 
 // Server is the viewer of one output folder. It keeps one recording open at a time.
 type Server struct {
-	outDir string
-	routes *http.ServeMux
+	// Warn receives what goes wrong without failing a request.
+	Warn func(message string)
 
-	mu   sync.Mutex
-	open *recording
+	outDir, secret string
+	routes         *http.ServeMux
+	// editing is held through an edit, and mu while the open recording is used.
+	editing, mu sync.Mutex
+	open        *recording
 }
 
 // New returns the viewer of an output folder.
 func New(outDir string) *Server {
-	s := &Server{outDir: outDir, routes: http.NewServeMux()}
+	s := &Server{Warn: func(string) {}, outDir: outDir, secret: rand.Text(), routes: http.NewServeMux()}
 	files, _ := fs.Sub(static, "static") // the folder is embedded
 	s.routes.Handle("GET /", http.FileServerFS(files))
 	s.routes.HandleFunc("GET /shared.css", func(w http.ResponseWriter, _ *http.Request) {
@@ -52,13 +58,16 @@ func New(outDir string) *Server {
 		respond(w, rows, err)
 	})
 	s.routes.HandleFunc("GET /report", s.serveReport)
-	s.routes.HandleFunc("GET /api/record", withRecording(s, func(r *recording, _ query) (description, error) {
-		return r.describe(), nil
-	}))
+	s.routes.HandleFunc("GET /api/record", withRecording(s, (*recording).describe))
 	s.routes.HandleFunc("GET /api/view", withRecording(s, (*recording).view))
 	s.routes.HandleFunc("GET /api/find", withRecording(s, (*recording).find))
-	s.routes.HandleFunc("GET /api/trends", withRecording(s, (*recording).trends))
+	s.routes.HandleFunc("GET /api/trend", withRecording(s, (*recording).trend))
+	s.routes.HandleFunc("GET /api/intervals", withRecording(s, (*recording).intervals))
+	s.routes.HandleFunc("GET /api/sheet", withRecording(s, (*recording).sheet))
+	s.routes.HandleFunc("GET /api/overlay", withRecording(s, (*recording).overlay))
+	s.routes.HandleFunc("GET /api/measurements", withRecording(s, (*recording).measurements))
 	s.routes.HandleFunc("GET /api/minute", withRecording(s, (*recording).minute))
+	s.routes.HandleFunc("POST /api/edit", s.serveEdit)
 	return s
 }
 
@@ -78,13 +87,20 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cross-Origin-Resource-Policy", "same-origin")
 	w.Header().Set("Cache-Control", "no-store")
-	s.routes.ServeHTTP(w, r)
+	w.Header().Set("Referrer-Policy", "same-origin")
+	s.routes.ServeHTTP(w, s.withoutSecret(r))
 }
 
-// Close releases the open recording.
+// Close waits for an edit that is under way, and releases the open recording.
 func (s *Server) Close() {
+	s.editing.Lock()
+	defer s.editing.Unlock()
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.closeRecording()
+}
+
+func (s *Server) closeRecording() {
 	s.open.close()
 	s.open = nil
 }
@@ -99,6 +115,12 @@ func (s *Server) folderOf(name string) (string, error) {
 	dir := filepath.Join(s.outDir, name)
 	if name != filepath.Base(name) || !filepath.IsLocal(name) {
 		return "", errUnknown
+	}
+	if !folder.IsResult(dir) {
+		// An edit or a run may be putting new results in its place at this very moment, or have been killed at it.
+		if err := folder.Restore(context.Background(), dir); err != nil {
+			return "", err
+		}
 	}
 	info, err := os.Lstat(dir)
 	if err != nil || !info.IsDir() || !folder.IsResult(dir) {
@@ -124,10 +146,12 @@ func (s *Server) serveReport(w http.ResponseWriter, r *http.Request) {
 
 // query has the parameters of a request. Times are seconds from the recording's start.
 type query struct {
-	fromS, toS float64
-	columns    int
-	what       string
-	backward   bool
+	fromS, toS     float64
+	columns, lines int
+	// class and label name a group of beats, and lead counts from 0.
+	class, lead         int
+	what, label         string
+	backward, hasSecret bool
 }
 
 func parseQuery(r *http.Request) (q query, err error) {
@@ -142,14 +166,15 @@ func parseQuery(r *http.Request) (q query, err error) {
 	const mostColumns = 8192
 	q = query{
 		fromS: number("from"), toS: number("to"), columns: max(1, min(int(number("columns")), mostColumns)),
-		what: values.Get("what"), backward: values.Has("back"),
+		what: values.Get("what"), backward: values.Has("back"), hasSecret: hasSecret(r),
+		lines: int(number("lines")), class: int(number("class")), lead: int(number("lead")), label: values.Get("label"),
 	}
 	return q, err
 }
 
 // reply is what a request can be answered with.
 type reply interface {
-	view | description | *float64 | string | []batch.Row
+	view | description | trend | points | sheet | overlay | measurements | *float64 | string | []batch.Row
 }
 
 func withRecording[Answer reply](s *Server, answer func(*recording, query) (Answer, error)) http.HandlerFunc {
@@ -173,10 +198,14 @@ func (s *Server) use(name string, visit func(*recording) error) error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.open == nil || !s.open.isOf(dir) {
-		s.open.close()
-		if s.open, err = openRecording(dir); err != nil {
+	if earlier := s.open; earlier == nil || earlier.dir != dir || !earlier.isCurrent() {
+		s.open, err = openRecording(dir, earlier)
+		earlier.close()
+		if err != nil {
 			return err
+		}
+		if s.open.overview.envelopes == nil {
+			go s.fillOverview(s.open.signal)
 		}
 	}
 	return visit(s.open)
@@ -188,6 +217,12 @@ func respond[Answer reply](w http.ResponseWriter, answer Answer, err error) {
 		http.Error(w, err.Error(), http.StatusNotFound)
 	case errors.Is(err, errQuery):
 		http.Error(w, err.Error(), http.StatusBadRequest)
+	case errors.Is(err, errForbidden):
+		http.Error(w, err.Error(), http.StatusForbidden)
+	case errors.Is(err, holter.ErrRevision):
+		http.Error(w, err.Error(), http.StatusConflict)
+	case errors.Is(err, holter.ErrEdit):
+		http.Error(w, err.Error(), http.StatusUnprocessableEntity)
 	case err != nil:
 		http.Error(w, err.Error(), http.StatusInternalServerError)
 	default:

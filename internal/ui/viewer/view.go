@@ -1,7 +1,6 @@
 package viewer
 
 import (
-	"encoding/binary"
 	"errors"
 
 	"github.com/holter-ica/holter/holter/result"
@@ -24,6 +23,8 @@ type view struct {
 	// Beats and Windows are left out of long spans.
 	Beats   []beatView   `json:"beats"`
 	Windows []windowView `json:"windows"`
+	// Revision lets the page notice an edit that was made elsewhere.
+	Revision string `json:"revision"`
 }
 
 // envelope has the lowest and the highest value of each column, in turn. Both are NaN where there is none.
@@ -58,14 +59,6 @@ func (e envelope) include(column int64, values []float32) {
 	e[2*column], e[2*column+1] = low, high
 }
 
-// overviewValues bounds an overview at 48 MB, however long the recording.
-const overviewValues = 12 << 20
-
-func (r *recording) overviewStride() int64 {
-	const finest = 32 // below this, reading the samples is quick enough
-	return max(finest, (r.Samples.End-r.Samples.Start)*int64(2*tracesPerLead*len(r.Input.Leads))/overviewValues+1)
-}
-
 // envelopes reads columns of stride samples each.
 func (r *recording) envelopes(first, stride, columns int64) ([]envelope, error) {
 	const pieceValues = 1 << 20
@@ -98,6 +91,7 @@ func (r *recording) envelopes(first, stride, columns int64) ([]envelope, error) 
 
 func (r *recording) view(q query) (v view, err error) {
 	rateHz := r.Input.RateHz
+	v.Revision = r.history.Revision
 	first := max(r.Samples.Start, min(base.Samples(q.fromS, rateHz), r.Samples.End-1))
 	end := max(first+1, min(base.Samples(q.toS, rateHz)+1, r.Samples.End))
 	v.Stride = max(1, (end-first)/int64(q.columns))
@@ -118,8 +112,7 @@ func (r *recording) view(q query) (v view, err error) {
 		return v, err
 	}
 	for _, e := range envelopes {
-		raw, _ := binary.Append(nil, binary.LittleEndian, []float32(e)) // floats always encode
-		v.Traces = append(v.Traces, raw)
+		v.Traces = append(v.Traces, packed(e))
 	}
 	v.Grades = r.worstGrades(v.FirstSample, v.Stride, columns)
 	const detailS = 24 * result.WindowS
@@ -129,28 +122,9 @@ func (r *recording) view(q query) (v view, err error) {
 	return v, err
 }
 
-func (r *recording) fromOverview(first, per, columns int64) ([]envelope, error) {
-	if r.overview == nil {
-		stride := r.overviewStride()
-		envelopes, err := r.envelopes(r.Samples.Start, stride, (r.Samples.End-r.Samples.Start+stride-1)/stride)
-		if err != nil {
-			return nil, err
-		}
-		r.overview = envelopes
-	}
-	all := newEnvelopes(len(r.overview), columns)
-	for trace, fine := range r.overview {
-		for column := range columns {
-			from := 2 * (first + column*per)
-			all[trace].include(column, fine[from:min(from+2*per, int64(len(fine)))])
-		}
-	}
-	return all, nil
-}
-
 func (r *recording) worstGrades(first, stride, columns int64) [][]byte {
 	leads := int64(len(r.Input.Leads))
-	last := int64(len(r.ectopic)) - 1
+	last := r.windowCount() - 1
 	grades := make([][]byte, leads)
 	for lead := range leads {
 		grades[lead] = make([]byte, columns)
