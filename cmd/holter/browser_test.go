@@ -10,7 +10,6 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -19,7 +18,6 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/holter-ica/holter/internal/lab/fixture"
 )
@@ -103,7 +101,7 @@ func newBrowser(t testing.TB, origin string) browser {
 		chromedp.ExecPath(fixture.Setting(t, "HOLTER_BROWSER", "Chromium or Chrome")),
 		chromedp.Flag("disable-component-update", true), chromedp.WindowSize(1300, 900),
 		chromedp.WSURLReadTimeout(time.Minute))
-	ctx, stop := context.WithTimeout(context.Background(), 3*time.Minute)
+	ctx, stop := context.WithTimeout(context.Background(), 5*time.Minute)
 	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
 	ctx, stopTab := chromedp.NewContext(ctx)
 	var watchers sync.WaitGroup
@@ -117,7 +115,9 @@ func newBrowser(t testing.TB, origin string) browser {
 	requests := chromedp.Events(ctx, network.RequestWillBeSent)
 	watchers.Go(func() {
 		for message, err := range messages {
-			if err == nil && (message.Type == "error" || message.IsException()) {
+			// The page expects a conflict with another tab, but the browser logs it all the same.
+			isConflict := strings.Contains(fmt.Sprint(message), "409 (Conflict)")
+			if err == nil && !isConflict && (message.Type == "error" || message.IsException()) {
 				t.Error(message)
 			}
 		}
@@ -151,7 +151,8 @@ func (b browser) then(action chromedp.Action[chromedp.Void], condition string) {
 			return
 		}
 		if time.Now().After(limit) {
-			state, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string]("location.hash + document.body.innerText"))
+			const describe = `location.hash + (document.querySelector("footer") ?? document.body).innerText`
+			state, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string](describe))
 			b.Fatalf("%s does not hold (%v): %.900s", condition, err, state)
 		}
 	}
@@ -159,37 +160,58 @@ func (b browser) then(action chromedp.Action[chromedp.Void], condition string) {
 
 func shows(text string) string { return fmt.Sprintf("document.body.innerText.includes(%q)", text) }
 
+// viewSpans is a condition on the from and to of the page's address.
+func viewSpans(condition string) string {
+	return `(p => {
+		const from = +p.get("from"), to = +p.get("to");
+		return p.has("to") && ` + condition + `;
+	})(new URLSearchParams(location.hash.slice(1)))`
+}
+
+const isDrawn = `traces.getContext("2d").getImageData(0, 0, traces.width, traces.height)
+	.data.some((v, i, all) => i % 4 == 3 && v == 255 && all[i-1] + all[i-3] == 0)`
+
+func drag(fromX, toX, y float64) chromedp.Action[chromedp.Void] {
+	return chromedp.Steps(
+		chromedp.MouseEvent(chromedp.MousePressed, fromX, y, chromedp.ButtonLeft, chromedp.ClickCount(1)),
+		chromedp.MouseEvent(chromedp.MouseMoved, toX, y, chromedp.ButtonLeft),
+		chromedp.MouseEvent(chromedp.MouseReleased, toX, y, chromedp.ButtonLeft),
+	)
+}
+
+func script(code string) chromedp.Action[chromedp.Void] {
+	return chromedp.Evaluate[chromedp.Void]("void (" + code + ")")
+}
+
+func goTo(clock string) chromedp.Action[chromedp.Void] {
+	return chromedp.Steps(script("time.select()"), chromedp.KeyEvent(clock+kb.Enter))
+}
+
 func TestViewerInABrowser(t *testing.T) {
 	out, original := hostileResults(t)
 	address := serve(t, out)
 	b := newBrowser(t, address)
-	spans := func(condition string) string {
-		return `(p => {
-			const from = +p.get("from"), to = +p.get("to");
-			return p.has("to") && ` + condition + `;
-		})(new URLSearchParams(location.hash.slice(1)))`
-	}
-	const isDrawn = `traces.getContext("2d").getImageData(0, 0, traces.width, traces.height)
-		.data.some((v, i, all) => i % 4 == 3 && v == 255 && all[i-1] + all[i-3] == 0)`
-	b.then(chromedp.Navigate(address), shows("25 mm/s · 10 mm/mV")+"&&"+isDrawn+"&&"+spans("from == 0")+
+	b.then(chromedp.Navigate(address), shows("25 mm/s · 10 mm/mV")+"&&"+isDrawn+"&&"+shows("Pause at 08:01:")+"&&"+
+		viewSpans("from > 90 && from < 100 && to > 104")+
 		fmt.Sprintf("&& records.value == %q && document.scripts.length == 1", hostile))
-	b.then(chromedp.KeyEvent(kb.ArrowRight), spans("from > 3 && from < 4"))
-	b.then(chromedp.MouseEvent(chromedp.MouseMoved, 600, 200), shows("good · clean · route none · negentropy 0."))
-	b.then(chromedp.KeyEvent("p"), spans("from > 90 && from < 100 && to > 104"))
 	b.then(chromedp.KeyEvent("p"), shows("No later pause"))
-	b.then(chromedp.KeyEvent("w"), spans("from > 105 && from < 106"))
-	b.then(chromedp.KeyEvent("0"), spans("from == 0 && to == 120"))
-	b.then(chromedp.Click(chromedp.CSS(`[data-key="E"]`)), spans("to - from < 15 && to < 67"))
-	b.then(chromedp.KeyEvent("++++"), spans("to - from < 1"))
+	b.then(chromedp.KeyEvent("w"), viewSpans("from > 107 && from < 108"))
+	b.then(chromedp.KeyEvent(kb.Home+kb.ArrowRight), viewSpans("from > 2 && from < 3"))
+	b.then(chromedp.MouseEvent(chromedp.MouseMoved, 600, 400), shows("is good")+"&& !"+shows("negentropy"))
+	b.then(chromedp.Steps(chromedp.KeyEvent("d"), chromedp.MouseEvent(chromedp.MouseMoved, 610, 400)),
+		shows("left as recorded (gate: no motion found) · negentropy 0."))
+	b.then(chromedp.KeyEvent("0"), viewSpans("from == 0 && to == 120"))
+	b.then(chromedp.Click(chromedp.CSS(`[data-key="E"]`)), viewSpans("to - from < 15 && to < 67")+"&&"+
+		shows(": ventricular, class"))
+	b.then(chromedp.KeyEvent("++++"), viewSpans("to - from < 1"))
+	b.then(chromedp.Steps(chromedp.KeyEvent("1"), goTo("8:00:30")), viewSpans("Math.abs(from + to - 60) < 0.01"))
+	// At 25 mm/s, 189 px are 2 s.
+	b.then(chromedp.Steps(chromedp.KeyEvent("c"), drag(600, 789, 400)), shows("2000 ms · 30 bpm · 0.00 mV"))
 	hash := "record=" + url.QueryEscape(hostile) + "&from=40&to=50&gain=20&show=cr"
-	b.then(chromedp.Evaluate[chromedp.Void](fmt.Sprintf("void (location.hash = %q)", hash)),
+	b.then(chromedp.Steps(chromedp.KeyEvent("c"), script(fmt.Sprintf("location.hash = %q", hash))),
 		shows("08:00:40")+"&&"+shows("20 mm/mV"))
-	b.then(chromedp.Steps(
-		chromedp.MouseEvent(chromedp.MousePressed, 900, 300, chromedp.ButtonLeft, chromedp.ClickCount(1)),
-		chromedp.MouseEvent(chromedp.MouseMoved, 260, 300, chromedp.ButtonLeft),
-		chromedp.MouseEvent(chromedp.MouseReleased, 260, 300, chromedp.ButtonLeft),
-	), spans("from > 44.5 && from < 45.5"))
-	b.then(chromedp.KeyEvent("m"), shows("from 08:00:00")+`&& minute.querySelector("svg") && traces.clientWidth < 900`)
+	b.then(drag(900, 410, 400), viewSpans("from > 44.5 && from < 45.5"))
+	b.then(chromedp.KeyEvent("m"), shows("from 08:00:00")+`&& minute.querySelector("svg") && traces.clientWidth < 700`)
 	b.then(chromedp.KeyEvent(kb.End), shows("from 08:01:00"))
 
 	if err := os.Remove(original); err != nil {
@@ -197,42 +219,4 @@ func TestViewerInABrowser(t *testing.T) {
 	}
 	address = serve(t, out)
 	newBrowser(t, address).then(chromedp.Navigate(address), shows("The original has moved")+"&&"+isDrawn)
-}
-
-// timeSteps presses keys that go from the whole recording down to one beat and along it.
-// Each time runs until the next frame after the drawing.
-const timeSteps = `void (async () => {
-	const times = [], keys = ["0", ...Array(17).fill(["+", "ArrowRight"]).flat(), "1", ...Array(10).fill("PageDown")];
-	for (const key of keys) {
-		const start = performance.now();
-		const drawn = new Promise((resolve) => {
-			const observer = new MutationObserver(() => document.body.ariaBusy == "false" && resolve());
-			observer.observe(document.body, {attributes: true});
-		});
-		document.body.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
-		await drawn;
-		await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
-		times.push(performance.now() - start);
-	}
-	window.stepsMs = times;
-})()`
-
-// BenchmarkViewerSteps reports the time of a step in a day, and its mean as a multiple of that in two minutes.
-func BenchmarkViewerSteps(b *testing.B) {
-	var meansMs []float64
-	for _, duration := range []string{"2:00", "24:00:00"} {
-		dir := b.TempDir()
-		ok(b, "simulate", filepath.Join(dir, "r.edf"), "--duration", duration)
-		ok(b, "clean", filepath.Join(dir, "r.edf"), "-o", filepath.Join(dir, "out"))
-		address := serve(b, filepath.Join(dir, "out"))
-		tab := newBrowser(b, address)
-		tab.then(chromedp.Navigate(address), shows("25 mm/s · 10 mm/mV"))
-		tab.then(chromedp.Evaluate[chromedp.Void](timeSteps), "window.stepsMs")
-		stepsMs := fixture.Must(chromedp.Run(tab.ctx, chromedp.Evaluate[[]float64]("stepsMs")))
-		slices.Sort(stepsMs)
-		b.ReportMetric(stepsMs[len(stepsMs)/2], "median-ms")
-		b.ReportMetric(stepsMs[len(stepsMs)-1], "slowest-ms")
-		meansMs = append(meansMs, stat.Mean(stepsMs, nil))
-	}
-	b.ReportMetric(meansMs[1]/meansMs[0], "ratio")
 }

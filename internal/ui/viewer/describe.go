@@ -64,7 +64,8 @@ func findingsOf(s result.Summary) []findingGroup {
 		if i < 0 {
 			i, groups = len(groups), append(groups, findingGroup{Name: name, Flagged: f.Urgency >= findings.Flagged})
 		}
-		groups[i].Items = append(groups[i].Items, finding{f.Index, f.Detail(), result.Span{StartS: f.StartS, EndS: f.EndS}})
+		span := result.Span{StartS: f.StartS, EndS: f.EndS}
+		groups[i].Items = append(groups[i].Items, finding{f.Index, f.Detail(), span})
 	}
 	if items := extremesOf(s.Rhythm); items != nil {
 		groups = append(groups, findingGroup{Name: "Extremes", Items: items})

@@ -124,6 +124,7 @@ type sheet struct {
 	// Grades has the lead's in each window, from FirstWindow on.
 	Grades      []byte `json:"grades"`
 	FirstWindow int64  `json:"first_window"`
+	Revision    string `json:"revision"`
 }
 
 func (r *recording) sheet(q query) (sheet, error) {
@@ -152,6 +153,7 @@ func (r *recording) sheet(q query) (sheet, error) {
 		}
 	}
 	s := sheet{Envelope: packed(all), Beats: pointsOf(r.beats.between(q.fromS, q.toS)), Grades: []byte{}}
+	s.Revision = r.history.Revision
 	s.FirstWindow = max(r.FirstWindow(), int64(q.fromS/result.WindowS))
 	end := min(r.FirstWindow()+r.windowCount(), int64(math.Ceil(q.toS/result.WindowS)))
 	for window := s.FirstWindow; window < end; window++ {

@@ -167,7 +167,8 @@ func parseQuery(r *http.Request) (q query, err error) {
 	q = query{
 		fromS: number("from"), toS: number("to"), columns: max(1, min(int(number("columns")), mostColumns)),
 		what: values.Get("what"), backward: values.Has("back"), hasSecret: hasSecret(r),
-		lines: int(number("lines")), class: int(number("class")), lead: int(number("lead")), label: values.Get("label"),
+		lines: int(number("lines")), class: int(number("class")), lead: int(number("lead")),
+		label: values.Get("label"),
 	}
 	return q, err
 }

@@ -33,7 +33,7 @@ func ask[Answer reply](t *testing.T, s *Server, path string) (answer Answer) {
 	return answer
 }
 
-func microvolts(trace []byte) []float32 {
+func unpacked(trace []byte) []float32 {
 	x := make([]float32, len(trace)/4)
 	fixture.Must(binary.Decode(trace, binary.LittleEndian, x))
 	return x
@@ -49,7 +49,7 @@ func TestEveryZoomKeepsTheExtremes(t *testing.T) {
 			finest = v
 		}
 		for k := range v.Traces {
-			got, want := microvolts(v.Traces[k]), microvolts(finest.Traces[k])
+			got, want := unpacked(v.Traces[k]), unpacked(finest.Traces[k])
 			if slices.Min(got) != slices.Min(want) || slices.Max(got) != slices.Max(want) || slices.Max(got) < 100 {
 				t.Errorf("trace %d in %d columns spans %g to %g µV", k, columns, slices.Min(got), slices.Max(got))
 			}
@@ -101,5 +101,59 @@ func TestTheMinuteHasItsMarksAtAnyTime(t *testing.T) {
 		if html := ask[string](t, s, "minute?from="+from); strings.Count(html, `class="other"`) != 4 {
 			t.Errorf("at %s s: %.300s", from, html)
 		}
+	}
+}
+
+func TestOnlyThePagesOwnRequestCanEdit(t *testing.T) {
+	s := serveWalk(t)
+	const own, conclude = "http://localhost:1", `[{"action":"conclusion","text":"seen"}]`
+	for _, c := range []struct {
+		path, origin, body string
+		status, edits      int
+	}{
+		{"/", own, conclude, 403, 0},
+		{"/key-guess/", own, conclude, 403, 0},
+		{s.Path(), "", conclude, 403, 0},
+		{s.Path(), "http://localhost:2", conclude, 403, 0},
+		{s.Path(), own, `[{"action":"conclusion","txet":"seen"}]`, 422, 0},
+		{s.Path(), own, `[{"action":"conclusion","text":"seen","revision":"earlier"}]`, 409, 0},
+		{s.Path(), own, conclude, 200, 1},
+	} {
+		w := httptest.NewRecorder()
+		r := httptest.NewRequest("POST", own+c.path+"api/edit?record=walk", strings.NewReader(c.body))
+		r.Header.Set("Origin", c.origin)
+		s.ServeHTTP(w, r)
+		if d := ask[description](t, s, "record?"); w.Code != c.status || len(d.Edits) != c.edits || d.CanEdit {
+			t.Errorf("%+v: %d %s, and %d edits", c, w.Code, w.Body, len(d.Edits))
+		}
+	}
+}
+
+func TestThePlotsAndTheGalleryAgreeWithTheBeats(t *testing.T) {
+	s := serveWalk(t)
+	beats := ask[view](t, s, "view?from=0&to=120&columns=100").Beats
+	var labels string
+	for _, b := range beats {
+		labels += string(b.Label)
+	}
+	trend := ask[trend](t, s, "trend?columns=1")
+	ventricular := strings.Count(labels, "V")
+	if bpm := unpacked(trend.MeanBPM)[0]; math.Abs(float64(bpm)-float64(len(beats))/2) > 1 ||
+		int(unpacked(trend.Ectopic)[0]) != ventricular {
+		t.Errorf("%g bpm and %v ectopic beats for %s", bpm, unpacked(trend.Ectopic), labels)
+	}
+	if got := ask[points](t, s, "intervals?from=0&to=120&columns=2000").Labels; got != labels[1:] {
+		t.Errorf("the interval plot has %s, want %s", got, labels[1:])
+	}
+	page := ask[sheet](t, s, "sheet?from=0&to=120&lines=4&columns=300")
+	whole := unpacked(ask[view](t, s, "view?from=0&to=120&columns=8000").Traces[1])
+	if uv := unpacked(page.Envelope); page.Beats.Labels != labels || len(uv) != 2*4*300 ||
+		slices.Max(uv) != slices.Max(whole) {
+		t.Errorf("the page has %s, in %d values up to %g µV", page.Beats.Labels, len(uv), slices.Max(uv))
+	}
+	first := ask[description](t, s, "record?").Classes[0]
+	traces := ask[overlay](t, s, fmt.Sprint("overlay?label=V&class=", first.Class)).Traces
+	if first.Label != "V" || first.Beats == 0 || len(traces) != first.Beats {
+		t.Errorf("the first card is %+v, with %d traces", first, len(traces))
 	}
 }

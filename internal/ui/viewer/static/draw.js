@@ -1,103 +1,57 @@
-// Draws on the three canvases. A view is {from, to} in seconds, with the choices of leads, traces and gain.
+// Draws the strip: the leads on ECG paper, and above them the times, labels and intervals.
+import { duration, tickStep, ticks } from "./clock.js";
+import { ACCENT, ALERT, BEAT_COLOURS, FONT, GRADES, MUTED, PX_PER_MM, WINDOW_S } from "./pen.js";
+import { describeEvent, fillSpan, gradeBand, label, prepare, quantile, runs, scale } from "./pen.js";
+import { thinned, timeAxis, tracePoints } from "./pen.js";
+import { clamp } from "./state.js";
 
-export const PX_PER_MM = 96 / 25.4;
-export const PAPER_MM_PER_S = 25;
-
-const css = (name) => getComputedStyle(document.documentElement).getPropertyValue(name);
-const GRADE_COLOURS = ["--good", "--restored", "--poor", "--unreadable"].map(css);
-const KINDS = {
+export const TRACES = {
   o: { index: 0, name: "original", colour: "#3f6f9f" },
   c: { index: 1, name: "cleaned", colour: "#000" },
   r: { index: 2, name: "removed", colour: "#a85400" },
 };
-const FONT = "12px system-ui, sans-serif";
-const BAND_PX = 16;
+export const GRADE_MEANINGS = {
+  good: "good: readable as recorded",
+  restored: "restored: noise was removed",
+  poor: "poor: count the beats, do not trust their shapes",
+  unreadable: "unreadable",
+};
+export const GRID_COLOURS = { fine: "#f9e6e6", bold: "#ebb8b8" };
+const AXIS_PX = 50;
+const BAND_PX = 14;
 
-function prepare(canvas, width, height) {
-  const ratio = window.devicePixelRatio;
-  canvas.style.width = `${width}px`;
-  canvas.style.height = `${height}px`;
-  canvas.width = Math.round(width * ratio);
-  canvas.height = Math.round(height * ratio);
-  const pen = canvas.getContext("2d");
-  pen.scale(ratio, ratio);
-  pen.font = FONT;
-  return pen;
+export const shownTraces = (record, view) =>
+  record.original_note ? [TRACES.c] : [...view.show].map((key) => TRACES[key]);
+
+export function describeRoute({ route, reason }) {
+  const treated = { none: "left as recorded", ica: "cleaned by ICA", swt: "cleaned lead by lead" }[route] ?? route;
+  return `${treated} (gate: ${reason === "clean" ? "no motion found" : reason.replaceAll("_", " ")})`;
 }
 
-function label(pen, text, x, y, colour = "#15191e") {
-  pen.lineWidth = 3;
-  pen.lineJoin = "round";
-  pen.strokeStyle = "#fff";
-  pen.strokeText(text, x, y);
-  pen.fillStyle = colour;
-  pen.fillText(text, x, y);
-}
-
-// The recorder's clock has no zone, so it is handled as UTC throughout.
-const startMs = (record) => Date.parse(`${record.start}Z`);
-
-export function clock(record, seconds, decimals = 0) {
-  const iso = new Date(Math.round(startMs(record) + 1000 * seconds)).toISOString();
-  return iso.slice(11, decimals ? 20 + decimals : 19);
-}
-
-export function day(record, seconds) {
-  const at = startMs(record) + 1000 * seconds;
-  return record.start_known ? new Date(at).toISOString().slice(0, 10) : `day ${1 + Math.floor(at / 864e5)}`;
-}
-
-// ticks yields the times in a view at which the clock is a multiple of a step.
-function* ticks(record, view, step) {
-  const offset = (startMs(record) / 1000) % 86400;
-  for (let k = Math.ceil((view.from + offset) / step); k * step - offset <= view.to; k++) yield k * step - offset;
-}
-
-function tickStep(pxPerS) {
-  const steps = [0.04, 0.2, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 43200, 86400, 172800];
-  return steps.find((step) => step * pxPerS >= 85) ?? 7 * 86400;
-}
-
-function gradeBand(pen, grades, xOf, top, height) {
-  for (let from = 0, to = 0; from < grades.length; from = to) {
-    while (to < grades.length && grades[to] === grades[from]) to++;
-    pen.fillStyle = GRADE_COLOURS[grades[from]];
-    pen.fillRect(xOf(from), top, Math.max(1, xOf(to) - xOf(from)), height);
-  }
-}
-
-function drawGrid(pen, record, view, width, height) {
-  const pxPerS = width / (view.to - view.from);
-  const isPaper = 0.04 * pxPerS >= 2.5;
-  const rules = isPaper
-    ? [
-        [0.04, 1, "#f9e6e6"],
-        [0.2, 5, "#ebb8b8"],
-      ]
-    : [[tickStep(pxPerS), 5, "#f3dada"]];
-  for (const [stepS, stepMM, colour] of rules) {
+function drawGrid(pen, record, axis, height) {
+  const isPaper = 0.04 * axis.pxPerS >= 2.5;
+  const paperRules = [
+    { stepS: 0.04, stepMM: 1, colour: GRID_COLOURS.fine },
+    { stepS: 0.2, stepMM: 5, colour: GRID_COLOURS.bold },
+  ];
+  const plainRules = [{ stepS: tickStep(axis.pxPerS), stepMM: 5, colour: "#f3dada" }];
+  for (const { stepS, stepMM, colour } of isPaper ? paperRules : plainRules) {
     pen.fillStyle = colour;
-    for (const at of ticks(record, view, stepS)) pen.fillRect(Math.round((at - view.from) * pxPerS), 0, 1, height);
-    for (let y = 0; y < height; y += stepMM * PX_PER_MM) pen.fillRect(0, Math.round(y), width, 1);
+    for (const at of ticks(record, axis, stepS)) pen.fillRect(Math.round(axis.xAt(at)), 0, 1, height);
+    for (let y = 0; y < height; y += stepMM * PX_PER_MM) pen.fillRect(0, Math.round(y), axis.right, 1);
   }
-}
-
-function quantile(values, share) {
-  const sorted = values.filter((value) => !Number.isNaN(value)).sort();
-  return sorted[Math.floor(share * (sorted.length - 1))] ?? 0;
 }
 
 // level is the value to put in the middle of a row: the baseline if samples show, else the envelope's middle.
-function level(envelope, isDense) {
-  const some = envelope.filter((_, i) => i % 7 === 0);
+export function level(envelope, isDense) {
+  const some = thinned(envelope);
   return isDense ? (quantile(some, 0.2) + quantile(some, 0.8)) / 2 : quantile(some, 0.5);
 }
 
 function drawTrace(pen, envelope, xOf, yOf, isDense) {
-  const columns = envelope.length / 2;
   if (isDense) {
     // Bars are many times quicker to draw than a line that doubles back in every column.
-    for (let k = 0; k < columns; k++) {
+    for (let k = 0; k < envelope.length / 2; k++) {
       const top = yOf(Math.max(envelope[2 * k + 1], envelope[2 * k - 2] || -Infinity));
       const bottom = yOf(Math.min(envelope[2 * k], envelope[2 * k - 1] || Infinity));
       const [left, right] = [Math.round(xOf(k)), Math.round(xOf(k + 1))];
@@ -106,65 +60,49 @@ function drawTrace(pen, envelope, xOf, yOf, isDense) {
     return;
   }
   pen.beginPath();
-  for (let k = 0, last = NaN; k < columns; k++) {
-    let [first, second] = [envelope[2 * k], envelope[2 * k + 1]];
-    if (Math.abs(second - last) < Math.abs(first - last)) [first, second] = [second, first];
-    if (Number.isNaN(last)) pen.moveTo(xOf(k), yOf(first));
-    else pen.lineTo(xOf(k), yOf(first));
-    if (second !== first) pen.lineTo(xOf(k + 0.5), yOf(second));
-    last = second;
-  }
+  tracePoints(envelope, (k, uv, isStart) => (isStart ? pen.moveTo(xOf(k), yOf(uv)) : pen.lineTo(xOf(k), yOf(uv))));
   pen.stroke();
 }
 
-function drawCalibration(pen, view, width, y) {
-  const pulse = Math.min(5 * PX_PER_MM, Math.max(4, (0.2 * width) / (view.to - view.from)));
-  const top = y - view.gain * PX_PER_MM;
+function drawCalibration(pen, gain, axis, y) {
+  const pulse = clamp(0.2 * axis.pxPerS, 4, 5 * PX_PER_MM);
+  const top = y - gain * PX_PER_MM;
   pen.fillStyle = "#fffc";
   pen.fillRect(0, top - 3, 14 + pulse, y - top + 6);
-  pen.beginPath();
-  for (const [x, at] of [
-    [2, y],
-    [6, y],
-    [6, top],
-    [6 + pulse, top],
-    [6 + pulse, y],
-    [10 + pulse, y],
-  ])
-    pen.lineTo(x, at);
-  pen.strokeStyle = css("--muted");
-  pen.lineWidth = 1.5;
-  pen.stroke();
+  Object.assign(pen, { strokeStyle: MUTED, lineWidth: 1.5 });
+  pen.stroke(new Path2D(`M2 ${y}h4V${top}h${pulse}V${y}h4`));
 }
 
-// reaches has, per recording, how far each lead's cleaned trace has gone above and below its baseline,
-// in µV. It only grows, so that rows do not jump about as the view moves.
-const reaches = new WeakMap();
+// reaches has how far each lead's cleaned trace has gone above and below its baseline, in µV. It only grows
+// until the view jumps, so that rows do not move about under a pan.
+const reaches = new Map();
+let lastView = {};
 const MOST_REACH_UV = 3500;
 const HEADROOM_UV = 200;
 
-function reachOf(record, lead, envelope, isDense) {
-  if (!reaches.has(record))
-    reaches.set(
-      record,
-      record.leads.map(() => ({ above: 1200, below: 700 })),
-    );
-  const reach = reaches.get(record)[lead];
+function reachOf(lead, envelope, isDense) {
+  if (!reaches.has(lead)) reaches.set(lead, { above: 1000, below: 600 });
+  const reach = reaches.get(lead);
   const middle = level(envelope, isDense);
   for (const uv of isDense ? [] : envelope) {
     if (Number.isNaN(uv)) continue;
-    reach.above = Math.min(MOST_REACH_UV, Math.max(reach.above, uv - middle + HEADROOM_UV));
-    reach.below = Math.min(MOST_REACH_UV, Math.max(reach.below, middle - uv + HEADROOM_UV));
+    reach.above = clamp(uv - middle + HEADROOM_UV, reach.above, MOST_REACH_UV);
+    reach.below = clamp(middle - uv + HEADROOM_UV, reach.below, MOST_REACH_UV);
   }
   return reach;
 }
 
 // layOut gives each lead rows that hold its beats whole, and shares out the room that is left.
-function layOut(record, view, data, rows, roomPx, isDense) {
+function layOut(view, data, rows, roomPx, isDense) {
+  // Rows may overlap this much before the paper scrolls, since the tallest beats are few.
+  const TIGHTEST = 0.8;
+  if (view.name !== lastView.name || view.from > lastView.to + 1 || view.to < lastView.from - 1) reaches.clear();
+  lastView = view;
   const pxPerUV = (view.gain * PX_PER_MM) / 1000;
-  const reach = view.leads.map((lead) => reachOf(record, lead, data.traces[3 * lead + KINDS.c.index], isDense));
+  const reach = view.leads.map((lead) => reachOf(lead, data.traces[3 * lead + TRACES.c.index], isDense));
   const neededPx = rows * pxPerUV * reach.reduce((sum, { above, below }) => sum + above + below, 0);
-  const stretch = Math.max(1, Math.min(3, (roomPx - BAND_PX * reach.length) / neededPx));
+  const fitting = (roomPx - BAND_PX * reach.length) / neededPx;
+  const stretch = fitting < TIGHTEST ? 1 : Math.min(3, fitting);
   let bottom = 0;
   return reach.map(({ above, below }) => {
     const [top, rowPx] = [bottom, Math.floor(stretch * pxPerUV * (above + below))];
@@ -173,92 +111,96 @@ function layOut(record, view, data, rows, roomPx, isDense) {
   });
 }
 
-// drawTraces returns where each lead ends.
-export function drawTraces(canvas, record, view, data, width, roomPx) {
-  const kinds = [...view.show].filter((key) => key === "c" || !record.original_note).map((key) => KINDS[key]);
-  const isDense = data.stride / record.rate_hz > 0.02;
-  const places = layOut(record, view, data, Math.max(1, kinds.length), roomPx, isDense);
-  const pen = prepare(canvas, width, places.at(-1).bottom);
-  const xAt = (seconds) => ((seconds - view.from) / (view.to - view.from)) * width;
-  const xOf = (column) => xAt((data.first_sample + column * data.stride) / record.rate_hz);
-  drawGrid(pen, record, view, width, places.at(-1).bottom);
-  view.leads.forEach((lead, place) => {
-    const { top, bottom, rowPx, zeroPx } = places[place];
-    gradeBand(pen, data.grades[lead], xOf, top, BAND_PX);
-    for (const w of data.windows?.filter((w) => w.lead === record.leads[lead]) ?? []) {
-      const [left, right] = [xAt(5 * w.index), xAt(5 * w.index + 5)];
-      pen.fillStyle = "#fff";
-      pen.fillRect(left, top, 1, BAND_PX);
-      pen.fillStyle = w.quality === "unreadable" ? "#fff" : "#000";
-      const text = `${w.quality} · ${w.reason} · route ${w.route}`;
-      if (right - Math.max(0, left) > pen.measureText(text).width + 8)
-        pen.fillText(text, Math.max(0, left) + 4, top + 12);
+function writeInBand(pen, text, grade, left, right, top) {
+  Object.assign(pen, { fillStyle: grade === "unreadable" ? "#fff" : "#000", textAlign: "left" });
+  const fits = (words) => right - Math.max(0, left) > pen.measureText(words).width + 8;
+  pen.fillText([text, grade].find(fits) ?? "", Math.max(0, left) + 4, top + 11);
+}
+
+function drawBand(pen, data, lead, name, axis, xOf, top, showsDetails) {
+  gradeBand(pen, data.grades[lead], xOf, top, BAND_PX);
+  if (showsDetails) {
+    for (const w of data.windows?.filter((w) => w.lead === name) ?? []) {
+      const [left, right] = [axis.xAt(WINDOW_S * w.index), axis.xAt(WINDOW_S * (w.index + 1))];
+      pen.clearRect(left, top, 1, BAND_PX);
+      writeInBand(pen, `${w.quality}, ${describeRoute(w)}`, w.quality, left, right, top);
     }
-    kinds.forEach((kind, row) => {
-      const envelope = data.traces[3 * lead + kind.index];
+    return;
+  }
+  for (const [grade, from, to] of runs(data.grades[lead]))
+    if (grade > 0) writeInBand(pen, GRADE_MEANINGS[GRADES[grade]], GRADES[grade], xOf(from), xOf(to), top);
+}
+
+// drawStrip returns the layout: the axis of time, the height, and where each lead ends.
+export function drawStrip(canvas, record, view, data, { width, height, showsDetails }) {
+  const traces = shownTraces(record, view);
+  const isDense = data.stride / record.rate_hz > 0.02;
+  const places = layOut(view, data, traces.length, height, isDense);
+  const end = places.at(-1).bottom;
+  const pen = prepare(canvas, width, end);
+  const axis = scale(view, 0, width);
+  const xOf = (column) => axis.xAt((data.first_sample + column * data.stride) / record.rate_hz);
+  drawGrid(pen, record, axis, end);
+  view.leads.forEach((lead, k) =>
+    drawBand(pen, data, lead, record.leads[lead], axis, xOf, places[k].top, showsDetails),
+  );
+  view.leads.forEach((lead, k) => {
+    const { top, rowPx, zeroPx } = places[k];
+    traces.forEach((trace, row) => {
+      const envelope = data.traces[3 * lead + trace.index];
       const rowTop = top + BAND_PX + row * rowPx;
       const [zero, middle] = [rowTop + zeroPx, level(envelope, isDense)];
-      const yOf = (uv) =>
-        Math.max(top + BAND_PX, Math.min(bottom, zero - ((uv - middle) / 1000) * view.gain * PX_PER_MM));
-      pen.strokeStyle = pen.fillStyle = kind.colour;
-      pen.lineWidth = 1; // browsers draw anything wider several times more slowly
+      // A trace may reach into its neighbours' rows, so that no peak looks clipped, but a dense one would hide them.
+      const [highest, lowest] = isDense ? [rowTop, rowTop + rowPx] : [-end, 2 * end];
+      const yOf = (uv) => clamp(zero - ((uv - middle) / 1000) * view.gain * PX_PER_MM, highest, lowest);
+      // Browsers draw a wider line several times more slowly.
+      Object.assign(pen, { strokeStyle: trace.colour, fillStyle: trace.colour, lineWidth: 1 });
+      pen.globalAlpha = isDense ? 0.55 : 1;
       drawTrace(pen, envelope, xOf, yOf, isDense);
-      if (row === 0 && place === 0) drawCalibration(pen, view, width, rowTop + rowPx - 2);
-      label(pen, `${record.leads[lead]} ${kind.name}`, 6, rowTop + 14, kind.colour);
+      pen.globalAlpha = 1;
+      if (row === 0 && k === 0 && !record.uncalibrated) drawCalibration(pen, view.gain, axis, rowTop + rowPx - 2);
+      label(pen, `${record.leads[lead]} ${trace.name}`, 6, rowTop + 14, trace.colour);
     });
   });
-  return places.map(({ bottom }) => bottom);
+  pen.fillStyle = "#22262b40";
+  for (const span of record.review.artifact ?? []) fillSpan(pen, axis, span, 0, end);
+  return { axis, height: end, leadEndsPx: places.map(({ bottom }) => bottom) };
+}
+
+function drawBeats(pen, beats, axis) {
+  const [LABEL_PX, INTERVAL_PX] = [20, 44];
+  for (const beat of beats) {
+    const x = axis.xAt(beat.atS);
+    pen.font = beat.kind === "N" ? FONT : `bold ${FONT}`;
+    if (beat.kind !== "N" || axis.pxPerS > LABEL_PX)
+      label(pen, beat.kind + (beat.edited ? "*" : ""), x, AXIS_PX - 4, BEAT_COLOURS[beat.kind], "center");
+    const intervalPx = (beat.rr_ms / 1000) * axis.pxPerS;
+    pen.font = "10px system-ui, sans-serif";
+    if (axis.pxPerS > INTERVAL_PX && intervalPx > 28)
+      label(pen, Math.round(beat.rr_ms), x - intervalPx / 2, AXIS_PX - 4, MUTED, "center");
+  }
+  pen.font = FONT;
 }
 
 export function drawAxis(canvas, record, view, data, width) {
-  const pen = prepare(canvas, width, 38);
-  const pxPerS = width / (view.to - view.from);
-  const xAt = (seconds) => (seconds - view.from) * pxPerS;
-  const step = tickStep(pxPerS);
-  pen.textAlign = "center";
-  for (const at of ticks(record, view, step)) {
-    const text = clock(record, at, step < 1 ? 2 : 0);
-    label(pen, text === "00:00:00" && step >= 3600 ? day(record, at) : text, xAt(at), 14, css("--muted"));
+  const pen = prepare(canvas, width, AXIS_PX);
+  const axis = scale(view, 0, width);
+  timeAxis(pen, record, axis, 13, 0);
+  const named = [
+    ...record.events.map((event) => ({ ...event, name: describeEvent(event), isOwn: event.kind === "marker" })),
+    ...(record.review.artifact ?? []).map((span) => ({ ...span, name: "marked as artifact", isOwn: true })),
+  ].filter((span) => span.end_s >= axis.from && span.start_s <= axis.to);
+  let freePx = 0;
+  for (const span of named.sort((a, b) => a.start_s - b.start_s)) {
+    const colour = span.isOwn ? ACCENT : ALERT;
+    pen.fillStyle = colour;
+    fillSpan(pen, axis, span, 31, 3);
+    const lengthS = span.end_s - span.start_s;
+    const text = lengthS > 0 ? `${span.name}, ${duration(lengthS)}` : span.name;
+    const x = Math.max(freePx, axis.xAt(span.start_s), 4);
+    if (!data.beats || x > Math.max(4, axis.xAt(span.end_s)) + 1) continue;
+    label(pen, text, x, 28, colour);
+    freePx = x + pen.measureText(text).width + 14;
   }
-  for (const event of record.events) {
-    if (event.end_s < view.from || event.start_s > view.to) continue;
-    const [left, right] = [Math.max(0, xAt(event.start_s)), Math.min(width, xAt(event.end_s))];
-    pen.fillStyle = css("--alert");
-    pen.fillRect(left, 35, Math.max(2, right - left), 3);
-    // An event with beats has their labels in that place.
-    if (!event.beats && !event.lead && right - left > 120)
-      label(pen, describeEvent(event), (left + right) / 2, 31, css("--alert"));
-  }
-  for (const beat of data.beats ?? []) {
-    const isNormal = beat.label === "N";
-    pen.font = isNormal ? FONT : `bold ${FONT}`;
-    if (!isNormal || pxPerS > 20)
-      label(pen, beat.label, xAt(beat.sample / record.rate_hz), 31, css(isNormal ? "--muted" : "--alert"));
-  }
-}
-
-export function describeEvent(event) {
-  return [
-    event.kind.replace("st_", "ST ").replaceAll("_", " "),
-    `${(event.end_s - event.start_s).toFixed(1)} s`,
-    event.lead && `${event.uv} µV in ${event.lead}`,
-    event.bpm && `${Math.round(event.bpm)} bpm`,
-    event.text,
-  ]
-    .filter(Boolean)
-    .join(", ");
-}
-
-// drawDay shows the worst grade over the whole recording, its events, and where the view lies.
-export function drawDay(canvas, record, view, whole, width) {
-  const pen = prepare(canvas, width, 18);
-  const xAt = (seconds) => ((seconds - record.from_s) / (record.to_s - record.from_s)) * width;
-  const worst = whole.grades[0].map((_, k) => Math.max(...whole.grades.map((lead) => lead[k])));
-  gradeBand(pen, worst, (column) => xAt((whole.first_sample + column * whole.stride) / record.rate_hz), 3, 12);
-  pen.fillStyle = css("--alert");
-  for (const event of record.events)
-    pen.fillRect(xAt(event.start_s), 0, Math.max(2, xAt(event.end_s) - xAt(event.start_s)), 3);
-  pen.strokeStyle = css("--accent");
-  pen.lineWidth = 2;
-  pen.strokeRect(Math.min(width - 5, xAt(view.from) + 1), 1, Math.max(4, xAt(view.to) - xAt(view.from) - 2), 16);
+  drawBeats(pen, data.beats ?? [], axis);
 }

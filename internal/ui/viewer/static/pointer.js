@@ -1,0 +1,152 @@
+// What the pointer does on the paper, and the layer that shows the selection and the calipers.
+import { clock } from "./clock.js";
+import { GRADE_MEANINGS, describeRoute } from "./draw.js";
+import { go, here, pan, paperS, paperWidth, showMoment, zoom } from "./navigate.js";
+import { ACCENT, FONT, PX_PER_MM, WINDOW_S, fillSpan, label, prepare } from "./pen.js";
+import { beatAt, isOfClass, spanOf } from "./selection.js";
+import { $, clamp, on, select, state, view } from "./state.js";
+
+const marks = $("marks");
+const CHOSEN = "#ffc80030";
+
+function timeAt(event) {
+  const { axis, lines, linePx } = state.painted;
+  const line = axis ?? lines[clamp(Math.floor(event.offsetY / linePx), 0, lines.length - 1)];
+  return clamp(line.at(Math.max(line.left, event.offsetX)), state.record.from_s, state.record.to_s);
+}
+
+function drawSelection(pen, axis, top, height) {
+  const { selection, painted } = state;
+  const around = (atS) => ({ start_s: atS - 0.12, end_s: atS + 0.16 });
+  pen.fillStyle = CHOSEN;
+  if (selection.type === "beat") fillSpan(pen, axis, around(selection.atS), top, height);
+  else if (selection.type === "class") {
+    for (const beat of painted.data.beats ?? [])
+      if (isOfClass(beat, selection)) fillSpan(pen, axis, around(beat.atS), top, height);
+    // The beat that stepping has reached is the darker.
+    const reached = beatAt(here());
+    if (reached && isOfClass(reached, selection)) fillSpan(pen, axis, around(reached.atS), top, height);
+  } else if (selection.type === "moment") {
+    pen.fillStyle = ACCENT;
+    fillSpan(pen, axis, { start_s: selection.atS, end_s: selection.atS }, top, height);
+  } else {
+    pen.fillStyle = selection.type === "finding" ? "#ffc8001c" : CHOSEN;
+    fillSpan(pen, axis, spanOf(selection), top, height);
+  }
+}
+
+// The calipers march on to both sides, which shows whether a rhythm is regular.
+function drawCalipers(pen, { axis, height, view: { gain } }, { fromS, toS, fromY, toY }) {
+  const [left, right] = [axis.xAt(fromS), axis.xAt(toS)];
+  const [stepPx, ms] = [Math.abs(right - left), Math.round(1000 * Math.abs(toS - fromS))];
+  pen.fillStyle = "#0b5ea860";
+  if (stepPx > 15)
+    for (let x = ((left % stepPx) + stepPx) % stepPx; x < axis.right; x += stepPx) pen.fillRect(x, fromY - 14, 1, 28);
+  pen.fillStyle = ACCENT;
+  for (const x of [left, right]) pen.fillRect(Math.round(x), 0, 1, height);
+  for (const y of [fromY, toY]) pen.fillRect(Math.min(left, right), Math.round(y), stepPx, 1);
+  const text = [
+    `${ms} ms`,
+    ms >= 150 && `${Math.round(60000 / ms)} bpm`,
+    !state.record.uncalibrated && `${((fromY - toY) / PX_PER_MM / gain).toFixed(2)} mV`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
+  pen.font = `bold ${FONT}`;
+  const x = clamp(Math.max(left, right) + 6, 0, axis.right - pen.measureText(text).width);
+  label(pen, text, x, Math.max(14, Math.min(fromY, toY) - 18), ACCENT);
+  $("window").textContent = `Calipers: ${text}`;
+}
+
+export function drawMarks() {
+  const { painted, selection, calipers } = state;
+  if (!painted || !state.record) return;
+  const pen = prepare(marks, painted.width, painted.height);
+  marks.classList.toggle("aiming", state.tool !== "pan" || !painted.axis);
+  if (selection && painted.axis) drawSelection(pen, painted.axis, 0, painted.height);
+  else if (selection) painted.lines.forEach((axis, k) => drawSelection(pen, axis, k * painted.linePx, painted.linePx));
+  if (calipers && painted.axis) drawCalipers(pen, painted, calipers);
+}
+
+function describeWindow(event) {
+  const { record, painted, showsDetails } = state;
+  const atS = timeAt(event);
+  const lead = record.leads[painted.view.leads[painted.leadEndsPx?.findIndex((end) => event.offsetY < end)]];
+  const w = painted.data.windows?.find((w) => w.lead === lead && w.index === Math.floor(atS / WINDOW_S));
+  const figure = (value) => (value == null ? "–" : Number(value.toPrecision(2)));
+  const parts = [clock(record, atS, 2)];
+  if (w) parts.push(`${lead} is ${GRADE_MEANINGS[w.quality]}`);
+  if (w && showsDetails) {
+    parts.push(
+      describeRoute(w),
+      `negentropy ${figure(w.negentropy)} (at rest ${figure(w.negentropy_rest)})`,
+      `whitening ${figure(w.whitening)}`,
+      `removed ${figure(w.removed_rms_uv)} µV RMS`,
+      `model share ${figure(w.model_share)}`,
+    );
+  }
+  $("window").textContent = parts.join(" · ");
+}
+
+function click(event) {
+  const NEAR_PX = 14;
+  const { axis, data } = state.painted;
+  const atS = timeAt(event);
+  if (!axis || !data.beats) return showMoment(atS, paperS());
+  const beat = beatAt(atS, NEAR_PX / axis.pxPerS);
+  select(beat ? { type: "beat", atS: beat.atS } : { type: "moment", atS });
+}
+
+// drag has where the pointer went down, and whether it has since moved too far for a click.
+let drag;
+
+function continueDrag(event) {
+  const LEAST_PX = 4;
+  drag.hasMoved ||= Math.hypot(event.offsetX - drag.x, event.offsetY - drag.y) > LEAST_PX;
+  if (!drag.hasMoved) return;
+  const [atS, lengthS] = [timeAt(event), view.to - view.from];
+  if (drag.tool === "span") {
+    select({ type: "span", start_s: Math.min(drag.atS, atS), end_s: Math.max(drag.atS, atS) });
+  } else if (drag.tool === "calipers") {
+    state.calipers = { fromS: drag.atS, toS: atS, fromY: drag.y, toY: event.offsetY };
+    drawMarks();
+  } else {
+    go(drag.atS - (event.offsetX / paperWidth()) * lengthS, lengthS);
+  }
+}
+
+const whenPainted = (listener) => (event) => state.record && state.painted && listener(event);
+
+function startDrag(event) {
+  if (event.button !== 0) return;
+  marks.setPointerCapture(event.pointerId);
+  let { tool } = state;
+  if (event.shiftKey || !state.painted.axis) tool = "span";
+  else if (event.altKey) tool = "calipers";
+  drag = { tool, atS: timeAt(event), x: event.offsetX, y: event.offsetY };
+}
+
+function turnWheel(event) {
+  const isSideways = event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY);
+  const scrolls = $("paper").scrollHeight > $("paper").clientHeight;
+  if (scrolls && !isSideways && !event.ctrlKey) return;
+  event.preventDefault();
+  if (!state.painted.axis && !event.ctrlKey) pan(Math.sign(event.deltaY) / state.painted.lines.length);
+  else if (isSideways) pan((event.deltaX || event.deltaY) / paperWidth());
+  else zoom(Math.exp(clamp(event.deltaY / 200, -0.5, 0.5)), timeAt(event));
+}
+
+for (const [type, listener] of Object.entries({
+  pointerdown: startDrag,
+  pointermove: (event) => (drag ? continueDrag(event) : describeWindow(event)),
+  pointerup: (event) => drag && !drag.hasMoved && click(event),
+  lostpointercapture: () => (drag = undefined),
+  wheel: turnWheel,
+}))
+  marks.addEventListener(type, whenPainted(listener), { passive: false });
+$("axis").addEventListener(
+  "click",
+  whenPainted((event) => state.painted.axis && click(event)),
+);
+on("painted", drawMarks);
+on("selection", drawMarks);
