@@ -57,8 +57,10 @@ export function describeSelection(record, selection) {
       return `${duration(selection.end_s - selection.start_s)} from ${moment(record, selection.start_s)}`;
     case "class":
       return `All ${plural(selection.beats, `${BEAT_NAMES[selection.label]} beat`)} of ${className(selection)}`;
-    case "finding":
-      return `${selection.name} at ${moment(record, selection.item.start_s)}: ${selection.item.detail}`;
+    case "finding": {
+      const where = selection.event ? `${selection.name} at` : "At";
+      return `${where} ${moment(record, selection.item.start_s)}: ${selection.item.detail}`;
+    }
   }
   return "Select a finding, a class, a beat or a span to correct it.";
 }
