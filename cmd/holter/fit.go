@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/holter-ica/holter/internal/clean/tuning"
 	"github.com/holter-ica/holter/internal/lab/fit"
+	"github.com/holter-ica/holter/internal/lab/tune"
 )
 
 // labelWeights is where the source tree keeps what labels.Fitted embeds.
@@ -23,7 +26,7 @@ func fitCommand() *cli.Command {
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "data", Usage: "a `DIR` with a folder for each of PhysioNet's databases"},
 			&cli.StringFlag{Name: "source", Value: ".", Usage: "the `DIR` of holter's source tree"},
-			&cli.StringFlag{Name: "only", Usage: "fit one `PART`: detector or labels", DefaultText: "both"},
+			&cli.StringFlag{Name: "only", Usage: "fit one `PART`: detector, cleaning or labels", DefaultText: "all"},
 			&cli.IntFlag{Name: "leave-out", Usage: "keep the patients of `FOLD` unseen", DefaultText: "none"},
 		},
 		Action: runFit,
@@ -44,19 +47,30 @@ func runFit(c *cli.Context) error {
 		return usageError("fit takes its databases from --data DIR, and no other arguments")
 	}
 	only := c.String("only")
-	if only != "" && only != "detector" && only != "labels" {
-		return usageError(fmt.Sprintf("--only is %q and must be detector or labels", only))
+	if only != "" && !slices.ContainsFunc(fittedParts, func(part fittedPart) bool { return part.name == only }) {
+		return usageError(fmt.Sprintf("--only is %q and must be detector, cleaning or labels", only))
 	}
 	if _, err := os.Stat(inSource(c, labelWeights)); err != nil {
 		return usageError(c.String("source") + ": it is not holter's source tree; name that with --source")
 	}
-	if only != "labels" {
-		if err := fitDetector(c, config); err != nil || only != "" {
+	for _, part := range fittedParts {
+		if only != "" && only != part.name {
+			continue
+		}
+		if err := part.fit(c, config); err != nil {
 			return err
 		}
 	}
-	return fitLabels(c, config)
+	return nil
 }
+
+type fittedPart struct {
+	name string
+	fit  func(*cli.Context, fit.Config) error
+}
+
+// fittedParts are in the order of the signal's path.
+var fittedParts = []fittedPart{{"detector", fitDetector}, {"cleaning", fitCleaning}, {"labels", fitLabels}}
 
 func inSource(c *cli.Context, file string) string {
 	return filepath.Join(c.String("source"), filepath.FromSlash(file))
@@ -72,6 +86,25 @@ func fitDetector(c *cli.Context, config fit.Config) error {
 		return err
 	}
 	return replaceSource(c, inSource(c, fit.DetectorFile), source)
+}
+
+func fitCleaning(c *cli.Context, config fit.Config) error {
+	config.Note("fitting the beat model and the filter")
+	objective, err := tune.NoiseStress(config.DataDir, func(record string) bool {
+		return fit.FoldOf(record) != config.LeaveOut
+	})
+	if err != nil {
+		return err
+	}
+	values, err := tune.Search(c.Context, tuning.Fitted, objective, config.Note)
+	if err != nil {
+		return err
+	}
+	source, err := tune.Source(values)
+	if err != nil {
+		return err
+	}
+	return replaceSource(c, inSource(c, tune.File), source)
 }
 
 func fitLabels(c *cli.Context, config fit.Config) error {

@@ -10,9 +10,9 @@ import (
 const (
 	// garbageBytes is how far the heap may grow between collections. Go's default lets it double: a long
 	// recording then creeps up for days of signal, and a folder of short ones is collected all the time.
-	garbageBytes = 12 << 20
+	garbageBytes = 8 << 20
 	// leastGCPercent keeps a large heap from being collected too often, and mostGCPercent bounds the first cycle.
-	leastGCPercent, mostGCPercent = 20, 300
+	leastGCPercent, mostGCPercent = 10, 300
 )
 
 // paceCollector keeps the garbage near garbageBytes, unless the user has set GOGC.

@@ -12,6 +12,7 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/labels"
 	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/store/edits"
 )
@@ -92,15 +93,20 @@ func (a *Analysis) Add(chunk *store.Chunk) error {
 
 // tally adds a chunk whose labels are final to the figures.
 func (a *Analysis) tally(chunk *store.Chunk, verdicts []labels.Verdict) error {
+	done := 0
 	for window := range chunk.ByWindow(a.rateHz) {
 		a.totals.addWindow(window)
 		a.hours.addWindow(window)
 		a.overview.addWindow(window)
 		a.leaveOutArtifact(window)
 		for i := range window.Beats {
-			a.addBeat(&window.Beats[i], verdicts[i], window)
+			nextRRMs := vec.NaN()
+			if done+1 < len(chunk.Beats) {
+				nextRRMs = chunk.Beats[done+1].RRMs
+			}
+			a.addBeat(&window.Beats[i], nextRRMs, verdicts[done], window)
+			done++
 		}
-		verdicts = verdicts[len(window.Beats):]
 	}
 	a.measures.add(chunk, &a.variability.meter)
 	return a.labelled(chunk)
@@ -119,7 +125,7 @@ func (a *Analysis) leaveOutArtifact(window store.Window) {
 	}
 }
 
-func (a *Analysis) addBeat(beat *store.Detection, verdict labels.Verdict, window store.Window) {
+func (a *Analysis) addBeat(beat *store.Detection, nextRRMs float32, verdict labels.Verdict, window store.Window) {
 	timed, isTrusted := newTimedBeat(beat.Beat, verdict, a.rateHz), window.IsTrusted()
 	atS := float64(beat.Sample) / a.rateHz
 	hour, bin := a.hours.at(atS), a.overview.binOf(window)
@@ -131,7 +137,7 @@ func (a *Analysis) addBeat(beat *store.Detection, verdict labels.Verdict, window
 	a.blocked.add(timed, &beat.Shape, isTrusted)
 	a.couplets.add(timed)
 	a.longest.add(timed, isTrusted)
-	a.variability.add(beat.Beat, atS, isTrusted)
+	a.variability.add(beat.Beat, nextRRMs, atS, isTrusted)
 
 	if !window.IsReadable() || !timed.hasInterval() {
 		a.recent.restart(atS)

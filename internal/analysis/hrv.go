@@ -12,11 +12,16 @@ import (
 type variability struct {
 	meter     hrv.Meter
 	wasNormal bool
+	lastRRMs  float32
 	// These count all beats, and those whose timing the sinus node does not set.
 	beats, fibrillating, paced float64
 }
 
-func (v *variability) add(beat result.Beat, atS float64, trusted bool) {
+// splitShare is the most that two intervals make of the one before them, when a false beat has split one in two.
+const splitShare = 1.3
+
+// add takes a beat with the interval after it, which is NaN if that is not known.
+func (v *variability) add(beat result.Beat, nextRRMs float32, atS float64, trusted bool) {
 	v.beats++
 	switch beat.Rhythm {
 	case result.RhythmFibrillation:
@@ -28,7 +33,9 @@ func (v *variability) add(beat result.Beat, atS float64, trusted bool) {
 		v.paced++
 		trusted = false
 	}
-	isNormal := trusted && beat.Label == result.Normal
+	isExtra := beat.RRMs+nextRRMs < splitShare*v.lastRRMs
+	v.lastRRMs = beat.RRMs
+	isNormal := trusted && beat.Label == result.Normal && !isExtra
 	isNN := isNormal && v.wasNormal && beat.RRMs <= labels.LongestRRMs
 	v.wasNormal = isNormal
 	if isNN {

@@ -22,7 +22,7 @@ type entry struct{ first, last template }
 
 // recallMisfit is the misfit within which a shape takes the number of a dropped class. It is above
 // mergeMisfit because rare shapes are means of a few beats, and so carry noise.
-const recallMisfit = 0.3
+const recallMisfit = 0.35
 
 // number returns the number for a shape that fits none of the classes in use. Once the catalogue is
 // full, that is the number of the nearest dropped class, however far it is.

@@ -68,9 +68,8 @@ func detectorDataIn(dataDir string) (d detectorData, err error) {
 			entries, _ := os.ReadDir(filepath.Join(dataDir, folder)) // a database that is not there has no records
 			for _, entry := range entries {
 				if name, isAnnotated := strings.CutSuffix(entry.Name(), ".atr"); isAnnotated {
-					number, _ := strconv.Atoi(detectorNumber.FindString(name))
 					path := filepath.Join(dataDir, folder, name)
-					d.records = append(d.records, detectorRecord{path, number % detectorFolds})
+					d.records = append(d.records, detectorRecord{path, FoldOf(name)})
 				}
 			}
 		}
@@ -142,4 +141,10 @@ func (d detectorData) caseOf(r stress.Record, condition, seed int) detectorCase 
 		isInside := func(span [2]int) bool { return sample >= span[0] && sample < span[1] }
 		return (c.noise == "" || isNoisy(float64(sample)/r.RateHz)) && !slices.ContainsFunc(fibrillation, isInside)
 	}}
+}
+
+// FoldOf returns the fold of a record that is named for its patient's number.
+func FoldOf(record string) int {
+	number, _ := strconv.Atoi(detectorNumber.FindString(filepath.Base(record))) // no number counts as 0
+	return number % detectorFolds
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/holter-ica/holter/internal/clean"
 	"github.com/holter-ica/holter/internal/clean/condition"
 	"github.com/holter-ica/holter/internal/clean/tuning"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/lab/stress"
 	"github.com/holter-ica/holter/internal/store"
 )
@@ -25,6 +26,8 @@ import (
 type trial struct {
 	truth, given stress.Record
 	mask         []float32
+	// episode is 1 over the depth of an ST episode, and nil if there is none.
+	episode []float32
 }
 
 // recipes says which noise each database gets, and at what signal-to-noise ratio. Every so many records are used.
@@ -33,21 +36,41 @@ var recipes = []struct {
 	snrDB           float64
 	every           int
 	// quietS is the time without noise in each minute.
-	quietS float64
+	quietS     float64
+	hasEpisode bool
 }{
-	{"mitdb", "em", 6, 1, 30}, {"mitdb", "em", 0, 2, 30}, {"mitdb", "ma", 6, 3, 30}, {"mitdb", "em", 0, 3, 0},
-	{"svdb", "em", 3, 4, 30},
+	{"mitdb", "em", 6, 1, 30, false}, {"mitdb", "em", 0, 1, 30, false}, {"mitdb", "ma", 6, 3, 30, false},
+	{"mitdb", "em", 0, 2, 0, true}, {"svdb", "em", 3, 2, 30, false},
 }
 
-// The gain that is given up to lose one ventricular beat fewer in a hundred, and for 1 µV less error in the ST level.
-const lossPriceDB, stPriceDB = 0.3, 0.05
+// The gain that is given up to lose one ventricular beat fewer in a hundred, for 1 µV less error in the ST level,
+// and for keeping 1 µV more of a short ST episode.
+const lossPriceDB, stPriceDB, episodePriceDB = 0.3, 0.05, 0.02
+
+// score adds up over trials.
+type score struct{ gainDB, lost, ventricular, episodeErrorUV, episodes float64 }
+
+func (t trial) score(leads [][]float32) (s score) {
+	s.gainDB = stress.GainDB(t.truth, t.given, leads, t.mask, false)
+	if errorUV := stress.STErrorUV(t.truth, leads, t.mask); !math.IsNaN(errorUV) {
+		s.gainDB -= stPriceDB * errorUV
+	}
+	s.lost, s.ventricular = stress.VentricularLost(t.truth, leads, t.mask)
+	if t.episode == nil {
+		return s
+	}
+	if errorUV := stress.STErrorUV(t.truth, leads, t.episode); !math.IsNaN(errorUV) {
+		s.episodeErrorUV, s.episodes = errorUV, 1
+	}
+	return s
+}
 
 // NoiseStress returns the objective of the noise stress test on the databases in a folder: the mean gain in
-// dB, less a price for the ventricular beats lost and for the error of the ST level.
-func NoiseStress(dataDir string) (Objective, error) {
-	trials, err := loadTrials(dataDir)
+// dB, less a price for the ventricular beats lost and for the errors of the ST level. It uses the records for
+// whose path isUsed holds.
+func NoiseStress(dataDir string, isUsed func(record string) bool) (Objective, error) {
+	trials, err := loadTrials(dataDir, isUsed)
 	return func(ctx context.Context, values tuning.Values) (float64, error) {
-		type score struct{ gainDB, lost, ventricular float64 }
 		scores := make([]score, len(trials))
 		group, ctx := errgroup.WithContext(ctx)
 		group.SetLimit(runtime.GOMAXPROCS(0))
@@ -55,11 +78,7 @@ func NoiseStress(dataDir string) (Objective, error) {
 			group.Go(func() error {
 				leads, err := t.clean(ctx, values)
 				if err == nil {
-					scores[i].gainDB = stress.GainDB(t.truth, t.given, leads, t.mask, false)
-					if errorUV := stress.STErrorUV(t.truth, leads, t.mask); !math.IsNaN(errorUV) {
-						scores[i].gainDB -= stPriceDB * errorUV
-					}
-					scores[i].lost, scores[i].ventricular = stress.VentricularLost(t.truth, leads, t.mask)
+					scores[i] = t.score(leads)
 				}
 				return err
 			})
@@ -67,13 +86,19 @@ func NoiseStress(dataDir string) (Objective, error) {
 		err := group.Wait()
 		var sum score
 		for _, s := range scores {
-			sum = score{sum.gainDB + s.gainDB, sum.lost + s.lost, sum.ventricular + s.ventricular}
+			sum.gainDB += s.gainDB
+			sum.lost += s.lost
+			sum.ventricular += s.ventricular
+			sum.episodeErrorUV += s.episodeErrorUV
+			sum.episodes += s.episodes
 		}
-		return sum.gainDB/float64(len(trials)) - lossPriceDB*100*sum.lost/max(1, sum.ventricular), err
+		priceDB := lossPriceDB * 100 * sum.lost / max(1, sum.ventricular)
+		priceDB += episodePriceDB * sum.episodeErrorUV / max(1, sum.episodes)
+		return sum.gainDB/float64(len(trials)) - priceDB, err
 	}, err
 }
 
-func loadTrials(dataDir string) (trials []trial, err error) {
+func loadTrials(dataDir string, isUsed func(record string) bool) (trials []trial, err error) {
 	// Each excerpt begins where the last one of its record ended.
 	const firstS, lengthS = 300, 270
 	for k, recipe := range recipes {
@@ -82,6 +107,7 @@ func loadTrials(dataDir string) (trials []trial, err error) {
 			return nil, err
 		}
 		headers, _ := fs.Glob(os.DirFS(dataDir), recipe.database+"/*.hea") // the pattern is valid
+		headers = slices.DeleteFunc(headers, func(header string) bool { return !isUsed(header) })
 		if len(headers) == 0 {
 			return nil, fmt.Errorf("%s: it has no records in %s; download that database", dataDir, recipe.database)
 		}
@@ -91,11 +117,31 @@ func loadTrials(dataDir string) (trials []trial, err error) {
 			if err != nil {
 				return nil, err
 			}
-			mask := r.Mask(func(atS float64) bool { return math.Mod(atS, 60) >= recipe.quietS })
-			trials = append(trials, trial{r, r.MixEach(noise, mask, recipe.snrDB, len(trials)), mask})
+			t := trial{truth: r, mask: r.Mask(func(atS float64) bool { return math.Mod(atS, 60) >= recipe.quietS })}
+			if recipe.hasEpisode {
+				t.episode = addEpisode(r)
+			}
+			t.given = r.MixEach(noise, t.mask, recipe.snrDB, len(trials))
+			trials = append(trials, t)
 		}
 	}
 	return trials, nil
+}
+
+// addEpisode depresses the ST segments of a record for 40 s, and returns the mask of that time.
+func addEpisode(r stress.Record) []float32 {
+	const depthUV, fromS, toS, onsetS = 200, 130, 170, 10
+	for _, beat := range r.Beats() {
+		atS := float32(float64(beat.Sample) / r.RateHz)
+		share := vec.Ramp(atS, fromS-onsetS, fromS) * vec.Ramp(atS, toS+onsetS, toS)
+		for k := 0; share > 0 && k < r.At(0.3); k++ {
+			afterS := float32(float64(k) / r.RateHz)
+			for _, x := range r.Leads {
+				x[beat.Sample+k] -= depthUV * share * vec.Ramp(afterS, 0.04, 0.08) * vec.Ramp(afterS, 0.3, 0.16)
+			}
+		}
+	}
+	return r.Mask(func(atS float64) bool { return atS >= fromS && atS < toS })
 }
 
 // Read makes a trial the source of a run.

@@ -37,7 +37,7 @@ func TestTheFittedFileIsWhatSourceWrites(t *testing.T) {
 }
 
 func TestAFolderWithNoDatabasesIsRefused(t *testing.T) {
-	if _, err := NoiseStress(t.TempDir()); err == nil {
+	if _, err := NoiseStress(t.TempDir(), func(string) bool { return true }); err == nil {
 		t.Error("no error")
 	}
 }

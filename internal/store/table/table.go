@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/compress/zstd"
 )
 
 // Type is the type of a column.
@@ -86,14 +85,12 @@ func (o ordered) Fields() []parquet.Field {
 
 const (
 	// groupValues bounds a row group, which is held in memory, compressed, until it is written.
-	groupValues = 1 << 20
+	groupValues = 1 << 19
 	// pageBytes lets a reader of a few beats or windows decode little else.
 	pageBytes = 16 << 10
 	// batchValues fit the processor's cache.
 	batchValues = 1024
 )
-
-var codec = &zstd.Codec{Level: zstd.SpeedFastest}
 
 // Writer writes a file of beats, windows or the like. Values are added to each column in turn, and
 // EndRows is called whenever all columns have the same length. The first error sticks, and EndRows
