@@ -45,7 +45,7 @@ func (p *Pipeline) Gate() Stage {
 		b.verdicts = vec.Resize(b.verdicts, b.numWindows)
 		b.noisy = vec.Resize(b.noisy, len(b.measures))
 		for window := range b.verdicts {
-			b.verdicts[window] = p.judge(b, window)
+			b.verdicts[window] = p.judge(b, window, denoise.GateFor(p.Leads, p.isAmidNoise(blocks, window)))
 		}
 		return nil
 	}}
@@ -133,11 +133,40 @@ func (b *Block) referencePower(window, lead int) float32 {
 	return max(b.measures[window*leads+lead].BeatPower(), smallLeadShare*mean) + 1e-6
 }
 
-func (p *Pipeline) judge(b *Block, window int) gate.Verdict {
+// exceeds reports whether a lead's residual is more than the heart could leave, by the measure of a gate.
+func (b *Block) exceeds(g denoise.Gate, heart *denoise.Profile, window, lead int) bool {
+	m := &b.measures[window*len(b.leads)+lead]
+	excess := min(heart.Excess(g, m.Level, lead), diastoleGain*m.diastolePower)
+	return m.live && excess > g.Share*b.referencePower(window, lead)+faintestNoiseUV*faintestNoiseUV
+}
+
+// loudShare, of the beats' power, is noise that no heart leaves.
+const loudShare = 0.03
+
+// isAmidNoise reports whether two of the five windows around one have loud noise.
+func (p *Pipeline) isAmidNoise(blocks around, window int) bool {
+	const reach = 2
+	strict, noisy := denoise.GateFor(p.Leads, false), 0
+	if strict == denoise.GateFor(p.Leads, true) {
+		return false
+	}
+	strict.Share = loudShare
+	for near := window - reach; near <= window+reach; near++ {
+		b, its := windowAt(blocks, near)
+		for lead := 0; b != nil && lead < p.Leads; lead++ {
+			if b.exceeds(strict, &blocks.Own().heart, its, lead) {
+				noisy++
+				break
+			}
+		}
+	}
+	return noisy >= reach
+}
+
+func (p *Pipeline) judge(b *Block, window int, noiseGate denoise.Gate) gate.Verdict {
 	var room [base.MaxLeads]float64
 	negentropy := room[:0]
 	isNoisy, hasRest := false, false
-	noiseGate := denoise.GateFor(p.Leads)
 	for lead := range p.Leads {
 		i := window*p.Leads + lead
 		m := b.measures[i]
@@ -147,8 +176,7 @@ func (p *Pipeline) judge(b *Block, window int) gate.Verdict {
 		}
 		negentropy = append(negentropy, float64(m.negentropy))
 		hasRest = hasRest || !vec.IsNaN(b.rest[lead])
-		excess := min(b.heart.Excess(noiseGate, m.Level, lead), diastoleGain*m.diastolePower)
-		b.noisy[i] = excess > noiseGate.Share*b.referencePower(window, lead)+faintestNoiseUV*faintestNoiseUV
+		b.noisy[i] = b.exceeds(noiseGate, &b.heart, window, lead)
 		if _, guarded := p.Method.(Guarded); guarded {
 			// The fall in negentropy, which is the paper's test, errs too often both ways.
 			isNoisy = isNoisy || b.noisy[i]

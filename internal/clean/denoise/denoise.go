@@ -78,14 +78,11 @@ type cleaning struct {
 const (
 	// mismatchPenalty is how fast a beat that differs from its prediction stops being evidence of noise.
 	mismatchPenalty = 5.0
-	// burstRatio is the power, against the background, above which an event may be the heart's.
-	burstRatio = 6.0
-	// Noise is measured over spanCells (2 s) to each side, or over spanWaves of a slow band.
-	spanCells = 64
+	// Noise is measured over spanCells (4 s) to each side, or over spanWaves of a slow band.
+	spanCells = 128
 	spanWaves = 2
-	// A second measure over shortCells follows single jolts, and counts for shortShare.
+	// A second measure over shortCells follows single jolts.
 	shortCells = 8
-	shortShare = 0.5
 	// loneShare is how much of a lone event is left out of that measure.
 	loneShare = 0.9
 )
@@ -138,7 +135,7 @@ func (cleaner *Cleaner) Artifact(scratch *vec.Arena, in Input) Output {
 		power := c.residual[j].power(scratch)
 		background(scratch, c.stationary[j], power, j)
 		dsp.Triangle(scratch, power, power, max(4, periodCells(j)))
-		vec.Affine(power, 1/burstRatio, power, 1e-6)
+		vec.Affine(power, 1/c.Tuning.BurstRatio, power, 1e-6)
 		vec.Div(c.stationary[j], c.stationary[j], power)
 		vec.Clamp(c.stationary[j], c.stationary[j], 0, 1)
 		vec.Mul(c.noiseWeight[j], c.noiseWeight[j], c.stationary[j])

@@ -224,7 +224,7 @@ func TestFlutterSeenAtRestIsKeptInMotion(t *testing.T) {
 
 func TestExcessCountsMotionAndNotFlutter(t *testing.T) {
 	excessUV := func(s *scene) float64 {
-		return math.Sqrt(float64(s.profile.Excess(GateFor(3), s.learnRest()[windows/2], 0)))
+		return math.Sqrt(float64(s.profile.Excess(GateFor(3, false), s.learnRest()[windows/2], 0)))
 	}
 	flutter, moving := newScene(1), newScene(1)
 	addFlutter(flutter, 80)

@@ -50,7 +50,7 @@ func (l Level) WithoutAtrialWaves() Level {
 		// The peak band is atrial from twice leastPeak times the power of the bands outside 2 to 16 Hz, to which
 		// stepWeight of 2 to 4 Hz is added for the steps of a runner.
 		leastPeak  = 0.7
-		stepWeight = 0.3
+		stepWeight = 0.6
 		// largestUV is the RMS that the coarsest waves reach in that band.
 		largestUV = 250
 		// Templates hold some of the waves, and spread leakShare of their power to 1 to 2 Hz.
@@ -276,11 +276,16 @@ type Gate struct {
 // GateFor returns the gate for a number of leads. With three or more, the filter tells the heart from noise
 // by direction too, and faint noise is worth removing. With fewer, every cleaned window borrows from other
 // beats, so the gate waits for noise that rises well above the recording's own and hides the slow waves.
-func GateFor(leads int) Gate {
-	if leads >= fewestLeads {
+// Once the windows around have such noise, it stays open through the lulls.
+func GateFor(leads int, isAmidNoise bool) Gate {
+	slowWaves := [bandCount]float32{0.05, 0.05, 0.2, 0.5, 1, 1, 1, 1}
+	switch {
+	case leads >= fewestLeads:
 		return Gate{1, 1, [bandCount]float32{0.3, 0.3, 1, 1, 1, 1, 1, 1}, 0.008}
+	case isAmidNoise:
+		return Gate{1.5, 1.5, slowWaves, 0.003}
 	}
-	return Gate{7, 5, [bandCount]float32{0.05, 0.05, 0.2, 0.5, 1, 1, 1, 1}, 0.008}
+	return Gate{7, 7, slowWaves, 0.012}
 }
 
 // Excess is the power of a lead's residual beyond what the heart is known to leave, in µV².

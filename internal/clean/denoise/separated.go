@@ -84,8 +84,8 @@ func (c *cleaning) sourcePowers(s *Separation, j int) [][]float32 {
 		vec.Affine(weight, -loneShare, c.lone[from:to], 1)
 		vec.Mul(short, short, weight)
 		dsp.Triangle(scratch, short, short, max(shortCells, periodCells(j)))
-		vec.Scale(powers[k], sourceBoost*shortShare, short[s.from-from:s.to-from])
-		vec.AddScaled(powers[k], sourceBoost*(1-shortShare), long[s.from-from:s.to-from])
+		vec.Scale(powers[k], sourceBoost/2, short[s.from-from:s.to-from])
+		vec.AddScaled(powers[k], sourceBoost/2, long[s.from-from:s.to-from])
 	}
 	return powers
 }

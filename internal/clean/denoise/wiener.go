@@ -112,7 +112,7 @@ func (c *cleaning) measureNoise(w wiener, artifact band, j int) {
 		vec.Mul(short, entry, c.stationary[j])
 		dsp.Triangle(c.scratch, short, short, max(shortCells, periodCells(j)))
 		c.localMean(entry, entry, c.noiseWeight[j], c.meanNoiseWeight[j], j)
-		vec.Scale(entry, c.Tuning.NoiseBoost*(1-shortShare), entry)
-		vec.AddScaled(entry, c.Tuning.NoiseBoost*shortShare, short)
+		vec.Scale(entry, c.Tuning.LongBoost, entry)
+		vec.AddScaled(entry, c.Tuning.ShortBoost, short)
 	}
 }

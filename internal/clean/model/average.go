@@ -13,6 +13,9 @@ const (
 	driftS = 20.0
 	// The long mean reaches far for low noise. The short one, over shortSpanS, follows an ST episode of half a minute.
 	shortSpanS = 13.0
+	// changeFactor is the power, against its own noise, that a change must have to be followed. It is not
+	// fitted: most records hold no such change, so a fit would give up following them.
+	changeFactor = 4.5
 	// lightest, against the heaviest neighbour, is a share that is not worth adding up.
 	lightest = 0.03
 )
@@ -121,8 +124,7 @@ func (b *Builder) followChange(mean []float32, lead int) float32 {
 	vec.Mul(change, change, mask)
 	// The heart makes no change that is both sharp and slow to come.
 	dsp.Triangle(b.scratch, change, change, 2)
-	noise := max(b.Tuning.ChangeFactor*short.errorPower, b.Tuning.ChangeOverDiastole*b.diastolePower(change))
-	share := wienerGain(vec.Dot(change, change)/cells, noise)
+	share := wienerGain(vec.Dot(change, change)/cells, changeFactor*short.errorPower)
 	if share > 0 {
 		spread := b.scratch.Vector(rowLength)
 		dsp.Spread(spread, change, track.Cell)

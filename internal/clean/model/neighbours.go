@@ -54,7 +54,8 @@ func logPaceAt(all []beats.Beat, i int) float32 {
 
 const (
 	// A neighbour counts a quarter where the log of its interval differs by rrWidth, and never less than rrFloor.
-	rrWidth = 0.2
+	// A wider bell removes more noise, but lends early beats the P and T waves of the others.
+	rrWidth = 0.35
 	rrFloor = 0.002
 	// Sinus rhythm is less irregular than irregularLow, and atrial fibrillation more than irregularHigh.
 	// A beat of the one loses irregularCut of its weight in a template for the other.

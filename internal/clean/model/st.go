@@ -14,6 +14,10 @@ import (
 const (
 	// evenShare is the least noise, against the beat's own, that a neighbour is taken to have here.
 	evenShare = 0.1
+	// stFactor is the square of the standard errors by which one lead's ST level must change to be followed,
+	// and pooledFactor the same for all leads together.
+	stFactor     = 6.0
+	pooledFactor = 7.5
 	// diastoleFactor is the power that a change of the ST level needs, against that of the change between the beats.
 	diastoleFactor = 7.0
 	// pooledGain allows for a noisy lead that changes more than the clean ones show.
@@ -98,7 +102,7 @@ func (b *Builder) stChangePower() float32 {
 		variance += farVariance + steadyUV*steadyUV
 		if !math.IsInf(float64(variance), 0) {
 			weight := 1 / (variance * variance)
-			sum += weight * ((near-far)*(near-far) - b.Tuning.PooledSTFactor*variance)
+			sum += weight * ((near-far)*(near-far) - pooledFactor*variance)
 			weights += weight
 		}
 	}
@@ -112,7 +116,7 @@ func (b *Builder) followST(mean []float32, lead int, changePower float32) {
 	level, variance := b.meanST(lead, shares)
 	off := level - stLevel(mean)
 	share := pooledGain * changePower / (pooledGain*changePower + variance + 1e-9)
-	if share == 0 && off*off <= b.Tuning.STFactor*variance {
+	if share == 0 && off*off <= stFactor*variance {
 		return
 	}
 	cells, change := b.slowChange(mean, b.newBlend(shares, lead), lead), b.scratch.Vector(rowLength)
@@ -121,6 +125,8 @@ func (b *Builder) followST(mean []float32, lead int, changePower float32) {
 	vec.Affine(cells, 1, cells, -pqUV)
 	vec.Affine(change, 1, change, -pqUV)
 	vec.Mul(change, change, stZone[:])
-	noise := max(b.Tuning.STFactor*variance, diastoleFactor*b.diastolePower(cells))
+	// Cells blur a narrow depression, and so miss some of the depth that the beats' own levels show.
+	vec.AddScaled(change, off-stLevel(change), stZone[:])
+	noise := max(stFactor*variance, diastoleFactor*b.diastolePower(cells))
 	vec.AddScaled(mean, max(share, wienerGain(off*off, noise)), change)
 }

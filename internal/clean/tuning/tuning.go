@@ -13,15 +13,12 @@ type Values struct {
 	IndependentShare float32
 	// RegressionFactor is the power, against its own noise, that a trend with the QRS complex must have to be used.
 	RegressionFactor float32
-	// A change in the nearest beats is followed from ChangeFactor times the power of its noise, and from
-	// ChangeOverDiastole times its own power between the beats.
-	ChangeFactor, ChangeOverDiastole float32
-	// STFactor is the square of the standard errors by which one lead's ST level must change to be followed,
-	// and PooledSTFactor the same for all leads together.
-	STFactor, PooledSTFactor float32
 
-	// NoiseBoost makes up for the noise that the filter's first pass leaves in.
-	NoiseBoost float32
+	// LongBoost and ShortBoost weigh the measures of the noise over seconds and over one jolt. Their sum makes
+	// up for what the filter's first pass leaves in.
+	LongBoost, ShortBoost float32
+	// BurstRatio is the power, against the background, above which an event may be the heart's.
+	BurstRatio float32
 	// ErrorGain is the part of the model's expected error that the filter allows for.
 	ErrorGain float32
 	// BreathingCap, of the beats' power, is the most by which breathing changes them.

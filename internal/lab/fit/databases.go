@@ -86,6 +86,9 @@ func numberOf(name string) int {
 	return number
 }
 
+// FoldOf returns the fold of a record that is named for its patient's number.
+func FoldOf(record string) int { return numberOf(filepath.Base(record)) % Folds }
+
 // recordsIn lists the records of a folder, without their extension.
 func recordsIn(dir string) (paths []string) {
 	entries, _ := os.ReadDir(dir) // a database that is not there has no records

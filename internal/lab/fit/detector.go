@@ -19,9 +19,6 @@ import (
 // DetectorFile is where the source tree keeps what Detector generates.
 const DetectorFile = "internal/clean/beats/weights.go"
 
-// detectorFolds is the number of groups into which the patients are split.
-const detectorFolds = 3
-
 // Detector fits the weights by which the beat search tells beats from noise, and returns them as the
 // Go source of DetectorFile. They never see the fold leaveOut, unless that is negative. The table
 // scores that fold, or else each fold in turn with weights that were fitted to the others.
@@ -30,8 +27,8 @@ func Detector(ctx context.Context, dataDir string, leaveOut int) ([]byte, bench.
 		Name: "detector", Title: "beats found in patients that the weights never saw, %",
 		Keys: []string{"signal"}, Figures: []string{"sensitivity", "predictivity"},
 	}
-	if leaveOut >= detectorFolds {
-		return nil, table, fmt.Errorf("there is no fold %d; leave out one of 0 to %d", leaveOut, detectorFolds-1)
+	if leaveOut >= Folds {
+		return nil, table, fmt.Errorf("there is no fold %d; leave out one of 0 to %d", leaveOut, Folds-1)
 	}
 	data, err := detectorDataIn(dataDir)
 	if err != nil {
@@ -56,7 +53,7 @@ func Detector(ctx context.Context, dataDir string, leaveOut int) ([]byte, bench.
 		return detectorWeights(seen)
 	}
 	isScored := func(fold int) bool { return leaveOut < 0 || fold == leaveOut }
-	var unseen [detectorFolds]beats.Weights
+	var unseen [Folds]beats.Weights
 	for fold := range unseen {
 		if !isScored(fold) {
 			continue
@@ -139,7 +136,7 @@ func (c detectorCase) tally(weights beats.Weights) (t detectorTally, err error) 
 
 // score returns a row for each condition, with each fold searched by its own weights.
 func (d detectorData) score(
-	ctx context.Context, isScored func(fold int) bool, weights [detectorFolds]beats.Weights,
+	ctx context.Context, isScored func(fold int) bool, weights [Folds]beats.Weights,
 ) (rows []bench.Row, err error) {
 	tallies := make([][len(detectorConditions)]detectorTally, len(d.records))
 	err = d.forEach(ctx, isScored, func(record int, c detectorCase) (err error) {

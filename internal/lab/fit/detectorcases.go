@@ -6,10 +6,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"regexp"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -58,8 +56,6 @@ type detectorData struct {
 	noises  map[string]stress.Noise
 	credits []string
 }
-
-var detectorNumber = regexp.MustCompile(`\d+`)
 
 func detectorDataIn(dataDir string) (d detectorData, err error) {
 	for _, database := range detectorDatabases {
@@ -141,10 +137,4 @@ func (d detectorData) caseOf(r stress.Record, condition, seed int) detectorCase 
 		isInside := func(span [2]int) bool { return sample >= span[0] && sample < span[1] }
 		return (c.noise == "" || isNoisy(float64(sample)/r.RateHz)) && !slices.ContainsFunc(fibrillation, isInside)
 	}}
-}
-
-// FoldOf returns the fold of a record that is named for its patient's number.
-func FoldOf(record string) int {
-	number, _ := strconv.Atoi(detectorNumber.FindString(filepath.Base(record))) // no number counts as 0
-	return number % detectorFolds
 }

@@ -13,17 +13,17 @@ import (
 
 func TestSearchMovesOnlyTheConstantsThatMatter(t *testing.T) {
 	want := tuning.Fitted
-	want.NoiseBoost *= 4
+	want.LongBoost *= 4
 	want.Tolerance /= 2
 	bowl := func(_ context.Context, v tuning.Values) (float64, error) {
 		off := func(a, b float32) float64 { return math.Abs(math.Log(float64(a / b))) }
-		return -off(v.NoiseBoost, want.NoiseBoost) - off(v.Tolerance, want.Tolerance), nil
+		return -off(v.LongBoost, want.LongBoost) - off(v.Tolerance, want.Tolerance), nil
 	}
 	got := fixture.Must(Search(t.Context(), tuning.Fitted, bowl, func(string) {}))
 	if score := fixture.Must(bowl(t.Context(), got)); score < -0.1 {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
-	got.NoiseBoost, got.Tolerance = want.NoiseBoost, want.Tolerance
+	got.LongBoost, got.Tolerance = want.LongBoost, want.Tolerance
 	if got != want {
 		t.Errorf("other constants moved: %+v", got)
 	}
