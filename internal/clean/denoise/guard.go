@@ -127,13 +127,28 @@ func (g Guard) NoiseWeight(scratch *vec.Arena) []float32 {
 }
 
 const (
+	// mismatchNoise is the power, against the background, that noise reaches over one QRS complex.
+	mismatchNoise = 2.5
 	// mismatchFree, of a beat's power, is the difference that the profile already allows for.
 	mismatchFree = 0.06
 	// mismatchTol, of a beat's power, keeps the cleanest band from deciding alone.
 	mismatchTol = 0.03
 	// mismatchLead is the further difference that one lead must show by itself, since a jolt does that too.
 	mismatchLead = 0.3
+	// earlyDoubt is the share of the usual allowance for noise that an early twin gets.
+	earlyDoubt = 0.2
 )
+
+// isEarlyTwin reports whether a beat is premature and has the class of the one after it. In noise a
+// ventricular beat can pass for a normal one, and its timing is then the first sign.
+func isEarlyTwin(all []beats.Beat, i int) bool {
+	const earlyShare = 0.8 // of the next interval
+	b := &all[i]
+	if i == 0 || i == len(all)-1 || b.RR == 0 || b.RR > earlyShare*b.NextRR {
+		return false
+	}
+	return b.Class == all[i+1].Class
+}
 
 // mismatch returns, per lead and cell and in scratch, by what share of their power the beats differ
 // from their predictions. It is measured in the bands where the noise is weakest, and holds for all.
@@ -166,7 +181,10 @@ func (c *cleaning) mismatch() [][]float32 {
 				level := vec.Mean(track.Cells(noise, from, to))
 				weight := float32(int(16)>>j) / (level + mismatchTol*power + 1)
 				weight *= power / (level + mismatchTol*power + 1)
-				excess[lead][i] += weight * (vec.Mean(track.Cells(left, from, to)) - c.Tuning.MismatchNoise*level)
+				if isEarlyTwin(c.Beats, i) {
+					level *= earlyDoubt
+				}
+				excess[lead][i] += weight * (vec.Mean(track.Cells(left, from, to)) - mismatchNoise*level)
 				size[lead][i] += weight * power
 			}
 		}

@@ -8,8 +8,9 @@ import (
 const (
 	// leastVariation, of the model's power, is the least by which a beat may differ from it.
 	leastVariation = 0.005
-	// longRRGain is what a long RR interval may hold, in multiples of the model's mean power.
-	longRRGain = 3.0
+	// These are what a beat with no template and a long RR interval may hold, in multiples of the model's mean power.
+	unmatchedGain = 3.0
+	longRRGain    = 3.0
 	// isotropic is the share of what the guard allows that may point in any direction across the leads.
 	isotropic = 0.1
 )
@@ -84,10 +85,10 @@ func (c *cleaning) heart(j int, allowed allowance) covariance {
 
 	unknown, differs := scratch.Vector(c.cells), scratch.Vector(c.cells)
 	inBeats, mismatchGain := scratch.Vector(c.cells), scratch.Vector(c.cells)
-	vec.Scale(unknown, c.Tuning.UnmatchedGain, c.Guard.Unmatched)
+	vec.Scale(unknown, unmatchedGain, c.Guard.Unmatched)
 	vec.AddScaled(unknown, longRRGain, c.Guard.LongRR)
 	vec.Mul(unknown, unknown, allowed.guard)
-	vec.AddScaled(unknown, c.Tuning.UnmatchedGain, c.lone)
+	vec.AddScaled(unknown, unmatchedGain, c.lone)
 	vec.Add(unknown, unknown, allowed.unforeseen)
 	vec.Mul(inBeats, c.envelope[j], allowed.rest)
 	vec.Affine(mismatchGain, 1, c.envelope[j], 1)

@@ -23,8 +23,14 @@ const (
 	qrsLength = 24
 )
 
-// qrsTolerance, of the complex's power, keeps one very clean lead from deciding alone.
-const qrsTolerance = 0.03
+const (
+	// Two complexes are unlike when they differ by alikeWidth of their power plus alikeNoise of their noise.
+	// More would lend pre-excited beats the T waves of the others.
+	alikeWidth = 0.06
+	alikeNoise = 0.35
+	// qrsTolerance, of the complex's power, keeps one very clean lead from deciding alone.
+	qrsTolerance = 0.1
+)
 
 // qrsBand passes 8 to 32 Hz.
 var qrsBand = dsp.NewBandResampler(8.0/track.Rate, 32.0/track.Rate, 12)
@@ -86,8 +92,8 @@ func (b *Builder) resemblance() []float32 {
 		vec.Sub(term, both, noise)
 		vec.AddScaled(term, -2, cross)
 		vec.MulAdd(excess, weight, term)
-		vec.Scale(term, b.Tuning.AlikeWidth/2, both)
-		vec.AddScaled(term, b.Tuning.AlikeNoise, noise)
+		vec.Scale(term, alikeWidth/2, both)
+		vec.AddScaled(term, alikeNoise, noise)
 		vec.MulAdd(allowed, weight, term)
 	}
 	// 1 / (1 + d² + d⁴), where d is the excess against what is allowed.

@@ -4,19 +4,15 @@ package tuning
 
 // Fitted has the values in use.
 var Fitted = Values{
-	AlikeWidth:       0.1,
-	AlikeNoise:       0.7,
 	Tolerance:        0.0029,
 	LongSpanS:        56,
-	IndependentShare: 0.4,
+	IndependentShare: 0.29,
 	RegressionFactor: 1.4,
 	LongBoost:        1.1,
-	ShortBoost:       0.6,
+	ShortBoost:       0.43,
 	BurstRatio:       4,
 	ErrorGain:        0.5,
-	BreathingCap:     0.015,
+	BreathingCap:     0.021,
 	FastRest:         1,
 	SlowRest:         0.3,
-	UnmatchedGain:    3,
-	MismatchNoise:    2.5,
 }

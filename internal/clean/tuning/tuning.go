@@ -1,10 +1,9 @@
 // Package tuning holds the constants of the beat model and the Wiener filter that are fitted to recordings.
+// Those of the guard are not among them: a fit would trade the rare beats that they protect for less noise.
 package tuning
 
 // Values has a value for each fitted constant.
 type Values struct {
-	// Two QRS complexes are unlike when they differ by AlikeWidth of their power plus AlikeNoise of their noise.
-	AlikeWidth, AlikeNoise float32
 	// Tolerance, of a beat's power, is how much clean neighbours differ.
 	Tolerance float32
 	// LongSpanS is the distance at which a neighbour counts a quarter in a template.
@@ -25,8 +24,4 @@ type Values struct {
 	BreathingCap float32
 	// FastRest and SlowRest scale a quiet residual, above and below 4 Hz, to what the heart may leave.
 	FastRest, SlowRest float32
-	// UnmatchedGain is what a beat with no template may hold, in multiples of the model's mean power.
-	UnmatchedGain float32
-	// MismatchNoise is the power, against the background, that noise reaches over one QRS complex.
-	MismatchNoise float32
 }
