@@ -84,9 +84,7 @@ func (r *Recording) describe(leads []int) result.Input {
 		info.Signals = append(info.Signals,
 			result.Signal{Label: signal.Label, Unit: signal.Unit, RateHz: signal.RateHz, Samples: signal.Samples})
 	}
-	for _, gap := range s.Gaps {
-		info.Gaps = append(info.Gaps, gap)
-	}
+	info.Gaps = append(info.Gaps, s.Gaps...)
 	names := s.LeadNames()
 	for _, i := range leads {
 		info.Signals[i].Lead = names[i]

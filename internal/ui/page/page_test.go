@@ -3,6 +3,7 @@ package page
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -61,7 +62,7 @@ func TestMisusePanics(t *testing.T) {
 	fixture.Panics(t, "page: ", map[string]func(){
 		"an empty range": func() { Numbers(1, 1, 4, "") },
 		"a NaN":          func() { Numbers(math.NaN(), 1, 4, "") },
-		"half a point":   func() { new(Path).Line(1, 2, 3) },
+		"half a point":   func() { new(Path).Line(slices.Repeat([]float64{1}, 3)...) },
 	})
 }
 
