@@ -72,7 +72,36 @@ func (l *Labeller) markEctopy(beats []Beat, odds Odds, from int) {
 			}
 		}
 	}
+	l.markWideRuns(beats, odds.Ventricular, from)
 	l.closeRuns(beats, odds.Ventricular, ventricular, from)
+}
+
+// markWideRuns labels a fast run of wide beats of a foreign shape as ventricular, unless the nets clearly
+// deny it. They weigh each beat against aberrant conduction, and in doubt would leave the whole run normal.
+func (l *Labeller) markWideRuns(beats []Beat, logOdds []float32, from int) {
+	const fewestBeats, mostLikeness, leastWiderS, leastOdds, sureOdds = 4, 0.8, 0.02, -1.5, 4
+	isForeign := func(i int) bool {
+		// In fibrillation such runs are mostly aberrant.
+		v := &l.verdicts[i]
+		return beats[i].Normality == 0 && beats[i].NearestLikeness < mostLikeness && !v.amidPacing && !v.Fibrillates
+	}
+	for first, end := 0, 0; first < len(beats); first = max(end, first+1) {
+		var widerS, odds, lengthMs float32
+		for end = first; end < len(beats) && isForeign(end) && (end == first || beats[end].continues()); end++ {
+			widerS += beats[end].Outline.WidthS - beats[end].NormalOutline.WidthS
+			odds += max(-sureOdds, min(logOdds[end], sureOdds))
+			if end > first {
+				lengthMs += beats[end].RRMs
+			}
+		}
+		count := float32(end - first)
+		isFastRun := count >= fewestBeats && lengthMs < slowRRMs*(count-1)
+		if isFastRun && widerS > leastWiderS*count && odds > leastOdds*count {
+			for i := max(from, first); i < end; i++ {
+				l.verdicts[i].Label = result.Ventricular
+			}
+		}
+	}
 }
 
 // closeRuns takes a beat of another shape than the normal one into a ventricular run if it lies between

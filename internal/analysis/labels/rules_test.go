@@ -136,3 +136,26 @@ func TestASupraventricularBeatOrRunComesEarly(t *testing.T) {
 		}
 	}
 }
+
+func TestAWideFastRunIsVentricularUnlessTheNetsDenyIt(t *testing.T) {
+	for name, c := range map[string]struct {
+		beats      int
+		rrMs, odds float32
+		shape      store.Shape
+		want       int
+	}{
+		"in doubt": {5, 450, -1, ventricularShape(), 5},
+		"denied":   {5, 450, -3, ventricularShape(), 0},
+		"slow":     {5, 800, -1, ventricularShape(), 0},
+		"short":    {2, 450, -1, ventricularShape(), 0},
+		"narrow":   {5, 450, -1, normalShape, 0},
+	} {
+		beats := strip{}.sinus(100).add(c.beats, c.rrMs, 2, c.shape).sinus(100)
+		odds := slices.Concat(repeated(-9, 100), repeated(c.odds, c.beats), repeated(-9, 100))
+		l := Labeller{verdicts: make([]Verdict, len(beats))}
+		l.markEctopy(beats, Odds{Ventricular: odds, Supraventricular: repeated(-9, len(beats))}, 0)
+		if got := strings.Count(letters(l.verdicts), "V"); got != c.want {
+			t.Errorf("%s: %d ventricular beats, want %d", name, got, c.want)
+		}
+	}
+}
