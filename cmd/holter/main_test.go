@@ -226,6 +226,13 @@ func TestBenchWithoutDataRanksTheMethods(t *testing.T) {
 			t.Errorf("%s comes near the default", method)
 		}
 	}
+	kept := func(method string) float64 {
+		keys := map[string]string{"cases": "simulated-3lead-1", "method": method}
+		return benchFigure(t, printed, "alternans", keys, "kept_pct")
+	}
+	if kept("auto") < kept("without_ica")+10 || kept("auto") > 100 {
+		t.Errorf("%.0f %% of alternans are kept, and %.0f %% without ICA", kept("auto"), kept("without_ica"))
+	}
 }
 
 func TestGainsUnderRealMotion(t *testing.T) {

@@ -49,6 +49,7 @@ func single(name string, run func(*suite) (Table, error)) experiment {
 var experiments = []experiment{
 	single("stress", (*suite).stressTest),
 	single("stages", (*suite).stages),
+	single("alternans", (*suite).alternans),
 	single("beats", (*suite).beats),
 	{"ec57", (*suite).ec57},
 	single("strasser", (*suite).strasser),
