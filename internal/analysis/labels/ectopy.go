@@ -50,6 +50,17 @@ func (p prior) threshold(logOdds []float32) float32 {
 // conducted beats, find it ectopic. Out of fold, such beats are as often ventricular as not at about -2.
 const ectopicOdds = 1.6
 
+// plainOdds is enough for a beat that is plainly wide, however rare ventricular beats are in that heart.
+const plainOdds = -0.7
+
+// isPlainlyWide reports a sure beat in a good window that is wider than the normal ones, no smaller, and unlike them.
+func (b *Beat) isPlainlyWide() bool {
+	const mostLikeness, leastWiderS, sure = 0.7, 0.025, 0.99
+	isSure := b.Grade == grades[result.Good] && b.Confidence > sure
+	return isSure && b.Normality == 0 && b.NearestLikeness < mostLikeness &&
+		b.SizeRatio > 0 && b.Outline.WidthS > b.NormalOutline.WidthS+leastWiderS
+}
+
 // markEctopy labels the beats from one on.
 func (l *Labeller) markEctopy(beats []Beat, odds Odds, from int) {
 	ventricular := l.threshold(odds.Ventricular, ventricularPrior, func(v Verdict) bool { return !v.Paced })
@@ -57,7 +68,7 @@ func (l *Labeller) markEctopy(beats []Beat, odds Odds, from int) {
 		switch v := &l.verdicts[i]; {
 		case v.Paced:
 			v.Label = result.Unknown
-		case odds.Ventricular[i] > ventricular:
+		case odds.Ventricular[i] > ventricular, odds.Ventricular[i] > plainOdds && beats[i].isPlainlyWide():
 			v.Label = result.Ventricular
 		default:
 			v.Label = result.Normal

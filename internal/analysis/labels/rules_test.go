@@ -159,3 +159,18 @@ func TestAWideFastRunIsVentricularUnlessTheNetsDenyIt(t *testing.T) {
 		}
 	}
 }
+
+func TestAPlainlyWideBeatIsVentricularThoughItIsTheOnlyOne(t *testing.T) {
+	wide := ventricularShape()
+	wide.SizeRatio = 1
+	for grade, want := range map[result.Quality]int{result.Good: 1, result.Poor: 0} {
+		beats := strip{}.sinus(1000).add(1, 700, 2, wide).sinus(1000)
+		beats[1000].Grade, beats[1000].Confidence = grades[grade], 1
+		odds := slices.Concat(repeated(-9, 1000), repeated(0.5, 1), repeated(-9, 1000))
+		l := Labeller{verdicts: make([]Verdict, len(beats))}
+		l.markEctopy(beats, Odds{Ventricular: odds, Supraventricular: repeated(-9, len(beats))}, 0)
+		if got := strings.Count(letters(l.verdicts), "V"); got != want {
+			t.Errorf("in a %s window there are %d ventricular beats, want %d", grade, got, want)
+		}
+	}
+}
