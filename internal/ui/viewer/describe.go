@@ -27,8 +27,10 @@ type description struct {
 	// CanEdit is set if the page's address has the secret.
 	CanEdit  bool           `json:"can_edit"`
 	Findings []findingGroup `json:"findings"`
-	Classes  []group        `json:"classes"`
-	Review   result.Review  `json:"review"`
+	// Concerns are the flags of the report that are no event, such as a heavy ectopic burden.
+	Concerns []string      `json:"concerns"`
+	Classes  []group       `json:"classes"`
+	Review   result.Review `json:"review"`
 	history
 }
 
@@ -52,7 +54,7 @@ func (r *recording) describe(q query) (description, error) {
 		Start: r.Input.Start, StartKnown: r.Input.StartKnown, Uncalibrated: r.Input.Uncalibrated,
 		HasReport: r.Settings.Report, OriginalNote: r.original.Note, Warnings: r.Warnings, Events: r.Events,
 		CanEdit: q.hasSecret, Findings: findingsOf(r.Summary), Classes: r.beats.groups(), Review: r.Review,
-		history: r.history,
+		Concerns: concernsOf(r.Summary), history: r.history,
 	}, nil
 }
 
@@ -71,6 +73,16 @@ func findingsOf(s result.Summary) []findingGroup {
 		groups = append(groups, findingGroup{Name: "Extremes", Items: items})
 	}
 	return groups
+}
+
+func concernsOf(s result.Summary) []string {
+	texts := []string{}
+	for _, c := range findings.Concerns(s, findings.Groups(s)) {
+		if c.Group == nil {
+			texts = append(texts, c.Text)
+		}
+	}
+	return texts
 }
 
 // extremesOf lists the figures of the report that one false or missed beat can make.

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/holter-ica/holter/holter"
+	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/lab/fixture"
 )
 
@@ -155,5 +156,16 @@ func TestThePlotsAndTheGalleryAgreeWithTheBeats(t *testing.T) {
 	traces := ask[overlay](t, s, fmt.Sprint("overlay?label=V&class=", first.Class)).Traces
 	if first.Label != "V" || first.Beats == 0 || len(traces) != first.Beats {
 		t.Errorf("the first card is %+v, with %d traces", first, len(traces))
+	}
+}
+
+func TestAConcernThatIsNoEventIsShown(t *testing.T) {
+	s := serveWalk(t)
+	artifact := result.Edit{Action: result.MarkArtifact, Span: result.Span{StartS: 20, EndS: 100}}
+	before := ask[description](t, s, "record?").Concerns
+	fixture.Must(holter.Edit(t.Context(), filepath.Join(s.outDir, "walk"), artifact))
+	after := ask[description](t, s, "record?").Concerns
+	if len(before) != 0 || len(after) != 1 || !strings.Contains(after[0], "unreadable") {
+		t.Errorf("the concerns are %q, and %q once most is artifact", before, after)
 	}
 }

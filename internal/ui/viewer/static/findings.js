@@ -56,10 +56,11 @@ function group({ name, flagged }) {
 }
 
 function showFindings() {
-  const { findings, warnings } = state.record;
-  const isCalm = !findings.some((group) => group.flagged);
+  const { findings, concerns, warnings } = state.record;
+  const isCalm = concerns.length === 0 && !findings.some((group) => group.flagged);
   $("findings").replaceChildren(
     ...(isCalm ? [element("p", { className: "muted" }, "Nothing is flagged.")] : []),
+    ...concerns.map((concern) => element("p", { className: "alert" }, concern)),
     ...findings.map(group),
     ...(warnings ?? []).map((warning) => element("p", { className: "warnings" }, warning)),
   );
@@ -97,6 +98,11 @@ export function jumpToEvent(noun, isWanted, isBack) {
   if (next) choose(next);
   else say(`No ${isBack ? "earlier" : "later"} ${noun}.`);
 }
+
+on("opening", () => {
+  [lastKey, lastPlace] = [undefined, 0];
+  rowsShown.clear();
+});
 
 on("record", () => {
   all = listFindings(state.record);

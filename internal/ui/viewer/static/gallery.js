@@ -124,6 +124,7 @@ export async function stepBeat(isBack) {
   keepInView(atS);
 }
 
+on("opening", () => (lastKey = undefined));
 on("panel", showGallery);
 on("selection", markSelected);
 on("record", () => {

@@ -66,6 +66,12 @@ function endSpan() {
   select({ type: "span", start_s: Math.min(...ends), end_s: Math.max(...ends) });
 }
 
+function takeBack(isRedo) {
+  const action = isRedo ? "redo" : "undo";
+  if ($(action).disabled && state.editsUnderWay === 0) say(`There is nothing to ${action}.`);
+  else send({ action });
+}
+
 const stepList = (step) => (view.panel === "classes" ? stepClass : stepFinding)(step);
 const jumpToRun = (isBack) => jumpToEvent("run or oscillation", ({ kind }) => RUNS.includes(kind), isBack);
 
@@ -96,7 +102,7 @@ const KEYS = [
   ["X", "mark the selection as artifact", {}],
   ["Delete", "reject the finding, or delete the beats", {}],
   ["T", "add a strip to the report", {}],
-  ["Z", "undo; with Shift, redo", both("z", (isRedo) => send({ action: isRedo ? "redo" : "undo" }))],
+  ["Z", "undo; with Shift, redo", both("z", takeBack)],
   ["[ ]", "select a span by its two ends", { "[": startSpan, "]": endSpan }],
   ["B C", "let a drag select a span, or measure", { b: () => chooseTool("span"), c: () => chooseTool("calipers") }],
   ["Esc", "drop the selection and the tool", { Escape: dropSelection }],

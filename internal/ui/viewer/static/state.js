@@ -19,7 +19,7 @@ export const state = {
   editsUnderWay: 0,
 };
 
-const listeners = { record: [], selection: [], panel: [], view: [], painted: [] };
+const listeners = { opening: [], record: [], selection: [], panel: [], view: [], painted: [] };
 export const on = (change, listener) => listeners[change].push(listener);
 export const announce = (change) => listeners[change].forEach((listener) => listener());
 

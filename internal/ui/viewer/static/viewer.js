@@ -71,6 +71,7 @@ async function open(address) {
     Object.assign(state, { record: undefined, painted: undefined, selection: undefined, calipers: undefined });
     Object.assign(view, { name, from: 0, to: 0 });
     $("records").value = name;
+    announce("opening");
     say("Opening…");
     const record = await ask("record");
     if (name !== view.name) return;
