@@ -8,7 +8,6 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/hrv"
-	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/ui/page"
@@ -141,30 +140,28 @@ func (v *view) leadPlot(lead int, y page.Axis) page.Plot {
 
 // measuresView has the trends of the stored measurements.
 type measuresView struct {
-	Rate, ST, Intervals, HRV []*page.Figure
+	ST, Intervals, HRV []*page.Figure
 	// Beats show where the intervals were taken.
 	Beats []*markedBeat
 }
 
-// measures stacks the ST levels of up to mostStacked leads, and lays out more as a grid.
-func (v *view) measures(mostStacked int) (m measuresView, err error) {
+// measures stacks the ST levels of up to stripLeads leads, and lays out more as a grid.
+func (v *view) measures() (m measuresView, err error) {
 	minutely := func() *series { return v.newSeries(60) }
-	rate, pr, qrs, qt, qtc := minutely(), minutely(), minutely(), minutely(), minutely()
+	pr, qrs, qt, qtc := minutely(), minutely(), minutely(), minutely()
 	var levels []chart
 	for _, name := range v.Input.Leads {
 		levels = append(levels, chart{name + ": ST level at J+60 ms (mV)", 0.2, true, []*series{minutely()}})
 	}
 	err = v.in.Results.VisitMeasurements(func(row *store.Measurement) {
 		levels[row.Lead].lines[0].add(row.StartS, row.STUV/1000)
-		rate.add(row.StartS, row.BPM)
 		pr.add(row.StartS, row.PRMs)
 		qrs.add(row.StartS, row.QRSMs)
 		qt.add(row.StartS, row.QTMs)
 		qtc.add(row.StartS, row.QTcMs)
 	})
-	m.Rate = v.drawCharts(chart{"Heart rate (bpm)", 40, false, []*series{rate}})
 	m.ST = v.drawCharts(levels...)
-	if len(levels) > mostStacked {
+	if len(levels) > stripLeads {
 		m.ST = v.drawGrid(levels)
 	}
 	m.Intervals = v.drawCharts(
@@ -205,16 +202,8 @@ func (v *view) markIntervals() error {
 	return err
 }
 
-// WriteTrends writes the trends of the measurements, as a part of a page that has the shared style.
-func WriteTrends(out io.Writer, results *store.Results) error {
-	m, err := newView(Input{Results: results}).measures(base.MaxLeads)
-	if err != nil {
-		return err
-	}
-	return reportTemplate.ExecuteTemplate(out, "figures", slices.Concat(m.Rate, m.Intervals, m.HRV, m.ST))
-}
-
-// WriteMinute does the same for the average normal beat of the minute around a time, with its marks.
+// WriteMinute writes the average normal beat of the minute around a time, with its marks, as a part of a page
+// that has the shared style.
 func WriteMinute(out io.Writer, results *store.Results, atS float64) error {
 	v := newView(Input{Results: results})
 	beat, err := v.markBeat("The minute", 60*math.Floor(max(v.Settings.FromS, min(atS, v.Settings.ToS-1e-3))/60))

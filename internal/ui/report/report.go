@@ -78,7 +78,7 @@ func Write(out io.Writer, in Input) (err error) {
 	if in.Test != nil {
 		v.Test = v.exercise()
 	} else {
-		v.Measures, err = v.measures(stripLeads)
+		v.Measures, err = v.measures()
 		err = cmp.Or(err, v.markIntervals())
 	}
 	if err := cmp.Or(err, v.readMarkers(), v.drawStrips()); err != nil {
