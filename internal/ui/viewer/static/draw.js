@@ -1,11 +1,11 @@
 // Draws the strip: the leads on ECG paper, and above them the times, labels and intervals.
 import { duration, tickStep, ticks } from "./clock.js";
-import { ACCENT, ALERT, BEAT_COLOURS, FONT, GRADES, MUTED, PX_PER_MM, WINDOW_S } from "./pen.js";
-import { describeEvent, fillSpan, gradeBand, label, prepare, quantile, runs, scale } from "./pen.js";
+import { ACCENT, BEAT_COLOURS, FONT, GRADES, MUTED, PX_PER_MM, SHADE, WINDOW_S } from "./pen.js";
+import { describeEvent, eventColour, fillSpan, gradeBand, label, prepare, quantile, runs, scale } from "./pen.js";
 import { thinned, timeAxis, tracePoints } from "./pen.js";
 import { clamp } from "./state.js";
 
-export const TRACES = {
+const TRACES = {
   o: { index: 0, name: "original", colour: "#3f6f9f" },
   c: { index: 1, name: "cleaned", colour: "#000" },
   r: { index: 2, name: "removed", colour: "#a85400" },
@@ -162,7 +162,7 @@ export function drawStrip(canvas, record, view, data, { width, height, showsDeta
       label(pen, `${record.leads[lead]} ${trace.name}`, 6, rowTop + 14, trace.colour);
     });
   });
-  pen.fillStyle = "#22262b40";
+  pen.fillStyle = SHADE;
   for (const span of record.review.artifact ?? []) fillSpan(pen, axis, span, 0, end);
   return { axis, height: end, leadEndsPx: places.map(({ bottom }) => bottom) };
 }
@@ -187,19 +187,18 @@ export function drawAxis(canvas, record, view, data, width) {
   const axis = scale(view, 0, width);
   timeAxis(pen, record, axis, 13, 0);
   const named = [
-    ...record.events.map((event) => ({ ...event, name: describeEvent(event), isOwn: event.kind === "marker" })),
-    ...(record.review.artifact ?? []).map((span) => ({ ...span, name: "marked as artifact", isOwn: true })),
+    ...record.events.map((event) => ({ ...event, name: describeEvent(event), colour: eventColour(event) })),
+    ...(record.review.artifact ?? []).map((span) => ({ ...span, name: "marked as artifact", colour: ACCENT })),
   ].filter((span) => span.end_s >= axis.from && span.start_s <= axis.to);
   let freePx = 0;
   for (const span of named.sort((a, b) => a.start_s - b.start_s)) {
-    const colour = span.isOwn ? ACCENT : ALERT;
-    pen.fillStyle = colour;
+    pen.fillStyle = span.colour;
     fillSpan(pen, axis, span, 31, 3);
     const lengthS = span.end_s - span.start_s;
     const text = lengthS > 0 ? `${span.name}, ${duration(lengthS)}` : span.name;
     const x = Math.max(freePx, axis.xAt(span.start_s), 4);
     if (!data.beats || x > Math.max(4, axis.xAt(span.end_s)) + 1) continue;
-    label(pen, text, x, 28, colour);
+    label(pen, text, x, 28, span.colour);
     freePx = x + pen.measureText(text).width + 14;
   }
   drawBeats(pen, data.beats ?? [], axis);

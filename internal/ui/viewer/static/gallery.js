@@ -1,6 +1,6 @@
 // The classes as a gallery. A card lays beats from all through the recording over each other.
 import { ask, floats } from "./api.js";
-import { find, here, keepInView, showMoment } from "./navigate.js";
+import { find, keepInView, selectedS, showMoment } from "./navigate.js";
 import { BEAT_COLOURS, BEAT_NAMES, INK, MUTED, label, prepare, quantile } from "./pen.js";
 import { className } from "./selection.js";
 import { $, clamp, element, fail, on, plural, say, select, state, view } from "./state.js";
@@ -117,8 +117,7 @@ export async function stepBeat(isBack) {
     if (atS !== null) showMoment(atS);
     return;
   }
-  const isShown = selection?.atS >= view.from && selection.atS <= view.to;
-  const atS = await find({ what: "beat" }, "beat", isBack, isShown ? selection.atS : here());
+  const atS = await find({ what: "beat" }, "beat", isBack, selectedS());
   if (atS === null) return;
   select({ type: "beat", atS });
   keepInView(atS);

@@ -3,7 +3,7 @@ import { ACTIONS } from "./actions.js";
 import { send } from "./edit.js";
 import { jumpToEvent, stepFinding, stepGroup } from "./findings.js";
 import { stepBeat, stepClass } from "./gallery.js";
-import { centre, find, pan, paperS, showBeat, showMoment, zoom, zoomTo } from "./navigate.js";
+import { centre, find, pan, paperS, selectedS, showBeat, showMoment, zoom, zoomTo } from "./navigate.js";
 import { $, announce, element, fail, say, select, state, view } from "./state.js";
 
 const RUNS = ["oscillation", "ventricular_run", "supraventricular_run"];
@@ -51,8 +51,7 @@ function dropSelection() {
 
 // A span that is longer than the paper is selected by its two ends, with any moves between them.
 let spanStartS;
-const pointS = () =>
-  state.selection?.atS >= view.from && state.selection.atS <= view.to ? state.selection.atS : centre();
+const pointS = () => selectedS() ?? centre();
 
 function startSpan() {
   spanStartS = pointS();

@@ -45,6 +45,12 @@ export const zoomTo = (lengthS) => go(centre() - lengthS / 2, lengthS);
 let place;
 export const here = () => (place?.from === view.from ? place.atS : centre());
 
+// selectedS is the time of the selected beat or moment, if that is in view.
+export function selectedS() {
+  const atS = state.selection?.atS;
+  return atS >= view.from && atS <= view.to ? atS : undefined;
+}
+
 export function showMoment(atS, lengthS = readableLength()) {
   go(atS - lengthS / 2, lengthS);
   place = { atS, from: view.from };

@@ -15,6 +15,10 @@ export const POOR = GRADES.indexOf("poor");
 export const BEAT_COLOURS = { N: MUTED, V: css("ventricular"), S: css("supraventricular"), P: css("paced"), Q: INK };
 export const BEAT_NAMES = { N: "normal", V: "ventricular", S: "supraventricular", P: "paced", Q: "unknown" };
 
+// SHADE lies over what cannot be read.
+export const SHADE = "#22262b40";
+export const eventColour = (event) => (event.kind === "marker" ? ACCENT : ALERT);
+
 export function prepare(canvas, width, height) {
   const ratio = window.devicePixelRatio;
   const [across, down] = [Math.round(width * ratio), Math.round(height * ratio)];

@@ -1,8 +1,8 @@
 // The plots that lead into the signal: the rate over the whole recording, and the intervals around the view.
 import { bytes, floats, pointsOf, remembered } from "./api.js";
 import { goAround, showBeat, showMoment } from "./navigate.js";
-import { ACCENT, ALERT, BEAT_COLOURS, INK, LINE, MUTED } from "./pen.js";
-import { fillSpan, gradeBand, label, plotPixels, prepare, scale, timeAxis } from "./pen.js";
+import { ACCENT, BEAT_COLOURS, INK, LINE, MUTED } from "./pen.js";
+import { eventColour, fillSpan, gradeBand, label, plotPixels, prepare, scale, timeAxis } from "./pen.js";
 import { $, clamp, state } from "./state.js";
 
 const [LEFT_PX, RIGHT_PX] = [62, 8];
@@ -94,7 +94,7 @@ function drawTrend(record, view, trend, width) {
     drawEctopy(pen, axis, trend, xOf);
     gradeBand(pen, trend.grades, xOf, TREND.grades, 6);
     for (const event of record.events) {
-      pen.fillStyle = event.kind === "marker" ? ACCENT : ALERT;
+      pen.fillStyle = eventColour(event);
       fillSpan(pen, axis, event, 0, 4);
     }
     background.trend = trend;

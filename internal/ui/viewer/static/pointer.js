@@ -58,7 +58,7 @@ function drawCalipers(pen, { axis, height, view: { gain } }, { fromS, toS, fromY
   $("window").textContent = `Calipers: ${text}`;
 }
 
-export function drawMarks() {
+function drawMarks() {
   const { painted, selection, calipers } = state;
   if (!painted || !state.record) return;
   const pen = prepare(marks, painted.width, painted.height);

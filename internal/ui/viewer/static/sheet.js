@@ -1,8 +1,8 @@
 // Shows minutes or hours of one cleaned lead in many lines, as a page of full disclosure does.
 import { ask, bytes, floats, pointsOf } from "./api.js";
 import { clock } from "./clock.js";
-import { ACCENT, ALERT, BEAT_COLOURS, INK, MUTED, POOR, PX_PER_MM, WINDOW_S } from "./pen.js";
-import { fillSpan, label, plotPixels, prepare, quantile, runs, scale, thinned } from "./pen.js";
+import { ALERT, BEAT_COLOURS, INK, MUTED, POOR, PX_PER_MM, SHADE, WINDOW_S } from "./pen.js";
+import { eventColour, fillSpan, label, plotPixels, prepare, quantile, runs, scale, thinned } from "./pen.js";
 import { clamp } from "./state.js";
 
 // Beats cannot be told apart in one line of over SHORTEST_S, nor in the lines of a page of over LONGEST_S.
@@ -17,7 +17,7 @@ export function linesOf(lengthS) {
   return { lineS, count: Math.min(60, Math.ceil(lengthS / lineS - 0.01)) };
 }
 
-export const sheetLead = (record, view) =>
+const sheetLead = (record, view) =>
   view.leads.length === 1 ? view.leads[0] : Math.max(0, record.leads.indexOf("II"));
 
 export async function askSheet(record, view, width) {
@@ -50,13 +50,13 @@ function drawBackground(pen, record, data, axis, top, linePx) {
   for (const [grade, from, to] of runs(data.grades)) {
     if (grade < POOR) continue;
     const [start_s, end_s] = [from, to].map((window) => (data.first_window + window) * WINDOW_S);
-    pen.fillStyle = grade === POOR ? "#d9730d38" : "#22262b40";
+    pen.fillStyle = grade === POOR ? "#d9730d38" : SHADE;
     if (end_s > axis.from && start_s < axis.to) fillSpan(pen, axis, { start_s, end_s }, top, linePx);
   }
-  pen.fillStyle = "#22262b40";
+  pen.fillStyle = SHADE;
   for (const span of record.review.artifact ?? []) fillSpan(pen, axis, span, top, linePx);
   for (const event of record.events) {
-    pen.fillStyle = event.kind === "marker" ? ACCENT : ALERT;
+    pen.fillStyle = eventColour(event);
     fillSpan(pen, axis, event, top + linePx - 2, 1.5);
   }
 }
