@@ -160,11 +160,11 @@ func (b browser) then(action chromedp.Action[chromedp.Void], condition string) {
 
 func shows(text string) string { return fmt.Sprintf("document.body.innerText.includes(%q)", text) }
 
-// viewSpans is a condition on the from and to of the page's address.
+// viewSpans is a condition on the from and to of the page's address. That may change before the view is drawn.
 func viewSpans(condition string) string {
 	return `(p => {
 		const from = +p.get("from"), to = +p.get("to");
-		return p.has("to") && ` + condition + `;
+		return document.body.ariaBusy == "false" && p.has("to") && ` + condition + `;
 	})(new URLSearchParams(location.hash.slice(1)))`
 }
 

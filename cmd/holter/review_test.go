@@ -71,7 +71,8 @@ func TestAWholeReviewInABrowser(t *testing.T) {
 		shows("Saved: add the strip"))
 	b.then(chromedp.Steps(chromedp.KeyEvent("o"), script("conclusion.focus()"), chromedp.KeyEvent("<b>Seen"+kb.Tab)),
 		shows("Saved: conclude"))
-	b.then(script("reviewed.click()"), shows("Saved: mark as reviewed"))
+	b.then(script("reviewed.click()"),
+		shows("Saved: mark as reviewed")+`&& location.hash.includes("panel=review")`)
 
 	b.then(chromedp.Reload(), shows("6 edits in force")+`&& conclusion.value == "<b>Seen" && reviewed.checked &&`+
 		shows(hostile)+"&&"+viewSpans("from < 300 && to > 300")+"&& !"+shows("Saved"))
@@ -149,7 +150,7 @@ func BenchmarkViewerSteps(b *testing.B) {
 			tab := newBrowser(b, address)
 			tab.then(chromedp.Navigate(address), shows("25 mm/s · 10 mm/mV"))
 			// The first sight of the whole recording waits until the viewer has read it.
-			tab.then(chromedp.KeyEvent("0"), viewSpans("to - from > 100")+`&& document.body.ariaBusy == "false"`)
+			tab.then(chromedp.KeyEvent("0"), viewSpans("to - from > 100"))
 			tab.then(chromedp.Evaluate[chromedp.Void](timeSteps), "window.stepsMs")
 			stepsMs := fixture.Must(chromedp.Run(tab.ctx, chromedp.Evaluate[[]float64]("stepsMs")))
 			shortMs = cmp.Or(shortMs, stat.Mean(stepsMs, nil))
