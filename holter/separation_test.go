@@ -251,3 +251,33 @@ func TestGradesAreTrueAfterSeparation(t *testing.T) {
 	atLeast(t, "separated and restored, %", 100*trusted/noisy, 50)
 	atMost(t, "restored and below 6 dB, %", 100*wrong/trusted, 5)
 }
+
+// Each case is held against its plain form, since the jolts that pass for beats set the gain of both.
+func TestSeparationBearsADriftingMixingAndUnequalGains(t *testing.T) {
+	for _, leads := range [][]string{threeLeads, simulate.LeadNames} {
+		truth, motion := still(leads, nil), simulatedMotion(1)
+		gainDB := func(given stress.Record) float64 {
+			o := cleanRecord(t, given, Options{})
+			return stress.GainDB(truth, given, o.leads, truth.Mask(during(45, 140)), true)
+		}
+		left, right := shaken(truth, 1, motion), shaken(truth, 0, motion)
+		leftDB, rightDB := gainDB(left), gainDB(right)
+
+		// The source turns from LA's direction to RA's while it moves.
+		drifting := left.Clone()
+		from, to := float32(truth.At(45)), float32(truth.At(140))
+		for k, x := range drifting.Leads {
+			for i := range x {
+				x[i] += vec.Ramp(float32(i), from, to) * (right.Leads[k][i] - x[i])
+			}
+		}
+		atLeast(t, fmt.Sprint(len(leads), " leads, drifting: gain, dB"), gainDB(drifting), min(leftDB, rightDB))
+
+		for k := range leads {
+			gain := []float32{0.5, 1, 2}[k%3]
+			vec.Scale(left.Leads[k], gain, left.Leads[k])
+			vec.Scale(truth.Leads[k], gain, truth.Leads[k])
+		}
+		atLeast(t, fmt.Sprint(len(leads), " leads, unequal gains: gain, dB"), gainDB(left), leftDB-4)
+	}
+}
