@@ -23,6 +23,8 @@ func mostVector(_, _, _ []float32) (done int)                         { return 0
 
 func interleaveVector(_ []float32, _ [][]float32) bool { return false }
 
+func productVector(_ []float32, _ Gathered, _, _ []float32) (doneRows int) { return 0 }
+
 func combineTwoVector(_, _, _ []float32, _ []int32, _, _ []float32) bool { return false }
 
 // With no register to fill, the kernels below are never called.

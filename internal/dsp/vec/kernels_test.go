@@ -49,6 +49,7 @@ func checkKernels(t *testing.T) {
 				combineGo(dst[n:], x, offsets, y[9:])
 			})
 		checkElementwise(c, x[:n], y[:n])
+		checkProduct(c, seed)
 		position := rapid.Int64Range(0, 9<<FractionBits).Draw(c, "position")
 		step := rapid.Int64Range(0, 4<<FractionBits).Draw(c, "step")
 		twins(c, "Polyphase", n,
