@@ -41,6 +41,8 @@ type conductor struct {
 	wasEctopic bool
 	// bundleBlocked is the state of an intermittent block.
 	bundleBlocked bool
+	// blindSpikeS is when a pacemaker that does not sense the heart fires next.
+	blindSpikeS float64
 }
 
 // activity yields the beats, blocked P waves and lone spikes in order, the same ones every time.
@@ -81,6 +83,7 @@ func (c *conductor) nextEpisode() {
 		// A faster focus breaks in, and a slower one escapes.
 		c.dueS = c.lastS + max(60/c.episodeBPM, min(refractoryS, c.lastIntervalS))
 	}
+	c.blindSpikeS = c.dueS + refractoryS
 }
 
 // emit hands over an event, unless the recording has ended.

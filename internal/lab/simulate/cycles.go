@@ -39,10 +39,13 @@ func (c *conductor) sinus() {
 	c.advanceSinus()
 }
 
-// arrest emits an event with no waves, which carries the rhythm's mark.
-func (c *conductor) arrest() {
+// beatless emits an event with no waves, which carries the rhythm's mark.
+func (c *conductor) beatless() {
 	c.emit(Beat{AtS: c.dueS})
-	c.dueS = c.episodeEndS(c.index)
+	c.dueS = max(c.episodeEndS(c.index), c.dueS+refractoryS)
+	if c.rule.name == FibrillationUnderPacing {
+		c.fireBlindly(c.dueS - refractoryS)
+	}
 	c.wasEctopic = true
 }
 
@@ -174,7 +177,16 @@ func (c *conductor) fused(b Beat, symbol string, focus []wave) Beat {
 }
 
 func (c *conductor) ventricularFocus() {
-	c.emit(ventricularBeat(c.dueS, 60/c.episodeBPM, c.patient.ventricular))
+	// In torsade de pointes the axis turns once in about so many beats.
+	const beatsPerTurn = 17
+	b := ventricularBeat(c.dueS, 60/c.episodeBPM, c.patient.ventricular)
+	if c.rule.name == Torsade {
+		b.twistRadians = 2 * math.Pi * float64(c.cycles) / beatsPerTurn
+	}
+	if c.rule.name == TachycardiaUnderPacing {
+		c.fireBlindly(b.AtS)
+	}
+	c.emit(b)
 	c.advanceFocus()
 	c.wasEctopic = true
 }
@@ -188,32 +200,4 @@ func (c *conductor) avBlock() {
 	}
 	c.emit(b)
 	c.advanceSinus()
-}
-
-// pacing is a ventricular pacemaker, whose interval is exact.
-func (c *conductor) pacing() {
-	const (
-		fusionChance, conductedChance = 0.3, 0.2
-		// A conducted beat inhibits the pacemaker by coming this much before the paced one would.
-		inhibitingS = 0.05
-	)
-	cycleS := 60 / c.episodeBPM
-	conducted := c.sinusBeat()
-	conducted.cycleS = cycleS
-	b := ventricularBeat(c.dueS, cycleS, c.patient.paced)
-	b.Symbol = "/"
-	chance := c.random.Float64()
-	switch {
-	case c.rule.name == NoCapture:
-		b = Beat{AtS: c.dueS, Symbol: loneSpikeSymbol, cycleS: cycleS}
-	case c.rule.name == PacedFusion && chance < fusionChance:
-		b = c.fused(conducted, "f", c.patient.paced)
-	case c.rule.name == PacedFusion && chance < fusionChance+conductedChance:
-		b = conducted
-		b.AtS -= inhibitingS
-	}
-	b.hasSpike = b.Symbol != "N"
-	c.emit(b)
-	c.dueS = b.AtS + cycleS
-	c.wasEctopic = true
 }

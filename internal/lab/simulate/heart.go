@@ -65,13 +65,13 @@ func (s *Simulation) drawBeat(c canvas, b Beat, axis vector) {
 	if b.pWave != nil {
 		draw(1, false, *b.pWave)
 	}
-	if b.hasSpike {
-		// A recorder's anti-alias filter spreads the pulse over a sample or two.
-		spike := s.patient.spike
-		spike.sigmaS = max(spike.sigmaS, 0.5/c.rateHz)
-		draw(1, true, spike)
+	for _, spike := range b.spikes {
+		spike.draw(c, b.AtS, axis)
 	}
 	draw(1-b.ectopicShare, false, b.conducted...)
+	if b.twistRadians != 0 {
+		axis = axis.turned(left, down, b.twistRadians).turned(left, back, b.twistRadians/2)
+	}
 	draw(b.ectopicShare, true, b.ectopic...)
 	if b.conducted != nil {
 		drawSTShift(c, b.AtS, stretch, (1-b.ectopicShare)*s.STShiftUV.At(b.AtS)*stDirection.dot(axis))
@@ -110,35 +110,6 @@ func drawSTShift(c canvas, peakS, stretch, shiftUV float64) {
 	c.add(peakS, riseFromS, endS, func(t float64) float64 {
 		return shiftUV * smoothStep((t-riseFromS)/(jPointS-riseFromS)) * smoothStep((endS-t)/(endS-flatToS))
 	})
-}
-
-// drawFibrillation adds the f waves of every episode of atrial fibrillation: a sawtooth whose rate and
-// size wander, after Stridh and Sörnmo (IEEE Trans. Biomed. Eng. 48, 2001), on a dipole that turns.
-func (s *Simulation) drawFibrillation(c canvas, axis vector) {
-	const (
-		fadeS     = 0.1
-		harmonics = 3
-	)
-	f := s.patient.fWaves
-	majorUV := f.majorUV.dot(axis)
-	minorUV := f.minorUV.dot(axis)
-	for i, episode := range s.Rhythms {
-		if episode.Rhythm != AtrialFibrillation {
-			continue
-		}
-		lengthS := s.episodeEndS(i) - episode.AtS
-		c.add(episode.AtS, 0, lengthS, func(t float64) float64 {
-			// The wandering is made of sines whose rates never line up.
-			sine := func(hz float64) float64 { return math.Sin(2 * math.Pi * hz * (episode.AtS + t)) }
-			phase := 2*math.Pi*f.rateHz*t + 3*sine(0.11) + 1.2*sine(0.47) + 0.5*sine(1.31)
-			size := (1 + 0.3*sine(0.19) + 0.2*sine(0.83)) * smoothStep(t/fadeS) * smoothStep((lengthS-t)/fadeS)
-			sumUV := minorUV * math.Sin(phase+2*sine(0.29))
-			for harmonic := 1.0; harmonic <= harmonics; harmonic++ {
-				sumUV += majorUV * math.Sin(harmonic*phase) / (harmonic * harmonic)
-			}
-			return size * sumUV
-		})
-	}
 }
 
 func smoothStep(x float64) float64 {

@@ -32,12 +32,6 @@ type wave struct {
 	followsRate bool
 }
 
-// fWaves is the atrial activity of fibrillation.
-type fWaves struct {
-	majorUV, minorUV vector
-	rateHz           float64
-}
-
 // patient is what sets one heart apart from another: the shapes of its beats and its habits of timing.
 type patient struct {
 	sinusP, ectopicP wave
@@ -45,8 +39,8 @@ type patient struct {
 	normal, rightBlock, leftBlock                []wave
 	ventricular, secondFocus, narrowFocus, paced []wave
 
-	spike  wave
-	fWaves fWaves
+	pacemaker                               pacemaker
+	fWaves, fibrillationWaves, flutterWaves sustainedWave
 	// blocksLeft says which bundle branch fails. Aberrant beats always have the right one's shape.
 	blocksLeft bool
 	// A premature beat comes after this share of the sinus interval.
@@ -106,8 +100,10 @@ func standardPatient() patient {
 			{0.055, 0.023, vector{400, -450, 350}, false},
 			{0.3, 0.065, vector{-190, 430, -330}, true},
 		},
-		spike:               wave{-0.068, 0.0005, vector{900, -1100, 700}, false},
-		fWaves:              fWaves{vector{8, 38, -45}, vector{20, -12, -10}, 6.3},
+		pacemaker:           standardPacemaker(),
+		fWaves:              sustainedWave{vector{8, 38, -45}, vector{20, -12, -10}, 6.3, 1, 1},
+		fibrillationWaves:   sustainedWave{vector{150, 380, -260}, vector{260, -120, -170}, 5.2, 1.7, 0.8},
+		flutterWaves:        sustainedWave{vector{-350, -700, -450}, vector{60, -40, 20}, 4.5, 0.1, 0.6},
 		blocksLeft:          true,
 		ventricularCoupling: 0.62,
 		atrialCoupling:      0.68,
@@ -180,8 +176,9 @@ func variedPatient(seed uint64) patient {
 	p.paced = focus(p.paced, 40)
 	// The complex begins this many sigmas before its first peak.
 	const onsetSigmas = 2.5
-	p.spike.atS = -onsetSigmas * p.paced[0].sigmaS
-	p.spike.peakUV = d.turn(90)(p.spike.peakUV).times(d.factor(3))
+	bipolar := &p.pacemaker.bipolar
+	bipolar.atS = -onsetSigmas * p.paced[0].sigmaS
+	bipolar.peakUV = d.turn(90)(bipolar.peakUV).times(d.factor(3))
 
 	p.sinusP.atS = -d.between(0.135, 0.23)
 	p.sinusP.sigmaS *= d.between(0.8, 1.15)
@@ -189,14 +186,17 @@ func variedPatient(seed uint64) patient {
 	p.ectopicP.atS = p.sinusP.atS * d.between(0.78, 1.1)
 	p.ectopicP.sigmaS *= d.factor(1.2)
 	p.ectopicP.peakUV = d.turn(60)(p.ectopicP.peakUV).times(d.factor(1.5))
-	turnF := d.turn(45)
-	sizeF := 0.65 * d.factor(2.5)
-	p.fWaves = fWaves{turnF(p.fWaves.majorUV).times(sizeF), turnF(p.fWaves.minorUV).times(sizeF), d.between(4.8, 8)}
+	p.fWaves.vary(d.turn(45), 0.65*d.factor(2.5), d.between(4.8, 8))
 
 	p.blocksLeft = d.Float64() < 0.5
 	p.ventricularCoupling = d.between(0.52, 0.76)
 	p.atrialCoupling = d.between(0.58, 0.8)
 	p.sinusSwing = d.between(0.3, 1.6)
 	p.afSpread = d.between(0.15, 0.3)
+
+	p.pacemaker.vary(d)
+	p.fibrillationWaves.vary(d.turn(180), 0.8*d.factor(2.5), d.between(3, 8))
+	p.flutterWaves.vary(d.turn(180), d.factor(2), d.between(3, 7))
+	p.flutterWaves.sawtooth = d.between(0, 1.2)
 	return p
 }

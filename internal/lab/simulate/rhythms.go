@@ -45,8 +45,28 @@ const (
 	EctopicAtrial          Rhythm = "ectopic-atrial"
 	AtrialFibrillation     Rhythm = "af"
 	VentricularTachycardia Rhythm = "vt"
-	Idioventricular        Rhythm = "ivr"
-	Paced                  Rhythm = "paced"
+	// Torsade is a ventricular tachycardia whose axis keeps turning.
+	Torsade         Rhythm = "torsade"
+	Idioventricular Rhythm = "ivr"
+	// VentricularFlutter and VentricularFibrillation have waves and no beats, at the patient's own rate.
+	VentricularFlutter      Rhythm = "vflutter"
+	VentricularFibrillation Rhythm = "vf"
+)
+
+// These have an artificial pacemaker.
+const (
+	// Paced has a small, bipolar spike in the right ventricle, and PacedUnipolar a large one with a tail.
+	Paced         Rhythm = "paced"
+	PacedUnipolar Rhythm = "paced-unipolar"
+	// PacedAtrial paces the atria alone, PacedDual the ventricles after them, and PacedBiventricular both
+	// ventricles. In PacedTracking the sinus node sets the rate, and the pacemaker follows each P wave.
+	PacedAtrial        Rhythm = "paced-atrial"
+	PacedDual          Rhythm = "paced-dual"
+	PacedBiventricular Rhythm = "paced-biventricular"
+	PacedTracking      Rhythm = "paced-tracking"
+	// In these a unipolar pacemaker no longer senses the heart. It goes on firing, and captures nothing.
+	TachycardiaUnderPacing  Rhythm = "vt-paced"
+	FibrillationUnderPacing Rhythm = "vf-paced"
 	// PacedFusion mixes paced beats, conducted ones and fusions of the two.
 	PacedFusion Rhythm = "paced-fusion"
 	// NoCapture has pacing spikes and no beats, up to the next episode.
@@ -80,7 +100,7 @@ var rhythmRules = []rhythmRule{
 	{SinusArrhythmia, "(N", 0, false, (*conductor).sinus},
 	{SinusBradycardia, "(SBR", 40, false, (*conductor).sinus},
 	{SinusTachycardia, "(N", 130, false, (*conductor).sinus},
-	{SinusArrest, "(ASYS", 0, false, (*conductor).arrest},
+	{SinusArrest, "(ASYS", 0, false, (*conductor).beatless},
 	{AtrialPremature, "(N", 0, false, (*conductor).atrialEctopy},
 	{AtrialAberrant, "(N", 0, false, (*conductor).atrialEctopy},
 	{AtrialBigeminy, "(AB", 0, false, (*conductor).atrialEctopy},
@@ -102,6 +122,16 @@ var rhythmRules = []rhythmRule{
 	{Paced, "(P", 70, true, (*conductor).pacing},
 	{PacedFusion, "(P", 70, true, (*conductor).pacing},
 	{NoCapture, "(P", 70, true, (*conductor).pacing},
+	{PacedUnipolar, "(P", 70, true, (*conductor).pacing},
+	{PacedAtrial, "(P", 70, true, (*conductor).pacing},
+	{PacedDual, "(P", 70, true, (*conductor).pacing},
+	{PacedBiventricular, "(P", 70, true, (*conductor).pacing},
+	{PacedTracking, "(P", 0, false, (*conductor).tracking},
+	{Torsade, "(VT", 220, true, (*conductor).ventricularFocus},
+	{TachycardiaUnderPacing, "(VT", 170, true, (*conductor).ventricularFocus},
+	{VentricularFlutter, "(VFL", 0, false, (*conductor).beatless},
+	{VentricularFibrillation, "(VF", 0, false, (*conductor).beatless},
+	{FibrillationUnderPacing, "(VF", 0, false, (*conductor).beatless},
 }
 
 // Rhythms lists every rhythm.

@@ -206,7 +206,7 @@ func (s *Simulation) addHeart(dst []float64, lead int, first int64) {
 	for _, b := range s.near {
 		s.drawBeat(c, b, axis)
 	}
-	s.drawFibrillation(c, axis)
+	s.drawSustainedWaves(c, axis)
 }
 
 // Samples is the recording's length.

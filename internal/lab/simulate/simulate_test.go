@@ -54,7 +54,11 @@ func TestEachRhythmHasItsPatternAndRate(t *testing.T) {
 		Idioventricular: {`\(IVR V+`, 55}, BundleBranchBlock: {`\(N L+`, 70},
 		IntermittentBlock: {`\(N L*(N+L+){3,}N*`, 70}, BlockedP: {`\(N (N+x){5,}N*`, 61},
 		Block2To1: {`\(BII (Nx)+N?`, 35}, Paced: {`\(P /+`, 70}, PacedFusion: {`\(P .*/.*f.*N.*`, 71},
-		NoCapture: {`\(P \^+`, 0},
+		NoCapture: {`\(P \^+`, 0}, PacedUnipolar: {`\(P /+`, 70}, PacedAtrial: {`\(P N+`, 70},
+		PacedDual: {`\(P /+`, 70}, PacedBiventricular: {`\(P /+`, 70}, PacedTracking: {`\(P /+`, 70},
+		Torsade: {`\(VT V+`, 220}, TachycardiaUnderPacing: {`\(VT (V{1,4}\^)+V*`, 170},
+		VentricularFlutter: {`\(VFL `, 0}, VentricularFibrillation: {`\(VF `, 0},
+		FibrillationUnderPacing: {`\(VF \^+`, 0},
 	}
 	for _, rhythm := range Rhythms() {
 		c := minutes(Episode{Rhythm: rhythm})

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"strings"
 
+	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/input"
 )
 
@@ -32,7 +33,9 @@ type Beat struct {
 	// An ectopic focus or a pacemaker activates ectopicShare of the ventricles, and the AV node the rest.
 	conducted, ectopic []wave
 	ectopicShare       float64
-	hasSpike           bool
+	// twistRadians turns the ectopic focus.
+	twistRadians float64
+	spikes       []spike
 }
 
 // isBeat is false for the other events that travel as a Beat within this package.
@@ -55,6 +58,29 @@ func (s *Simulation) Beats() iter.Seq[Beat] {
 	}
 }
 
+// SpikesS yields the times of the pacing spikes, whether or not they capture.
+func (s *Simulation) SpikesS() iter.Seq[float64] {
+	return func(yield func(float64) bool) {
+		for b := range s.activity {
+			for _, spike := range b.spikes {
+				if !yield(b.AtS + spike.atS) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Oscillations returns the episodes of ventricular flutter and fibrillation.
+func (s *Simulation) Oscillations() (spans []result.Span) {
+	for i, e := range s.Rhythms {
+		if e.Rhythm == VentricularFlutter || e.Rhythm == VentricularFibrillation || e.Rhythm == FibrillationUnderPacing {
+			spans = append(spans, result.Span{StartS: e.AtS, EndS: s.episodeEndS(i)})
+		}
+	}
+	return spans
+}
+
 // Marks yields the reference annotations in order. Rhythms are marked only if Config.Rhythms has any.
 func (s *Simulation) Marks() iter.Seq[Mark] {
 	// A rhythm's mark comes this long before its first event, or halfway from the last one if that is nearer.
@@ -63,7 +89,7 @@ func (s *Simulation) Marks() iter.Seq[Mark] {
 		var rhythmText string
 		var lastS float64
 		for b := range s.activity {
-			m := s.markOf(b)
+			m := markOf(b)
 			rule, _ := ruleOf(b.Rhythm)
 			if len(s.Rhythms) > 0 && rule.mark != rhythmText {
 				rhythmText = rule.mark
@@ -79,13 +105,13 @@ func (s *Simulation) Marks() iter.Seq[Mark] {
 	}
 }
 
-func (s *Simulation) markOf(b Beat) Mark {
+func markOf(b Beat) Mark {
 	m := Mark{AtS: b.AtS, Symbol: b.Symbol, IsBeat: b.isBeat()}
 	switch b.Symbol {
 	case blockedPSymbol:
 		m.AtS += b.pWave.atS * bazettStretch(b.cycleS)
 	case loneSpikeSymbol:
-		m.AtS += s.patient.spike.atS
+		m.AtS += b.spikes[0].atS
 	}
 	return m
 }
