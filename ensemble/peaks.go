@@ -35,8 +35,8 @@ func Peaks(leadsUV [][]float32, rateHz float64) ([]Peak, error) {
 	if len(leadsUV[0]) == 0 {
 		return nil, nil
 	}
-	detector := detect.Detector{RateHz: rateHz, Samples: int64(len(leadsUV[0]))}
-	found, err := detector.Find(detect.TrackOf(leadsUV, rateHz))
+	detector := detect.Detector{RateHz: rateHz, Samples: int64(len(leadsUV[0])), Model: detect.Fitted()}
+	found, _, err := detector.Find(detect.TrackOf(leadsUV, rateHz))
 	if err != nil {
 		return nil, err
 	}

@@ -152,6 +152,7 @@ func analyseStored(ctx context.Context, dir string, draft *folder.Draft, s *resu
 		a := newAnalyser(*s, labels.Fitted(), nil, outputs{labelled: labelled.Write})
 		a.Follow(steps)
 		if err = stored.Replay(ctx, store.Detected, a.Add); err == nil {
+			s.SchemaVersion = base.Schema // which allows the detections of schema 2
 			overview, err = a.finish(s, beatless)
 		}
 	}

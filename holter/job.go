@@ -99,6 +99,9 @@ func (j *job) configure() {
 	if m, ok := j.options.Method.(ablated); ok {
 		j.config.Without = m.Without()
 	}
+	if m, ok := j.options.Method.(searched); ok {
+		j.config.Detector = m.Detector()
+	}
 }
 
 func (j *job) cores() int {

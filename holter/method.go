@@ -6,6 +6,7 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/labels"
 	"github.com/holter-ica/holter/internal/clean"
+	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/wavelet"
 )
@@ -27,6 +28,9 @@ type observed interface{ Detected(*store.Chunk) error }
 
 // modelled is a method whose beats are labelled by other weights than the embedded ones. Only fitting can make one.
 type modelled interface{ Model() *labels.Model }
+
+// searched is a method whose beats are found by other weights than the embedded ones. Only fitting can make one.
+type searched interface{ Detector() detect.Model }
 
 // Auto is the default method. It runs the gates, JADE and the SWT on what the heartbeats do not
 // explain, and keeps its hands off whatever may be the heart's.

@@ -9,25 +9,34 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/clean/tuning"
 	"github.com/holter-ica/holter/internal/lab/fit"
 	"github.com/holter-ica/holter/internal/lab/tune"
 )
 
-// labelWeights is where the source tree keeps what labels.Fitted embeds.
-const labelWeights = "internal/analysis/labels/weights.gob"
+// These are where the source tree keeps what labels.Fitted and waveform.Fitted embed.
+const (
+	labelWeights    = "internal/analysis/labels/weights.gob"
+	waveformWeights = "internal/clean/waveform/weights.gob"
+)
+
+const partNames = "waveform, detector, cleaning or labels"
 
 func fitCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "fit",
-		Usage: "fit the weights to annotated databases, and score them out of fold",
+		Usage: "fit the weights to annotated databases",
 		Description: "It replaces the weights in holter's source tree, from which you then build again. " +
 			"docs/development.md lists the databases.",
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "data", Usage: "a `DIR` with a folder for each of PhysioNet's databases"},
 			&cli.StringFlag{Name: "source", Value: ".", Usage: "the `DIR` of holter's source tree"},
-			&cli.StringFlag{Name: "only", Usage: "fit one `PART`: detector, cleaning or labels", DefaultText: "all"},
-			&cli.IntFlag{Name: "leave-out", Usage: "keep the patients of `FOLD` unseen", DefaultText: "none"},
+			&cli.StringFlag{Name: "only", Usage: "fit one `PART`: " + partNames, DefaultText: "all"},
+			&cli.IntFlag{
+				Name: "leave-out", Usage: "keep the patients of `FOLD` unseen, and score them", DefaultText: "none",
+			},
+			&cli.IntFlag{Name: "steps", Value: fit.WaveformSteps, Usage: "train the waveform net for `N` steps"},
 		},
 		Action: runFit,
 	}
@@ -35,7 +44,7 @@ func fitCommand() *cli.Command {
 
 func runFit(c *cli.Context) error {
 	config := fit.Config{
-		DataDir: c.String("data"), LeaveOut: fit.NoFold,
+		DataDir: c.String("data"), LeaveOut: fit.NoFold, Steps: c.Int("steps"), Detector: detect.Fitted(),
 		Note: func(step string) { printProblem(c.App.ErrWriter, step) },
 	}
 	if c.IsSet("leave-out") {
@@ -48,7 +57,10 @@ func runFit(c *cli.Context) error {
 	}
 	only := c.String("only")
 	if only != "" && !slices.ContainsFunc(fittedParts, func(part fittedPart) bool { return part.name == only }) {
-		return usageError(fmt.Sprintf("--only is %q and must be detector, cleaning or labels", only))
+		return usageError(fmt.Sprintf("--only is %q and must be %s", only, partNames))
+	}
+	if config.Steps < 1 {
+		return usageError(fmt.Sprintf("--steps is %d and must be 1 or more", config.Steps))
 	}
 	if _, err := os.Stat(inSource(c, labelWeights)); err != nil {
 		return usageError(c.String("source") + ": it is not holter's source tree; name that with --source")
@@ -57,7 +69,7 @@ func runFit(c *cli.Context) error {
 		if only != "" && only != part.name {
 			continue
 		}
-		if err := part.fit(c, config); err != nil {
+		if err := part.fit(c, &config); err != nil {
 			return err
 		}
 	}
@@ -66,31 +78,49 @@ func runFit(c *cli.Context) error {
 
 type fittedPart struct {
 	name string
-	fit  func(*cli.Context, fit.Config) error
+	// fit leaves in the configuration what the later parts need.
+	fit func(*cli.Context, *fit.Config) error
 }
 
 // fittedParts are in the order of the signal's path.
-var fittedParts = []fittedPart{{"detector", fitDetector}, {"cleaning", fitCleaning}, {"labels", fitLabels}}
+var fittedParts = []fittedPart{
+	{"waveform", fitWaveform}, {"detector", fitDetector}, {"cleaning", fitCleaning}, {"labels", fitLabels},
+}
 
 func inSource(c *cli.Context, file string) string {
 	return filepath.Join(c.String("source"), filepath.FromSlash(file))
 }
 
-func fitDetector(c *cli.Context, config fit.Config) error {
+func fitWaveform(c *cli.Context, config *fit.Config) (err error) {
+	config.Note("fitting the waveform net")
+	if config.Detector.Net, err = fit.Waveform(c.Context, *config); err != nil {
+		return err
+	}
+	var weights bytes.Buffer
+	if err := config.Detector.Net.Write(&weights); err != nil {
+		return err
+	}
+	return replaceSource(c, inSource(c, waveformWeights), weights.Bytes())
+}
+
+func fitDetector(c *cli.Context, config *fit.Config) error {
 	config.Note("fitting the beat search")
-	source, table, err := fit.Detector(c.Context, config.DataDir, config.LeaveOut)
+	fitted, err := fit.Detector(c.Context, *config)
 	if err != nil {
 		return err
 	}
-	if err := table.Print(c.App.Writer); err != nil {
-		return err
+	config.Detector.Weights = fitted.Weights
+	if len(fitted.Unseen.Rows) > 0 {
+		if err := fitted.Unseen.Print(c.App.Writer); err != nil {
+			return err
+		}
 	}
-	return replaceSource(c, inSource(c, fit.DetectorFile), source)
+	return replaceSource(c, inSource(c, fit.DetectorFile), fitted.Source)
 }
 
-func fitCleaning(c *cli.Context, config fit.Config) error {
+func fitCleaning(c *cli.Context, config *fit.Config) error {
 	config.Note("fitting the beat model and the filter")
-	objective, err := tune.NoiseStress(config.DataDir, func(record string) bool {
+	objective, err := tune.NoiseStress(config.DataDir, config.Detector, func(record string) bool {
 		return fit.FoldOf(record) != config.LeaveOut
 	})
 	if err != nil {
@@ -107,8 +137,8 @@ func fitCleaning(c *cli.Context, config fit.Config) error {
 	return replaceSource(c, inSource(c, tune.File), source)
 }
 
-func fitLabels(c *cli.Context, config fit.Config) error {
-	model, tables, err := fit.Labels(c.Context, config)
+func fitLabels(c *cli.Context, config *fit.Config) error {
+	model, tables, err := fit.Labels(c.Context, *config)
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -178,6 +179,11 @@ func checkSameFindings(t *testing.T, old, now result.Summary) {
 	if now.Totals.ReadableS != old.Totals.ReadableS || *now.Rhythm.MeanBPM != *old.Rhythm.MeanBPM ||
 		now.Rhythm.Pauses != old.Rhythm.Pauses || now.Rhythm.Ventricular.Beats != old.Rhythm.Ventricular.Beats {
 		t.Errorf("%s: the figures were %+v and are %+v", name, old.Rhythm, now.Rhythm)
+	}
+	if old.SchemaVersion > 1 && (!reflect.DeepEqual(old.Review, now.Review) || !slices.Equal(old.Events, now.Events) ||
+		old.Rhythm.PacedBeats != now.Rhythm.PacedBeats) {
+		t.Errorf("%s: the review was %+v with %v, and is %+v with %v",
+			name, old.Review, old.Events, now.Review, now.Events)
 	}
 	if old.Exercise != nil {
 		was, is := old.Exercise.LargestDepression.UV, now.Exercise.LargestDepression.UV

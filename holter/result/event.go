@@ -22,6 +22,9 @@ type EventKind string
 const (
 	// Pause is a quiet, live baseline with no QRS complex for more than Thresholds.PauseS.
 	Pause EventKind = "pause"
+	// PossiblePause is a stretch in which no beat is seen and an arrest cannot be ruled out, though noise
+	// could hide beats. It takes no part in intervals, rates or readable time.
+	PossiblePause EventKind = "possible_pause"
 	// Silence is a quiet baseline of over two minutes, which a lead that is off and an arrest both give.
 	// It takes no part in rates or readable time.
 	Silence EventKind = "silence"

@@ -3,11 +3,12 @@
 //
 // It is a function of the chunks, the beatless spans and the user's edits alone. A run feeds it as it
 // cleans, and a replay of stored results feeds it the same values again. Its memory does not grow
-// with the recording's length, but for the edits, the events and the hourly table that it returns.
+// with the recording's length, but for the edits, the breaks in the beats, the events and the hourly table.
 package analysis
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/labels"
@@ -43,6 +44,7 @@ type Analysis struct {
 	blocked     blockedWaves
 	couplets    couplets
 	longest     longestInterval
+	uncounted   uncounted
 	classes     classes
 	measures    measures
 	overview    Overview
@@ -56,7 +58,7 @@ func New(s result.Summary, model *labels.Model, labelled func(*store.Chunk) erro
 		rateHz: s.Input.RateHz, labelled: labelled,
 		totals: newTotals(s), hours: newHours(s), classes: newClasses(s.Input),
 		episodes: newEpisodes(limits), pauses: shortPauses{pauseS: limits.PauseS},
-		measures: newMeasures(s),
+		measures: newMeasures(s), uncounted: uncounted{span: span},
 		couplets: couplets{counts: map[result.Label]int{}}, longest: longestInterval{pauseS: limits.PauseS},
 		overview: Overview{Trend: newTrend(leads, span)},
 	}
@@ -97,6 +99,7 @@ func (a *Analysis) tally(chunk *store.Chunk, verdicts []labels.Verdict) error {
 	for window := range chunk.ByWindow(a.rateHz) {
 		a.totals.addWindow(window)
 		a.hours.addWindow(window)
+		a.uncounted.addWindow(window)
 		a.overview.addWindow(window)
 		a.leaveOutArtifact(window)
 		for i := range window.Beats {
@@ -120,9 +123,14 @@ func (a *Analysis) leaveOutArtifact(window store.Window) {
 		if part.EndS <= part.StartS || !window.IsReadable() {
 			return
 		}
-		a.totals.ReadableS = max(0, a.totals.ReadableS-(part.EndS-part.StartS))
-		a.hours.leaveOut(part)
+		a.leaveOut(part)
 	}
+}
+
+// leaveOut takes a span from the readable time.
+func (a *Analysis) leaveOut(s result.Span) {
+	a.totals.ReadableS = max(0, a.totals.ReadableS-(s.EndS-s.StartS))
+	a.hours.leaveOut(s)
 }
 
 func (a *Analysis) addBeat(beat *store.Detection, nextRRMs float32, verdict labels.Verdict, window store.Window) {
@@ -137,6 +145,7 @@ func (a *Analysis) addBeat(beat *store.Detection, nextRRMs float32, verdict labe
 	a.blocked.add(timed, &beat.Shape, isTrusted)
 	a.couplets.add(timed)
 	a.longest.add(timed, isTrusted)
+	a.uncounted.addBeat(timed)
 	a.variability.add(beat.Beat, nextRRMs, atS, isTrusted)
 
 	if !window.IsReadable() || !timed.hasInterval() {
@@ -167,13 +176,11 @@ func (a *Analysis) Finish(s *result.Summary, beatless []store.Beatless) (*Overvi
 	s.Events = inOrder(append(a.episodes.finish(),
 		beatlessEvents(beatless, a.pauses.pauseS), a.pauses.events, a.blocked.events, a.measures.st.Finish(),
 		markersAmong(s.Events))...)
-	s.Totals = a.totals.finish(s.Totals.MainsHz, s.Events)
 	// A silence that is rejected was a lead that was off, and stays out of the readable time.
-	for _, e := range s.Events {
-		if e.Kind == result.Silence {
-			a.hours.leaveOut(spanOf(e))
-		}
+	for _, span := range a.uncounted.finish(s.Events, slices.Concat(a.editor.artifact, s.Input.Gaps)) {
+		a.leaveOut(span)
 	}
+	s.Totals = a.totals.finish(s.Totals.MainsHz)
 	s.Events = a.editor.reject(s.Events)
 	s.Review = a.editor.finish(store.SpanOf(*s))
 	s.Rhythm = result.Rhythm{

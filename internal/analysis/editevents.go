@@ -32,7 +32,7 @@ func (e *editor) editBeatless(found []store.Beatless) (edited []store.Beatless) 
 	for _, b := range found {
 		var left []result.Span
 		switch b.Kind {
-		case store.Quiet:
+		case store.Quiet, store.Doubtful:
 			left = slices.DeleteFunc(without(b.Span, cuts), func(s result.Span) bool {
 				isTooShort := s != b.Span && s.EndS-s.StartS <= storedPauseS
 				return isTooShort || overlapsAny(joined, widen(s, -sameBeatS))

@@ -129,7 +129,7 @@ func TestPausesFollowTheBeats(t *testing.T) {
 }
 
 func TestArtifactIsUnreadableTime(t *testing.T) {
-	s, _ := new(script).sinus(50, 1000).add("V", 40, 250, result.RhythmVentricularRun).sinus(100, 1000).edit(t,
+	s, _ := new(script).sinus(50, 1000).add("V", 40, 250, result.RhythmVentricularRun).sinus(119, 1000).edit(t,
 		artifact(50.1, 58), artifact(55, 62.5))
 	wantEvents(t, s)
 	r := s.Review

@@ -27,10 +27,12 @@ func beatlessEvents(beatless []store.Beatless, pauseS float64) (events []result.
 			e.Kind = result.NoCapture
 		case lengthS > silenceS:
 			e.Kind = result.Silence
-		case lengthS > pauseS || pauseS <= storedPauseS:
-			e.Kind = result.Pause
-		default:
+		case lengthS <= pauseS && pauseS > storedPauseS:
 			continue
+		case span.Kind == store.Doubtful:
+			e.Kind = result.PossiblePause
+		default:
+			e.Kind = result.Pause
 		}
 		events = append(events, e)
 	}

@@ -105,12 +105,7 @@ func (t *totals) addBeat(beat result.Beat) {
 	t.scores.add(beat.CorrBefore, beat.CorrAfter)
 }
 
-func (t *totals) finish(mainsHz []float64, events []result.Event) result.Totals {
-	for _, e := range events {
-		if e.Kind == result.Silence {
-			t.ReadableS = max(0, t.ReadableS-(e.EndS-e.StartS))
-		}
-	}
+func (t *totals) finish(mainsHz []float64) result.Totals {
 	totals := t.Totals
 	totals.AnalysedS, totals.ReadableS = base.Milliseconds(t.AnalysedS), base.Milliseconds(t.ReadableS)
 	totals.CorrBefore, totals.CorrAfter = t.scores.means()

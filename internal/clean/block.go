@@ -7,7 +7,6 @@ import (
 	"github.com/holter-ica/holter/gate"
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
-	"github.com/holter-ica/holter/internal/clean/activity"
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/condition"
 	"github.com/holter-ica/holter/internal/clean/denoise"
@@ -42,8 +41,7 @@ type Block struct {
 	search detect.Block
 
 	// Label
-	beats    []beats.Beat
-	activity []activity.Activity
+	beats []beats.Beat
 
 	// Fit: wander and noise have a value per cell.
 	wander, noise [][]float32
@@ -124,9 +122,30 @@ func (w *Worker) gatherBeats(blocks around, span base.Span) []beats.Beat {
 	return w.beats
 }
 
-// wavyReach, in samples, extends hands-off around an oscillation. Fibrillation waxes and wanes,
-// and its lulls may hold a few false beats.
-const wavyReach = 2 * track.Rate
+// racingReach, in samples, extends hands-off around racing, whose ends the net places roughly.
+const racingReach = track.Rate / 2
+
+// spareRacingOdds is where cleaning stops. It costs only noise, and so lies below what is reported.
+const spareRacingOdds = -1.5
+
+// mayRace reports whether the search or the net alone hears the ventricles race. Cleaning needs both to agree
+// that they do not.
+func mayRace(s *beats.Step) bool { return s.State.Races() || s.Racing > spareRacingOdds }
+
+// unmodelled yields the anchors of the beats that the model lacks: those that are more likely than not, and
+// that have no class or were left out of the series.
+func (b *Block) unmodelled(yield func(anchor float64) bool) {
+	for i := range b.beats {
+		if beat := &b.beats[i]; beat.Class == 0 && beat.Odds > 0 && !yield(beat.Anchor) {
+			return
+		}
+	}
+	for _, s := range b.search.Suspects {
+		if s.Chance == 1 && !yield(s.Anchor) {
+			return
+		}
+	}
+}
 
 // guardOf returns, in scratch, the guard of a span. support tells for each beat how many others predict it.
 func (p *Pipeline) guardOf(
@@ -135,9 +154,12 @@ func (p *Pipeline) guardOf(
 	g := denoise.NewGuard(scratch, span.Start, span.Len()/track.Cell, all, support)
 	for b := range blocks.All {
 		g.AddSuspects(b.search.Suspects)
-		for i, a := range b.activity {
-			if start := b.span.Start + int64(i*activity.Step); a.Wavy {
-				g.Exclude(start-wavyReach, start+activity.Step+wavyReach)
+		for anchor := range b.unmodelled {
+			g.Spare(anchor)
+		}
+		for i := range b.search.Steps {
+			if start := b.span.Start + int64(i*beats.StepLength); mayRace(&b.search.Steps[i]) {
+				g.Exclude(start-racingReach, start+beats.StepLength+racingReach)
 			}
 		}
 	}

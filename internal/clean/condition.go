@@ -6,8 +6,7 @@ import (
 	"sort"
 
 	"github.com/holter-ica/holter/internal/base"
-	"github.com/holter-ica/holter/internal/clean/activity"
-
+	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/condition"
 	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/dsp/vec"
@@ -50,7 +49,7 @@ func (p *Pipeline) Condition() Stage {
 		b.faults = vec.Resize(b.faults, p.Leads)
 		b.clipped = vec.Resize(b.clipped, p.Leads)
 		b.mainsHz = b.mainsHz[:0]
-		b.search.Roughness = vec.Resize(b.search.Roughness, activity.Steps(b.span.Len()))
+		b.search.Roughness = vec.Resize(b.search.Roughness, beats.Steps(b.span.Len()))
 		clear(b.search.Roughness)
 		for lead, x := range leads {
 			p.markFaults(b, lead, x, covered, gaps, filled)
@@ -117,7 +116,7 @@ func (p *Pipeline) addRoughness(scratch *vec.Arena, b *Block, x []float32) {
 	steps := scratch.Vector(len(x) - 1)
 	vec.Difference(steps, x, 1)
 	for i := range b.search.Roughness {
-		step := base.Between(p.samples(float64(i)*activity.StepS), p.samples(float64(i+1)*activity.StepS))
+		step := base.Between(p.samples(float64(i)*beats.StepS), p.samples(float64(i+1)*beats.StepS))
 		b.search.Roughness[i] += vec.Power(track.Clip(steps, int(step.Start), int(step.End)))
 	}
 }

@@ -15,7 +15,6 @@ import (
 
 	"github.com/holter-ica/holter/gate"
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/condition"
 	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/clean/electrode"
@@ -49,6 +48,8 @@ type Config struct {
 	RestNegentropy []float32
 	Method         Method
 	Tuning         tuning.Values
+	// Detector has the weights of the beat search, or the zero value for those that are built in.
+	Detector detect.Model
 	// NoBorrow limits Guarded to separation, so that no part of a beat comes from others.
 	NoBorrow bool
 	// Montage tells which electrode a source of noise is.
@@ -57,7 +58,7 @@ type Config struct {
 }
 
 // Ablation switches parts of the default method off, to measure what each earns.
-type Ablation struct{ ICA, SWT, SecondSearch, Guard bool }
+type Ablation struct{ ICA, SWT, Templates, Guard bool }
 
 const (
 	blockWindows = store.ChunkWindows
@@ -68,7 +69,7 @@ const (
 	// Templates have no end to their memory, so only a part whose context begins with the recording is
 	// sure to equal a whole run.
 	blocksBefore = restBlocks + 2
-	blocksAfter  = 8
+	blocksAfter  = 9
 )
 
 // Pipeline holds one run. Its exported methods are the stages.
@@ -85,7 +86,6 @@ type Pipeline struct {
 
 	// What follows belongs to the stages that run in order, each part to one of them.
 	detector  detect.Detector
-	labeller  beats.Labeller
 	memory    restMemory
 	delivered delivered
 }
@@ -117,15 +117,35 @@ func Run(ctx context.Context, c Config, cores int, emit Emit) (Findings, error) 
 	return p.findings(), err
 }
 
+// Track returns a whole recording in memory, as the beat search is given it.
+func Track(ctx context.Context, c Config) (track.Track, error) {
+	p := newPipeline(c)
+	t := track.Track{Leads: make([][]float32, c.Leads), Usable: make([][]float32, c.Leads)}
+	collect := func(_ *Worker, blocks around) error {
+		for lead := range t.Leads {
+			t.Leads[lead] = append(t.Leads[lead], blocks.Own().leads[lead]...)
+			t.Usable[lead] = append(t.Usable[lead], blocks.Own().search.Searchable[lead]...)
+		}
+		return nil
+	}
+	err := flow.Run(ctx, p.blocks, 1, []Stage{p.Read(), p.Condition(), {InOrder: true, Run: collect}})
+	return t, err
+}
+
 func newPipeline(c Config) *Pipeline {
 	p := &Pipeline{
 		Config:     c,
 		converter:  track.NewConverter(c.RateHz),
 		mains:      condition.NewMainsFilter(c.RateHz, c.MainsHz, c.ForceMains),
 		hissFilter: dsp.NewFIRHighpass(hissFromHz, c.RateHz),
-		detector:   detect.Detector{RateHz: c.RateHz, Samples: c.Samples},
+		detector:   detect.Detector{RateHz: c.RateHz, Samples: c.Samples, Model: c.Detector},
 	}
-	p.detector.EnergyOnly = c.Without.SecondSearch
+	if c.Detector.Net == nil {
+		p.detector.Model = detect.Fitted()
+	}
+	if c.Without.Templates {
+		p.detector.Weights = p.detector.Weights.NetAlone()
+	}
 	last := int(base.WindowOf(c.Samples-1, c.RateHz) / blockWindows)
 	p.firstBlock = max(0, int(c.Span.StartS/blockS)-blocksBefore)
 	p.blocks = min(last, int(c.Span.EndS/blockS)+blocksAfter) - p.firstBlock + 1

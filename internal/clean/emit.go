@@ -83,7 +83,7 @@ func (p *Pipeline) packetWarnings() []string {
 	if lost.count == 0 {
 		return nil
 	}
-	const problem = "runs of zeros look like lost packets that were filled in, " +
+	const problem = "runs of one value look like lost packets that were filled in, " +
 		"and count as missing signal (%d in all, %.1f s together, the first at %.1f s)"
 	return []string{fmt.Sprintf(problem, lost.count, float64(lost.samples)/p.RateHz, float64(lost.first)/p.RateHz)}
 }

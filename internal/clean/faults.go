@@ -41,7 +41,7 @@ func (p *Pipeline) markFaults(b *Block, lead int, x []float32, covered base.Span
 	}
 }
 
-// findLostPackets returns the runs of zeros that stand in for samples, counted from the start of the leads.
+// findLostPackets returns the runs of one value that stand in for samples, counted from the start of the leads.
 func (p *Pipeline) findLostPackets(b *Block, leads [][]float32, covered base.Span) []base.Span {
 	// Every block that such a run reaches sees both of its ends. A longer one is flat, like a lead that is off.
 	const longestS = leastMarginS - 1

@@ -6,7 +6,6 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
-	"github.com/holter-ica/holter/internal/clean/activity"
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/condition"
 	"github.com/holter-ica/holter/internal/clean/denoise"
@@ -19,8 +18,11 @@ type windowView struct {
 	// The shares of its time in which beats follow one another, the baseline is quiet with no beat,
 	// a wave oscillates, and nothing can be read. They add up to 1.
 	inRhythm, paused, oscillating, noSignal float32
-	// quietLeads has a bit for each lead that is quiet throughout the paused time.
-	quietLeads uint32
+	// showingLeads has a bit for each lead that would show a beat throughout the paused time, and
+	// quietLeads for each that is also quiet.
+	showingLeads, quietLeads uint32
+	// hasUnmodelled is set if the heart may do something there that the beat model lacks.
+	hasUnmodelled bool
 	// doubtfulShare is the share of its beats that may be noise.
 	doubtfulShare float32
 	// stepLocked is set if the beat model may hold the steps of a runner.
@@ -30,22 +32,25 @@ type windowView struct {
 }
 
 func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
-	const stepsPerWindow = track.Window / activity.Step
-	steps := b.activity[window*stepsPerWindow : min(len(b.activity), (window+1)*stepsPerWindow)]
+	const stepsPerWindow = track.Window / beats.StepLength
+	steps := b.search.Steps[window*stepsPerWindow : min(len(b.search.Steps), (window+1)*stepsPerWindow)]
 	start := float64(b.span.Start) + float64(window*track.Window)
-	v := windowView{quietLeads: math.MaxUint32}
+	v := windowView{showingLeads: math.MaxUint32, quietLeads: math.MaxUint32}
 	share := 1 / float32(len(steps))
 	for i, a := range steps {
-		centre := start + (float64(i)+0.5)*activity.Step
+		centre := start + (float64(i)+0.5)*beats.StepLength
 		isNear := func(b beats.Beat) bool { return math.Abs(b.Anchor-centre) <= beats.LongestRR/2 }
+		isInInterval := func(b beats.Beat) bool { return b.Anchor > centre && b.Anchor-float64(b.RR) < centre }
+		v.hasUnmodelled = v.hasUnmodelled || mayRace(&a)
 		switch {
-		case a.Oscillating:
+		case a.State == beats.Oscillation:
 			v.oscillating += share
-		case slices.ContainsFunc(nearby, isNear):
+		case a.State < beats.Oscillation || slices.ContainsFunc(nearby, isNear):
 			v.inRhythm += share
-		case a.Quiet != 0:
+		case a.State == beats.Pause && (a.Quiet != 0 || slices.ContainsFunc(nearby, isInInterval)):
 			v.paused += share
-			v.quietLeads = v.quietLeads & a.Quiet
+			v.showingLeads &= a.Showing
+			v.quietLeads &= a.Quiet
 		default:
 			v.noSignal += share
 		}
@@ -63,6 +68,9 @@ func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
 		}
 	}
 	v.doubtfulShare /= max(1, count)
+	for anchor := range b.unmodelled {
+		v.hasUnmodelled = v.hasUnmodelled || anchor >= start && anchor < start+track.Window
+	}
 	const slowestStepsPerS = 1.4
 	var room [base.MaxLeads]denoise.Level
 	levels := room[:len(b.leads)]
@@ -80,7 +88,7 @@ func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
 
 const (
 	// A window is poor if more than mostDoubtful of its beats have odds below doubtfulOdds.
-	doubtfulOdds = 1.0
+	doubtfulOdds = 1.5
 	mostDoubtful = 0.34
 	// A restored lead has less than mostError of its beats' power as expected error (10 dB), and had
 	// less than mostNoise of it as noise. Any noise may do if it was separated, with a model share
@@ -108,8 +116,10 @@ func (p *Pipeline) grade(b *Block, window, lead int, v windowView, row result.Wi
 		return result.ReasonOscillation, result.Unreadable
 	case v.oscillating+v.noSignal >= most, lacksBeats && v.inRhythm >= most:
 		return result.ReasonNoSignal, result.Unreadable
-	case v.paused >= most && v.quietLeads&(1<<lead) == 0:
+	case v.paused >= most && v.showingLeads&(1<<lead) == 0:
 		return result.ReasonNoSignal, result.Unreadable
+	case v.paused >= most && v.quietLeads&(1<<lead) == 0:
+		return result.ReasonPause, result.Poor
 	case v.paused >= most && v.noSignal == 0:
 		return result.ReasonPause, result.Good
 	case v.oscillating > some:
@@ -130,7 +140,7 @@ func (p *Pipeline) grade(b *Block, window, lead int, v windowView, row result.Wi
 	switch {
 	case t.route == result.RouteNone && noise < mostLeft:
 		return reason, result.Good
-	case t.route == result.RouteNone:
+	case t.route == result.RouteNone || v.hasUnmodelled:
 		return reason, result.Poor
 	case vec.IsNaN(t.errorPower):
 		// A method with no model of its error is trusted only where there was little to do, and it did little.

@@ -1,15 +1,17 @@
 package clean
 
 import (
-	"math"
 	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/clean/activity"
+	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/condition"
 	"github.com/holter-ica/holter/internal/clean/describe"
 	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/net"
 	"github.com/holter-ica/holter/internal/store"
 )
 
@@ -107,19 +109,26 @@ func (s *scoring) listBeats(blocks around) {
 		if sample < s.b.samples.Start || sample >= s.b.samples.End {
 			continue
 		}
-		// At these odds a beat is as likely true as false.
-		const evenOdds, oddsScale = -2, 2
 		row := result.Beat{
 			Sample: sample, RRMs: vec.NaN(), Class: beat.Class, Label: beat.Label,
-			Confidence: float32(1 / (1 + math.Exp(float64(evenOdds-beat.Odds)/oddsScale))),
+			Confidence: net.Logistic(beat.Odds),
 		}
 		if beat.RR > 0 {
 			row.RRMs = float32(float64(sample-s.sampleOf(beat.R()-float64(beat.RR))) / s.RateHz * 1000)
 		}
 		// The slot keeps its lists from an earlier block.
 		s.b.chunk.Beats = vec.Resize(slices.Grow(s.b.chunk.Beats, 1), len(s.b.chunk.Beats)+1)
-		s.b.chunk.Beats[len(s.b.chunk.Beats)-1].Beat = row
+		detection := &s.b.chunk.Beats[len(s.b.chunk.Beats)-1]
+		detection.Beat, detection.Shape.Waveform = row, waveformOf(beat)
 	}
+}
+
+func waveformOf(beat beats.Beat) store.Waveform {
+	w := store.Waveform{Known: 1, Ventricular: beat.VentricularOdds, Paced: beat.PacedOdds, Racing: beat.RacingOdds}
+	if beat.Racing {
+		w.InTachycardia = 1
+	}
+	return w
 }
 
 func (s *scoring) windowOf(sample int64) int {
@@ -217,7 +226,7 @@ func (s *scoring) measureChange(r int64) {
 func (s *scoring) listWindows(blocks around) {
 	b := s.b
 	b.chunk.Windows = b.chunk.Windows[:0]
-	nearby := s.gatherBeats(blocks, b.span.Widen(2*track.Rate))
+	nearby := s.gatherBeats(blocks, b.span.Widen(activity.LongestNoisyPauseS*track.Rate))
 	removed := s.scratch.Vector(int(s.samples(result.WindowS)) + 2)
 	for window := range b.numWindows {
 		e := s.window(b, window)

@@ -1,6 +1,7 @@
 package clean
 
 import (
+	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/clean/flow"
 )
@@ -28,21 +29,21 @@ func (p *Pipeline) Search() []Stage {
 
 // Label gives each beat the interval after it, and a provisional label.
 func (p *Pipeline) Label() Stage {
-	return Stage{Reach: 1, InOrder: true, Run: func(w *Worker, blocks around) error {
-		defer w.scratch.Release(w.scratch.Mark())
+	return Stage{Reach: 1, Run: func(w *Worker, blocks around) error {
 		b := blocks.Own()
-		b.activity = b.search.Activity
-		b.beats = append(b.beats[:0], b.search.Beats...)
-		p.markSpikes(&w.scratch, b)
-		w.beats = append(w.beats[:0], b.beats...)
-		if next := blocks.At(1); next != nil {
-			w.beats = append(w.beats, next.search.Beats...)
+		w.beats = w.beats[:0]
+		first := 0
+		for near := range blocks.All {
+			if near == b {
+				first = len(w.beats)
+			}
+			w.beats = append(w.beats, near.search.Beats...)
 		}
 		for i := 1; i < len(w.beats); i++ {
 			w.beats[i-1].NextRR = w.beats[i].RR
 		}
-		p.labeller.Label(&w.scratch, w.beats, len(b.beats), b.search.Classes())
-		copy(b.beats, w.beats)
+		beats.Label(w.beats)
+		b.beats = append(b.beats[:0], w.beats[first:][:len(b.search.Beats)]...)
 		return nil
 	}}
 }

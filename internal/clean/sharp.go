@@ -11,61 +11,6 @@ import (
 
 // This file has what happens above the track's band, at the recorder's own rate.
 
-// markSpikes notes which beats begin with a pacing spike. The heart's own complexes gather speed,
-// and a spike starts at full speed.
-func (p *Pipeline) markSpikes(scratch *vec.Arena, b *Block) {
-	const (
-		// lowestRateHz is the rate below which a spike is as blunt as an R wave.
-		lowestRateHz = 200
-		stepS        = 0.006
-		// A spike moves by spikeShare of the beat's amplitude within stepS.
-		// It follows calmS of calm, and is over in briefS.
-		spikeShare = 0.1
-		briefS     = 0.012
-		calmS      = 0.03
-		// clearBelow is the noise above which muscle moves the signal as sharply.
-		clearBelow = 0.2
-		// withinS reaches from the start of qrsOf to 30 ms into the complex.
-		withinS = 0.08
-	)
-	if p.RateHz < lowestRateHz {
-		return
-	}
-	defer scratch.Release(scratch.Mark())
-	step, calm := int(max(1, p.samples(stepS))), int(p.samples(calmS))
-	moves := scratch.Vector(calm + int(p.samples(withinS+calmS)))
-	for i := range b.beats {
-		beat := &b.beats[i]
-		first := int(p.qrsOf(*beat).Start-b.samples.Start) - 2*calm
-		if beat.Noise > clearBelow || first < 0 || first+step+len(moves) > b.samples.Len() {
-			continue
-		}
-		for _, x := range b.conditioned {
-			vec.Difference(moves, x[first:][:len(moves)+step], step)
-			if hasSpike(moves, spikeShare*beat.AmplitudeUV, step, calm, int(p.samples(briefS))) {
-				beat.Spike = 1
-			}
-		}
-	}
-}
-
-// hasSpike looks for a move that is large, far faster than those of the calm before it, and soon over.
-func hasSpike(moves []float32, leastUV float32, step, calm, brief int) bool {
-	const abrupt, overShare = 6, 0.25
-	for k := calm; k+brief < len(moves); k++ {
-		size := vec.Magnitude(moves[k])
-		before := moves[k-calm : k-step]
-		// The calm's last move settles most cases, and is quick to test.
-		if size <= leastUV || size <= abrupt*vec.Magnitude(before[len(before)-1]) {
-			continue
-		}
-		if moves[k+brief]/moves[k] < overShare && size > abrupt*max(vec.Max(before), -vec.Min(before)) {
-			return true
-		}
-	}
-	return false
-}
-
 const (
 	hissFromHz = 50
 	// quietHissUV is the hiss that is not worth removing.

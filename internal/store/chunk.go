@@ -108,7 +108,9 @@ const (
 	// Quiet is a live baseline in which a QRS complex would stand out. Where a beat bounds it, the
 	// span reaches to that beat's R peak.
 	Quiet BeatlessKind = "quiet"
-	// Oscillating is a sustained wave of 1.5 to 10 Hz.
+	// Doubtful is like Quiet, but noise or an open end leaves room for beats that were not seen.
+	Doubtful BeatlessKind = "doubtful"
+	// Oscillating is where the ventricles race with no distinct complexes.
 	Oscillating BeatlessKind = "oscillating"
 	// Uncaptured reaches from the first to the last of a row of pacing spikes that no QRS complex
 	// follows. It may lie inside a quiet span.
@@ -124,7 +126,7 @@ var (
 		result.RhythmSinus, result.RhythmFibrillation, result.RhythmPaced, result.RhythmVentricularRun,
 		result.RhythmSupraventricularRun, result.RhythmBigeminy, result.RhythmTrigeminy,
 	}
-	beatlessKinds = []BeatlessKind{Quiet, Oscillating, Uncaptured}
+	beatlessKinds = []BeatlessKind{Quiet, Oscillating, Uncaptured, Doubtful}
 	reasons       = []result.Reason{
 		result.ReasonClean, result.ReasonNoisy, result.ReasonGaussian, result.ReasonInsufficientWhitening,
 		result.ReasonSingleLead, result.ReasonOscillation, result.ReasonPause, result.ReasonNoSignal,

@@ -54,6 +54,18 @@ type Shape struct {
 	// Spike, from 0 to 1, is how much the class's average beat of that minute looks paced. It is NaN
 	// where no lead is good or restored.
 	Spike float32
+
+	Waveform Waveform
+}
+
+// Waveform is what the net that reads the samples made of a beat. All of it is 0 in results of schemas 1 and 2.
+type Waveform struct {
+	// Known is 1.
+	Known float32
+	// These are log odds: that the beat is ventricular, that it is paced, and that the ventricles race there.
+	Ventricular, Paced, Racing float32
+	// InTachycardia is 1 if the search took it for a beat of a ventricular tachycardia.
+	InTachycardia float32
 }
 
 // Outline has the measures of a beat that need no other.
@@ -64,8 +76,8 @@ type Outline struct {
 	Sharpness, TSize float32
 }
 
-// shapeLength is the number of a shape's fields.
-const shapeLength = 36
+// shapeLength is the number of a shape's fields, and schema2ShapeLength what it was in schema 2.
+const shapeLength, schema2ShapeLength = 41, 36
 
 // fields has the order in which they are stored. A later schema may only add to its end.
 func (s *Shape) fields() [shapeLength]*float32 {
@@ -76,7 +88,8 @@ func (s *Shape) fields() [shapeLength]*float32 {
 		&s.NormalOutline.CoreS, &s.NormalOutline.RiseS, &s.NormalOutline.Sharpness, &s.NormalOutline.TSize,
 		&s.TLikeness, &s.TDeparture, &s.Noise, &s.Unrest, &s.PLikeness, &s.PShiftedLikeness, &s.PNearbyLikeness,
 		&s.PPreviousLikeness, &s.PRatio, &s.PSize, &s.PResidue, &s.ClassPLikeness, &s.PCoherence, &s.BlockedP,
-		&s.BlockedPS, &s.Spike,
+		&s.BlockedPS, &s.Spike, &s.Waveform.Known, &s.Waveform.Ventricular, &s.Waveform.Paced, &s.Waveform.Racing,
+		&s.Waveform.InTachycardia,
 	}
 }
 
@@ -118,10 +131,12 @@ func shapeColumn() column[Detection] {
 	})
 	c.read = func(cell table.Cell, row *Detection) error {
 		packed := cell.Text()
-		if len(packed) != 2*shapeLength {
+		if len(packed) != 2*shapeLength && len(packed) != 2*schema2ShapeLength {
 			return fmt.Errorf("its column shape holds %d bytes", len(packed))
 		}
-		for i, field := range row.Shape.fields() {
+		row.Shape = Shape{}
+		fields := row.Shape.fields()
+		for i, field := range fields[:len(packed)/2] {
 			*field = fromSteps(int16(binary.LittleEndian.Uint16(packed[2*i:])))
 		}
 		return nil

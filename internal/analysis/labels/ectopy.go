@@ -2,8 +2,8 @@ package labels
 
 import (
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/analysis/net"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/net"
 )
 
 // prior says how the log odds of a label move with how common it is in the stretch at hand. The same
@@ -50,17 +50,6 @@ func (p prior) threshold(logOdds []float32) float32 {
 // conducted beats, find it ectopic. Out of fold, such beats are as often ventricular as not at about -2.
 const ectopicOdds = 1.6
 
-// plainOdds is enough for a beat that is plainly wide, however rare ventricular beats are in that heart.
-const plainOdds = -0.7
-
-// isPlainlyWide reports a sure beat in a good window that is wider than the normal ones, no smaller, and unlike them.
-func (b *Beat) isPlainlyWide() bool {
-	const mostLikeness, leastWiderS, sure = 0.7, 0.025, 0.99
-	isSure := b.Grade == grades[result.Good] && b.Confidence > sure
-	return isSure && b.Normality == 0 && b.NearestLikeness < mostLikeness &&
-		b.SizeRatio > 0 && b.Outline.WidthS > b.NormalOutline.WidthS+leastWiderS
-}
-
 // markEctopy labels the beats from one on.
 func (l *Labeller) markEctopy(beats []Beat, odds Odds, from int) {
 	ventricular := l.threshold(odds.Ventricular, ventricularPrior, func(v Verdict) bool { return !v.Paced })
@@ -68,7 +57,7 @@ func (l *Labeller) markEctopy(beats []Beat, odds Odds, from int) {
 		switch v := &l.verdicts[i]; {
 		case v.Paced:
 			v.Label = result.Unknown
-		case odds.Ventricular[i] > ventricular, odds.Ventricular[i] > plainOdds && beats[i].isPlainlyWide():
+		case odds.Ventricular[i] > ventricular || beats[i].Waveform.InTachycardia > 0:
 			v.Label = result.Ventricular
 		default:
 			v.Label = result.Normal
@@ -83,36 +72,7 @@ func (l *Labeller) markEctopy(beats []Beat, odds Odds, from int) {
 			}
 		}
 	}
-	l.markWideRuns(beats, odds.Ventricular, from)
 	l.closeRuns(beats, odds.Ventricular, ventricular, from)
-}
-
-// markWideRuns labels a fast run of wide beats of a foreign shape as ventricular, unless the nets clearly
-// deny it. They weigh each beat against aberrant conduction, and in doubt would leave the whole run normal.
-func (l *Labeller) markWideRuns(beats []Beat, logOdds []float32, from int) {
-	const fewestBeats, mostLikeness, leastWiderS, leastOdds, sureOdds = 4, 0.8, 0.02, -1.5, 4
-	isForeign := func(i int) bool {
-		// In fibrillation such runs are mostly aberrant.
-		v := &l.verdicts[i]
-		return beats[i].Normality == 0 && beats[i].NearestLikeness < mostLikeness && !v.amidPacing && !v.Fibrillates
-	}
-	for first, end := 0, 0; first < len(beats); first = max(end, first+1) {
-		var widerS, odds, lengthMs float32
-		for end = first; end < len(beats) && isForeign(end) && (end == first || beats[end].continues()); end++ {
-			widerS += beats[end].Outline.WidthS - beats[end].NormalOutline.WidthS
-			odds += max(-sureOdds, min(logOdds[end], sureOdds))
-			if end > first {
-				lengthMs += beats[end].RRMs
-			}
-		}
-		count := float32(end - first)
-		isFastRun := count >= fewestBeats && lengthMs < slowRRMs*(count-1)
-		if isFastRun && widerS > leastWiderS*count && odds > leastOdds*count {
-			for i := max(from, first); i < end; i++ {
-				l.verdicts[i].Label = result.Ventricular
-			}
-		}
-	}
 }
 
 // closeRuns takes a beat of another shape than the normal one into a ventricular run if it lies between

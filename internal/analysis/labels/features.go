@@ -3,18 +3,20 @@ package labels
 import (
 	"slices"
 
-	"github.com/holter-ica/holter/internal/analysis/net"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/net"
 )
 
-// Features makes the nets' inputs for one series of beats after another. Labelling and fitting share
-// it, so that they cannot drift apart. The zero value is ready. It is not safe for concurrent use.
+// Features makes the nets' inputs for one series of beats after another, with a row for each feature.
+// Labelling and fitting share it, so that they cannot drift apart. The rows are valid until the next
+// series. The zero value is ready. It is not safe for concurrent use.
 type Features struct {
 	arena vec.Arena
 	series
 	beats  []Beat
 	timing *timing
 	groups groups
+	pass   net.Pass
 }
 
 // Reset starts on a series of beats, which may not be empty.
@@ -73,9 +75,8 @@ func (f *Features) againstSinus() (premature, pause []float32) {
 	return f.minus(t.early, offset), f.minus(t.pause, offset)
 }
 
-// Ventricular sets the input of the nets that tell ventricular beats from all others.
-func (f *Features) Ventricular(dst *net.Matrix) {
-	defer f.arena.Release(f.arena.Mark())
+// Ventricular returns the input of the nets that tell ventricular beats from all others.
+func (f *Features) Ventricular() [][]float32 {
 	t := f.timing
 	doubt, grade, noise := f.trust()
 	unlike := f.gap(func(b *Beat) float32 { return b.Likeness })
@@ -88,6 +89,8 @@ func (f *Features) Ventricular(dst *net.Matrix) {
 	pLikeness := f.field(func(b *Beat) float32 { return b.PLikeness })
 	residue := f.ratio(func(b *Beat) float32 { return b.PResidue })
 	premature, pause := f.againstSinus()
+
+	waveform := f.clamp(f.field(func(b *Beat) float32 { return b.Waveform.Ventricular }), -sure, sure)
 
 	// Each of these is also given as the mean over the beat's class.
 	habits := [][]float32{
@@ -110,9 +113,11 @@ func (f *Features) Ventricular(dst *net.Matrix) {
 		premature, pause, f.clamp(f.abs(pause), 0, fullPause),
 		f.field(func(b *Beat) float32 { return b.PShiftedLikeness }),
 		f.field(func(b *Beat) float32 { return b.PPreviousLikeness }),
+		waveform, f.against(waveform),
+		f.clamp(f.field(func(b *Beat) float32 { return b.Waveform.Racing }), -sure, sure),
 	}
 	features := slices.Concat(t.features, habits, [][]float32{
-		grade, tDeparture, unrest,
+		grade, tDeparture, unrest, f.field(func(b *Beat) float32 { return b.Waveform.Known }),
 		f.field(func(b *Beat) float32 { return b.ClassPLikeness }),
 		f.field(func(b *Beat) float32 { return b.PCoherence }),
 		f.field(func(b *Beat) float32 { return b.Outline.WidthS }),
@@ -131,7 +136,7 @@ func (f *Features) Ventricular(dst *net.Matrix) {
 	const manyBeats, rareShare = 30, 0.01
 	count := f.groups.spread(f.groups.counts)
 	features = append(features, f.log(f.clamp(count, 1, manyBeats), 0))
-	stack(dst, append(features, f.log(f.affine(1/float32(f.n), count, 0), rareShare)))
+	return append(features, f.log(f.affine(1/float32(f.n), count, 0), rareShare))
 }
 
 // pool draws each beat's log odds toward the mean of its class, since beats of one shape have one origin.
@@ -144,24 +149,18 @@ func (f *Features) pool(logOdds []float32) {
 	vec.AddScaled(logOdds, classShare, means)
 }
 
-// Intervals sets the input of the nets that read the rhythm from intervals alone. ventricular has
+// Intervals returns the input of the nets that read the rhythm from intervals alone. ventricular has
 // each beat's probability of being so.
-func (f *Features) Intervals(dst *net.Matrix, ventricular []float32) {
-	defer f.arena.Release(f.arena.Mark())
-	stack(dst, f.intervalFeatures(ventricular))
-}
-
-func (f *Features) intervalFeatures(ventricular []float32) [][]float32 {
+func (f *Features) Intervals(ventricular []float32) [][]float32 {
 	return slices.Concat(f.timing.features, [][]float32{ventricular, f.shift(ventricular, -1)})
 }
 
-// sure is the log odds beyond which the earlier nets are not believed.
+// sure is the log odds beyond which the other nets are not believed.
 const sure = 8
 
-// Fibrillation sets the input of the nets that weigh the intervals' verdict against the P waves. The
+// Fibrillation returns the input of the nets that weigh the intervals' verdict against the P waves. The
 // inputs are few, since more would let the nets know the few patients with fibrillation by sight.
-func (f *Features) Fibrillation(dst *net.Matrix, odds Odds) {
-	defer f.arena.Release(f.arena.Mark())
+func (f *Features) Fibrillation(odds Odds) [][]float32 {
 	_, _, noise := f.trust()
 	ventricular := f.logistic(odds.Ventricular)
 	conducted := f.affine(-1, ventricular, 1)
@@ -175,7 +174,7 @@ func (f *Features) Fibrillation(dst *net.Matrix, odds Odds) {
 		step := f.abs(f.minus(f.timing.rr, f.shift(f.timing.rr, -beats)))
 		return f.smoothWhere(f.log(step, stepFloor), isConducted, 16)
 	}
-	stack(dst, [][]float32{
+	return [][]float32{
 		fibrillation, f.smooth(fibrillation, 32), f.smooth(ventricular, 32), f.smooth(noise, 16),
 		f.smooth(f.timing.rr, 16),
 		f.field(func(b *Beat) float32 { return b.PCoherence }),
@@ -185,13 +184,12 @@ func (f *Features) Fibrillation(dst *net.Matrix, odds Odds) {
 		f.smoothWhere(f.field(func(b *Beat) float32 { return b.PPreviousLikeness }), isClear, 16),
 		stepBack(1), stepBack(2),
 		f.quantile(f.abs(f.minus(f.timing.rr, f.quantile(f.timing.rr, 10, 0.5))), 15, 0.4),
-	})
+	}
 }
 
-// Atrial sets the input of the nets that tell supraventricular beats from sinus ones. odds has the
+// Atrial returns the input of the nets that tell supraventricular beats from sinus ones. odds has the
 // log odds of the nets before them.
-func (f *Features) Atrial(dst *net.Matrix, odds Odds) {
-	defer f.arena.Release(f.arena.Mark())
+func (f *Features) Atrial(odds Odds) [][]float32 {
 	doubt, grade, noise := f.trust()
 	ventricular := f.logistic(odds.Ventricular)
 	conducted := f.affine(-1, ventricular, 1)
@@ -202,7 +200,7 @@ func (f *Features) Atrial(dst *net.Matrix, odds Odds) {
 	unlike := f.gap(func(b *Beat) float32 { return b.NearestLikeness })
 	residue := f.ratio(func(b *Beat) float32 { return b.PResidue })
 	fibrillation := f.clamp(odds.Irregular, -sure, sure)
-	stack(dst, slices.Concat(f.intervalFeatures(ventricular), [][]float32{
+	return slices.Concat(f.Intervals(ventricular), [][]float32{
 		f.clamp(odds.Supraventricular, -sure, sure), fibrillation, f.smooth(fibrillation, 32),
 		doubt, grade, noise, unlike, f.against(unlike),
 		f.against(f.ratio(func(b *Beat) float32 { return b.Unrest })),
@@ -215,5 +213,5 @@ func (f *Features) Atrial(dst *net.Matrix, odds Odds) {
 		f.minus(usual, f.farQuantile(usual, 300, 0.75)),
 		f.smoothWhere(usual, conducted, 16), f.smoothWhere(nearby, conducted, 32),
 		f.smoothWhere(previous, conducted, 16), f.smoothWhere(size, conducted, 16), f.smooth(noise, 16),
-	}))
+	})
 }

@@ -8,7 +8,8 @@ import (
 	"io"
 	"sync"
 
-	"github.com/holter-ica/holter/internal/analysis/net"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/net"
 )
 
 // Model has the fitted nets. The log odds of each group are averaged.
@@ -46,8 +47,26 @@ type Odds struct {
 type Scorer struct {
 	Model    *Model
 	Features Features
-	runner   net.Runner
-	input    net.Matrix
+}
+
+// average sets each row of dst to the mean of that output over several nets.
+func (f *Features) average(dst [][]float32, nets []net.Net, features func() [][]float32) {
+	defer f.arena.Release(f.arena.Mark())
+	rows := features()
+	f.pass.Begin(nil, &f.arena)
+	input, output := f.pass.Input(f.n, len(rows)), f.vector()
+	vec.Interleave(input.Values(), rows)
+	for _, row := range dst {
+		clear(row)
+	}
+	for i := range nets {
+		f.pass.Begin(&nets[i], &f.arena)
+		outputs := f.pass.Stack(input)
+		for channel, row := range dst {
+			outputs.Channel(output, channel)
+			vec.AddScaled(row, 1/float32(len(nets)), output)
+		}
+	}
 }
 
 // Early returns the odds of a series of beats by the first two groups of nets, but for Fibrillation.
@@ -56,20 +75,17 @@ func (s *Scorer) Early(beats []Beat) Odds {
 	f := &s.Features
 	f.Reset(beats)
 	odds := Odds{f.vector(), f.vector(), f.vector(), f.vector()}
-	f.Ventricular(&s.input)
-	s.runner.Average([][]float32{odds.Ventricular}, s.Model.Ventricular, &s.input)
+	f.average([][]float32{odds.Ventricular}, s.Model.Ventricular, f.Ventricular)
 	f.pool(odds.Ventricular)
-	f.Intervals(&s.input, f.logistic(odds.Ventricular))
-	s.runner.Average([][]float32{odds.Supraventricular, odds.Irregular}, s.Model.Intervals, &s.input)
+	intervals := func() [][]float32 { return f.Intervals(f.logistic(odds.Ventricular)) }
+	f.average([][]float32{odds.Supraventricular, odds.Irregular}, s.Model.Intervals, intervals)
 	return odds
 }
 
 // Score returns the odds of a series of beats, which may not be empty. They are valid until the next series.
 func (s *Scorer) Score(beats []Beat) Odds {
-	odds := s.Early(beats)
-	s.Features.Atrial(&s.input, odds)
-	s.runner.Average([][]float32{odds.Supraventricular}, s.Model.Atrial, &s.input)
-	s.Features.Fibrillation(&s.input, odds)
-	s.runner.Average([][]float32{odds.Fibrillation}, s.Model.Fibrillation, &s.input)
+	f, odds := &s.Features, s.Early(beats)
+	f.average([][]float32{odds.Supraventricular}, s.Model.Atrial, func() [][]float32 { return f.Atrial(odds) })
+	f.average([][]float32{odds.Fibrillation}, s.Model.Fibrillation, func() [][]float32 { return f.Fibrillation(odds) })
 	return odds
 }

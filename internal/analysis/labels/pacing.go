@@ -3,9 +3,12 @@ package labels
 import "github.com/holter-ica/holter/internal/dsp/vec"
 
 // pacedClass adds up the signs that a class is paced.
-type pacedClass struct{ measured, spikes, beats, metronomic float32 }
+type pacedClass struct{ beats, measured, spikes, waveformOdds, metronomic, early float32 }
 
-func (c *pacedClass) add(b *Beat, before *Beat) {
+// earlyLog is how much shorter than the cycle nearby an interval must be, for no pacemaker to have waited it out.
+const earlyLog = -0.15
+
+func (c *pacedClass) add(b, before *Beat, earliness float32) {
 	// A pacemaker's intervals differ by no more than a sample at 250 Hz, and a heart's do.
 	const sameRRMs = 4.5
 	if !vec.IsNaN(b.Spike) {
@@ -13,38 +16,44 @@ func (c *pacedClass) add(b *Beat, before *Beat) {
 		c.spikes += b.Spike
 	}
 	c.beats++
+	c.waveformOdds += max(-sure, min(b.Waveform.Paced, sure))
 	if vec.Magnitude(b.RRMs-before.RRMs) <= sameRRMs {
 		c.metronomic++
 	}
+	if earliness < earlyLog || b.Waveform.InTachycardia > 0 {
+		c.early++
+	}
 }
 
+// isPaced adds up log odds: the waveform net's, those of the spike at the recorder's rate, and those of the timing.
 func (c *pacedClass) isPaced() bool {
 	const (
-		// plainSpike is enough alone, and faintSpike where most intervals are a metronome's.
-		plainSpike, faintSpike, metronomicShare = 0.5, 0.2, 0.6
+		// By itself a spike is as likely as not at evenSpike, and in a metronome's time at half that.
+		evenSpike, spikeOdds, metronomeOdds = 0.5, 8, 2.5
 		// doubtBeats with no spike are added, since a few beats may look paced by accident.
 		doubtBeats = 2
 	)
 	spike := c.spikes / (c.measured + doubtBeats)
-	return spike > plainSpike || spike > faintSpike && c.metronomic > metronomicShare*c.beats
+	odds := c.waveformOdds/(c.beats+doubtBeats) + spikeOdds*(spike-evenSpike) + metronomeOdds*c.metronomic/c.beats
+	return odds > 0 && 3*c.early < c.beats
 }
 
 // markPacing finds the paced beats: those of a paced class, and the fusion beats among them.
 func (l *Labeller) markPacing(beats []Beat, ventricularOdds []float32) {
-	groups := &l.scorer.Features.groups
+	groups, earliness := &l.scorer.Features.groups, l.scorer.Features.timing.early
 	l.classes = vec.Resize(l.classes, len(groups.counts))
 	clear(l.classes)
 	for i := range beats {
-		l.classes[groups.of[i]].add(&beats[i], &beats[max(0, i-1)])
+		l.classes[groups.of[i]].add(&beats[i], &beats[max(0, i-1)], earliness[i])
 	}
-	isOfPacedClass := func(i int) bool { return l.classes[groups.of[i]].isPaced() }
 	hasAny := false
 	for i := range beats {
-		l.verdicts[i].Paced = isOfPacedClass(i)
+		l.verdicts[i].Paced = l.classes[groups.of[i]].isPaced() && earliness[i] >= earlyLog &&
+			beats[i].Waveform.InTachycardia == 0
 		hasAny = hasAny || l.verdicts[i].Paced
 	}
 	if hasAny {
-		l.markFusion(beats, ventricularOdds, isOfPacedClass)
+		l.markFusion(beats, ventricularOdds, func(i int) bool { return l.classes[groups.of[i]].isPaced() })
 	}
 }
 
@@ -76,7 +85,7 @@ func (l *Labeller) markFusion(beats []Beat, ventricularOdds []float32, isOfPaced
 			continue
 		}
 		share := beats[i].RRMs / vec.Median(intervals)
-		if !v.Paced && ventricularOdds[i] < plainlyVentricular {
+		if !v.Paced && ventricularOdds[i] < plainlyVentricular && beats[i].Waveform.InTachycardia == 0 {
 			v.Paced = share >= earliest && share <= latest
 		}
 	}

@@ -137,40 +137,14 @@ func TestASupraventricularBeatOrRunComesEarly(t *testing.T) {
 	}
 }
 
-func TestAWideFastRunIsVentricularUnlessTheNetsDenyIt(t *testing.T) {
-	for name, c := range map[string]struct {
-		beats      int
-		rrMs, odds float32
-		shape      store.Shape
-		want       int
-	}{
-		"in doubt": {5, 450, -1, ventricularShape(), 5},
-		"denied":   {5, 450, -3, ventricularShape(), 0},
-		"slow":     {5, 800, -1, ventricularShape(), 0},
-		"short":    {2, 450, -1, ventricularShape(), 0},
-		"narrow":   {5, 450, -1, normalShape, 0},
-	} {
-		beats := strip{}.sinus(100).add(c.beats, c.rrMs, 2, c.shape).sinus(100)
-		odds := slices.Concat(repeated(-9, 100), repeated(c.odds, c.beats), repeated(-9, 100))
-		l := Labeller{verdicts: make([]Verdict, len(beats))}
-		l.markEctopy(beats, Odds{Ventricular: odds, Supraventricular: repeated(-9, len(beats))}, 0)
-		if got := strings.Count(letters(l.verdicts), "V"); got != c.want {
-			t.Errorf("%s: %d ventricular beats, want %d", name, got, c.want)
-		}
+func TestABeatOfATachycardiaIsVentricularWhateverItsOdds(t *testing.T) {
+	beats := strip{}.sinus(100).add(5, 450, 2, ventricularShape()).sinus(100)
+	for i := 100; i < 105; i++ {
+		beats[i].Waveform.InTachycardia = 1
 	}
-}
-
-func TestAPlainlyWideBeatIsVentricularThoughItIsTheOnlyOne(t *testing.T) {
-	wide := ventricularShape()
-	wide.SizeRatio = 1
-	for grade, want := range map[result.Quality]int{result.Good: 1, result.Poor: 0} {
-		beats := strip{}.sinus(1000).add(1, 700, 2, wide).sinus(1000)
-		beats[1000].Grade, beats[1000].Confidence = grades[grade], 1
-		odds := slices.Concat(repeated(-9, 1000), repeated(0.5, 1), repeated(-9, 1000))
-		l := Labeller{verdicts: make([]Verdict, len(beats))}
-		l.markEctopy(beats, Odds{Ventricular: odds, Supraventricular: repeated(-9, len(beats))}, 0)
-		if got := strings.Count(letters(l.verdicts), "V"); got != want {
-			t.Errorf("in a %s window there are %d ventricular beats, want %d", grade, got, want)
-		}
+	l := Labeller{verdicts: make([]Verdict, len(beats))}
+	l.markEctopy(beats, Odds{Ventricular: repeated(-9, len(beats)), Supraventricular: repeated(-9, len(beats))}, 0)
+	if got := letters(l.verdicts[98:107]); got != "NNVVVVVNN" {
+		t.Error(got)
 	}
 }

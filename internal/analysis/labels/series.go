@@ -2,7 +2,6 @@ package labels
 
 import (
 	"github.com/holter-ica/holter/holter/result"
-	"github.com/holter-ica/holter/internal/analysis/net"
 	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
@@ -188,12 +187,4 @@ func (g *groups) mean(x []float32) []float32 {
 	}
 	vec.Div(sums, sums, g.counts)
 	return g.spread(sums)
-}
-
-// stack makes a net's input of some columns.
-func stack(dst *net.Matrix, features [][]float32) {
-	dst.Reset(len(features), len(features[0]))
-	for row, x := range features {
-		copy(dst.Row(row), x)
-	}
 }

@@ -69,14 +69,12 @@ type bandTrack struct {
 	frames   []float32 // the channels, interleaved and padded by framePad
 	// noise has each channel's background power, per slot.
 	noise [][]float32
-	// coupling, per slot, is 0 where the leads have independent noise and 1 where they share it.
-	coupling []float32
 	// usual has each channel's power over a usual QRS complex.
 	usual []float32
 }
 
 // framePad lets a beat at the very edge be compared.
-const framePad = qrsLength + 2*maxLag
+const framePad = qrsLength + 3*maxLag
 
 func newBandTrack(scratch *vec.Arena, t track.Track) *bandTrack {
 	s := &bandTrack{Track: t, scratch: scratch, channels: splitBands(scratch, t.Leads)}
@@ -93,10 +91,11 @@ func (s *bandTrack) qrsAt(anchor int) []float32 {
 
 func (s *bandTrack) slots() int { return (s.Len() + Slot - 1) / Slot }
 
-// noiseAt fills dst with the noise of each channel around a sample.
-func (s *bandTrack) noiseAt(dst []float32, at int) {
+// noiseAt fills dst with the noise of each channel around a sample, and reports whether some lead is usable there.
+func (s *bandTrack) noiseAt(dst []float32, at int) (isUsable bool) {
 	for lead := range s.Leads {
 		usable := s.UsableShare(lead, at-qrsBefore/2, at+qrsBefore/2) == 1
+		isUsable = isUsable || usable
 		for c := lead * bands; c < (lead+1)*bands; c++ {
 			dst[c] = s.noise[c][max(0, min(at/Slot, s.slots()-1))]
 			if !usable {
@@ -104,6 +103,12 @@ func (s *bandTrack) noiseAt(dst []float32, at int) {
 			}
 		}
 	}
+	return isUsable
+}
+
+// sumBands adds up the values of the lead whose first channel is given.
+func sumBands(channels []float32, first int) float32 {
+	return channels[first] + channels[first+1] + channels[first+2]
 }
 
 // slotPowers returns the mean square of each slot of x, in scratch.
@@ -136,35 +141,6 @@ func (s *bandTrack) measureNoise(share float64, gain float32) {
 		vec.Affine(s.noise[c], gain, s.noise[c], floorPower)
 		s.scratch.Release(mark)
 	}
-}
-
-// measureCoupling takes the mean squared correlation between neighbouring leads in the slow band.
-// Leads that share an electrode share its jolts.
-func (s *bandTrack) measureCoupling() {
-	const slow, width = bands - 1, 16
-	s.coupling = s.scratch.Zeros(s.slots())
-	defer s.scratch.Release(s.scratch.Mark())
-	samples := s.scratch.Vector(s.Len())
-	local := func(a, b int) []float32 {
-		products := s.scratch.Vector(s.slots())
-		vec.Mul(samples, s.channels[a*bands+slow], s.channels[b*bands+slow])
-		dsp.Means(products, samples, Slot)
-		vec.Scale(products, Slot, products)
-		dsp.Triangle(s.scratch, products, products, width)
-		return products
-	}
-	before := local(0, 0)
-	for lead := 1; lead < len(s.Leads); lead++ {
-		own, cross := local(lead, lead), local(lead-1, lead)
-		for i := range s.coupling {
-			s.coupling[i] += cross[i] / (own[i] + 1) * cross[i] / (before[i] + 1) / float32(len(s.Leads)-1)
-		}
-		before = own
-	}
-}
-
-func (s *bandTrack) couplingAt(at int) float32 {
-	return s.coupling[max(0, min(at/Slot, len(s.coupling)-1))]
 }
 
 // fold sums frames into one value per channel, divided by qrsLength. It overwrites frames.

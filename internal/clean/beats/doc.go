@@ -1,10 +1,9 @@
-// Package beats finds heartbeats in all leads at once, sorts them into classes by shape, and gives
-// them provisional labels.
+// Package beats finds heartbeats in all leads at once, and sorts them into classes by shape.
 //
-// It searches twice. Propose finds peaks of the QRS envelope and clusters them by shape. A Library
-// keeps, as templates, the clusters that are credible as heartbeats. Confirm then matches every peak
-// with each template against the local noise, and a Viterbi search picks the most likely series.
+// It has two sources of evidence. The waveform net proposes beats. Propose clusters its sure ones,
+// and a Library keeps the clusters as the patient's templates. Weigh matches every proposal with
+// those, and joins both sources into one figure. A Search then picks the most likely series of beats
+// and of states without beats, and nothing changes its result.
 //
 // Positions and lengths are in samples of the track, powers in µV², and odds are natural logs.
-// A jolt is a transient of electrode motion, the noise that looks most like a beat.
 package beats

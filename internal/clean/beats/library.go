@@ -15,8 +15,10 @@ type Class struct {
 	ID int
 	Outline
 	template
-	// count is the number of beats seen, the older ones counting for less.
-	count float32
+	// count is the number of beats seen, the older ones counting for less, and odds the net's mean for them.
+	count, odds float32
+	// seen counts the beats over a longer time, and conducted those of them that the net took for such.
+	seen, conducted float32
 }
 
 // Library keeps the templates of a recording, as it is shown one stretch after another. Its size
@@ -24,14 +26,10 @@ type Class struct {
 type Library struct {
 	classes   []Class
 	catalogue catalogue
-	largestUV float32
 }
 
 // IsEmpty reports whether no shape is known yet.
 func (l *Library) IsEmpty() bool { return len(l.classes) == 0 }
-
-// LargestUV is the largest amplitude that the most common shape of any stretch has had, credible or not.
-func (l *Library) LargestUV() float32 { return l.largestUV }
 
 const (
 	// maxClasses covers the normal, paced and multiform ventricular beats of a difficult recording.
@@ -40,27 +38,23 @@ const (
 	// that it follows posture, and this share of its count from every stretch to the next.
 	evidenceMemory = 0.6
 	countMemory    = 0.8
+	// originMemory keeps in mind what a shape was through some minutes of a tachycardia.
+	originMemory = 0.97
 	// mergeMisfit is the misfit below which two means are one class.
 	mergeMisfit = 0.15
 	// similarMisfit is that below which two classes have the same waves.
 	similarMisfit = 0.7
-	// SmallestQRSUV is below the QRS complexes of a low-voltage ECG, and above amplifier noise.
-	SmallestQRSUV = 80.0
 )
 
 // Learn takes in the credible groups of a proposal.
 func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 	for i := range l.classes {
-		l.classes[i].count *= countMemory
+		c := &l.classes[i]
+		c.count, c.seen, c.conducted = c.count*countMemory, c.seen*originMemory, c.conducted*originMemory
 	}
-	if len(p.groups) > 0 {
-		l.largestUV = max(l.largestUV, p.groups[0].outline(scratch).AmplitudeUV)
-	}
-	heartSeen := p.showsHeart()
 	var aged []int
 	for _, g := range p.groups {
-		credible := l.isLargeEnough(scratch, g) && (g.isDominant() || heartSeen && g.isEctopic())
-		if !credible || g.isBareSpike() || isStep(g.wave, waveBefore) {
+		if !g.isCredible() {
 			continue
 		}
 		home, fit := nearest(scratch, l.classes, g.template)
@@ -85,10 +79,12 @@ func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 			c.absorb(scratch, lead, wave, fit.at, g.weight[lead])
 		}
 		c.refresh(scratch)
+		c.odds = (c.odds*c.count + g.odds) / (c.count + float32(len(g.anchors)))
 		c.count += float32(len(g.anchors))
+		c.seen, c.conducted = c.seen+float32(len(g.anchors)), c.conducted+g.conducted
 		c.Outline = c.outlineNear(scratch, c.Peak)
 	}
-	slices.SortStableFunc(l.classes, func(a, b Class) int { return cmp.Compare(b.rank(), a.rank()) })
+	slices.SortStableFunc(l.classes, func(a, b Class) int { return cmp.Compare(b.count, a.count) })
 	kept := min(len(l.classes), maxClasses)
 	for _, dropped := range l.classes[kept:] {
 		l.catalogue.retire(dropped)
@@ -96,33 +92,8 @@ func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 	l.classes = l.classes[:kept]
 }
 
-// rank is the class's count, halved for what may be the T waves of another class.
-func (c Class) rank() float32 {
-	if isLikeT(c.power) {
-		return c.count / 2
-	}
-	return c.count
-}
-
-// isLargeEnough keeps out amplifier noise, and the P waves that go on through a ventricular standstill.
-func (l *Library) isLargeEnough(scratch *vec.Arena, g group) bool {
-	const largestPShare = 0.3 // of the QRS amplitude
-	sizeUV := g.outline(scratch).AmplitudeUV
-	isPWave := !l.IsEmpty() && sizeUV < largestPShare*l.classes[0].AmplitudeUV && isLikeP(g.power)
-	return sizeUV >= SmallestQRSUV && !isPWave
-}
-
 // Classes appends the known classes to dst, the most common first. Later learning does not change them.
 func (l *Library) Classes(dst []Class) []Class { return append(dst, l.classes...) }
-
-// appendAmplitudes appends each lead's peak-to-peak QRS amplitude to dst.
-func (s template) appendAmplitudes(dst []float32) []float32 {
-	for _, wave := range s.wave {
-		qrs := wave[waveBefore-qrsBefore : waveBefore+qrsBefore]
-		dst = append(dst, vec.Max(qrs)-vec.Min(qrs))
-	}
-	return dst
-}
 
 // nearest returns the class that a shape fits best, and where in the shape's wave its anchor falls.
 func nearest(scratch *vec.Arena, classes []Class, s template) (home int, best match) {

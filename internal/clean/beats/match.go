@@ -6,8 +6,8 @@ import (
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
-// maxLag, in samples, is how far a peak of energy may lie from the anchor of its template.
-const maxLag = 14
+// maxLag, in samples, is how far the net may place a beat from the anchor of its template.
+const maxLag = 10
 
 // A template that fits within nearLag samples, at its own size within nearGain, is not tried further off.
 const nearLag, nearGain = 4, 0.15
@@ -15,7 +15,7 @@ const nearLag, nearGain = 4, 0.15
 const (
 	// templateTolerance is the share of its power by which a beat usually differs from its class.
 	templateTolerance = 0.08
-	// noiseTails is the degrees of degreesOfFreedom of the Student distribution that noise is taken to
+	// noiseTails is the degrees of freedom of the Student distribution that noise is taken to
 	// follow. Motion comes in jolts, and a Gaussian would take each for a beat.
 	noiseTails = 6.0
 	// deadLeadOdds is the log of the odds that a lead has stopped showing the heart. It bounds what
@@ -38,14 +38,17 @@ type match struct {
 	// misfit is the power that neither the template nor the noise explains, against the mean of the
 	// template's and the place's.
 	misfit float32
-	// correlation is the correlation of the place with the template, and gain its size against the template.
-	correlation, gain float32
+	// correlation is the correlation of the place with the template, and size its power against a usual
+	// QRS complex's.
+	correlation, size float32
 }
 
 // matcher compares places of a bandTrack with templates.
 type matcher struct {
 	*bandTrack
-	noise, weights, product, dots, core []float32
+	noise, weights, product, dots []float32
+	// isTiled is set once the weights of the channels have been repeated for every sample.
+	isTiled bool
 }
 
 func newMatcher(s *bandTrack) *matcher {
@@ -56,21 +59,25 @@ func newMatcher(s *bandTrack) *matcher {
 		weights:   s.scratch.Vector(count * qrsLength),
 		product:   s.scratch.Vector(count * qrsLength),
 		dots:      s.scratch.Vector(2*maxLag + 1),
-		core:      s.scratch.Vector(count),
 	}
 }
 
-// visit prepares comparisons around a sample.
-func (m *matcher) visit(at int) {
-	m.noiseAt(m.noise, at)
+// visit prepares comparisons around a sample, and reports whether some lead is usable there.
+func (m *matcher) visit(at int) bool {
+	isUsable := m.noiseAt(m.noise, at)
 	for c, noise := range m.noise {
 		m.weights[c] = degreesOfFreedom[c%bands] / (noise + otherWaves[c%bands]*m.usual[c])
 	}
-	tile(m.weights, len(m.noise))
+	m.isTiled = false
+	return isUsable
 }
 
 // compare fits a template near the sample that was visited last.
 func (m *matcher) compare(at int, s template) match {
+	if !m.isTiled {
+		tile(m.weights, len(m.noise))
+		m.isTiled = true
+	}
 	vec.Mul(m.product, m.weights, s.frames)
 	best := maxLag
 	try := func(lag int) {
@@ -115,7 +122,7 @@ func (m *matcher) compare(at int, s template) match {
 	vec.Mul(squares, place, place)
 	cross, own := fold(m.product), fold(squares)
 
-	var sumCross, sumOwn, sumTemplate, sumNoise float32
+	var sumCross, sumOwn, sumTemplate, sumNoise, sumUsual float32
 	for lead, evidence := range s.weight {
 		if evidence == 0 || m.noise[lead*bands] == unusablePower {
 			continue
@@ -133,17 +140,18 @@ func (m *matcher) compare(at int, s template) match {
 			sumOwn += w * own[c]
 			sumTemplate += w * s.power[c]
 			sumNoise += w * m.noise[c]
+			sumUsual += w * m.usual[c]
 		}
 		result.odds += max(odds, deadLeadOdds)
 	}
 	if sumOwn == 0 || sumTemplate == 0 {
-		return match{at: result.at, odds: deadLeadOdds, misfit: math.MaxFloat32}
+		return match{at: result.at, odds: deadLeadOdds, misfit: math.MaxFloat32, size: 1}
 	}
 	result.odds *= min(1, independentLeads/float32(len(s.weight)))
 	residual := sumOwn - 2*sumCross + sumTemplate - sumNoise
 	result.misfit = 2 * residual / (sumTemplate + max(sumOwn-sumNoise, sumTemplate/4))
 	result.correlation = sumCross / (vec.Root(sumOwn) * vec.Root(sumTemplate))
-	result.gain = sumCross / sumTemplate
+	result.size = sumOwn / sumUsual
 	return result
 }
 

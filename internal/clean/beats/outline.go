@@ -10,11 +10,7 @@ import (
 // Outline has the landmarks of a QRS complex, in samples from its anchor.
 type Outline struct {
 	Onset, Peak, End float32
-	// AmplitudeUV is the largest peak-to-peak amplitude among the leads.
-	AmplitudeUV float32
 }
-
-func (o Outline) width() float32 { return o.End - o.Onset }
 
 // outline finds the R peak: the largest deflection, of either sign, in the first lead that shows
 // the complex well. It bounds the complex where the slope of all leads together dies down.
@@ -34,7 +30,6 @@ func (s template) outlineNear(scratch *vec.Arena, peak float32) Outline {
 	for lead, wave := range s.wave {
 		level := vec.Median(append(scratch.Vector(waveBefore)[:0], wave[baselineFrom:baselineTo]...))
 		vec.Affine(sizes[lead], 1, wave[waveBefore-reach:waveBefore+reach+1], -level)
-		o.AmplitudeUV = max(o.AmplitudeUV, vec.Max(sizes[lead])-vec.Min(sizes[lead]))
 		vec.Abs(sizes[lead], sizes[lead])
 		heights[lead] = vec.Max(sizes[lead])
 		step := scratch.Vector(len(slope))

@@ -69,23 +69,3 @@ func (s template) refresh(scratch *vec.Arena) {
 		s.power[c] = vec.Power(x)
 	}
 }
-
-// fastShare is the share of a complex's power, given by channel, that lies in its first few bands.
-func fastShare(power []float32, fastBands int) float32 {
-	var fast float32
-	for c, p := range power {
-		if c%bands < fastBands {
-			fast += p
-		}
-	}
-	return fast / (vec.Sum(power) + 1e-9)
-}
-
-// fastPower is a complex's power above 8 Hz.
-func fastPower(power []float32) float32 { return fastShare(power, 2) * vec.Sum(power) }
-
-// isLikeT reports a wave with less above 8 Hz than the widest QRS complex has.
-func isLikeT(power []float32) bool { return fastShare(power, 2) < 0.13 }
-
-// isLikeP reports a wave with less above 16 Hz than a narrow QRS complex has, however small.
-func isLikeP(power []float32) bool { return fastShare(power, 1) < 0.08 }

@@ -7,10 +7,14 @@ package beats
 //   - MIT-BIH Supraventricular Arrhythmia Database (Greenwald)
 //   - MIT-BIH Noise Stress Test Database (Moody, Muldrow and Mark)
 var fittedWeights = Weights{
-	2.11,  // base
-	0.51,  // template
-	0.71,  // height
-	0.45,  // middle_contrast
-	1.01,  // slow_contrast
-	-1.80, // flank
+	Terms: Evidence{
+		-1.37, // base
+		0.86,  // net
+		1.06,  // match
+		-1.02, // mismatch
+		0.39,  // noisy_mismatch
+		0.06,  // class
+		-0.45, // small
+	},
+	BeatReward: 1, ChangeCost: 2, LargestChangeCost: 1, CloseCost: 1.5,
 }

@@ -8,9 +8,9 @@ import (
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
-// A run of equal samples may be a lost packet that was filled with zeros. It may also be a quiet baseline
-// that stays on one step of a coarse converter, or within a monitor's dead band. How often the
-// samples beside it repeat tells the two apart.
+// A run of equal samples may be a lost packet that was filled with zeros or with the last value. It may
+// also be a quiet baseline that stays on one step of a coarse converter, or within a monitor's dead
+// band. How often the samples beside it repeat tells the two apart.
 
 const (
 	// shortestFillS is longer than the clipped tip of a wide QRS complex.
@@ -34,7 +34,7 @@ const (
 type texture struct {
 	// repeats is the share of samples that equal the one before.
 	repeats, turnsPerS float64
-	// longestLevelS is the longest run of one value other than zero.
+	// longestLevelS is the longest run of one value other than zero, which may be another lost packet.
 	longestLevelS float64
 	// edgeUV is the step between the run and the first of them, and nextUV the one after that.
 	edgeUV, nextUV float64
@@ -92,25 +92,27 @@ func IsCoarseBaseline(x []float32, run base.Span, rateHz float64) bool {
 		min(before.repeats, after.repeats) > coarseShare && max(before.edgeUV, after.edgeUV) < abruptUV
 }
 
-// FindFilled returns the runs in which zeros stand in for the lost samples of all leads.
+// FindFilled returns the runs in which one value stands in for the lost samples of all leads.
 func FindFilled(leads [][]float32, rateHz float64) (filled []base.Span) {
 	length := int64(len(leads[0]))
-	isEmpty := func(i int64) bool {
-		return !slices.ContainsFunc(leads, func(x []float32) bool { return x[i] != 0 && !vec.IsNaN(x[i]) })
+	isHeld := func(i int64) bool {
+		return !slices.ContainsFunc(leads, func(x []float32) bool {
+			return x[i] != x[i-1] && !(vec.IsNaN(x[i]) && vec.IsNaN(x[i-1]))
+		})
 	}
 	shortest := base.Samples(shortestFillS, rateHz)
-	for probe := int64(0); probe < length; probe += shortest {
-		if !isEmpty(probe) {
+	for probe := int64(1); probe < length; probe += max(1, shortest-1) {
+		if !isHeld(probe) {
 			continue
 		}
-		run := base.Between(probe, probe+1)
-		for run.Start > 0 && isEmpty(run.Start-1) {
+		run := base.Between(probe-1, probe+1)
+		for run.Start > 0 && isHeld(run.Start) {
 			run.Start--
 		}
-		for run.End < length && isEmpty(run.End) {
+		for run.End < length && isHeld(run.End) {
 			run.End++
 		}
-		isFilledIn := func(x []float32) bool { return isFilled(x, run, rateHz) }
+		isFilledIn := func(x []float32) bool { return !vec.IsNaN(x[run.Start]) && isFilled(x, run, rateHz) }
 		if int64(run.Len()) >= shortest && slices.ContainsFunc(leads, isFilledIn) {
 			filled = append(filled, run)
 		}
@@ -125,7 +127,7 @@ func isFilled(x []float32, run base.Span, rateHz float64) bool {
 		return false
 	}
 	if isRail := min(before.lowestUV, after.lowestUV) == 0 || max(before.highestUV, after.highestUV) == 0; isRail {
-		return before.isJump() && after.isJump()
+		return x[run.Start] == 0 && before.isJump() && after.isJump()
 	}
 	if before.isJump() || after.isJump() {
 		return true

@@ -49,13 +49,16 @@ func NewGuard(scratch *vec.Arena, first int64, cells int, all []beats.Beat, supp
 		}
 		unsupported := 1 / (1 + support[i])
 		// A doubtful beat is left as it was recorded, and not drawn from the others.
-		height := max(unsupported*unsupported, lowOddsGain*vec.Ramp(b.Odds, lowOdds, lowOdds-4))
+		height := max(unsupported*unsupported, lowOddsGain*vec.Ramp(b.Odds, lowOdds, 0))
 		if height > 0.003 {
 			raiseOverBeat(g.Unmatched, at, height)
 		}
 		clear(track.Cells(g.Diastole, at+int(b.Onset)-2, at+int(model.QT(b))))
-		vec.Fill(track.Cells(g.InRhythm, at-track.Samples(0.35), at+track.Samples(0.6)), 1)
-		if b.NextRR > 0 && b.NextRR <= beats.LongestRR {
+		if b.Class != 0 {
+			vec.Fill(track.Cells(g.InRhythm, at-track.Samples(0.35), at+track.Samples(0.6)), 1)
+		}
+		// Between two beats of no known shape, the model has nothing to go by.
+		if b.NextRR > 0 && b.NextRR <= beats.LongestRR && (b.Class != 0 || i+1 < len(all) && all[i+1].Class != 0) {
 			vec.Fill(track.Cells(g.InRhythm, at, at+int(b.NextRR)), 1)
 		}
 		if isLongRR(all, i) {
@@ -71,6 +74,9 @@ func (g Guard) AddSuspects(suspects []beats.Suspect) {
 		raiseOverBeat(g.Unmatched, int(s.Anchor-float64(g.first)), s.Chance)
 	}
 }
+
+// Spare forbids cleaning over the QRS complex and T wave of a beat that the model lacks.
+func (g Guard) Spare(anchor float64) { g.Exclude(int64(anchor+qrsFrom), int64(anchor+tWaveTo)) }
 
 // Exclude forbids cleaning between two samples of the recording's track.
 func (g Guard) Exclude(start, end int64) {

@@ -11,6 +11,7 @@ import (
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/flow"
 	"github.com/holter-ica/holter/internal/clean/track"
+	"github.com/holter-ica/holter/internal/clean/waveform"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
 )
@@ -20,7 +21,8 @@ const BlockLength = 60 * track.Rate
 
 // Block is a minute of the track, and what the search finds in it.
 type Block struct {
-	// The caller sets Track and Searchable, and may set Roughness, which has a value per activity.Step.
+	// The caller sets Track, Searchable and Roughness: for each step, the mean square of the differences
+	// between the recorder's samples, before any hum is removed.
 	// Searchable stands in for the track's Usable: a beat can be found where its waves are clipped.
 	Track      track.Track
 	Searchable [][]float32
@@ -29,12 +31,13 @@ type Block struct {
 	// Beats are in order, with the interval before each. One may lie just beyond the block.
 	Beats    []beats.Beat
 	Suspects []beats.Suspect
-	Activity []activity.Activity
+	Steps    []beats.Step
 
+	// odds has the net's outputs.
+	odds     [][]float32
 	proposal beats.Proposal
 	classes  []beats.Class
-	// found may share a beat with a neighbouring block.
-	found beats.Findings
+	lattice  beats.Lattice
 }
 
 // Span is the part of the track that the block holds.
@@ -43,14 +46,10 @@ func (b *Block) Span() base.Span { return base.Between(0, int64(b.Track.Len())).
 // Noise has the background power of each channel, per beats.Slot.
 func (b *Block) Noise() [][]float32 { return b.proposal.Noise }
 
-// Classes are those that the block's beats were matched with, the most common first.
-func (b *Block) Classes() []beats.Class { return b.classes }
-
 // Worker holds what one goroutine reuses from block to block.
 type Worker struct {
 	// Scratch may be shared with other stages that run on the same goroutine.
-	Scratch  *vec.Arena
-	searcher beats.Searcher
+	Scratch *vec.Arena
 }
 
 // Detector holds the search of one recording.
@@ -58,14 +57,26 @@ type Detector struct {
 	// RateHz and Samples describe the recording. No beat is reported outside it.
 	RateHz  float64
 	Samples int64
-	beats.Options
+	Model
 
 	library beats.Library
 	// learnt counts the blocks that the library has seen.
-	learnt  int
-	tracker activity.Tracker
-	peaks   []beats.Peak
+	learnt     int
+	viterbi    beats.Search
+	tracker    activity.Tracker
+	candidates []beats.Beat
+	// beatRoughness is the usual roughness of a step with a beat.
+	beatRoughness float32
 }
+
+// Model is all that is fitted of the search.
+type Model struct {
+	Net     *waveform.Model
+	Weights beats.Weights
+}
+
+// Fitted returns the model that is built in.
+func Fitted() Model { return Model{waveform.Fitted(), beats.Fitted()} }
 
 // Stage is a step of the search.
 type Stage = flow.Stage[Block, Worker]
@@ -77,8 +88,8 @@ func (d *Detector) Stages() []Stage {
 	return []Stage{
 		{Reach: 1, Run: d.propose},
 		{Reach: furthestLookahead, InOrder: true, Run: d.learn},
-		{Reach: 1, Run: d.confirm},
-		{InOrder: true, Run: d.join},
+		{Reach: 1, Run: d.weigh},
+		{Reach: 1, InOrder: true, Run: d.search},
 	}
 }
 
@@ -88,16 +99,10 @@ func (d *Detector) SampleOf(b beats.Beat) int64 { return base.Samples(b.R()/trac
 // Beatless returns the pauses and oscillations, once the stages have run.
 func (d *Detector) Beatless() []store.Beatless { return d.tracker.Beatless() }
 
-// LargestUV is the largest amplitude that any block's most common shape has had, be it a heartbeat or not.
-func (d *Detector) LargestUV() float32 { return d.library.LargestUV() }
-
-// Peaks are those that Find has weighed, if the detector has KeepPeaks.
-func (d *Detector) Peaks() []beats.Peak { return d.peaks }
-
-// Find runs the stages over a whole track, which begins with the recording, and returns its beats.
-func (d *Detector) Find(t track.Track) ([]beats.Beat, error) {
+// Find runs the stages over a whole track, which begins with the recording, and returns its beats
+// and all that they were chosen from.
+func (d *Detector) Find(t track.Track) (all []beats.Beat, lattice beats.Lattice, err error) {
 	var scratch vec.Arena
-	var all []beats.Beat
 	load := func(w *Worker, blocks around) error {
 		w.Scratch = &scratch
 		from := blocks.Index * BlockLength
@@ -109,11 +114,12 @@ func (d *Detector) Find(t track.Track) ([]beats.Beat, error) {
 	}
 	collect := func(_ *Worker, blocks around) error {
 		all = append(all, blocks.Own().Beats...)
-		d.peaks = append(d.peaks, blocks.Own().found.Peaks...)
+		lattice.Candidates = append(lattice.Candidates, blocks.Own().lattice.Candidates...)
+		lattice.Steps = append(lattice.Steps, blocks.Own().Steps...)
 		return nil
 	}
 	stages := append([]Stage{{Run: load}}, d.Stages()...)
 	stages = append(stages, Stage{InOrder: true, Run: collect})
-	err := flow.Run(context.Background(), (t.Len()+BlockLength-1)/BlockLength, 1, stages)
-	return all, err
+	err = flow.Run(context.Background(), (t.Len()+BlockLength-1)/BlockLength, 1, stages)
+	return all, lattice, err
 }

@@ -54,8 +54,8 @@ func addBeats(r *stress.Record, fromS, toS, rrS float64, waves ...wave) {
 
 func find(t testing.TB, r stress.Record) (*Detector, []beats.Beat) {
 	t.Helper()
-	d := &Detector{RateHz: r.RateHz, Samples: int64(r.Len())}
-	found, err := d.Find(TrackOf(r.Leads, r.RateHz))
+	d := &Detector{RateHz: r.RateHz, Samples: int64(r.Len()), Model: Fitted()}
+	found, _, err := d.Find(TrackOf(r.Leads, r.RateHz))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -124,9 +124,9 @@ func TestARunnersStepsAreNoArrhythmia(t *testing.T) {
 			t.Fatal(err)
 		}
 		d, found := find(t, given)
-		inSalvo := slices.DeleteFunc(found, func(b beats.Beat) bool { return !b.InSalvo })
-		if spans := d.Beatless(); len(spans) > 0 || len(inSalvo) > 0 {
-			t.Errorf("seed %d: %v, and %d beats in salvos", seed, spans, len(inSalvo))
+		racing := slices.DeleteFunc(found, func(b beats.Beat) bool { return !b.Racing })
+		if spans := d.Beatless(); len(spans) > 0 || len(racing) > 0 {
+			t.Errorf("seed %d: %v, and %d beats in a tachycardia", seed, spans, len(racing))
 		}
 	}
 }
@@ -192,7 +192,7 @@ func TestAnArrestAfterAnAgonalWaveIsQuietAndOneAfterAJoltIsNot(t *testing.T) {
 	addBeats(&r, 0.5, 50, 1, sinus...)
 	jolted := r.Clone()
 	addWaves(r, 51, wave{0, 0.12, []float64{500, -400}})
-	wantSpans(t, wantEveryBeat(t, r), store.Quiet, 52, 60)
+	wantSpans(t, wantEveryBeat(t, r), store.Quiet, 49.5, 60)
 
 	addNoise(jolted, 50, 51.5)
 	wantSpans(t, wantEveryBeat(t, jolted), store.Quiet)

@@ -3,7 +3,7 @@ package detect
 import (
 	"math"
 
-	"github.com/holter-ica/holter/internal/clean/activity"
+	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
@@ -25,11 +25,11 @@ func TrackOf(leadsUV [][]float32, rateHz float64) track.Track {
 
 // roughnessOf appends the roughness of each step to dst, as far as a track has kept it.
 func roughnessOf(dst []float32, t track.Track) []float32 {
-	var differences [activity.Step]float32
-	for start := 0; start < t.Len(); start += activity.Step {
+	var differences [beats.StepLength]float32
+	for start := 0; start < t.Len(); start += beats.StepLength {
 		var roughness float32
 		for _, x := range t.Leads {
-			step := track.Clip(x, start, start+activity.Step)
+			step := track.Clip(x, start, start+beats.StepLength)
 			vec.Difference(differences[:len(step)-1], step, 1)
 			roughness += vec.Power(differences[:len(step)-1])
 		}

@@ -25,8 +25,8 @@ const (
 	// WindowCells is the number of cells in a window.
 	WindowCells = Window / Cell
 
-	// cutoffHz keeps 40 Hz whole, and leaves little at half the rate.
-	cutoffHz = 52
+	// CutoffHz keeps 40 Hz whole, and leaves little at half the rate.
+	CutoffHz = 52
 )
 
 // Track is a stretch of all leads, in microvolts, without their slowest drift.
@@ -89,7 +89,7 @@ func NewConverter(rateHz float64) Converter {
 		panic("track: the rate is not positive")
 	}
 	const reachS = 0.08 // makes the edge of the low-pass about 20 Hz wide
-	return Converter{rateHz, dsp.NewResampler(min(cutoffHz/rateHz, 0.5), int(math.Ceil(reachS*rateHz)))}
+	return Converter{rateHz, dsp.NewResampler(min(CutoffHz/rateHz, 0.5), int(math.Ceil(reachS*rateHz)))}
 }
 
 // Down fills dst, which begins at sample dstFirst of the track, from x, which begins at sample xFirst

@@ -103,7 +103,7 @@ func (s *suite) stages() (Table, error) {
 		without("nothing", clean.Ablation{}),
 		without("ica", clean.Ablation{ICA: true}),
 		without("swt", clean.Ablation{SWT: true}),
-		without("second_search", clean.Ablation{SecondSearch: true}),
+		without("template_match", clean.Ablation{Templates: true}),
 		without("guard", clean.Ablation{Guard: true}),
 	})
 }

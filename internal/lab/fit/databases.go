@@ -7,6 +7,7 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -29,6 +30,10 @@ const (
 	ventricularRhythms
 	// oneVerdict has one rhythm for a whole record.
 	oneVerdict
+	// alarmVerdict says whether a bedside alarm near the record's end was true.
+	alarmVerdict
+	// signalAlone marks nothing of use, but the hearts neither race nor rest.
+	signalAlone
 )
 
 // database is a public collection in PhysioNet's layout. Only those whose licence allows it are listed.
@@ -36,20 +41,27 @@ type database struct {
 	name    string
 	folders []string
 	knowledge
+	// share is its weight among the examples of the waveform net.
+	share  float64
 	credit string
 }
 
 var databases = []database{
-	{"mitdb", []string{"mitdb", "hard"}, beatsAndRhythms, "MIT-BIH Arrhythmia Database (Moody and Mark)"},
-	{"svdb", []string{"svdb"}, beatsAlone, "MIT-BIH Supraventricular Arrhythmia Database (Greenwald)"},
-	{"nsrdb", []string{"nsrdb"}, beatsAndRhythms, "MIT-BIH Normal Sinus Rhythm Database"},
-	{"cpsc2021", []string{"cpsc2021"}, beatsAndRhythms, "CPSC 2021 (Wang et al.)"},
-	{"edb", []string{"edb"}, beatsAndRhythms, "European ST-T Database (Taddei et al.)"},
-	{"qtdb", []string{"qtdb"}, beatsAlone, "QT Database (Laguna et al.)"},
-	{"stdb", []string{"stdb"}, beatsAlone, "MIT-BIH ST Change Database (Albrecht)"},
-	{"vfdb", []string{"vfdb"}, ventricularRhythms, "MIT-BIH Malignant Ventricular Ectopy Database (Greenwald)"},
-	{"afpdb", []string{"afpdb"}, oneVerdict, "PAF Prediction Challenge Database (Moody)"},
-	{"cinc2017", []string{"cinc2017"}, oneVerdict, "PhysioNet/CinC Challenge 2017 (Clifford et al.)"},
+	{"mitdb", []string{"mitdb", "hard"}, beatsAndRhythms, 0.16, "MIT-BIH Arrhythmia Database (Moody and Mark)"},
+	{"svdb", []string{"svdb"}, beatsAlone, 0.17, "MIT-BIH Supraventricular Arrhythmia Database (Greenwald)"},
+	{"nsrdb", []string{"nsrdb"}, beatsAndRhythms, 0.01, "MIT-BIH Normal Sinus Rhythm Database"},
+	{"cpsc2021", []string{"cpsc2021"}, beatsAndRhythms, 0.012, "CPSC 2021 (Wang et al.)"},
+	{"edb", []string{"edb"}, beatsAndRhythms, 0.003, "European ST-T Database (Taddei et al.)"},
+	{"qtdb", []string{"qtdb"}, beatsAlone, 0.04, "QT Database (Laguna et al.)"},
+	{"qtdb", []string{"qtdb"}, signalAlone, 0.012, "QT Database (Laguna et al.)"},
+	{"stdb", []string{"stdb"}, beatsAlone, 0.008, "MIT-BIH ST Change Database (Albrecht)"},
+	{"vfdb", []string{"vfdb"}, ventricularRhythms, 0.08, "MIT-BIH Malignant Ventricular Ectopy Database (Greenwald)"},
+	{"cudb", []string{"cudb"}, ventricularRhythms, 0.07, "CU Ventricular Tachyarrhythmia Database (Nolle et al.)"},
+	{"afpdb", []string{"afpdb"}, oneVerdict, 0.02, "PAF Prediction Challenge Database (Moody)"},
+	{"cinc2017", []string{"cinc2017"}, oneVerdict, 0.03, "PhysioNet/CinC Challenge 2017 (Clifford et al.)"},
+	{"cinc2015", []string{"cinc2015", "alarms"}, alarmVerdict, 0.15, "CinC Challenge 2015 (Clifford et al.)"},
+	{"strips", []string{"strips"}, oneVerdict, 0.06, "Chapman-Shaoxing (Zheng et al.) and PTB-XL (Wagner et al.)"},
+	{"ludb", []string{"ludb"}, signalAlone, 0.012, "Lobachevsky University Database (Kalyakulina et al.)"},
 }
 
 const (
@@ -74,6 +86,17 @@ type source struct {
 	path    string
 	fold    int
 	verdict verdict
+	// findings are a strip's diagnoses, or the comments in a header, in lower case.
+	findings string
+}
+
+func (s source) mentions(words ...string) bool {
+	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(s.findings, word) })
+}
+
+// teachesLabels reports whether something is known of the record's beats.
+func (s source) teachesLabels() bool {
+	return s.knowledge < oneVerdict || s.knowledge == oneVerdict && s.name != "strips"
 }
 
 func (s source) record() string { return filepath.Base(s.path) }
@@ -122,32 +145,55 @@ func findSources(dataDir string) (sources []source, err error) {
 
 func (d *database) sourcesIn(dir string) (sources []source, err error) {
 	records := recordsIn(dir)
-	var verdicts map[string]verdict
-	if d.name == "cinc2017" && len(records) > 0 {
-		if verdicts, err = readVerdicts(filepath.Join(dir, "REFERENCE-v3.csv")); err != nil {
+	var listed map[string]string
+	if file, isListed := verdictFiles[d.name]; isListed && len(records) > 0 {
+		if listed, err = readVerdicts(filepath.Join(dir, file)); err != nil {
 			return nil, err
 		}
 	}
 	for _, record := range records {
-		s := source{database: d, path: record}
-		number := numberOf(s.record())
-		s.fold, s.verdict = number%Folds, verdicts[s.record()]
-		if d.name == "afpdb" {
-			// A patient has two records. In group p, the second one's continuation is fibrillation.
-			s.fold, s.verdict = (number+1)/2%Folds, otherRhythm
-			if s.record()[0] == 'p' && number%2 == 0 && strings.HasSuffix(s.record(), "c") {
-				s.verdict = allFibrillation
-			}
+		s := source{database: d, path: record, fold: FoldOf(record)}
+		s.readVerdict(listed)
+		isKnown := exists(record + ".atr")
+		switch d.knowledge {
+		case oneVerdict:
+			isKnown = s.verdict == allFibrillation || s.verdict == allNormal || s.verdict == otherRhythm
+		case alarmVerdict:
+			isKnown = s.mentions("true alarm", "false alarm")
+		case signalAlone:
+			isKnown = !isKnown
 		}
-		hasVerdict := s.verdict == allFibrillation || s.verdict == allNormal || s.verdict == otherRhythm
-		if hasVerdict || d.knowledge != oneVerdict && exists(record+".atr") {
+		if isKnown {
 			sources = append(sources, s)
 		}
 	}
 	return sources, nil
 }
 
-func readVerdicts(file string) (map[string]verdict, error) {
+func (s *source) readVerdict(listed map[string]string) {
+	entry, isListed := listed[s.record()]
+	switch number := numberOf(s.record()); {
+	case s.name == "afpdb":
+		// A patient has two records. In group p, the second one's continuation is fibrillation.
+		s.fold, s.verdict = (number+1)/2%Folds, otherRhythm
+		if s.record()[0] == 'p' && number%2 == 0 && strings.HasSuffix(s.record(), "c") {
+			s.verdict = allFibrillation
+		}
+	case s.name == "strips" && isListed:
+		s.findings, s.verdict = entry, otherRhythm
+	case s.knowledge == oneVerdict:
+		s.verdict = verdict(entry)
+	case s.knowledge > oneVerdict:
+		header, _ := os.ReadFile(s.path + ".hea") // one that cannot be read says nothing
+		_, comments, _ := strings.Cut(string(header), "#")
+		s.findings = strings.ToLower(comments)
+	}
+}
+
+// verdictFiles list a record and its verdict on each line.
+var verdictFiles = map[string]string{"cinc2017": "REFERENCE-v3.csv", "strips": "diagnoses.tsv"}
+
+func readVerdicts(file string) (map[string]string, error) {
 	in, err := os.Open(file)
 	if err != nil {
 		return nil, fmt.Errorf("%w; download it with the strips", err)
@@ -155,13 +201,16 @@ func readVerdicts(file string) (map[string]verdict, error) {
 	defer in.Close()
 	reader := csv.NewReader(in)
 	reader.FieldsPerRecord = 2
+	if filepath.Ext(file) == ".tsv" {
+		reader.Comma = '\t'
+	}
 	rows, err := reader.ReadAll()
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w; download it again", file, err)
 	}
-	verdicts := map[string]verdict{}
+	verdicts := map[string]string{}
 	for _, row := range rows {
-		verdicts[path.Base(row[0])] = verdict(row[1])
+		verdicts[path.Base(row[0])] = row[1]
 	}
 	return verdicts, nil
 }

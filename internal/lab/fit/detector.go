@@ -2,6 +2,7 @@ package fit
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"go/format"
@@ -19,149 +20,181 @@ import (
 // DetectorFile is where the source tree keeps what Detector generates.
 const DetectorFile = "internal/clean/beats/weights.go"
 
-// Detector fits the weights by which the beat search tells beats from noise, and returns them as the
-// Go source of DetectorFile. They never see the fold leaveOut, unless that is negative. The table
-// scores that fold, or else each fold in turn with weights that were fitted to the others.
-func Detector(ctx context.Context, dataDir string, leaveOut int) ([]byte, bench.Table, error) {
-	table := bench.Table{
-		Name: "detector", Title: "beats found in patients that the weights never saw, %",
-		Keys: []string{"signal"}, Figures: []string{"sensitivity", "predictivity"},
-	}
-	if leaveOut >= Folds {
-		return nil, table, fmt.Errorf("there is no fold %d; leave out one of 0 to %d", leaveOut, Folds-1)
-	}
-	data, err := detectorDataIn(dataDir)
-	if err != nil {
-		return nil, table, err
-	}
-	peaks := make([][]detectorPeak, len(data.records))
-	err = data.forEach(ctx, func(int) bool { return true }, func(record int, c detectorCase) error {
-		found, err := c.peaks()
-		peaks[record] = append(peaks[record], found...)
-		return err
-	})
-	if err != nil {
-		return nil, table, err
-	}
-	fitWithout := func(fold int) (beats.Weights, error) {
-		var seen []detectorPeak
-		for i, record := range data.records {
-			if record.fold != fold {
-				seen = append(seen, peaks[i]...)
-			}
-		}
-		return detectorWeights(seen)
-	}
-	isScored := func(fold int) bool { return leaveOut < 0 || fold == leaveOut }
-	var unseen [Folds]beats.Weights
-	for fold := range unseen {
-		if !isScored(fold) {
-			continue
-		}
-		if unseen[fold], err = fitWithout(fold); err != nil {
-			return nil, table, err
-		}
-	}
-	if table.Rows, err = data.score(ctx, isScored, unseen); err != nil {
-		return nil, table, err
-	}
-	weights, err := fitWithout(leaveOut)
-	if err != nil {
-		return nil, table, err
-	}
-	source, err := detectorSource(weights, data.credits)
-	return source, table, err
+// FittedSearch is the result of fitting the beat search.
+type FittedSearch struct {
+	Weights beats.Weights
+	// Source is that of DetectorFile.
+	Source []byte
+	// Unseen scores the fold that was left out, if any.
+	Unseen bench.Table
 }
 
-func (c detectorCase) search(options beats.Options) (*detect.Detector, []beats.Beat, error) {
-	d := &detect.Detector{RateHz: c.RateHz, Samples: int64(c.Len()), Options: options}
-	found, err := d.Find(detect.TrackOf(c.Leads, c.RateHz))
-	return d, found, err
+// Detector fits the weights by which the search joins the waveform net, the templates and the rhythm.
+func Detector(ctx context.Context, c Config) (f FittedSearch, err error) {
+	if c.LeaveOut >= Folds {
+		return f, fmt.Errorf("there is no fold %d; leave out one of 0 to %d", c.LeaveOut, Folds-1)
+	}
+	data, err := detectorDataIn(c.DataDir)
+	if err != nil {
+		return f, err
+	}
+	cases, err := data.weigh(ctx, c.Detector)
+	if err != nil {
+		return f, err
+	}
+	isUnseen := func(w weighedCase) bool { return w.fold == c.LeaveOut }
+	seen := slices.DeleteFunc(slices.Clone(cases), isUnseen)
+	var known []knownCandidate
+	for _, w := range seen {
+		known = append(known, w.known()...)
+	}
+	if f.Weights.Terms, err = detectorRegression(known); err != nil {
+		return f, err
+	}
+	for term, weight := range f.Weights.Terms {
+		f.Weights.Terms[term] = float32(math.Round(100*float64(weight)) / 100) // as the file has them
+	}
+	if err := fitRhythmCosts(ctx, &f.Weights, seen); err != nil {
+		return f, err
+	}
+	f.Unseen = detectorTable(slices.DeleteFunc(cases, func(w weighedCase) bool { return !isUnseen(w) }), f.Weights)
+	f.Source, err = detectorSource(f.Weights, data.credits)
+	return f, err
 }
 
-// detectorPeak is a peak of the QRS envelope whose truth is known.
-type detectorPeak struct {
+// weighedCase is a case with all that the search can choose from, and without its samples.
+type weighedCase struct {
+	beats.Lattice
+	condition, fold int
+	rateHz          float64
+	marks           []stress.Mark
+	isScored        func(sample int) bool
+}
+
+func (c detectorCase) weigh(model detect.Model) (weighedCase, error) {
+	d := &detect.Detector{RateHz: c.RateHz, Samples: int64(c.Len()), Model: model}
+	_, lattice, err := d.Find(detect.TrackOf(c.Leads, c.RateHz))
+	slices.SortStableFunc(lattice.Candidates, func(a, b beats.Beat) int { return cmp.Compare(a.Anchor, b.Anchor) })
+	return weighedCase{
+		Lattice: lattice, condition: c.condition, rateHz: c.RateHz, marks: c.Beats(), isScored: c.isScored,
+	}, err
+}
+
+func (w weighedCase) sampleOf(position float64) int {
+	return int(math.Round(position / track.Rate * w.rateHz))
+}
+
+// knownCandidate is one whose truth the annotations settle.
+type knownCandidate struct {
 	beats.Evidence
 	isBeat bool
 }
 
-// peaks returns the peaks whose truth the annotations settle.
-func (c detectorCase) peaks() (known []detectorPeak, err error) {
-	const (
-		// The nearest peak within beatS of a mark is its beat. Others within complexS may be part of it.
-		beatS, complexS = 0.1, 0.2
-		// A peak that matches a template with more than plainOdds and has no mark is a beat that the
-		// annotators left out.
-		plainOdds = 15
-	)
-	// These weights only pick the peaks, and keep the result from depending on the present ones.
-	d, _, err := c.search(beats.Options{Weights: beats.TemplateAlone, KeepPeaks: true})
-	peaks, marks := d.Peaks(), c.Beats()
-	distanceS := func(peak, mark int) float64 {
-		if peak < 0 || peak >= len(peaks) || mark >= len(marks) {
+func (w weighedCase) known() (known []knownCandidate) {
+	// The nearest candidate within beatS of a mark is its beat. Others within complexS may be part of it.
+	const beatS, complexS = 0.1, 0.17
+	distanceS := func(candidate, mark int) float64 {
+		if candidate < 0 || candidate >= len(w.Candidates) || mark >= len(w.marks) {
 			return math.Inf(1)
 		}
-		return math.Abs(peaks[peak].Anchor/track.Rate - float64(marks[mark].Sample)/c.RateHz)
+		return math.Abs(w.Candidates[candidate].Anchor/track.Rate - float64(w.marks[mark].Sample)/w.rateHz)
 	}
 	mark := 0
-	for i, p := range peaks {
+	for i, c := range w.Candidates {
 		for distanceS(i, mark+1) < distanceS(i, mark) {
 			mark++
 		}
 		offS := distanceS(i, mark)
 		isBeat := offS < min(beatS, distanceS(i-1, mark), distanceS(i+1, mark))
-		isNoise := offS > complexS && beats.TemplateAlone.Odds(p.Evidence) < plainOdds
-		if (isBeat || isNoise) && c.isScored(c.At(p.Anchor/track.Rate)) {
-			known = append(known, detectorPeak{p.Evidence, isBeat})
+		if (isBeat || offS > complexS) && w.isScored(w.sampleOf(c.Anchor)) {
+			known = append(known, knownCandidate{c.Evidence, isBeat})
 		}
 	}
-	return known, err
+	return known
 }
 
 // detectorTally counts beats: those annotated, those found, and those that are both.
 type detectorTally struct{ annotated, found, matched float64 }
 
-func (c detectorCase) tally(weights beats.Weights) (t detectorTally, err error) {
-	d, found, err := c.search(beats.Options{Weights: weights})
-	marks := slices.DeleteFunc(c.Beats(), func(m stress.Mark) bool { return !c.isScored(m.Sample) })
+func (t detectorTally) plus(other detectorTally) detectorTally {
+	return detectorTally{t.annotated + other.annotated, t.found + other.found, t.matched + other.matched}
+}
+
+func (w weighedCase) tally(weights beats.Weights) detectorTally {
+	for i := range w.Candidates {
+		w.Candidates[i].Odds = weights.Odds(w.Candidates[i].Evidence)
+	}
 	var samples []int
-	for _, b := range found {
-		if sample := int(d.SampleOf(b)); c.isScored(sample) {
+	for _, b := range new(beats.Search).Advance(nil, &weights, 0, w.Candidates, w.Steps, len(w.Steps)) {
+		if sample := w.sampleOf(b.R()); w.isScored(sample) {
 			samples = append(samples, sample)
 		}
 	}
-	pairs := slices.DeleteFunc(stress.Match(marks, samples, c.RateHz), func(pair int) bool { return pair < 0 })
-	return detectorTally{float64(len(marks)), float64(len(samples)), float64(len(pairs))}, err
+	marks := slices.DeleteFunc(slices.Clone(w.marks), func(m stress.Mark) bool { return !w.isScored(m.Sample) })
+	pairs := slices.DeleteFunc(stress.Match(marks, samples, w.rateHz), func(pair int) bool { return pair < 0 })
+	return detectorTally{float64(len(marks)), float64(len(samples)), float64(len(pairs))}
 }
 
-// score returns a row for each condition, with each fold searched by its own weights.
-func (d detectorData) score(
-	ctx context.Context, isScored func(fold int) bool, weights [Folds]beats.Weights,
-) (rows []bench.Row, err error) {
-	tallies := make([][len(detectorConditions)]detectorTally, len(d.records))
-	err = d.forEach(ctx, isScored, func(record int, c detectorCase) (err error) {
-		tallies[record][c.condition], err = c.tally(weights[d.records[record].fold])
-		return err
-	})
-	for i, condition := range detectorConditions {
-		var sum detectorTally
+// fitRhythmCosts moves each cost in turn for as long as that lowers the number of beats missed and added.
+func fitRhythmCosts(ctx context.Context, w *beats.Weights, cases []weighedCase) error {
+	// A change must mend more than leastGain of the mistakes. Less would only fit these records more closely.
+	const rounds, step, leastGain = 2, 0.5, 0.004
+	mistakesOf := func() (mistakes float64, err error) {
+		tallies, err := inParallel(ctx, len(cases), func(_ context.Context, i int) ([]detectorTally, error) {
+			return []detectorTally{cases[i].tally(*w)}, nil
+		})
 		for _, t := range tallies {
-			sum = detectorTally{sum.annotated + t[i].annotated, sum.found + t[i].found, sum.matched + t[i].matched}
+			mistakes += t.annotated + t.found - 2*t.matched
 		}
-		figures := []float64{100 * sum.matched / sum.annotated, 100 * sum.matched / sum.found}
-		rows = append(rows, bench.Row{Keys: []string{condition.name}, Figures: figures})
+		return mistakes, err
 	}
-	return rows, err
+	w.BeatReward, w.ChangeCost, w.LargestChangeCost, w.CloseCost = 0.5, 2, 1, 0.5
+	fewest, err := mistakesOf()
+	costs := []*float32{&w.BeatReward, &w.LargestChangeCost, &w.ChangeCost, &w.CloseCost}
+	for _, cost := range slices.Repeat(costs, rounds) {
+		for _, change := range [...]float32{step, -step} {
+			for err == nil && *cost+change >= 0 {
+				*cost += change
+				var mistakes float64
+				if mistakes, err = mistakesOf(); mistakes >= (1-leastGain)*fewest {
+					*cost -= change
+					break
+				}
+				fewest = mistakes
+			}
+		}
+	}
+	return err
 }
 
-func detectorSource(weights beats.Weights, credits []string) ([]byte, error) {
+func detectorTable(cases []weighedCase, weights beats.Weights) bench.Table {
+	table := bench.Table{
+		Name: "detector", Title: "beats found in the fold that was left out, %",
+		Keys: []string{"signal"}, Figures: []string{"sensitivity", "predictivity"},
+	}
+	var sums [len(detectorConditions)]detectorTally
+	for _, w := range cases {
+		sums[w.condition] = sums[w.condition].plus(w.tally(weights))
+	}
+	for i, sum := range sums {
+		if sum.annotated > 0 {
+			figures := []float64{100 * sum.matched / sum.annotated, 100 * sum.matched / sum.found}
+			table.Rows = append(table.Rows, bench.Row{Keys: []string{detectorConditions[i].name}, Figures: figures})
+		}
+	}
+	return table
+}
+
+func detectorSource(w beats.Weights, credits []string) ([]byte, error) {
 	var source bytes.Buffer
 	source.WriteString("// Code generated by holter fit. DO NOT EDIT.\n\npackage beats\n\n")
 	source.WriteString("// fittedWeights rest on these PhysioNet databases, which their authors' teams annotated:\n")
-	fmt.Fprintf(&source, "//   - %s\nvar fittedWeights = Weights{\n", strings.Join(credits, "\n//   - "))
-	for term, weight := range weights {
+	fmt.Fprintf(&source, "//   - %s\n", strings.Join(credits, "\n//   - "))
+	source.WriteString("var fittedWeights = Weights{\nTerms: Evidence{\n")
+	for term, weight := range w.Terms {
 		fmt.Fprintf(&source, "%.2f, // %s\n", weight, beats.Terms[term])
 	}
-	source.WriteString("}\n")
+	fmt.Fprintf(&source, "},\nBeatReward: %g, ChangeCost: %g, LargestChangeCost: %g, CloseCost: %g,\n}\n",
+		w.BeatReward, w.ChangeCost, w.LargestChangeCost, w.CloseCost)
 	return format.Source(source.Bytes())
 }

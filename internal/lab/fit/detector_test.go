@@ -12,6 +12,7 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/clean/beats"
+	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/lab/fixture"
 	"github.com/holter-ica/holter/internal/lab/simulate"
@@ -19,9 +20,9 @@ import (
 )
 
 func TestDetectorRegressionRecoversKnownWeights(t *testing.T) {
-	want := beats.Weights{-1, 0.5, 2, 0, 1, -1.5}
+	want := beats.Weights{Terms: beats.Evidence{-1, 0.5, 2, 0, 1, -1.5, 0.3}}
 	random := rand.New(rand.NewPCG(1, 2))
-	peaks := make([]detectorPeak, 50_000)
+	peaks := make([]knownCandidate, 50_000)
 	for i := range peaks {
 		p := &peaks[i]
 		for term := range p.Evidence {
@@ -31,7 +32,7 @@ func TestDetectorRegressionRecoversKnownWeights(t *testing.T) {
 		p.isBeat = random.Float64() < 1/(1+math.Exp(-float64(want.Odds(p.Evidence))))
 	}
 	got := fixture.Must(detectorRegression(peaks))
-	fixture.Near(t, "weights", got[:], want[:], 0.05)
+	fixture.Near(t, "weights", got[:], want.Terms[:], 0.05)
 	if _, err := detectorRegression(nil); err == nil {
 		t.Error("weights were fitted to nothing")
 	}
@@ -96,8 +97,9 @@ func TestDetectorWeightsNeverSeeTheFoldLeftOut(t *testing.T) {
 		writePatient(number, uint64(number))
 	}
 	sourceWithout := func(fold int) string {
-		source, table, err := Detector(t.Context(), dir, fold)
-		if err != nil || len(table.Rows) != len(detectorConditions) {
+		fitted, err := Detector(t.Context(), Config{DataDir: dir, LeaveOut: fold, Detector: detect.Fitted()})
+		table := fitted.Unseen
+		if err != nil || fold != NoFold && len(table.Rows) != len(detectorConditions) {
 			t.Fatalf("fold %d: %v, %v", fold, err, table)
 		}
 		for _, row := range table.Rows {
@@ -105,7 +107,7 @@ func TestDetectorWeightsNeverSeeTheFoldLeftOut(t *testing.T) {
 				t.Errorf("fold %d: %v", fold, row)
 			}
 		}
-		return string(source)
+		return string(fitted.Source)
 	}
 	without, with := sourceWithout(1), sourceWithout(-1)
 	writePatient(301, 1)
@@ -118,10 +120,11 @@ func TestDetectorWeightsNeverSeeTheFoldLeftOut(t *testing.T) {
 }
 
 func TestDetectorNamesWhatIsMissing(t *testing.T) {
-	if _, _, err := Detector(t.Context(), t.TempDir(), -1); err == nil || !strings.Contains(err.Error(), "mitdb") {
+	_, err := Detector(t.Context(), Config{DataDir: t.TempDir()})
+	if err == nil || !strings.Contains(err.Error(), "mitdb") {
 		t.Errorf("an empty folder gives %v", err)
 	}
-	if _, _, err := Detector(t.Context(), t.TempDir(), 3); err == nil || !strings.Contains(err.Error(), "fold 3") {
+	if _, err := Detector(t.Context(), Config{LeaveOut: 3}); err == nil || !strings.Contains(err.Error(), "fold 3") {
 		t.Errorf("fold 3 gives %v", err)
 	}
 }

@@ -6,12 +6,10 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/lab/stress"
 )
 
@@ -40,6 +38,7 @@ var detectorConditions = [...]struct {
 	{name: "motion at 0 dB", noise: "em", snrDB: 0},
 	{name: "muscle at 6 dB", noise: "ma", snrDB: 6},
 	{name: "one lead, motion at 6 dB", noise: "em", snrDB: 6, oneLead: true},
+	{name: "one lead, motion at 0 dB", noise: "em", snrDB: 0, oneLead: true},
 }
 
 // detectorNoisyS is how much of a record gets noise. The first half of a noise record covers it.
@@ -93,28 +92,18 @@ type detectorCase struct {
 	isScored  func(sample int) bool
 }
 
-// forEach visits the cases of some folds on all cores, those of one record in order.
-func (d detectorData) forEach(
-	ctx context.Context, isWanted func(fold int) bool, visit func(record int, c detectorCase) error,
-) error {
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, record := range d.records {
-		if !isWanted(record.fold) {
-			continue
+// weigh runs the net and the templates on every case, on all cores. Neither depends on the search's weights.
+func (d detectorData) weigh(ctx context.Context, model detect.Model) ([]weighedCase, error) {
+	return inParallel(ctx, len(d.records), func(_ context.Context, i int) (all []weighedCase, err error) {
+		whole, err := stress.Load(d.records[i].path, 0, 0)
+		for condition := 0; condition < len(detectorConditions) && err == nil; condition++ {
+			var c weighedCase
+			c, err = d.caseOf(whole, condition, i).weigh(model)
+			c.fold = d.records[i].fold
+			all = append(all, c)
 		}
-		group.Go(func() error {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			whole, err := stress.Load(record.path, 0, 0)
-			for condition := 0; condition < len(detectorConditions) && err == nil; condition++ {
-				err = visit(i, d.caseOf(whole, condition, i))
-			}
-			return err
-		})
-	}
-	return group.Wait()
+		return all, err
+	})
 }
 
 func (d detectorData) caseOf(r stress.Record, condition, seed int) detectorCase {

@@ -11,22 +11,8 @@ import (
 	"github.com/holter-ica/holter/internal/clean/beats"
 )
 
-// detectorWeights fits the odds of a single peak, and puts them on the scale of the search. That charges
-// a series for each change of rhythm, for close beats and for its start, and gives nothing back for
-// keeping time, so a peak must bring more than its own odds. The two constants are set so that about
-// as many beats are missed as are added under motion at 0 dB.
-func detectorWeights(peaks []detectorPeak) (beats.Weights, error) {
-	const gain, lift = 1.35, 2.35
-	weights, err := detectorRegression(peaks)
-	weights = weights.Scaled(gain, lift)
-	for term, weight := range weights {
-		weights[term] = float32(math.Round(100*float64(weight)) / 100) // as the file has them
-	}
-	return weights, err
-}
-
 // detectorRegression fits a logistic regression by Newton's method.
-func detectorRegression(peaks []detectorPeak) (fitted beats.Weights, err error) {
+func detectorRegression(peaks []knownCandidate) (fitted beats.Evidence, err error) {
 	const (
 		terms = len(beats.Terms)
 		// ridge keeps the weights finite where a few records can be told apart without error.
@@ -34,7 +20,7 @@ func detectorRegression(peaks []detectorPeak) (fitted beats.Weights, err error) 
 		mostSteps, finestStep = 50, 1e-6
 	)
 	has := func(isBeat bool) bool {
-		return slices.ContainsFunc(peaks, func(p detectorPeak) bool { return p.isBeat == isBeat })
+		return slices.ContainsFunc(peaks, func(p knownCandidate) bool { return p.isBeat == isBeat })
 	}
 	if !has(true) || !has(false) {
 		return fitted, errors.New("the records have too few beats to fit the detector to; add records of other folds")

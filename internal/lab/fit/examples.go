@@ -9,6 +9,8 @@ import (
 
 	"github.com/holter-ica/holter/holter"
 	"github.com/holter-ica/holter/internal/analysis/labels"
+	"github.com/holter-ica/holter/internal/clean/beats"
+	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/lab/stress"
 	"github.com/holter-ica/holter/internal/store"
@@ -23,16 +25,13 @@ type example struct {
 
 // observer is the default method, shown its own detections.
 type observer struct {
-	holter.Auto
+	trial
 	detected func(*store.Chunk) error
 }
 
 func (o observer) Detected(chunk *store.Chunk) error { return o.detected(chunk) }
 
-// Model spares the labelling, for which there may be no weights yet.
-func (observer) Model() *labels.Model { return new(labels.Model) }
-
-func exampleOf(ctx context.Context, s source, r stress.Record) (example, error) {
+func exampleOf(ctx context.Context, detector detect.Model, s source, r stress.Record) (example, error) {
 	e := example{source: s}
 	recording, err := holter.FromSamples(r.Leads, r.Names, r.RateHz)
 	if err != nil {
@@ -40,7 +39,9 @@ func exampleOf(ctx context.Context, s source, r stress.Record) (example, error) 
 	}
 	defer recording.Close()
 	var samples []int
-	method := observer{detected: func(chunk *store.Chunk) error {
+	// A model with no nets spares the labelling, for which there may be no weights yet.
+	unlabelled := trial{model: new(labels.Model), detector: detector}
+	method := observer{trial: unlabelled, detected: func(chunk *store.Chunk) error {
 		e.beats = labels.AppendBeats(e.beats, chunk, r.RateHz)
 		for _, beat := range chunk.Beats {
 			samples = append(samples, int(beat.Sample))
@@ -51,7 +52,26 @@ func exampleOf(ctx context.Context, s source, r stress.Record) (example, error) 
 		return e, fmt.Errorf("%s: %w", s.path, err)
 	}
 	e.truths = truthsOf(s, r, samples)
+	e.blurWaveform(randomFor(fmt.Sprint(s.name, s.record(), samples)))
 	return e, nil
+}
+
+// blurWaveform makes the waveform net, which was fitted to this patient, as unsure as it is of a new one: it errs
+// a class at a time. Some examples lose its odds, as stored results of schema 2 lack them.
+func (e example) blurWaveform(random *rand.Rand) {
+	const missingChance, classDeviation = 0.2, 1.2
+	isMissing := random.Float64() < missingChance
+	var errors [beats.MaxClassID + 1]float32
+	for class := range errors {
+		errors[class] = float32(classDeviation * random.NormFloat64())
+	}
+	for i := range e.beats {
+		b := &e.beats[i]
+		b.Waveform.Ventricular += errors[b.Class]
+		if isMissing {
+			b.Waveform = store.Waveform{}
+		}
+	}
 }
 
 // randomFor returns a generator that depends on a name alone, and not on the order of the work.
@@ -67,7 +87,7 @@ func between(random *rand.Rand, low, high float64) float64 { return low + (high-
 type noises [2]stress.Noise
 
 // examplesOf returns a record as it is, and as other leads, other hearts and noise would have made it.
-func (n noises) examplesOf(ctx context.Context, s source) (examples []example, err error) {
+func (n noises) examplesOf(ctx context.Context, detector detect.Model, s source) (examples []example, err error) {
 	r, err := stress.Load(s.path+".hea", 0, 0)
 	if err != nil {
 		return nil, err
@@ -88,7 +108,7 @@ func (n noises) examplesOf(ctx context.Context, s source) (examples []example, e
 		variants = append(variants, n.inAllLeads(stretched(r, random), random))
 	}
 	for _, variant := range variants {
-		e, err := exampleOf(ctx, s, variant)
+		e, err := exampleOf(ctx, detector, s, variant)
 		if err != nil {
 			return nil, err
 		}

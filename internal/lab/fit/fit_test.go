@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -9,10 +10,11 @@ import (
 	"testing"
 
 	"github.com/holter-ica/holter/internal/analysis/labels"
-	"github.com/holter-ica/holter/internal/analysis/net"
+	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/lab/ec57"
 	"github.com/holter-ica/holter/internal/lab/fixture"
 	"github.com/holter-ica/holter/internal/lab/stress"
+	"github.com/holter-ica/holter/internal/net"
 )
 
 func TestAPatientsRecordsShareAFold(t *testing.T) {
@@ -67,18 +69,21 @@ func syntheticDay(seed uint64) (day annotatedDay) {
 	return day
 }
 
-func TestAShortCourseLabelsPatientsThatItNeverSaw(t *testing.T) {
-	short := course{name: "short", nets: 1, width: 12, dilations: []int{1}, steps: 150, draws: 2, decay: 0.1,
+func TestAShortFitLabelsPatientsThatItNeverSaw(t *testing.T) {
+	short := schedule{name: "short", nets: 1, width: 16, dilations: []int{1}, steps: 150, draws: 2, decay: 0.1,
 		blur: 0.2}
-	s := syllabus{ventricular: short, intervals: short, atrial: short, fibrillation: short}
+	s := plan{ventricular: short, intervals: short, atrial: short, fibrillation: short}
 	const taught, unseen = 9, 3
-	examples := fixture.Must(inParallel(t.Context(), taught+unseen, simulatedExample))
+	simulated := func(ctx context.Context, i int) ([]example, error) {
+		return simulatedExample(ctx, detect.Fitted(), i)
+	}
+	examples := fixture.Must(inParallel(t.Context(), taught+unseen, simulated))
 	for i := taught; i < len(examples); i++ {
 		examples[i].fold = 1
 	}
 	var shared labels.Model
-	lessons := excerpts(intervalLessons([]annotatedDay{syntheticDay(1)}))
-	shared.Intervals = fixture.Must(s.intervals.train(t.Context(), lessons))
+	all := excerpts(intervalSeries([]annotatedDay{syntheticDay(1)}))
+	shared.Intervals = fixture.Must(s.intervals.train(t.Context(), all))
 	model := fixture.Must(s.complete(t.Context(), shared, examples, 1))
 	if again := fixture.Must(s.complete(t.Context(), shared, examples[:taught],
 		NoFold)); !reflect.DeepEqual(model, again) {

@@ -101,21 +101,22 @@ const (
 // fibrillationWeight is low since the beats of an episode say nearly the same, and would drown the ectopic ones.
 const fibrillationWeight = 0.3
 
-// lessons cuts a day into pieces as long as those that are labelled at once, and a few as short as a hand-held strip.
-func (d annotatedDay) lessons() (lessons []*lesson) {
+// trainingSeries cuts a day into pieces as long as those that are labelled at once, and a few as short
+// as a hand-held strip.
+func (d annotatedDay) trainingSeries() (all []*series) {
 	const longBeats, shortestBeats, shortBeats, stripsPerPiece = 2400, 20, 70, 3
 	random := randomFor(d.name)
 	var features labels.Features
 	add := func(from, to int) {
 		beats, truths, ventricular := d.perturbed(from, min(to, len(d.atS)), random)
 		if len(beats) >= shortestBeats {
-			l := new(lesson)
+			s := new(series)
 			features.Reset(beats)
-			features.Intervals(&l.input, ventricular)
-			l.setTargets(truths,
+			s.input = cloneRows(features.Intervals(ventricular))
+			s.setTargets(truths,
 				func(t truth) float32 { return t.supraventricular }, func(t truth) float32 { return t.fibrillation })
-			vec.Scale(l.weight.Row(fibrillationRow), fibrillationWeight, l.weight.Row(fibrillationRow))
-			lessons = append(lessons, l)
+			vec.Scale(s.weight[fibrillationRow], fibrillationWeight, s.weight[fibrillationRow])
+			all = append(all, s)
 		}
 	}
 	for from := 0; from < len(d.atS); from += longBeats {
@@ -126,8 +127,8 @@ func (d annotatedDay) lessons() (lessons []*lesson) {
 		}
 	}
 	// A day with few ectopic beats teaches as much by each as one with many.
-	balance(lessons, supraventricularRow, 1000)
-	return lessons
+	balance(all, supraventricularRow, 1000)
+	return all
 }
 
 // perturbed returns some of a day's beats at another rate, with the mistakes that detection and the
@@ -164,21 +165,21 @@ func (d annotatedDay) perturbed(from, to int, random *rand.Rand,
 	return beats, truths, ventricular
 }
 
-// intervalLessons has the pieces of all days. Those with ectopy or a change of rhythm are drawn more often.
-func intervalLessons(days []annotatedDay) (lessons []*lesson) {
+// intervalSeries has the pieces of all days. Those with ectopy or a change of rhythm are drawn more often.
+func intervalSeries(days []annotatedDay) (all []*series) {
 	const stripShare, eventfulShare = 0.5, 2.5
 	for _, day := range days {
-		lessons = append(lessons, day.lessons()...)
+		all = append(all, day.trainingSeries()...)
 	}
-	for _, l := range lessons {
-		fibrillation := l.target.Row(fibrillationRow)
-		l.share = 1
-		if l.input.Columns() < excerptBeats {
-			l.share = stripShare
-		} else if slices.Contains(l.target.Row(supraventricularRow), 1) ||
+	for _, s := range all {
+		fibrillation := s.target[fibrillationRow]
+		s.share = 1
+		if len(s.input[0]) < excerptBeats {
+			s.share = stripShare
+		} else if slices.Contains(s.target[supraventricularRow], 1) ||
 			vec.Min(fibrillation) != vec.Max(fibrillation) {
-			l.share = eventfulShare
+			s.share = eventfulShare
 		}
 	}
-	return lessons
+	return all
 }

@@ -6,25 +6,25 @@ import (
 	"slices"
 
 	"github.com/holter-ica/holter/internal/analysis/labels"
-	"github.com/holter-ica/holter/internal/analysis/net"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/net"
 )
 
 // The sizes are what half a second for a day allows. The other numbers did best out of fold.
-var fullSyllabus = syllabus{
+var fullPlan = plan{
 	simulatedPatients: 72,
-	ventricular: course{
-		name: "ventricular", nets: 2, width: 32, dilations: []int{0}, steps: 2500, draws: 2, decay: 0.3, blur: 0.5,
+	ventricular: schedule{
+		name: "ventricular", nets: 2, width: 32, dilations: []int{0}, steps: 1500, draws: 2, decay: 0.3, blur: 0.5,
 	},
-	intervals: course{
-		name: "intervals", nets: 1, width: 20, dilations: []int{1, 2, 4, 8, 16, 32}, steps: 16000, draws: 8,
+	intervals: schedule{
+		name: "intervals", nets: 1, width: 16, dilations: []int{1, 2, 4, 8, 16, 32}, steps: 16000, draws: 8,
 		decay: 0.02, blur: 0.05,
 	},
-	atrial: course{
+	atrial: schedule{
 		name: "atrial", nets: 2, width: 16, dilations: []int{1, 2, 4, 8}, steps: 2500, draws: 12, decay: 0.1,
-		blur: 0.3,
+		blur: 0.45,
 	},
-	fibrillation: course{name: "fibrillation", nets: 1, width: 12, steps: 2500, draws: 24, decay: 0.1, blur: 0.2},
+	fibrillation: schedule{name: "fibrillation", nets: 1, width: 16, steps: 2500, draws: 24, decay: 0.1, blur: 0.2},
 }
 
 // pieces cuts an example into parts of about the length that is labelled at once.
@@ -54,31 +54,31 @@ func (e example) share() float64 {
 	return 1
 }
 
-func trainVentricular(ctx context.Context, c course, examples []example) ([]net.Net, error) {
+func trainVentricular(ctx context.Context, c schedule, examples []example) ([]net.Net, error) {
 	// Most beats are plainly normal. One in thinning of those is kept, and is drawn less often still.
 	const plainLikeness, thinning, plainShare = 0.95, 4, 0.25
 	var beats singleBeats
 	var features labels.Features
 	for _, e := range examples {
-		var lessons []*lesson
+		var all []*series
 		for piece, truths := range e.pieces() {
-			l := &lesson{share: e.share()}
+			s := &series{share: e.share()}
 			features.Reset(piece)
-			features.Ventricular(&l.input)
-			l.setTargets(truths, func(t truth) float32 { return t.ventricular })
-			lessons = append(lessons, l)
+			s.input = cloneRows(features.Ventricular())
+			s.setTargets(truths, func(t truth) float32 { return t.ventricular })
+			all = append(all, s)
 		}
-		balance(lessons, 0, plentyOfBeats)
+		balance(all, 0, plentyOfBeats)
 		beat := 0
-		for _, l := range lessons {
-			for i, weight := range l.weight.Row(0) {
+		for _, s := range all {
+			for i, weight := range s.weight[0] {
 				t := e.truths[beat]
 				isPlain := t.ventricular == 0 && t.supraventricular != 1 && e.beats[beat].Likeness > plainLikeness
 				if weight > 0 && !isPlain {
-					beats.add(l, i, 1)
+					beats.add(s, i, 1)
 				} else if weight > 0 && beat%thinning == 0 {
-					l.weight.Row(0)[i] *= thinning
-					beats.add(l, i, plainShare)
+					s.weight[0][i] *= thinning
+					beats.add(s, i, plainShare)
 				}
 				beat++
 			}
@@ -87,8 +87,8 @@ func trainVentricular(ctx context.Context, c course, examples []example) ([]net.
 	return c.train(ctx, beats.draw)
 }
 
-// atrialLessons needs a model that has its first two groups of nets.
-func atrialLessons(examples []example, model *labels.Model) (atrial, fibrillation []*lesson) {
+// atrialSeries needs a model that has its first two groups of nets.
+func atrialSeries(examples []example, model *labels.Model) (atrial, fibrillation []*series) {
 	// A strip has few beats, but is another patient.
 	const stripShare, ectopicShare = 0.25, 2
 	scorer := labels.Scorer{Model: model}
@@ -96,29 +96,29 @@ func atrialLessons(examples []example, model *labels.Model) (atrial, fibrillatio
 		first := len(atrial)
 		for piece, truths := range e.pieces() {
 			odds := scorer.Early(piece)
-			single, whole := &lesson{share: e.share()}, &lesson{share: e.share()}
-			scorer.Features.Atrial(&single.input, odds)
+			single, whole := &series{share: e.share()}, &series{share: e.share()}
+			single.input = cloneRows(scorer.Features.Atrial(odds))
 			single.setTargets(truths, func(t truth) float32 { return t.supraventricular })
-			scorer.Features.Fibrillation(&whole.input, odds)
+			whole.input = cloneRows(scorer.Features.Fibrillation(odds))
 			whole.setTargets(truths, func(t truth) float32 { return t.fibrillation })
-			e.weighFibrillation(whole.weight.Row(0), piece, odds)
+			e.weighFibrillation(whole.weight[0], piece, odds)
 			if e.knowledge == oneVerdict {
 				single.share *= stripShare
-			} else if slices.Contains(single.target.Row(0), 1) {
+			} else if slices.Contains(single.target[0], 1) {
 				single.share *= ectopicShare
 			}
-			atrial, fibrillation = appendIfTaught(atrial, single), appendIfTaught(fibrillation, whole)
+			atrial, fibrillation = appendIfKnown(atrial, single), appendIfKnown(fibrillation, whole)
 		}
 		balance(atrial[first:], 0, plentyOfBeats)
 	}
 	return atrial, fibrillation
 }
 
-func appendIfTaught(lessons []*lesson, l *lesson) []*lesson {
-	if vec.Sum(l.weight.Row(0)) == 0 {
-		return lessons
+func appendIfKnown(all []*series, s *series) []*series {
+	if vec.Sum(s.weight[0]) == 0 {
+		return all
 	}
-	return append(lessons, l)
+	return append(all, s)
 }
 
 // weighFibrillation makes a strip count as much as an excerpt, and drops the targets that are in doubt.

@@ -10,6 +10,7 @@ import (
 	"github.com/holter-ica/holter/holter"
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/labels"
+	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/lab/bench"
 	"github.com/holter-ica/holter/internal/lab/ec57"
 	"github.com/holter-ica/holter/internal/lab/stress"
@@ -25,22 +26,25 @@ type outcome struct {
 // trial is the default method with other weights than the embedded ones.
 type trial struct {
 	holter.Auto
-	model *labels.Model
+	model    *labels.Model
+	detector detect.Model
 }
+
+func (t trial) Detector() detect.Model { return t.detector }
 
 func (t trial) Model() *labels.Model { return t.model }
 
-func scoreFold(ctx context.Context, model *labels.Model, sources []source, fold int) ([]outcome, error) {
+func scoreFold(ctx context.Context, method trial, sources []source, fold int) ([]outcome, error) {
 	return inParallel(ctx, len(sources), func(ctx context.Context, i int) ([]outcome, error) {
 		if sources[i].fold != fold || sources[i].knowledge == ventricularRhythms {
 			return nil, nil
 		}
-		o, err := outcomeOf(ctx, model, sources[i])
+		o, err := outcomeOf(ctx, method, sources[i])
 		return []outcome{o}, err
 	})
 }
 
-func outcomeOf(ctx context.Context, model *labels.Model, s source) (o outcome, err error) {
+func outcomeOf(ctx context.Context, method trial, s source) (o outcome, err error) {
 	r, err := stress.Load(s.path+".hea", 0, 0)
 	if err != nil {
 		return o, err
@@ -55,7 +59,7 @@ func outcomeOf(ctx context.Context, model *labels.Model, s source) (o outcome, e
 		beats = append(beats, final...)
 		return nil
 	}
-	summary, err := recording.Clean(ctx, holter.Options{Method: trial{model: model}, Jobs: 1, FinalBeats: keep}, nil)
+	summary, err := recording.Clean(ctx, holter.Options{Method: method, Jobs: 1, FinalBeats: keep}, nil)
 	if err != nil {
 		return o, err
 	}
@@ -94,8 +98,8 @@ func tablesOf(outcomes []outcome) []bench.Table {
 		Name: "strips", Title: "records with one rhythm, out of fold; AF if over half is reported so",
 		Keys: []string{"database"}, Figures: strings.Fields("with_af without sensitivity specificity"),
 	}
-	for _, d := range databases {
-		own := slices.DeleteFunc(slices.Clone(outcomes), func(o outcome) bool { return o.name != d.name })
+	for i, d := range databases {
+		own := slices.DeleteFunc(slices.Clone(outcomes), func(o outcome) bool { return o.database != &databases[i] })
 		if len(own) == 0 {
 			continue
 		}

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/lab/simulate"
 	"github.com/holter-ica/holter/internal/lab/stress"
 )
@@ -22,6 +23,16 @@ var simulatedRates = map[simulate.Rhythm][2]float64{
 	simulate.AtrialFibrillation:     {55, 150},
 	simulate.VentricularTachycardia: {120, 220},
 	simulate.Idioventricular:        {40, 100},
+	simulate.TachycardiaUnderPacing: {120, 220},
+	simulate.Torsade:                {180, 260},
+}
+
+func someEpisode(atS float64, rhythms []simulate.Rhythm, random *rand.Rand) simulate.Episode {
+	episode := simulate.Episode{AtS: atS, Rhythm: rhythms[random.IntN(len(rhythms))]}
+	if rates, hasOwn := simulatedRates[episode.Rhythm]; hasOwn {
+		episode.BPM = between(random, rates[0], rates[1])
+	}
+	return episode
 }
 
 func simulatedPatient(number int, random *rand.Rand) simulate.Config {
@@ -44,17 +55,14 @@ func simulatedPatient(number int, random *rand.Rand) simulate.Config {
 		simulate.EctopicAtrial, simulate.AtrialFibrillation, simulate.VentricularTachycardia, simulate.Idioventricular,
 	}
 	for atS := between(random, 20, 90); atS < simulatedS; atS += between(random, 20, 90) {
-		episode := simulate.Episode{AtS: atS, Rhythm: rhythms[random.IntN(len(rhythms))]}
-		if rates, hasOwn := simulatedRates[episode.Rhythm]; hasOwn {
-			episode.BPM = between(random, rates[0], rates[1])
-		}
+		episode := someEpisode(atS, rhythms, random)
 		atS += between(random, 10, 130)
 		c.Rhythms = append(c.Rhythms, episode, simulate.Episode{AtS: atS, Rhythm: simulate.Sinus})
 	}
 	return c
 }
 
-func simulatedExample(ctx context.Context, number int) ([]example, error) {
+func simulatedExample(ctx context.Context, detector detect.Model, number int) ([]example, error) {
 	s := source{database: &simulator, path: fmt.Sprint("patient", number), fold: NoFold}
 	config := simulatedPatient(number, randomFor(s.path))
 	r, _, err := stress.Simulate(config)
@@ -70,6 +78,6 @@ func simulatedExample(ctx context.Context, number int) ([]example, error) {
 	for m := range simulation.Marks() {
 		r.Marks = append(r.Marks, stress.Mark{Sample: r.At(m.AtS), Symbol: m.Symbol, Text: m.Text, IsBeat: m.IsBeat})
 	}
-	e, err := exampleOf(ctx, s, r)
+	e, err := exampleOf(ctx, detector, s, r)
 	return []example{e}, err
 }

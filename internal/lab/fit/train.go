@@ -6,12 +6,12 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/holter-ica/holter/internal/analysis/net"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/net"
 )
 
-// course says what kind of nets to train, and how.
-type course struct {
+// schedule says what kind of nets to train, and how.
+type schedule struct {
 	name        string
 	nets, width int
 	dilations   []int
@@ -27,16 +27,16 @@ type scaling struct{ mean, deviation []float32 }
 
 func scalingOf(draw drawer, random *rand.Rand) scaling {
 	const draws, leastDeviation = 400, 0.01
-	var l lesson
+	var s series
 	var sums, squares []float32
 	for range draws {
-		draw(&l, random)
+		draw(&s, random)
 		if sums == nil {
-			sums, squares = make([]float32, l.input.Rows()), make([]float32, l.input.Rows())
+			sums, squares = make([]float32, len(s.input)), make([]float32, len(s.input))
 		}
 		for row := range sums {
-			sums[row] += vec.Mean(l.input.Row(row)) / draws
-			squares[row] += vec.Power(l.input.Row(row)) / draws
+			sums[row] += vec.Mean(s.input[row]) / draws
+			squares[row] += vec.Power(s.input[row]) / draws
 		}
 	}
 	for row, mean := range sums {
@@ -46,26 +46,38 @@ func scalingOf(draw drawer, random *rand.Rand) scaling {
 }
 
 // rateAt rises over the first steps, and then falls to 0 along a cosine.
-func (c course) rateAt(step int) float32 {
+func (c schedule) rateAt(step int) float32 {
 	const highestRate, risingShare = 4e-3, 0.03
 	done := float64(step+1) / float64(c.steps)
 	return float32(highestRate * min(done/risingShare, (1+math.Cos(math.Pi*done))/2))
 }
 
-// train returns the course's nets, which differ by their seeds.
-func (c course) train(ctx context.Context, draw drawer) ([]net.Net, error) {
+func (s *series) addGradient(gradient *net.Gradient) {
+	pass, _ := gradient.Begin()
+	input := pass.Input(len(s.input[0]), len(s.input))
+	vec.Interleave(input.Values(), s.input)
+	output := pass.Stack(input)
+	for channel, target := range s.target {
+		net.AddLogisticLoss(output, channel, target, s.weight[channel])
+	}
+	gradient.Finish()
+}
+
+// train returns the schedule's nets, which differ by their seeds.
+func (c schedule) train(ctx context.Context, draw drawer) ([]net.Net, error) {
 	return inParallel(ctx, c.nets, func(ctx context.Context, number int) ([]net.Net, error) {
 		n, err := c.trainOne(ctx, draw, randomFor(fmt.Sprint(c.name, number)))
 		return []net.Net{n}, err
 	})
 }
 
-func (c course) trainOne(ctx context.Context, draw drawer, random *rand.Rand) (net.Net, error) {
-	var l lesson
-	draw(&l, random)
+func (c schedule) trainOne(ctx context.Context, draw drawer, random *rand.Rand) (net.Net, error) {
+	var s series
+	draw(&s, random)
 	scale := scalingOf(draw, random)
-	n := net.New(l.input.Rows(), c.width, c.dilations, l.target.Rows(), random)
+	n := net.New(net.StackShapes(len(s.input), c.width, c.dilations), random)
 	trainer := net.NewTrainer(&n)
+	gradient := trainer.NewGradient()
 	// Drawing fresh normal deviates would take longer than the training.
 	deviates := make([]float32, 1<<16)
 	for i := range deviates {
@@ -73,13 +85,13 @@ func (c course) trainOne(ctx context.Context, draw drawer, random *rand.Rand) (n
 	}
 	for step := range c.steps {
 		for range c.draws {
-			draw(&l, random)
+			draw(&s, random)
 			for row, deviation := range scale.deviation {
-				x := l.input.Row(row)
+				x := s.input[row]
 				vec.Affine(x, 1/deviation, x, -scale.mean[row]/deviation)
 				vec.AddScaled(x, c.blur, deviates[random.IntN(len(deviates)-len(x)):][:len(x)])
 			}
-			trainer.Add(&l.input, &l.target, &l.weight)
+			s.addGradient(gradient)
 		}
 		trainer.Step(c.rateAt(step), c.decay)
 		if err := ctx.Err(); err != nil {

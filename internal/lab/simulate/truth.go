@@ -74,7 +74,8 @@ func (s *Simulation) SpikesS() iter.Seq[float64] {
 // Oscillations returns the episodes of ventricular flutter and fibrillation.
 func (s *Simulation) Oscillations() (spans []result.Span) {
 	for i, e := range s.Rhythms {
-		if e.Rhythm == VentricularFlutter || e.Rhythm == VentricularFibrillation || e.Rhythm == FibrillationUnderPacing {
+		switch e.Rhythm {
+		case VentricularFlutter, VentricularFibrillation, FibrillationUnderPacing:
 			spans = append(spans, result.Span{StartS: e.AtS, EndS: s.episodeEndS(i)})
 		}
 	}

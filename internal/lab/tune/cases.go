@@ -16,6 +16,7 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/clean"
 	"github.com/holter-ica/holter/internal/clean/condition"
+	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/clean/tuning"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/lab/stress"
@@ -68,7 +69,7 @@ func (t trial) score(leads [][]float32) (s score) {
 // NoiseStress returns the objective of the noise stress test on the databases in a folder: the mean gain in
 // dB, less a price for the ventricular beats lost and for the errors of the ST level. It uses the records for
 // whose path isUsed holds.
-func NoiseStress(dataDir string, isUsed func(record string) bool) (Objective, error) {
+func NoiseStress(dataDir string, detector detect.Model, isUsed func(record string) bool) (Objective, error) {
 	trials, err := loadTrials(dataDir, isUsed)
 	return func(ctx context.Context, values tuning.Values) (float64, error) {
 		scores := make([]score, len(trials))
@@ -76,7 +77,7 @@ func NoiseStress(dataDir string, isUsed func(record string) bool) (Objective, er
 		group.SetLimit(runtime.GOMAXPROCS(0))
 		for i, t := range trials {
 			group.Go(func() error {
-				leads, err := t.clean(ctx, values)
+				leads, err := t.clean(ctx, detector, values)
 				if err == nil {
 					scores[i] = t.score(leads)
 				}
@@ -152,12 +153,12 @@ func (t trial) Read(dst [][]float32, start int64) error {
 	return nil
 }
 
-func (t trial) clean(ctx context.Context, values tuning.Values) ([][]float32, error) {
+func (t trial) clean(ctx context.Context, detector detect.Model, values tuning.Values) ([][]float32, error) {
 	r := t.given
 	config := clean.Config{
 		Source: t, Leads: len(r.Leads), RateHz: r.RateHz, Samples: int64(r.Len()),
 		Span: result.Span{EndS: float64(r.Len()) / r.RateHz}, HighpassHz: condition.DefaultHighpassHz,
-		Rules: gate.Published(), Method: clean.Guarded{}, Tuning: values,
+		Rules: gate.Published(), Method: clean.Guarded{}, Detector: detector, Tuning: values,
 	}
 	leads := make([][]float32, len(r.Leads))
 	_, err := clean.Run(ctx, config, 1, func(chunk *store.Chunk, _ [][]float32) error {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"testing"
 
+	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/clean/tuning"
 	"github.com/holter-ica/holter/internal/lab/fixture"
 )
@@ -37,7 +38,7 @@ func TestTheFittedFileIsWhatSourceWrites(t *testing.T) {
 }
 
 func TestAFolderWithNoDatabasesIsRefused(t *testing.T) {
-	if _, err := NoiseStress(t.TempDir(), func(string) bool { return true }); err == nil {
+	if _, err := NoiseStress(t.TempDir(), detect.Fitted(), func(string) bool { return true }); err == nil {
 		t.Error("no error")
 	}
 }

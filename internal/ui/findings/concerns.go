@@ -135,7 +135,7 @@ func describeGroup(g Group) (text string, size float64) {
 	switch f.Kind {
 	case result.Oscillation:
 		return "oscillation that may be ventricular fibrillation", g.TotalS()
-	case result.Pause:
+	case result.Pause, result.PossiblePause:
 		return name + " of " + length, f.size()
 	case result.VentricularRun, result.SupraventricularRun:
 		return fmt.Sprintf("%s of %s at %s", name, page.Plural(f.Beats, "beat"), page.BPM(f.BPM)), f.size()

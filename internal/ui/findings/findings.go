@@ -42,6 +42,7 @@ var kinds = []kind{
 	{result.Oscillation, "oscillation", Urgent},
 	{result.Silence, "silence", Urgent},
 	{result.Pause, "pause", Flagged},
+	{result.PossiblePause, "possible pause", Flagged},
 	{result.NoCapture, "pacing without capture", Flagged},
 	{result.VentricularRun, "ventricular run", Flagged},
 	{result.STElevation, "ST elevation", Flagged},
@@ -84,7 +85,7 @@ func urgencyOf(e result.Event) Urgency {
 	switch {
 	case IsST(e.Kind) && e.Text != "":
 		return Doubtful
-	case e.Kind == result.Pause && lengthS >= urgentPauseS,
+	case (e.Kind == result.Pause || e.Kind == result.PossiblePause) && lengthS >= urgentPauseS,
 		e.Kind == result.VentricularRun && lengthS >= sustainedS:
 		return Urgent
 	case e.Kind == result.SupraventricularRun && lengthS >= sustainedS,

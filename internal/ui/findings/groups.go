@@ -48,15 +48,16 @@ func (g Group) Meaning(limits result.Thresholds) string {
 		return "may be posture, conduction or motion"
 	}
 	return map[result.EventKind]string{
-		result.Oscillation:  "may be ventricular flutter or fibrillation",
-		result.Silence:      "a quiet baseline: a lead that is off, or an arrest",
-		result.Pause:        fmt.Sprintf("over %g s", limits.PauseS),
-		result.NoCapture:    "spikes that no QRS complex follows",
-		result.BlockedP:     "P waves that no QRS complex follows",
-		result.Bradycardia:  fmt.Sprintf("under %g bpm for 30 s", limits.SlowBPM),
-		result.Tachycardia:  fmt.Sprintf("over %g bpm for 30 s", limits.FastBPM),
-		result.STDepression: "0.1 mV below the usual level for a minute",
-		result.STElevation:  "0.1 mV above the usual level for a minute",
+		result.Oscillation:   "may be ventricular flutter or fibrillation",
+		result.Silence:       "a quiet baseline: a lead that is off, or an arrest",
+		result.Pause:         fmt.Sprintf("over %g s", limits.PauseS),
+		result.PossiblePause: "no beat is seen, though noise could hide some",
+		result.NoCapture:     "spikes that no QRS complex follows",
+		result.BlockedP:      "P waves that no QRS complex follows",
+		result.Bradycardia:   fmt.Sprintf("under %g bpm for 30 s", limits.SlowBPM),
+		result.Tachycardia:   fmt.Sprintf("over %g bpm for 30 s", limits.FastBPM),
+		result.STDepression:  "0.1 mV below the usual level for a minute",
+		result.STElevation:   "0.1 mV above the usual level for a minute",
 	}[g[0].Kind]
 }
 
@@ -83,10 +84,13 @@ func WasSought(k result.EventKind, s result.Summary) bool {
 
 // Absent names what was sought and not found. It leaves out the rare and alarming kinds, which nobody asks after.
 func Absent(s result.Summary) (names []string) {
+	has := func(k result.EventKind) bool {
+		return slices.ContainsFunc(s.Events, func(e result.Event) bool { return e.Kind == k })
+	}
 	for _, k := range kinds {
-		isFound := slices.ContainsFunc(s.Events, func(e result.Event) bool { return e.Kind == k.EventKind })
 		switch {
-		case isFound || k.urgency == Urgent || k.EventKind == result.Marker || !WasSought(k.EventKind, s):
+		case has(k.EventKind) || k.urgency == Urgent || k.EventKind == result.Marker || !WasSought(k.EventKind, s):
+		case k.EventKind == result.PossiblePause, k.EventKind == result.Pause && has(result.PossiblePause):
 		case k.EventKind == result.AtrialFibrillation:
 			names = append(names, "AF")
 		default:

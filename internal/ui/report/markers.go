@@ -66,7 +66,7 @@ var rhythmNames = map[result.BeatRhythm]string{
 // rhythmAt describes a moment by the beats around it, and by its window in each lead.
 func (v *view) rhythmAt(atS float64, beats []result.Beat, windows []result.Window) string {
 	holds := func(startS, endS float64) bool { return startS <= atS && atS < endS }
-	for _, kind := range []result.EventKind{result.Oscillation, result.Silence, result.Pause} {
+	for _, kind := range []result.EventKind{result.Oscillation, result.Silence, result.Pause, result.PossiblePause} {
 		if slices.ContainsFunc(v.group(kind), func(f findings.Finding) bool { return holds(f.StartS, f.EndS) }) {
 			return v.group(kind).Title()
 		}

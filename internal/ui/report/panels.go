@@ -135,8 +135,11 @@ func (v *view) pauseFacts() []fact {
 	longest := fact{Name: "Longest interval", Value: dash}
 	if i := r.LongestInterval; i != nil {
 		longest.Value, longest.Detail = withUnit(2, new(i.EndS-i.StartS), "s"), v.at(i.StartS)
+		if g := v.group(result.PossiblePause); g != nil && g.Worst().LengthS() > i.EndS-i.StartS {
+			longest.Detail += "; a possible pause is longer"
+		}
 	}
-	return v.appendIfFound([]fact{pauses, longest}, result.Silence)
+	return v.appendIfFound([]fact{pauses, longest}, result.PossiblePause, result.Silence)
 }
 
 func (v *view) fibrillationFacts() []fact {

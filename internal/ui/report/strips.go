@@ -25,7 +25,8 @@ const (
 
 // stripsOf says how many events of a kind get a strip, if more than one do.
 var stripsOf = map[result.EventKind]int{
-	result.Oscillation: 4, result.Silence: 2, result.Pause: 4, result.NoCapture: 2, result.VentricularRun: 4,
+	result.Oscillation: 4, result.Silence: 2, result.Pause: 4, result.PossiblePause: 4,
+	result.NoCapture: 2, result.VentricularRun: 4,
 	result.STElevation: 2, result.AtrialFibrillation: 2, result.BlockedP: 2, result.STDepression: 2,
 	result.SupraventricularRun: 2,
 }
@@ -135,7 +136,7 @@ func (v *view) addEvent(f findings.Finding, isForemost bool) {
 		if isForemost && f.StartS-stripS > v.Settings.FromS {
 			strips = append(strips, stripAround("Before that "+f.Name(), max(v.Settings.FromS, f.StartS-60), 1))
 		}
-	case lines == 1 || lines <= mostLines && (isForemost || f.Kind == result.Pause):
+	case lines == 1 || lines <= mostLines && (isForemost || f.Kind == result.Pause || f.Kind == result.PossiblePause):
 		strips = append(strips, stripAround(title, (f.StartS+f.EndS)/2, lines))
 	default:
 		strips = append(strips, strip{Title: title + ", at its start", startS: f.StartS - contextS, lines: 1})

@@ -7,7 +7,7 @@ import { centre, find, pan, paperS, selectedS, showBeat, showMoment, zoom, zoomT
 import { $, announce, element, fail, say, select, state, view } from "./state.js";
 
 const RUNS = ["oscillation", "ventricular_run", "supraventricular_run"];
-const PAUSES = ["pause", "silence"];
+const PAUSES = ["pause", "possible_pause", "silence"];
 
 export function showPanel(panel) {
   view.panel = panel;
