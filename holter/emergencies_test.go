@@ -149,7 +149,7 @@ func TestAnArrestInMotionIsOneEvent(t *testing.T) {
 
 func TestAPossiblePauseIsNeitherAnIntervalNorReadable(t *testing.T) {
 	r, _ := simulated(func(c *simulate.Config) {
-		c.Leads, c.Moving, c.SNRdB, c.EctopicShare = []string{"II"}, 2, -1, 0
+		c.Leads, c.Moving, c.SNRdB, c.EctopicShare = []string{"II", "V2"}, 9, 0, 0
 		c.Rhythms = []simulate.Episode{{AtS: 80, Rhythm: simulate.SinusArrest}, {AtS: 100, Rhythm: simulate.Sinus}}
 	})
 	o := cleanRecord(t, r, Options{})

@@ -126,17 +126,16 @@ func (w *Worker) gatherBeats(blocks around, span base.Span) []beats.Beat {
 const racingReach = track.Rate / 2
 
 // spareRacingOdds is where cleaning stops. It costs only noise, and so lies below what is reported.
-const spareRacingOdds = -1.5
+const spareRacingOdds = -0.5
 
 // mayRace reports whether the search or the net alone hears the ventricles race. Cleaning needs both to agree
 // that they do not.
 func mayRace(s *beats.Step) bool { return s.State.Races() || s.Racing > spareRacingOdds }
 
-// unmodelled yields the anchors of the beats that the model lacks: those that are more likely than not, and
-// that have no class or were left out of the series.
+// unmodelled yields the anchors of the beats that the model lacks, though they are more likely than not.
 func (b *Block) unmodelled(yield func(anchor float64) bool) {
 	for i := range b.beats {
-		if beat := &b.beats[i]; beat.Class == 0 && beat.Odds > 0 && !yield(beat.Anchor) {
+		if beat := &b.beats[i]; isNewShape(beat) && !yield(beat.Anchor) {
 			return
 		}
 	}
@@ -145,6 +144,12 @@ func (b *Block) unmodelled(yield func(anchor float64) bool) {
 			return
 		}
 	}
+}
+
+// isNewShape tells a beat that matches no class because it has another shape, from one that a jolt has struck.
+func isNewShape(b *beats.Beat) bool {
+	const otherShapeOdds = -1
+	return b.Class == 0 && b.Odds > 0 && b.VentricularOdds > otherShapeOdds
 }
 
 // guardOf returns, in scratch, the guard of a span. support tells for each beat how many others predict it.

@@ -61,6 +61,7 @@ func TestEachRunOfStatesIsReportedWithItsDoubt(t *testing.T) {
 		"...PPPPUU.":                            {"quiet 2.5-7.0; ", 0},
 		"...nnnnUU.":                            {"doubtful 2.5-7.0; ", 0},
 		"...UUPPPPUU.":                          {"doubtful 5.0-9.0; ", 0},
+		"...PPPUUPPPUU.":                        {"quiet 2.5-6.0; quiet 8.0-11.0; ", 0},
 		"...PPPP":                               {"quiet 2.5-7.0; ", 1},
 		"...OOOO.":                              {"oscillating 2.5-7.5; ", 0},
 		"...OOPPPP":                             {"oscillating 2.5-5.0; quiet 5.0-9.0; ", 1},

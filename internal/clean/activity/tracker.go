@@ -35,16 +35,19 @@ type Tracker struct {
 	// an interval: every lead has been unusable, or there was a state other than a pause.
 	lastBeatS       float64
 	started, broken bool
-	run             run
-	pacing          pacing
+	// inArrest is set once a pause or an oscillation has been reported since. An arrest goes on after
+	// a convulsion or a shock.
+	inArrest bool
+	run      run
+	pacing   pacing
 }
 
 // run is a span of steps in one beatless state. Its state is Beating if there is none.
 type run struct {
 	state        beats.State
 	startS, endS float64
-	// afterHeart is set if it follows a beat or an oscillation at once.
-	afterHeart bool
+	// afterBeat is set if it follows one at once.
+	afterBeat bool
 	// pauseOdds is the sum over the steps, and quiet counts those in which some lead is.
 	pauseOdds, quiet, steps float32
 }
@@ -57,7 +60,7 @@ const (
 	LongestNoisyPauseS = 15
 	// quietShare is how much of a pause must be quiet for it to count as clean. The beats' own waves take the rest.
 	quietShare = 0.7
-	// unboundedS is the shortest quiet that is reported in a recording with no beat. It is longer than a
+	// unboundedS is the shortest quiet that is a pause with no beat at either end. It is longer than a
 	// hand-held strip that made no contact.
 	unboundedS = 30
 	// silenceS is so long that a quiet is reported whatever surrounds it.
@@ -90,9 +93,9 @@ func (t *Tracker) step(s *beats.Step, atS float64) {
 		return
 	}
 	if s.State != t.run.state {
-		next := run{state: s.State, startS: atS, afterHeart: t.run.state == beats.Oscillation}
+		next := run{state: s.State, startS: atS}
 		if t.run.state == beats.Beating && t.started {
-			next.startS, next.afterHeart = t.lastBeatS, true
+			next.startS, next.afterBeat = t.lastBeatS, true
 		}
 		t.closeRun(false)
 		t.run = next
@@ -117,7 +120,8 @@ func (t *Tracker) beat(b *beats.Beat) {
 	}
 	t.closePacing(atS)
 	t.pacing.rrS = float64(b.RR) / track.Rate
-	t.lastBeatS, t.started, t.broken, t.unproven = atS, true, false, nil
+	t.lastBeatS, t.started, t.unproven = atS, true, nil
+	t.broken, t.inArrest = false, false
 }
 
 func (r run) isQuiet() bool { return r.quiet >= quietShare*r.steps }
@@ -131,15 +135,18 @@ func (t *Tracker) closeRun(beforeBeat bool) {
 	r := t.run
 	t.run = run{}
 	lengthS := r.endS - r.startS
-	// With an end in noise, the beats may have faded or returned unseen.
-	isBounded := r.afterHeart && beforeBeat && !t.broken || (r.afterHeart || beforeBeat) && r.isQuiet()
+	// With both ends in noise, an electrode may have come off and been put back.
+	isAnchored := r.afterBeat || t.inArrest || t.started && (beforeBeat || lengthS >= unboundedS)
+	isWhole := r.afterBeat && beforeBeat && !t.broken
 	switch {
 	case r.state == beats.Oscillation:
 		t.report(store.Oscillating, r.startS, r.endS)
+		t.inArrest = true
 	case r.state != beats.Pause || lengthS <= pauseS:
-	case r.isSurePause() && (lengthS > silenceS || isBounded && (t.started || r.afterHeart)):
+	case r.isSurePause() && (lengthS > silenceS || isWhole || isAnchored && r.isQuiet()):
 		t.report(store.Quiet, r.startS, r.endS)
-	case t.started:
+		t.inArrest = true
+	case t.started || t.inArrest:
 		t.report(store.Doubtful, r.startS, r.endS)
 	case r.isSurePause() && lengthS >= unboundedS:
 		t.unproven = append(t.unproven, beatless(store.Quiet, r.startS, r.endS))

@@ -11,21 +11,20 @@ const (
 	baseTerm = iota
 	// netTerm is the waveform net's odds.
 	netTerm
-	// matchTerm is the log of the best match's odds where they speak for a beat. Where they speak
-	// against one, that is mismatchTerm, and noisyMismatchTerm in noise. In a clean signal a new shape is no surprise.
+	// matchTerm is the log of the best match's odds where they speak for a beat, and partMatchTerm is that
+	// where much is left over. Where they speak against one it is mismatchTerm, and noisyMismatchTerm in noise.
 	matchTerm
+	partMatchTerm
 	mismatchTerm
 	noisyMismatchTerm
-	// classTerm is the net's mean odds for the class, if the candidate has its shape.
-	classTerm
 	// smallTerm is the log of how much less power it has than a usual QRS complex, as a P or a T wave has.
 	smallTerm
 )
 
 // Terms names the terms of Evidence.
 var Terms = [...]string{
-	baseTerm: "base", netTerm: "net", matchTerm: "match", mismatchTerm: "mismatch",
-	noisyMismatchTerm: "noisy_mismatch", classTerm: "class", smallTerm: "small",
+	baseTerm: "base", netTerm: "net", matchTerm: "match", partMatchTerm: "part_match",
+	mismatchTerm: "mismatch", noisyMismatchTerm: "noisy_mismatch", smallTerm: "small",
 }
 
 // Weights are what is fitted of the search.
@@ -59,18 +58,15 @@ const (
 	smallestLog = 4
 )
 
-// evidenceOf weighs a candidate by its best match, which has a class if it is a member of that.
-func evidenceOf(netOdds float32, best match, class *Class, noise float32) Evidence {
+// evidenceOf weighs a candidate by its best match, of whose class it may be a member.
+func evidenceOf(netOdds float32, best match, isMember bool, noise float32) Evidence {
 	e := Evidence{baseTerm: 1, netTerm: min(netOdds, sureOdds)}
-	e[matchTerm] = vec.Ln(1 + max(0, best.odds))
+	e[partMatchTerm] = vec.Ln(1 + max(0, best.odds))
 	e[mismatchTerm] = vec.Ln(1 + max(0, -best.odds))
 	e[noisyMismatchTerm] = e[mismatchTerm] * vec.Ramp(noise, cleanNoise, plainNoise)
 	e[smallTerm] = max(0, min(-vec.Ln(best.size+1e-6), smallestLog))
-	if class != nil {
-		e[classTerm] = class.odds * class.count / (class.count + fewBeats)
+	if isMember {
+		e[matchTerm], e[partMatchTerm] = e[partMatchTerm], 0
 	}
 	return e
 }
-
-// fewBeats is how many a class needs to count half. A template of one beat proves nothing by matching it.
-const fewBeats = 3

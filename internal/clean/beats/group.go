@@ -87,10 +87,12 @@ func (g *group) admit(m *matcher, at float64, beat proposed) {
 	}
 }
 
-// isCredible reports whether a group is worth a template: the net is sure of it, and its mean has little noise.
+// isCredible reports whether a group is worth a template: the net is sure of it, and it is clean.
+// An ectopic shape that has come several times may be noisier, where a conducted one would be a few struck by jolts.
 func (g group) isCredible() bool {
 	const leastOdds, leastMeanOdds, leastSNR = 6, 3, 40
-	return g.odds > max(leastOdds, leastMeanOdds*float32(len(g.anchors))) && g.snr > leastSNR
+	count := float32(len(g.anchors))
+	return g.odds > max(leastOdds, leastMeanOdds*count) && g.snr*max(1, count-g.conducted) > leastSNR
 }
 
 // absorbInto averages the beat at a sample into a shape, each lead by its noise there.

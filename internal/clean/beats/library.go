@@ -15,8 +15,8 @@ type Class struct {
 	ID int
 	Outline
 	template
-	// count is the number of beats seen, the older ones counting for less, and odds the net's mean for them.
-	count, odds float32
+	// count is the number of beats seen, the older ones counting for less.
+	count float32
 	// seen counts the beats over a longer time, and conducted those of them that the net took for such.
 	seen, conducted float32
 }
@@ -79,7 +79,6 @@ func (l *Library) Learn(scratch *vec.Arena, p *Proposal) {
 			c.absorb(scratch, lead, wave, fit.at, g.weight[lead])
 		}
 		c.refresh(scratch)
-		c.odds = (c.odds*c.count + g.odds) / (c.count + float32(len(g.anchors)))
 		c.count += float32(len(g.anchors))
 		c.seen, c.conducted = c.seen+float32(len(g.anchors)), c.conducted+g.conducted
 		c.Outline = c.outlineNear(scratch, c.Peak)

@@ -142,6 +142,9 @@ func (q *Search) extendGaps(before gaps, step, nextBeat int) (g gaps) {
 	return g
 }
 
+// No rhythm can make a beat of a candidate below leastOdds.
+const leastOdds = -3
+
 // addBeat adds the nodes that end with a beat: after each beatless state, and after each beat within reach.
 func (q *Search) addBeat(beat int, candidate *Beat, before gaps) {
 	q.firstNode = append(q.firstNode, int32(len(q.nodes)))
@@ -150,7 +153,14 @@ func (q *Search) addBeat(beat int, candidate *Beat, before gaps) {
 		last = Tachycardia
 	}
 	for state := Beating; state <= last; state++ {
-		gain := min(candidate.Odds, sureOdds) + q.weights.BeatReward
+		odds := candidate.Odds
+		if state == Tachycardia {
+			odds = max(odds, candidate.Evidence[netTerm]) // the templates may never have seen its shape
+		}
+		if odds < leastOdds {
+			continue
+		}
+		gain := min(odds, sureOdds) + q.weights.BeatReward
 		n := node{impossible, vec.NaN(), int32(beat), none, state}
 		for _, previous := range before {
 			q.offer(&n, previous, 0)
@@ -256,16 +266,15 @@ func (q *Search) settle(dst []Beat, ending int32, candidates []Beat, count int) 
 }
 
 // Suspects appends the candidates that a series leaves out, and that are not part of one of its beats.
+// Cleaning wholly spares one that is as likely a beat as not.
 func Suspects(dst []Suspect, candidates, series []Beat) []Suspect {
-	// Cleaning spares a candidate above suspectOdds, and wholly so above certainOdds.
-	const suspectOdds, certainOdds = -3, 0
 	for i := range candidates {
 		c := &candidates[i]
 		for len(series) > 0 && series[0].Anchor <= c.Anchor-shortestRR {
 			series = series[1:]
 		}
-		if c.Odds > suspectOdds && (len(series) == 0 || series[0].Anchor >= c.Anchor+shortestRR) {
-			dst = append(dst, Suspect{c.Anchor, vec.Ramp(c.Odds, suspectOdds, certainOdds)})
+		if c.Odds > leastOdds && (len(series) == 0 || series[0].Anchor >= c.Anchor+shortestRR) {
+			dst = append(dst, Suspect{c.Anchor, vec.Ramp(c.Odds, leastOdds, 0)})
 		}
 	}
 	return dst

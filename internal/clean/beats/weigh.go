@@ -24,7 +24,7 @@ type Step struct {
 	// Clearance is the log of a usual QRS complex's power against the noise: how surely one would be seen.
 	Clearance float32
 	// Showing has a bit for each lead that is usable and is known to show the heart, and Quiet for each
-	// of those that has next to no noise.
+	// of those that has next to no noise where there may be a pause.
 	Showing, Quiet uint32
 	// Usable is set if some lead is, and HasSpike if the net hears a pacing spike.
 	Usable, HasSpike bool
@@ -53,6 +53,8 @@ const (
 	memberMisfit = 0.4
 	// A class begins to count as conducted above someConducted of its beats, and does in full from mostConducted.
 	someConducted, mostConducted = 0.3, 0.7
+	// fewBeats that are not conducted are added, since a few prove nothing.
+	fewBeats = 3
 )
 
 // Weigh fills the lattice for the part of a track from one sample, a multiple of StepLength, to
@@ -105,10 +107,10 @@ func (m *matcher) candidateAt(odds *waveform.Odds, frame int, classes []Class, w
 		b.Conducted = vec.Ramp(class.conducted/(class.seen+fewBeats), someConducted, mostConducted) *
 			vec.Ramp(best.misfit, memberMisfit, mergeMisfit)
 	} else {
-		class, b.Outline = nil, m.outlineAt(at)
+		b.Outline = m.outlineAt(at)
 	}
 	b.Anchor = float64(m.First) + at
-	b.Evidence = evidenceOf(odds[waveform.Beat][frame], best, class, noise)
+	b.Evidence = evidenceOf(odds[waveform.Beat][frame], best, b.Class != 0, noise)
 	b.Odds = w.Odds(b.Evidence)
 	return b
 }
@@ -147,8 +149,8 @@ func (m *matcher) stepAt(odds *waveform.Odds, start int, isHeartKnown bool) (s S
 	const (
 		// A lead shows the heart if it has showingShare of the largest lead's QRS power.
 		showingShare = 0.04
-		// P waves leave a lead's noise below quietShare of its QRS power, or below quietPower.
-		quietShare, quietPower = 0.02, 400
+		// P waves stay below quietShare of a lead's QRS power, or below quietPower.
+		quietShare, quietPower = 0.05, 1200
 	)
 	meanOf := func(output waveform.Output) float32 {
 		return vec.Mean(track.Clip(odds[output], start/waveform.Frame, (start+StepLength)/waveform.Frame))
@@ -165,12 +167,22 @@ func (m *matcher) stepAt(odds *waveform.Odds, start int, isHeartKnown bool) (s S
 		qrs, noise := sumBands(m.usual, lead*bands), sumBands(m.noise, lead*bands)
 		if noise < unusablePower && qrs >= showingShare*largest && isHeartKnown {
 			s.Showing |= 1 << lead
-			if noise < max(quietShare*qrs, quietPower) {
+			if s.PauseOdds() > -mostStepOdds && m.unrestAt(lead, start) < max(quietShare*qrs, quietPower) {
 				s.Quiet |= 1 << lead
 			}
 		}
 	}
 	return s
+}
+
+// unrestAt is a lead's power around a step, above about 1.5 Hz. The bands leave out too much of motion.
+func (m *matcher) unrestAt(lead, start int) float32 {
+	const lag = track.Rate / 8
+	defer m.scratch.Release(m.scratch.Mark())
+	x := track.Clip(m.Leads[lead], start-StepLength, start+2*StepLength)
+	changes := m.scratch.Vector(max(0, len(x)-lag))
+	vec.Difference(changes, x, min(lag, len(x)))
+	return vec.Power(changes) / 2
 }
 
 // sharpestNear returns the sample near a frame at which the leads bend most.

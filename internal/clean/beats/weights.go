@@ -8,13 +8,13 @@ package beats
 //   - MIT-BIH Noise Stress Test Database (Moody, Muldrow and Mark)
 var fittedWeights = Weights{
 	Terms: Evidence{
-		-1.37, // base
+		-0.92, // base
 		0.86,  // net
-		1.06,  // match
-		-1.02, // mismatch
-		0.39,  // noisy_mismatch
-		0.06,  // class
-		-0.45, // small
+		1.13,  // match
+		0.34,  // part_match
+		-1.15, // mismatch
+		0.38,  // noisy_mismatch
+		-0.52, // small
 	},
-	BeatReward: 1, ChangeCost: 2, LargestChangeCost: 1, CloseCost: 1.5,
+	BeatReward: 0.5, ChangeCost: 1.5, LargestChangeCost: 1, CloseCost: 1,
 }

@@ -6,13 +6,13 @@ package tuning
 var Fitted = Values{
 	Tolerance:        0.0029,
 	LongSpanS:        56,
-	IndependentShare: 0.29,
+	IndependentShare: 0.21,
 	RegressionFactor: 1.4,
 	LongBoost:        1.1,
-	ShortBoost:       0.43,
-	BurstRatio:       4,
+	ShortBoost:       0.6,
+	BurstRatio:       8,
 	ErrorGain:        0.5,
-	BreathingCap:     0.021,
+	BreathingCap:     0.01,
 	FastRest:         1,
 	SlowRest:         0.3,
 }

@@ -15,7 +15,7 @@ import (
 )
 
 // WaveformSteps is the length of a whole fit of the waveform net.
-const WaveformSteps = 100_000
+const WaveformSteps = 60_000
 
 // Waveform fits the net that reads the samples. Equal data give equal weights on one kind of processor.
 func Waveform(ctx context.Context, c Config) (*waveform.Model, error) {
