@@ -41,7 +41,8 @@ type Block struct {
 	search detect.Block
 
 	// Label
-	beats []beats.Beat
+	beats           []beats.Beat
+	nearOscillation bool
 
 	// Fit: wander and noise have a value per cell.
 	wander, noise [][]float32
@@ -125,12 +126,14 @@ func (w *Worker) gatherBeats(blocks around, span base.Span) []beats.Beat {
 // racingReach, in samples, extends hands-off around racing, whose ends the net places roughly.
 const racingReach = track.Rate / 2
 
-// spareRacingOdds is where cleaning stops. It costs only noise, and so lies below what is reported.
+// Cleaning stops above spareRacingOdds. That costs only noise, and so lies below what is reported.
 const spareRacingOdds = -0.5
 
-// mayRace reports whether the search or the net alone hears the ventricles race. Cleaning needs both to agree
-// that they do not.
-func mayRace(s *beats.Step) bool { return s.State.Races() || s.Racing > spareRacingOdds }
+// mayRace reports whether the search or the net alone hears the ventricles race. Within a minute or so of
+// an oscillation, a faint sign is enough: fibrillation waxes and wanes, and chest compressions hide it.
+func (b *Block) mayRace(s *beats.Step) bool {
+	return s.State.Races() || s.Racing > spareRacingOdds || b.nearOscillation && s.Racing > beats.FaintRacingOdds
+}
 
 // unmodelled yields the anchors of the beats that the model lacks, though they are more likely than not.
 func (b *Block) unmodelled(yield func(anchor float64) bool) {
@@ -163,7 +166,7 @@ func (p *Pipeline) guardOf(
 			g.Spare(anchor)
 		}
 		for i := range b.search.Steps {
-			if start := b.span.Start + int64(i*beats.StepLength); mayRace(&b.search.Steps[i]) {
+			if start := b.span.Start + int64(i*beats.StepLength); b.mayRace(&b.search.Steps[i]) {
 				g.Exclude(start-racingReach, start+beats.StepLength+racingReach)
 			}
 		}

@@ -41,7 +41,7 @@ func viewWindow(b *Block, window int, nearby []beats.Beat) windowView {
 		centre := start + (float64(i)+0.5)*beats.StepLength
 		isNear := func(b beats.Beat) bool { return math.Abs(b.Anchor-centre) <= beats.LongestRR/2 }
 		isInInterval := func(b beats.Beat) bool { return b.Anchor > centre && b.Anchor-float64(b.RR) < centre }
-		v.hasUnmodelled = v.hasUnmodelled || mayRace(&a)
+		v.hasUnmodelled = v.hasUnmodelled || b.mayRace(&a)
 		switch {
 		case a.State == beats.Oscillation:
 			v.oscillating += share

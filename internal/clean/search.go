@@ -1,6 +1,8 @@
 package clean
 
 import (
+	"slices"
+
 	"github.com/holter-ica/holter/internal/clean/beats"
 	"github.com/holter-ica/holter/internal/clean/detect"
 	"github.com/holter-ica/holter/internal/clean/flow"
@@ -27,17 +29,21 @@ func (p *Pipeline) Search() []Stage {
 	return stages
 }
 
+func oscillates(s beats.Step) bool { return s.State == beats.Oscillation }
+
 // Label gives each beat the interval after it, and a provisional label.
 func (p *Pipeline) Label() Stage {
 	return Stage{Reach: 1, Run: func(w *Worker, blocks around) error {
 		b := blocks.Own()
 		w.beats = w.beats[:0]
 		first := 0
+		b.nearOscillation = false
 		for near := range blocks.All {
 			if near == b {
 				first = len(w.beats)
 			}
 			w.beats = append(w.beats, near.search.Beats...)
+			b.nearOscillation = b.nearOscillation || slices.ContainsFunc(near.search.Steps, oscillates)
 		}
 		for i := 1; i < len(w.beats); i++ {
 			w.beats[i-1].NextRR = w.beats[i].RR

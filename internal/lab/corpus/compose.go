@@ -41,7 +41,7 @@ func compose(scratch *vec.Arena, d dice, conducted, ectopy []shape) *Recording {
 	episodes := []func(){
 		c.sinus, c.tachycardia, c.supraventricular, c.pacing, c.escape, c.fibrillation, c.chaos,
 	}
-	shares := []float64{5, 3, 1.2, 1.5, 0.2, 0.9, 0.4}
+	shares := []float64{5, 3, 2.2, 1.5, 0.2, 0.9, 0.4}
 	if d.chance(0.3) {
 		shares = []float64{1}
 	}
@@ -102,10 +102,22 @@ func (c *composer) tachycardia() {
 	c.last += c.sinusRR * c.between(0, 0.6)
 }
 
+// supraventricular is fast and conducted. Flutter waves, a P wave that comes back, or an ST segment far off
+// its level can make it look as wide as a ventricular tachycardia.
 func (c *composer) supraventricular() {
-	rr, spread := rrOf(c.between(120, 230)), c.scale(0.004, 0.2)
-	for range int(c.scale(4, 60)) {
+	rr, spread := rrOf(c.between(110, 230)), c.scale(0.004, 0.2)
+	slow, sizesUV := shape(vec.ResizeRows(nil, len(c.Leads), shapeLength)), c.direction(len(c.Leads))
+	for lead, x := range c.conducted[0] {
+		sizesUV[lead] *= float64(vec.Max(x)-vec.Min(x)) * max(0, c.between(-0.3, 0.7))
+	}
+	for range 1 + c.IntN(2) {
+		slow.addBell(c.between(0.07, 0.3), c.between(0.025, 0.065), c.sign(), sizesUV)
+	}
+	for range int(c.scale(5, 70)) {
 		c.beat(oneOf(c.dice, c.conducted), Conducted, max(rrOf(250), rr*c.factor(spread)), rr, 1)
+		for lead, x := range c.Leads {
+			slow.place(c.scratch, x, lead, c.last, 1, 1)
+		}
 	}
 }
 
