@@ -6,8 +6,12 @@
 package net
 
 import (
+	"bytes"
+	"encoding/gob"
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"sync"
 
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
@@ -90,6 +94,17 @@ func (n *Net) Unstandardise(mean, deviation []float32) {
 		vec.Scale(row, 1/deviation[in], row)
 		vec.AddScaled(first.biases(), -mean[in], row)
 	}
+}
+
+// Embedded returns a function that gives the model which some built-in weights hold in gob's encoding.
+func Embedded[Model any](weights []byte) func() *Model {
+	return sync.OnceValue(func() *Model {
+		var m Model
+		if err := gob.NewDecoder(bytes.NewReader(weights)).Decode(&m); err != nil {
+			panic(fmt.Errorf("net: the embedded weights of %T are damaged: %w", m, err))
+		}
+		return &m
+	})
 }
 
 // Logistic turns log odds into a probability.

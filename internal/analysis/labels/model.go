@@ -1,12 +1,9 @@
 package labels
 
 import (
-	"bytes"
 	_ "embed"
 	"encoding/gob"
-	"fmt"
 	"io"
-	"sync"
 
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/net"
@@ -25,13 +22,7 @@ type Model struct {
 var weights []byte
 
 // Fitted returns the embedded model, which nobody may change.
-var Fitted = sync.OnceValue(func() *Model {
-	var m Model
-	if err := gob.NewDecoder(bytes.NewReader(weights)).Decode(&m); err != nil {
-		panic(fmt.Errorf("labels: the embedded weights are damaged: %w", err))
-	}
-	return &m
-})
+var Fitted = net.Embedded[Model](weights)
 
 // Write writes the model as it is embedded.
 func (m *Model) Write(out io.Writer) error { return gob.NewEncoder(out).Encode(m) }

@@ -7,10 +7,7 @@ import (
 )
 
 // maxLag, in samples, is how far the net may place a beat from the anchor of its template.
-const maxLag = 10
-
-// A template that fits within nearLag samples, at its own size within nearGain, is not tried further off.
-const nearLag, nearGain = 4, 0.15
+const maxLag = 6
 
 const (
 	// templateTolerance is the share of its power by which a beat usually differs from its class.
@@ -91,11 +88,6 @@ func (m *matcher) compare(at int, s template) match {
 	for lag := 2; lag <= maxLag; lag += 2 {
 		try(maxLag - lag)
 		try(maxLag + lag)
-		if lag == nearLag && max(best-maxLag, maxLag-best) < nearLag {
-			if gain := m.dots[best] / vec.Dot(m.product, s.frames); vec.Magnitude(gain-1) < nearGain {
-				break
-			}
-		}
 	}
 	coarse := best
 	try(max(coarse-1, 0))

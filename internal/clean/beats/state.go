@@ -67,15 +67,15 @@ func (s *Step) score(state State) float32 {
 		// A pause is sought down to doubtOdds, and is then reported as a possible one.
 		doubtOdds = -1
 		// Analysis can still label beats that the search leaves alone, and nothing can bring back an
-		// oscillation. So a tachycardia needs more than even odds, and an oscillation less.
-		tachycardiaOdds, oscillationOdds = 0.75, -0.75
+		// oscillation. So a tachycardia needs leanOdds more than even, and an oscillation that much less.
+		leanOdds = 0.75
 	)
 	racing := held(s.Racing)
 	switch {
 	case state == Tachycardia:
-		return racing - tachycardiaOdds - max(0, held(s.Fibrillating))
+		return racing - leanOdds - max(0, held(s.Fibrillating))
 	case state == Oscillation && s.Usable:
-		plain := racing - oscillationOdds + min(0, held(s.Fibrillating))/mostStepOdds
+		plain := racing + leanOdds + min(0, held(s.Fibrillating))/mostStepOdds
 		return max(0, plain) + min(0, racing-FaintRacingOdds)
 	case state == Oscillation:
 		return -1
