@@ -43,6 +43,8 @@ type conductor struct {
 	bundleBlocked bool
 	// blindSpikeS is when a pacemaker that does not sense the heart fires next.
 	blindSpikeS float64
+	// escapeS is when the junction fires next in complete block.
+	escapeS float64
 }
 
 // activity yields the beats, blocked P waves and lone spikes in order, the same ones every time.

@@ -68,6 +68,10 @@ func (c *conductor) atrialEctopy() {
 			b.Symbol = "a"
 			b.conducted = c.patient.rightBlock
 		}
+		if c.rule.name == AtrialBlocked {
+			coupling *= aberrantCoupling
+			b.Symbol, b.conducted = blockedPSymbol, nil
+		}
 		b.AtS = c.prematureS(coupling, b.cycleS)
 		c.dueS = b.AtS + resetShare*b.cycleS
 	}
@@ -189,15 +193,4 @@ func (c *conductor) ventricularFocus() {
 	c.emit(b)
 	c.advanceFocus()
 	c.wasEctopic = true
-}
-
-func (c *conductor) avBlock() {
-	b := c.sinusBeat()
-	is2To1 := c.rule.name == Block2To1
-	if (is2To1 && c.every(2)) || (!is2To1 && c.occasionally()) {
-		b.Symbol = blockedPSymbol
-		b.conducted = nil
-	}
-	c.emit(b)
-	c.advanceSinus()
 }

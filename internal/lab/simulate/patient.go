@@ -41,6 +41,8 @@ type patient struct {
 
 	pacemaker                               pacemaker
 	fWaves, fibrillationWaves, flutterWaves sustainedWave
+	atrialFlutterWaves                      sustainedWave
+	escapeBPM                               float64
 	// blocksLeft says which bundle branch fails. Aberrant beats always have the right one's shape.
 	blocksLeft bool
 	// A premature beat comes after this share of the sinus interval.
@@ -104,6 +106,8 @@ func standardPatient() patient {
 		fWaves:              sustainedWave{vector{8, 38, -45}, vector{20, -12, -10}, 6.3, 1, 1},
 		fibrillationWaves:   sustainedWave{vector{150, 380, -260}, vector{260, -120, -170}, 5.2, 1.7, 0.8},
 		flutterWaves:        sustainedWave{vector{-350, -700, -450}, vector{60, -40, 20}, 4.5, 0.1, 0.6},
+		atrialFlutterWaves:  sustainedWave{vector{-10, -105, -50}, vector{8, 0, -15}, 4.7, 0, 1.6},
+		escapeBPM:           38,
 		blocksLeft:          true,
 		ventricularCoupling: 0.62,
 		atrialCoupling:      0.68,
@@ -198,5 +202,7 @@ func variedPatient(seed uint64) patient {
 	p.fibrillationWaves.vary(d.turn(180), 0.8*d.factor(2.5), d.between(3, 8))
 	p.flutterWaves.vary(d.turn(180), d.factor(2), d.between(3, 7))
 	p.flutterWaves.sawtooth = d.between(0, 1.2)
+	p.atrialFlutterWaves.vary(d.turn(90), 0.8*d.factor(1.8), d.between(3.8, 5.6))
+	p.escapeBPM = d.between(30, 48)
 	return p
 }

@@ -22,6 +22,8 @@ const (
 	AtrialPremature Rhythm = "apb"
 	AtrialAberrant  Rhythm = "apb-aberrant"
 	AtrialBigeminy  Rhythm = "atrial-bigeminy"
+	// AtrialBlocked has ectopic P waves that come too early to be conducted.
+	AtrialBlocked Rhythm = "apb-blocked"
 
 	// VentricularPremature has beats from two foci, and NarrowVentricular has them about 100 ms wide.
 	VentricularPremature Rhythm = "pvc"
@@ -37,13 +39,22 @@ const (
 	// BlockedP drops a beat now and then, and Block2To1 every second one.
 	BlockedP  Rhythm = "blocked-p"
 	Block2To1 Rhythm = "block-2to1"
+	// LongPR conducts every P wave late, and Wenckebach each one later until it drops the fourth.
+	LongPR     Rhythm = "long-pr"
+	Wenckebach Rhythm = "wenckebach"
+	// HighGradeBlock conducts every third P wave. CompleteBlock conducts none, and the junction escapes.
+	HighGradeBlock Rhythm = "block-high"
+	CompleteBlock  Rhythm = "block-complete"
 )
 
 // These have a pacemaker of their own, and begin and end abruptly.
 const (
-	AtrialTachycardia      Rhythm = "at"
-	EctopicAtrial          Rhythm = "ectopic-atrial"
-	AtrialFibrillation     Rhythm = "af"
+	AtrialTachycardia  Rhythm = "at"
+	EctopicAtrial      Rhythm = "ectopic-atrial"
+	AtrialFibrillation Rhythm = "af"
+	// AtrialFlutter conducts its waves at a fixed ratio, and VaryingFlutter at one that keeps changing.
+	AtrialFlutter          Rhythm = "flutter"
+	VaryingFlutter         Rhythm = "flutter-varying"
 	VentricularTachycardia Rhythm = "vt"
 	// Torsade is a ventricular tachycardia whose axis keeps turning.
 	Torsade         Rhythm = "torsade"
@@ -132,6 +143,13 @@ var rhythmRules = []rhythmRule{
 	{VentricularFlutter, "(VFL", 0, false, (*conductor).beatless},
 	{VentricularFibrillation, "(VF", 0, false, (*conductor).beatless},
 	{FibrillationUnderPacing, "(VF", 0, false, (*conductor).beatless},
+	{AtrialBlocked, "(N", 0, false, (*conductor).atrialEctopy},
+	{AtrialFlutter, "(AFL", 140, true, (*conductor).flutter},
+	{VaryingFlutter, "(AFL", 90, true, (*conductor).flutter},
+	{LongPR, "(BI", 0, false, (*conductor).avBlock},
+	{Wenckebach, "(BII", 0, false, (*conductor).avBlock},
+	{HighGradeBlock, "(BII", 0, false, (*conductor).avBlock},
+	{CompleteBlock, "(B3", 0, false, (*conductor).completeBlock},
 }
 
 // Rhythms lists every rhythm.

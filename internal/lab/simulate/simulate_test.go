@@ -59,6 +59,9 @@ func TestEachRhythmHasItsPatternAndRate(t *testing.T) {
 		Torsade: {`\(VT V+`, 220}, TachycardiaUnderPacing: {`\(VT (V{1,4}\^)+V*`, 170},
 		VentricularFlutter: {`\(VFL `, 0}, VentricularFibrillation: {`\(VF `, 0},
 		FibrillationUnderPacing: {`\(VF \^+`, 0},
+		AtrialBlocked:           {`\(N (N+x){5,}N*`, 63}, AtrialFlutter: {`\(AFL N+`, 140}, VaryingFlutter: {`\(AFL N+`, 90},
+		LongPR: {`\(BI N+`, 70}, Wenckebach: {`\(BII (NNNx)+N{0,3}`, 52.5}, HighGradeBlock: {`\(BII (Nxx)+N?x?`, 23},
+		CompleteBlock: {`\(B3 (x{1,2}j)+x{0,2}`, 38},
 	}
 	for _, rhythm := range Rhythms() {
 		c := minutes(Episode{Rhythm: rhythm})
@@ -192,7 +195,7 @@ func TestLimbLeadsObeyEinthovensLawInMotion(t *testing.T) {
 
 func TestBadTimelinesAreRefused(t *testing.T) {
 	for _, episodes := range [][]Episode{
-		{{0, "flutter", 0}}, {{5, Sinus, 0}, {5, Paced, 0}}, {{-1, Sinus, 0}}, {{0, Paced, 400}},
+		{{0, "flatter", 0}}, {{5, Sinus, 0}, {5, Paced, 0}}, {{-1, Sinus, 0}}, {{0, Paced, 400}},
 		{{0, Paced, math.NaN()}},
 	} {
 		_, err := New(minutes(episodes...))

@@ -1,6 +1,9 @@
 package simulate
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // sustainedWave is the activity of fibrillation or flutter: a sawtooth whose rate and size wander, after
 // Stridh and Sörnmo (IEEE Trans. Biomed. Eng. 48, 2001), on a dipole that turns.
@@ -21,6 +24,11 @@ func (s *Simulation) drawSustainedWaves(c canvas, axis vector) {
 		switch endS := s.episodeEndS(i); episode.Rhythm {
 		case AtrialFibrillation:
 			s.patient.fWaves.draw(c, episode.AtS, endS, axis)
+		case AtrialFlutter, VaryingFlutter:
+			waves := s.patient.atrialFlutterWaves
+			rule, _ := ruleOf(episode.Rhythm)
+			waves.rateHz, _ = s.patient.flutterOf(rule.name, cmp.Or(episode.BPM, rule.usualBPM))
+			waves.draw(c, episode.AtS, endS, axis)
 		case VentricularFibrillation, FibrillationUnderPacing:
 			s.patient.fibrillationWaves.draw(c, episode.AtS, endS, axis)
 		case VentricularFlutter:

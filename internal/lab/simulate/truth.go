@@ -20,7 +20,8 @@ type Beat struct {
 	// AtS is the peak of the QRS complex's main deflection.
 	AtS float64
 	// Symbol is its WFDB label: N; L and R for bundle branch block, and R for an aberrant beat in AF too;
-	// A for an atrial ectopic beat, and a if that is aberrant; V; F for fusion; / for paced; f for paced fusion.
+	// A for an atrial ectopic beat, and a if that is aberrant; V; F for fusion; / for paced; f for paced fusion;
+	// j for a junctional escape.
 	Symbol string
 	// Ventricular is set for V alone.
 	Ventricular bool
@@ -71,6 +72,24 @@ func (s *Simulation) SpikesS() iter.Seq[float64] {
 	}
 }
 
+// PWave is the peak of a P wave.
+type PWave struct {
+	AtS float64
+	// IsBlocked is set if the sinus node began it, and no beat follows it.
+	IsBlocked bool
+}
+
+// PWaves yields them in order.
+func (s *Simulation) PWaves() iter.Seq[PWave] {
+	return func(yield func(PWave) bool) {
+		for b := range s.activity {
+			if b.pWave != nil && !yield(PWave{b.pWaveS(), !b.isBeat() && b.Rhythm != AtrialBlocked}) {
+				return
+			}
+		}
+	}
+}
+
 // Oscillations returns the episodes of ventricular flutter and fibrillation.
 func (s *Simulation) Oscillations() (spans []result.Span) {
 	for i, e := range s.Rhythms {
@@ -110,7 +129,7 @@ func markOf(b Beat) Mark {
 	m := Mark{AtS: b.AtS, Symbol: b.Symbol, IsBeat: b.isBeat()}
 	switch b.Symbol {
 	case blockedPSymbol:
-		m.AtS += b.pWave.atS * bazettStretch(b.cycleS)
+		m.AtS = b.pWaveS()
 	case loneSpikeSymbol:
 		m.AtS += b.spikes[0].atS
 	}
