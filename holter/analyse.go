@@ -221,6 +221,9 @@ func conclude(ctx context.Context, draft *folder.Draft, s *result.Summary, overv
 			return err
 		}
 	}
+	if err := store.WriteTimeline(ctx, draft, stored, overview.Timeline); err != nil {
+		return err
+	}
 	if err := store.WriteEvents(draft, s.Input, s.Events); err != nil {
 		return err
 	}

@@ -23,11 +23,16 @@ type Exercise struct {
 	// Stop, or if that is 0 where the heart rate leaves its peak.
 	Protocol    string
 	Start, Stop time.Duration
+	// Annotated takes the Start, and any Stop that is 0, from the stages that the recording's annotations name.
+	Annotated bool
 	// Stages are in order of time. An EndS of 0 means the next stage's start, and an empty Phase is told from
 	// the name.
 	Stages []result.Stage
 	// AgeYears and WeightKg are 0 if unknown. The weight turns watts into METs.
 	AgeYears, WeightKg float64
+	// Angina, if empty, is told from the StopReason and from the stages' remarks.
+	Angina     result.Angina
+	StopReason string
 }
 
 func (e *Exercise) describe(s *result.Settings) error {
@@ -41,7 +46,7 @@ func (e *Exercise) describe(s *result.Settings) error {
 		return fmt.Errorf("Exercise.Protocol is %q and must be %s", e.Protocol, exercise.ProtocolNames)
 	case e.Protocol != "" && len(e.Stages) > 0:
 		return errors.New("Exercise.Protocol and Exercise.Stages both give the stages; drop one")
-	case e.Protocol == "" && (e.Start != 0 || e.Stop != 0):
+	case e.Protocol == "" && (e.Start != 0 || e.Stop != 0 || e.Annotated):
 		return errors.New("Exercise.Start and Exercise.Stop belong to Exercise.Protocol")
 	case e.Start < 0 || e.Stop != 0 && e.Stop <= e.Start:
 		return errors.New("Exercise.Stop must come after Exercise.Start")
@@ -49,12 +54,15 @@ func (e *Exercise) describe(s *result.Settings) error {
 		return fmt.Errorf("Exercise.AgeYears is %g and must be up to %d years", e.AgeYears, oldestYears)
 	case e.WeightKg != 0 && !(e.WeightKg >= lightestKg && e.WeightKg <= heaviestKg):
 		return fmt.Errorf("Exercise.WeightKg is %g and must be from %d to %d kg", e.WeightKg, lightestKg, heaviestKg)
+	case !slices.Contains([]result.Angina{"", result.NoAngina, result.NonLimitingAngina, result.LimitingAngina}, e.Angina):
+		return fmt.Errorf("Exercise.Angina is %q and must be none, non-limiting or limiting", e.Angina)
 	case !slices.IsSortedFunc(e.Stages, func(a, b result.Stage) int { return cmp.Compare(a.StartS, b.StartS) }):
 		return errors.New("the stages must be in order of time")
 	}
 	s.Exercise = &result.ExerciseSettings{
 		Protocol: e.Protocol, StartS: e.Start.Seconds(), StopS: e.Stop.Seconds(),
 		Stages: e.Stages, AgeYears: e.AgeYears, WeightKg: e.WeightKg,
+		Annotated: e.Annotated, Angina: e.Angina, StopReason: e.StopReason,
 	}
 	return nil
 }
@@ -76,8 +84,7 @@ func (j *job) planTest(ctx context.Context) (*result.Exercise, error) {
 			j.source.Path, exercise.LongestS/3600)
 	}
 	survey := exercise.NewSurvey(j.config.Leads, j.config.RateHz, span)
-	_, err := j.clean(ctx, j.config, func(chunk *store.Chunk, _ [][]float32) error { return survey.Add(chunk) })
-	if err != nil {
+	if err := j.surveyRate(ctx, survey); err != nil {
 		return nil, err
 	}
 	stages, source, err := j.findStages(survey)
@@ -100,11 +107,42 @@ func (j *job) planTest(ctx context.Context) (*result.Exercise, error) {
 	return &result.Exercise{StageSource: source, Stages: stages}, nil
 }
 
+// surveyRate labels the beats, so that a run cannot pass for the peak.
+func (j *job) surveyRate(ctx context.Context, survey *exercise.Survey) error {
+	trial := j.summary
+	a := newAnalyser(trial, j.options.model(), nil, outputs{labelled: survey.Add})
+	a.Follow(j.edits)
+	found, err := j.clean(ctx, j.config, func(chunk *store.Chunk, _ [][]float32) error { return a.comparer.Add(chunk) })
+	if err == nil {
+		_, err = a.finish(&trial, found.Beatless)
+	}
+	return err
+}
+
+// startByAnnotations sets the times of a protocol.
+func (j *job) startByAnnotations(wanted *result.ExerciseSettings) error {
+	annotated, err := exercise.ByAnnotations(j.source)
+	if err != nil {
+		return err
+	}
+	if len(annotated) == 0 {
+		return fmt.Errorf("%s: no annotation names a stage, so the protocol needs Exercise.Start", j.source.Path)
+	}
+	startS, stopS := exercise.TimesOf(annotated)
+	wanted.StartS, wanted.StopS = startS, cmp.Or(wanted.StopS, stopS)
+	return nil
+}
+
 func (j *job) findStages(survey *exercise.Survey) (stages []result.Stage, source string, err error) {
 	switch wanted := j.summary.Settings.Exercise; {
 	case len(wanted.Stages) > 0:
 		return wanted.Stages, fromFile, j.checkStarts(wanted.Stages)
 	case wanted.Protocol != "":
+		if wanted.Annotated {
+			if err := j.startByAnnotations(wanted); err != nil {
+				return nil, "", err
+			}
+		}
 		protocol, _ := exercise.ParseProtocol(wanted.Protocol) // describe has checked it
 		stages = survey.ByProtocol(protocol, wanted.StartS, wanted.StopS)
 		return stages, fromProtocol, j.checkStarts(stages)
@@ -127,6 +165,14 @@ func (j *job) checkStarts(stages []result.Stage) error {
 				"as seconds or M:SS", j.source.Path, j.source.DurationS, stage.Name, stage.StartS)
 		}
 	}
+	lastS := j.summary.Settings.Exercise.StopS
+	for _, stage := range j.summary.Settings.Exercise.Stages {
+		lastS = max(lastS, stage.StartS, stage.EndS)
+	}
+	if lastS > j.source.DurationS+1 {
+		j.warn(fmt.Sprintf("the stages reach to %g s, past the recording's end at %g s, and are cut there; "+
+			"check that their times count from its start", lastS, j.source.DurationS))
+	}
 	return nil
 }
 
@@ -148,6 +194,11 @@ func reviewTest(s *result.Summary, again replay) (*exercise.Test, error) {
 		return nil, err
 	}
 	s.Exercise = test.Finish(s.Input.Leads, s.Exercise.StageSource, *s.Settings.Exercise)
+	for _, e := range s.Events {
+		if e.Kind == result.VentricularRun || e.Kind == result.SupraventricularRun {
+			s.Exercise.Runs = append(s.Exercise.Runs, e)
+		}
+	}
 	s.Warnings = slices.DeleteFunc(s.Warnings, func(w string) bool { return strings.HasPrefix(w, laterPeakWarning) })
 	if peak := test.LaterPeak(s.Exercise); peak != nil {
 		s.Warnings = append(s.Warnings, fmt.Sprintf(laterPeakWarning+"%.0f bpm at %.0f s, well after the "+

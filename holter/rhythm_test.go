@@ -85,7 +85,9 @@ func TestSimulatedRhythmsGetTheirLabelsAndEvents(t *testing.T) {
 		simulate.BundleBranchBlock: "", simulate.IntermittentBlock: "", simulate.Paced: "",
 		simulate.SinusBradycardia: "bradycardia", simulate.SinusTachycardia: "tachycardia",
 		simulate.Bigeminy: "bigeminy", simulate.Trigeminy: "trigeminy",
-		simulate.BlockedP: "blocked_p", simulate.Block2To1: "blocked_p bradycardia",
+		simulate.BlockedP: "av_block blocked_p", simulate.Block2To1: "av_block", simulate.Wenckebach: "av_block",
+		simulate.CompleteBlock: "av_block", simulate.HighGradeBlock: "av_block pause",
+		simulate.AtrialFlutter: "atrial_flutter", simulate.VaryingFlutter: "atrial_flutter", simulate.PacedAtrial: "",
 		simulate.AtrialTachycardia: "supraventricular_run", simulate.AtrialFibrillation: "atrial_fibrillation",
 		simulate.VentricularTachycardia: "ventricular_run", simulate.Idioventricular: "ventricular_run",
 	} {

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"strings"
 
@@ -21,8 +22,11 @@ func exerciseCommand() *cli.Command {
 		Description: "With neither --protocol nor --stages, the stages come from the recording's annotations, " +
 			"or else from its heart rate.",
 		Flags: append([]cli.Flag{
-			&cli.StringFlag{Name: "protocol", Usage: "`NAME`, with --start: " + exercise.ProtocolNames},
-			&cli.StringFlag{Name: "start", Usage: "the `TIME` at which the protocol's first stage begins"},
+			&cli.StringFlag{Name: "protocol", Usage: "`NAME`: " + exercise.ProtocolNames},
+			&cli.StringFlag{
+				Name:  "start",
+				Usage: "the `TIME` at which the protocol's first stage begins", DefaultText: "from the annotations",
+			},
 			&cli.StringFlag{
 				Name:  "stop",
 				Usage: "the `TIME` at which the exercise ends", DefaultText: "where the heart rate leaves its peak",
@@ -33,6 +37,10 @@ func exerciseCommand() *cli.Command {
 			},
 			&cli.Float64Flag{
 				Name: "weight", Usage: "weight in `KG`, for the METs on a bicycle", DefaultText: "unknown",
+			},
+			&cli.StringFlag{Name: "stop-reason", Usage: "why the exercise was stopped, as `TEXT`"},
+			&cli.StringFlag{
+				Name: "angina", Usage: "its `GRADE`: none, non-limiting or limiting", DefaultText: "from the remarks",
 			},
 		}, cleanFlags()...),
 		Action: func(c *cli.Context) error {
@@ -54,9 +62,11 @@ func exerciseCommand() *cli.Command {
 func exerciseOptions(c *cli.Context) (e *holter.Exercise, err error) {
 	e = &holter.Exercise{
 		Protocol: strings.ToLower(c.String("protocol")), AgeYears: c.Float64("age"), WeightKg: c.Float64("weight"),
+		Annotated: c.IsSet("protocol") && !c.IsSet("start"), StopReason: c.String("stop-reason"),
+		Angina: result.Angina(strings.ToLower(c.String("angina"))),
 	}
-	if c.IsSet("protocol") != c.IsSet("start") {
-		return nil, usageError("--protocol and --start go together, as in --protocol bruce --start 2:00")
+	if c.IsSet("start") && !c.IsSet("protocol") {
+		return nil, usageError("--start belongs to --protocol, as in --protocol bruce --start 2:00")
 	}
 	if c.IsSet("start") {
 		e.Start, err = parseTime("start", c.String("start"))
@@ -65,12 +75,12 @@ func exerciseOptions(c *cli.Context) (e *holter.Exercise, err error) {
 		e.Stop, err = parseTime("stop", c.String("stop"))
 	}
 	if c.IsSet("stages") && err == nil {
-		e.Stages, err = readStages(c.String("stages"))
+		e.Stages, err = readStages(c.String("stages"), c.App.ErrWriter)
 	}
 	return e, err
 }
 
-func readStages(path string) ([]result.Stage, error) {
+func readStages(path string, stderr io.Writer) ([]result.Stage, error) {
 	const mostBytes = 1 << 20
 	info, err := os.Stat(path)
 	if err != nil {
@@ -84,9 +94,12 @@ func readStages(path string) ([]result.Stage, error) {
 	if err != nil {
 		return nil, err
 	}
-	stages, err := exercise.ParseStages(raw)
+	stages, warnings, err := exercise.ParseStages(raw)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	for _, warning := range warnings {
+		printProblem(stderr, "warning: "+path+": "+warning)
 	}
 	return stages, nil
 }

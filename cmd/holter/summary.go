@@ -56,6 +56,12 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 		}
 		deviation("depression", e.LargestDepression)
 		deviation("elevation", (*result.Depression)(e.LargestElevation))
+		if e.DukeScore != nil {
+			line("Duke", fmt.Sprintf("%.1f, %s risk", *e.DukeScore, findings.DukeRisk(*e.DukeScore)))
+		}
+	}
+	for _, c := range findings.Concerns(s, nil) {
+		line("flagged", c.Text)
 	}
 	if review := describeReview(s.Review); review != "" {
 		line("review", review)
@@ -76,6 +82,8 @@ func printRhythm(line func(name, value string), s result.Summary) {
 		name := worst.Name()
 		if worst.Kind == result.AtrialFibrillation {
 			name += " for " + page.Share(r.AFShare) + " of the time"
+		} else if worst.Kind == result.AtrialFlutter {
+			name += " for " + page.Share(r.FlutterShare) + " of the time"
 		}
 		if len(g) > 1 {
 			name += fmt.Sprintf(", %d times; at worst", len(g))
@@ -92,7 +100,8 @@ func printRhythm(line func(name, value string), s result.Summary) {
 	var intervals []string
 	for i, interval := range []*result.Interval{r.Intervals.PR, r.Intervals.QRS, r.Intervals.QT, r.Intervals.QTc} {
 		if interval != nil {
-			intervals = append(intervals, fmt.Sprint([...]string{"PR ", "QRS ", "QT ", "QTc "}[i], interval.Ms))
+			intervals = append(intervals, fmt.Sprint([...]string{"PR ", "QRS ", "QT ", "QTc "}[i], interval.Ms)+
+				findings.Basis(interval, s))
 		}
 	}
 	if len(intervals) > 0 {

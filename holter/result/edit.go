@@ -18,6 +18,8 @@ type Edit struct {
 	// Label is what the beats become. Paced goes with Unknown.
 	Label Label `json:"label,omitempty"`
 	Paced bool  `json:"paced,omitempty"`
+	// Rhythm is what SetRhythm makes of the Span.
+	Rhythm BeatRhythm `json:"rhythm,omitempty"`
 	// Event is the one to reject. It needs the kind, a StartS within the event, and the lead if there are several.
 	Event Event  `json:"event,omitzero"`
 	Text  string `json:"text,omitempty"`
@@ -50,6 +52,9 @@ const (
 	// MarkAF says that the Span is atrial fibrillation, and ClearAF that it is not.
 	MarkAF  Action = "af"
 	ClearAF Action = "no_af"
+	// SetRhythm says that the Span has the Rhythm. A run or pacing relabels its beats, and a rhythm with no
+	// beats removes them. Ventricular runs inside it stay, unless the Rhythm is sinus.
+	SetRhythm Action = "rhythm"
 	// AddStrip puts the Span in the report, with the Text as its caption.
 	AddStrip Action = "strip"
 	// Conclude makes the Text the report's conclusion.

@@ -12,6 +12,12 @@ type Event struct {
 	Lead string  `json:"lead,omitempty"`
 	UV   float64 `json:"uv,omitempty"`
 	Text string  `json:"text,omitempty"`
+	// An episode of atrial fibrillation, flutter or AV block has its range of rates over about 6 s, and its time
+	// beyond Thresholds.SlowBPM and FastBPM. No Bradycardia or Tachycardia is reported inside it.
+	LowestBPM  float64 `json:"lowest_bpm,omitempty"`
+	HighestBPM float64 `json:"highest_bpm,omitempty"`
+	SlowS      float64 `json:"slow_s,omitempty"`
+	FastS      float64 `json:"fast_s,omitempty"`
 	// PeakS is where an ST episode is deepest.
 	PeakS float64 `json:"peak_s,omitempty"`
 }
@@ -35,8 +41,14 @@ const (
 	// SupraventricularRun is three or more supraventricular ectopic beats in a row, or a burst of fast
 	// fibrillation under 30 s. Such a burst has a Text, and its beats are labelled normal.
 	SupraventricularRun EventKind = "supraventricular_run"
-	// AtrialFibrillation lasts 30 s or more, or for most of a shorter recording.
+	// AtrialFibrillation lasts 30 s or more, or for most of a shorter recording. Its Text is "AF or flutter"
+	// where the two cannot be told apart.
 	AtrialFibrillation EventKind = "atrial_fibrillation"
+	// AtrialFlutter lasts as long. Its Text is "fixed conduction" or "varying conduction".
+	AtrialFlutter EventKind = "atrial_flutter"
+	// AVBlock is an episode of second or third degree. Its Text is "Wenckebach", "2:1", "high grade" or
+	// "complete", or empty where that cannot be told.
+	AVBlock EventKind = "av_block"
 	// Bradycardia and Tachycardia last 30 s or more, with a mean rate beyond Thresholds.SlowBPM or FastBPM.
 	Bradycardia EventKind = "bradycardia"
 	Tachycardia EventKind = "tachycardia"
@@ -44,7 +56,8 @@ const (
 	Bigeminy  EventKind = "bigeminy"
 	Trigeminy EventKind = "trigeminy"
 	// BlockedP is a P wave that comes on time and that no QRS complex follows, or several between
-	// successive beats. Its Beats counts the waves, and its BPM is the rate of the complexes.
+	// successive beats. Its Beats counts the waves, and its BPM is the rate of the complexes. Those of an
+	// AVBlock that has a Text are not listed.
 	BlockedP EventKind = "blocked_p"
 	// STDepression and STElevation are 0.1 mV from a lead's usual level for a minute or more. Their Lead, UV
 	// and BPM are those at the peak. Text is empty unless the episode is doubtful, and then says why.

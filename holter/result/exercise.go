@@ -13,6 +13,10 @@ type Exercise struct {
 	Peak     *TimedRate `json:"peak_rate"`
 	// PredictedShare is the peak rate against 220 less the age.
 	PredictedShare *float64 `json:"predicted_share"`
+	// ChronotropicIndex is the share that was used of the reserve from the rest to that predicted rate.
+	ChronotropicIndex *float64 `json:"chronotropic_index"`
+	// Runs are those of the whole test. No rate here comes from their beats.
+	Runs []Event `json:"runs,omitempty"`
 	// These are how far the rate has fallen from its peak, one and two minutes after the exercise ends.
 	Recovery1BPM *float64 `json:"recovery_1min_bpm"`
 	Recovery2BPM *float64 `json:"recovery_2min_bpm"`
@@ -25,10 +29,28 @@ type Exercise struct {
 	DepressionOnset *Depression `json:"st_depression_onset"`
 	// STHRIndex is the largest depression at the end of exercise, in µV per bpm that the rate has risen.
 	STHRIndex *float64 `json:"st_hr_index_uv_per_bpm"`
+	// DukeScore needs a treadmill, and ST levels to compare with the rest.
+	DukeScore *float64 `json:"duke_score"`
+	// Angina is what was stated, or what a remark or the reason for stopping says. It is empty if none speaks of it.
+	Angina     Angina `json:"angina,omitempty"`
+	StopReason string `json:"stop_reason,omitempty"`
+	// PressureFallMmHg is the most that the systolic pressure fell during exercise from an earlier reading. It is nil
+	// with fewer than two.
+	PressureFallMmHg *float64 `json:"systolic_fall_mmhg"`
 	// Readings are taken at the end of each stage up to the peak, and after each minute of recovery.
 	Readings []Reading     `json:"readings"`
 	Ectopy   []PhaseEctopy `json:"ectopy"`
 }
+
+// Angina says whether the exercise brought it on.
+type Angina string
+
+// LimitingAngina stopped the test.
+const (
+	NoAngina          Angina = "none"
+	NonLimitingAngina Angina = "non-limiting"
+	LimitingAngina    Angina = "limiting"
+)
 
 // Stage is a part of an exercise test. What is not known of it is 0 or empty.
 type Stage struct {
@@ -39,6 +61,8 @@ type Stage struct {
 	SystolicMmHg  float64 `json:"systolic_mmhg,omitempty"`
 	DiastolicMmHg float64 `json:"diastolic_mmhg,omitempty"`
 	Remark        string  `json:"remark,omitempty"`
+	// StopReason says why the exercise ended there.
+	StopReason string `json:"stop_reason,omitempty"`
 }
 
 // Load is the work that a treadmill or a bicycle asks for. What is not known is 0.

@@ -118,7 +118,8 @@ type Beat struct {
 	// POnsetMs and TEndMs are the onset of its P wave and the end of its T wave, likewise. They are NaN too
 	// where the class has under four beats in steady rhythm, or where two halves of those disagree.
 	POnsetMs, TEndMs float32
-	// Paced is set if a pacemaker began the beat, or part of it. Its label is then Unknown.
+	// Paced is set if a pacemaker began the beat, or part of it. Its label is then Unknown, or Normal if only
+	// the atria were paced.
 	Paced bool
 	// Rhythm is the rhythm that the beat belongs to. It is empty where the label is provisional.
 	Rhythm BeatRhythm
@@ -129,16 +130,41 @@ type Beat struct {
 // BeatRhythm names a rhythm.
 type BeatRhythm string
 
-// Where two would hold, the earlier in this list does. RhythmSinus stands for any that is none of the others.
+// Where two would hold, the earlier in this list does, but the escape beats of complete block are RhythmAVBlock.
 const (
 	RhythmVentricularRun      BeatRhythm = "ventricular_run"
 	RhythmFibrillation        BeatRhythm = "atrial_fibrillation"
+	RhythmFlutter             BeatRhythm = "atrial_flutter"
 	RhythmPaced               BeatRhythm = "paced"
 	RhythmSupraventricularRun BeatRhythm = "supraventricular_run"
+	RhythmAVBlock             BeatRhythm = "av_block"
 	RhythmBigeminy            BeatRhythm = "bigeminy"
 	RhythmTrigeminy           BeatRhythm = "trigeminy"
-	RhythmSinus               BeatRhythm = "sinus"
+	// RhythmUndetermined is where beats can be counted and no more, since no lead shows their waves.
+	RhythmUndetermined BeatRhythm = "undetermined"
+	// RhythmSinus stands for any that is none of the others.
+	RhythmSinus BeatRhythm = "sinus"
 )
+
+// No beat has one of these. They fill the timeline between the beats.
+const (
+	RhythmOscillation BeatRhythm = "oscillation"
+	RhythmPause       BeatRhythm = "pause"
+	RhythmSilence     BeatRhythm = "silence"
+	// RhythmUnreadable includes gaps, artifact and possible pauses.
+	RhythmUnreadable BeatRhythm = "unreadable"
+)
+
+// Episode is a row of the timeline, which has no hole and no overlap. It holds the beats from StartS up to EndS.
+type Episode struct {
+	Span
+	Rhythm BeatRhythm
+	Beats  int
+	// BPM is their mean rate, or 0.
+	BPM float64
+	// Edited is set if the user's edits gave it its rhythm.
+	Edited bool
+}
 
 // Label is a beat's likely origin.
 type Label string

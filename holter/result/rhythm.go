@@ -13,13 +13,25 @@ type Rhythm struct {
 	Pauses          int    `json:"pauses"`
 	Oscillations    int    `json:"oscillations"`
 	// AFShare, from 0 to 1, is the share of the time between beats that is in atrial fibrillation.
-	AFShare          float64      `json:"af_share"`
-	AFEpisodes       int          `json:"af_episodes"`
-	LongestAF        *Event       `json:"longest_af"`
+	AFShare    float64 `json:"af_share"`
+	AFEpisodes int     `json:"af_episodes"`
+	LongestAF  *Event  `json:"longest_af"`
+	// FlutterShare is the same for atrial flutter.
+	FlutterShare    float64 `json:"flutter_share"`
+	FlutterEpisodes int     `json:"flutter_episodes"`
+	LongestFlutter  *Event  `json:"longest_flutter"`
+	AVBlockEpisodes int     `json:"av_block_episodes"`
+	// Seconds has the time in each rhythm of the timeline.
+	Seconds map[BeatRhythm]float64 `json:"time_s"`
+	// PacedBeats includes the AtrialPacedBeats, of which only the atria were paced.
 	PacedBeats       int          `json:"paced_beats"`
+	AtrialPacedBeats int          `json:"atrial_paced_beats"`
 	Ventricular      Ectopy       `json:"ventricular"`
 	Supraventricular Ectopy       `json:"supraventricular"`
 	Variability      *Variability `json:"variability"`
+	// These need the recorder's clock and 20 min of intervals, and have only the first four figures.
+	DayVariability   *Variability `json:"day_variability"`
+	NightVariability *Variability `json:"night_variability"`
 	// NoVariability says why Variability is nil.
 	NoVariability NoVariability `json:"no_variability,omitempty"`
 	Intervals     Intervals     `json:"intervals"`
@@ -62,15 +74,17 @@ type Ectopy struct {
 // NoVariability is a reason for giving no heart rate variability.
 type NoVariability string
 
-// The first two hold if fibrillation and pacing together have over four fifths of the beats.
+// All but the last hold if those rhythms together have over four fifths of the beats, and name the commonest.
 const (
 	MostlyFibrillation NoVariability = "atrial_fibrillation"
 	MostlyPaced        NoVariability = "paced"
+	MostlyFlutter      NoVariability = "atrial_flutter"
+	MostlyAVBlock      NoVariability = "av_block"
 	TooFewIntervals    NoVariability = "too_few_intervals"
 )
 
-// Variability is that of the intervals between two normal beats, outside atrial fibrillation and
-// pacing, where some lead is good or restored.
+// Variability is that of the intervals between two normal beats of sinus rhythm, where some lead is good
+// or restored.
 type Variability struct {
 	Intervals    int     `json:"intervals"`
 	SDNNMs       float64 `json:"sdnn_ms"`
@@ -110,6 +124,15 @@ type Hour struct {
 	Ventricular      int     `json:"ventricular"`
 	Supraventricular int     `json:"supraventricular"`
 	Pauses           int     `json:"pauses"`
+	Paced            int     `json:"paced"`
+	// AFS and FlutterS are the time in the episodes of those rhythms.
+	AFS      float64 `json:"af_s"`
+	FlutterS float64 `json:"flutter_s"`
+	// A couplet counts where it ends, and a run where it starts.
+	VentricularCouplets      int `json:"ventricular_couplets"`
+	VentricularRuns          int `json:"ventricular_runs"`
+	SupraventricularCouplets int `json:"supraventricular_couplets"`
+	SupraventricularRuns     int `json:"supraventricular_runs"`
 }
 
 // LeadTotals adds up one lead's windows.

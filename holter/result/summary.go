@@ -56,12 +56,15 @@ type Thresholds struct {
 
 // ExerciseSettings are the options of an exercise test. What was not given is 0 or empty.
 type ExerciseSettings struct {
-	Protocol string  `json:"protocol"`
-	StartS   float64 `json:"start_s"`
-	StopS    float64 `json:"stop_s"`
-	Stages   []Stage `json:"stages"`
-	AgeYears float64 `json:"age_years"`
-	WeightKg float64 `json:"weight_kg,omitempty"`
+	Protocol   string  `json:"protocol"`
+	StartS     float64 `json:"start_s"`
+	StopS      float64 `json:"stop_s"`
+	Stages     []Stage `json:"stages"`
+	AgeYears   float64 `json:"age_years"`
+	WeightKg   float64 `json:"weight_kg,omitempty"`
+	Annotated  bool    `json:"annotated,omitempty"`
+	Angina     Angina  `json:"angina,omitempty"`
+	StopReason string  `json:"stop_reason,omitempty"`
 }
 
 // Span is a stretch of time, in seconds from the recording's start.

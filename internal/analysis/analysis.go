@@ -3,7 +3,7 @@
 //
 // It is a function of the chunks, the beatless spans and the user's edits alone. A run feeds it as it
 // cleans, and a replay of stored results feeds it the same values again. Its memory does not grow
-// with the recording's length, but for the edits, the breaks in the beats, the events and the hourly table.
+// with the recording's length, but for the edits, the timeline, the events and the hourly table.
 package analysis
 
 import (
@@ -25,6 +25,7 @@ type Overview struct {
 	Classes []*Class
 	// MostChanged has the windows from which cleaning took most, no two of them near each other.
 	MostChanged []result.Window
+	Timeline    []result.Episode
 }
 
 // Analysis is the state of one recording's analysis.
@@ -39,7 +40,8 @@ type Analysis struct {
 	all         rates
 	recent      recentBeats
 	variability variability
-	episodes    episodes
+	timeline    timeline
+	slow, fast  excursions
 	pauses      shortPauses
 	blocked     blockedWaves
 	couplets    couplets
@@ -57,9 +59,12 @@ func New(s result.Summary, model *labels.Model, labelled func(*store.Chunk) erro
 	a := &Analysis{
 		rateHz: s.Input.RateHz, labelled: labelled,
 		totals: newTotals(s), hours: newHours(s), classes: newClasses(s.Input),
-		episodes: newEpisodes(limits), pauses: shortPauses{pauseS: limits.PauseS},
+		timeline: timeline{limits: limits}, variability: variability{clock: base.ClockOf(s.Input)},
+		slow:     excursions{kind: result.Bradycardia, limitBPM: limits.SlowBPM, direction: -1},
+		fast:     excursions{kind: result.Tachycardia, limitBPM: limits.FastBPM, direction: 1},
+		pauses:   shortPauses{pauseS: limits.PauseS},
 		measures: newMeasures(s), uncounted: uncounted{span: span},
-		couplets: couplets{counts: map[result.Label]int{}}, longest: longestInterval{pauseS: limits.PauseS},
+		longest:  longestInterval{pauseS: limits.PauseS},
 		overview: Overview{Trend: newTrend(leads, span)},
 	}
 	a.segments = segments{rateHz: a.rateHz, labeller: labels.New(model), labelled: a.tally}
@@ -71,7 +76,7 @@ func New(s result.Summary, model *labels.Model, labelled func(*store.Chunk) erro
 func (a *Analysis) Follow(steps []edits.Step) {
 	if len(steps) > 0 {
 		a.editor = newEditor(a.editor.input, steps, a.tally)
-		a.segments.labelled, a.segments.labeller.Overrule = a.editor.add, a.editor.overruleAF
+		a.segments.labelled = a.editor.add
 	}
 }
 
@@ -136,30 +141,40 @@ func (a *Analysis) leaveOut(s result.Span) {
 func (a *Analysis) addBeat(beat *store.Detection, nextRRMs float32, verdict labels.Verdict, window store.Window) {
 	timed, isTrusted := newTimedBeat(beat.Beat, verdict, a.rateHz), window.IsTrusted()
 	atS := float64(beat.Sample) / a.rateHz
-	hour, bin := a.hours.at(atS), a.overview.binOf(window)
+	hour := a.hours.at(atS)
 	a.totals.addBeat(beat.Beat)
-	hour.addBeat(beat.Label)
+	hour.addBeat(beat.Beat)
 	a.classes.addBeat(beat.Beat)
-	a.episodes.add(timed)
+	timed.bpm = a.addRate(atS, timed, window, hour)
+	a.timeline.add(timed, a.recent.isTrusted())
+	a.slow.add(timed)
+	a.fast.add(timed)
 	a.pauses.add(timed, isTrusted)
-	a.blocked.add(timed, &beat.Shape, isTrusted)
-	a.couplets.add(timed)
+	a.blocked.add(timed, &beat.Shape)
+	a.couplets.add(timed, &hour.Hour)
 	a.longest.add(timed, isTrusted)
 	a.uncounted.addBeat(timed)
-	a.variability.add(beat.Beat, nextRRMs, atS, isTrusted)
+	a.variability.add(timed, float64(nextRRMs)/1000, isTrusted)
+}
 
-	if !window.IsReadable() || !timed.hasInterval() {
+// addRate counts a beat's interval, and returns the rate up to the beat, or 0.
+func (a *Analysis) addRate(atS float64, b timedBeat, window store.Window, hour *hour) float64 {
+	if !window.IsReadable() || !b.hasInterval() {
 		a.recent.restart(atS)
-		return
+		return 0
 	}
-	rate, isLongEnough := a.recent.add(atS, timed.rrS, isTrusted)
+	rate, isLongEnough := a.recent.add(atS, b.rrS, window.IsTrusted())
 	isSure := a.recent.isTrusted()
-	for _, sums := range [...]*rates{&a.all, &hour.rates, &bin.rates} {
-		sums.addInterval(timed.rrS)
+	for _, sums := range [...]*rates{&a.all, &hour.rates, &a.overview.binOf(window).rates} {
+		sums.addInterval(b.rrS)
 		if isLongEnough {
 			sums.addRate(rate, isSure)
 		}
 	}
+	if !isLongEnough {
+		return 0
+	}
+	return rate.BPM
 }
 
 // Finish sets the summary's totals, events and rhythm, once every chunk has been added. Of the events
@@ -171,22 +186,33 @@ func (a *Analysis) Finish(s *result.Summary, beatless []store.Beatless) (*Overvi
 	if err := a.editor.flush(); err != nil {
 		return nil, err
 	}
-	beatless = a.editor.editBeatless(beatless)
 	s.Settings.Thresholds = WithDefaults(s.Settings.Thresholds)
-	s.Events = inOrder(append(a.episodes.finish(),
-		beatlessEvents(beatless, a.pauses.pauseS), a.pauses.events, a.blocked.events, a.measures.st.Finish(),
-		markersAmong(s.Events))...)
-	// A silence that is rejected was a lead that was off, and stays out of the readable time.
+	episodes := a.timeline.episodes()
+	found := slices.Concat(beatlessEvents(beatless, a.pauses.pauseS), a.pauses.events,
+		a.slow.finish(), a.fast.finish(), a.blocked.finish(episodes), a.measures.st.Finish())
+	edited := a.editor.editEvents(found, a.pauses.pauseS)
+	s.Events = inOrder(a.timeline.runs(), episodes, eventsOf(edited), markersAmong(s.Events))
+	a.overview.Timeline = a.timeline.rows(store.SpanOf(*s), a.editor.beatlessRows(edited))
 	for _, span := range a.uncounted.finish(s.Events, slices.Concat(a.editor.artifact, s.Input.Gaps)) {
 		a.leaveOut(span)
 	}
 	s.Totals = a.totals.finish(s.Totals.MainsHz)
-	s.Events = a.editor.reject(s.Events)
 	s.Review = a.editor.finish(store.SpanOf(*s))
-	s.Rhythm = result.Rhythm{
+	s.Rhythm = a.rhythm(s)
+	a.overview.Classes = a.classes.finish()
+	warnOfSwap(s, a.overview.Classes)
+	return &a.overview, nil
+}
+
+// rhythm needs the summary's totals and events.
+func (a *Analysis) rhythm(s *result.Summary) result.Rhythm {
+	r := result.Rhythm{
 		HeartRate:        a.all.figures(),
-		AFShare:          a.episodes.fibrillationShare(),
+		AFShare:          a.timeline.shareOf(result.RhythmFibrillation),
+		FlutterShare:     a.timeline.shareOf(result.RhythmFlutter),
+		Seconds:          secondsByRhythm(a.overview.Timeline),
 		PacedBeats:       a.totals.paced,
+		AtrialPacedBeats: a.totals.atrialPaced,
 		Ventricular:      result.Ectopy{Beats: s.Totals.Labels[result.Ventricular]},
 		Supraventricular: result.Ectopy{Beats: s.Totals.Labels[result.Supraventricular]},
 		Intervals:        a.measures.minutes.Figures(),
@@ -194,12 +220,13 @@ func (a *Analysis) Finish(s *result.Summary, beatless []store.Beatless) (*Overvi
 		Hours:            a.hours.finish(s.Events),
 		Leads:            a.totals.byLead(s.Input.Leads),
 	}
-	s.Rhythm.Variability, s.Rhythm.NoVariability = a.variability.figures()
-	countEvents(&s.Rhythm, s.Events)
-	s.Rhythm.Ventricular.Couplets = a.couplets.counts[result.Ventricular]
-	s.Rhythm.Supraventricular.Couplets = a.couplets.counts[result.Supraventricular]
-	s.Rhythm.LongestInterval = a.longest.finish(s.Rhythm.LongestPause)
-	s.Rhythm.Day, s.Rhythm.Night = a.hours.dayAndNight(base.ClockOf(s.Input))
-	a.overview.Classes = a.classes.finish()
-	return &a.overview, nil
+	a.variability.finish(&r)
+	countEvents(&r, s.Events)
+	for _, hour := range r.Hours {
+		r.Ventricular.Couplets += hour.VentricularCouplets
+		r.Supraventricular.Couplets += hour.SupraventricularCouplets
+	}
+	r.LongestInterval = a.longest.finish(r.LongestPause)
+	r.Day, r.Night = a.hours.dayAndNight(base.ClockOf(s.Input))
+	return r
 }

@@ -22,6 +22,8 @@ type script struct {
 	beatless []store.Beatless
 	limits   result.Thresholds
 	nowMs    int64
+	// timeline is that of the last run.
+	timeline []result.Episode
 }
 
 // add repeats a pattern of labels at one interval.
@@ -34,7 +36,10 @@ func (s *script) add(pattern string, times int, rrMs int64, rhythm result.BeatRh
 				beat.RRMs = vec.NaN()
 			}
 			v := labels.Verdict{Label: result.Label(label), Rhythm: rhythm, Paced: label == 'Q'}
-			v.Fibrillates = rhythm == result.RhythmFibrillation
+			v.Underlying = result.RhythmSinus
+			if episodeKinds[rhythm] != "" {
+				v.Underlying = rhythm
+			}
 			v.ApplyTo(&beat)
 			s.beats = append(s.beats, store.Detection{Beat: beat, STUV: []float32{0}})
 			s.verdicts = append(s.verdicts, v)
@@ -89,7 +94,7 @@ func (s *script) run(t *testing.T) result.Summary {
 		}
 		verdicts = verdicts[len(chunk.Beats):]
 	}
-	fixture.Must(a.Finish(&summary, s.beatless))
+	s.timeline = fixture.Must(a.Finish(&summary, s.beatless)).Timeline
 	return summary
 }
 
@@ -204,6 +209,7 @@ func TestOnlyAPWaveThatKeepsTimeIsBlocked(t *testing.T) {
 	drop := func(likeness, aheadS float32) {
 		day.sinus(1, 1600)
 		day.beats[len(day.beats)-1].Shape = store.Shape{BlockedP: likeness, BlockedPS: aheadS}
+		day.verdicts[len(day.beats)-1].Dropped = labels.OneDropped
 	}
 	drop(0.95, 0.8)
 	drop(0.95, 0.8)

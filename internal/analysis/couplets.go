@@ -2,22 +2,28 @@ package analysis
 
 import "github.com/holter-ica/holter/holter/result"
 
-// couplets counts, by label, the pairs of like beats that no third one joins.
+// couplets counts the pairs of like ectopic beats that no third one joins.
 type couplets struct {
-	counts map[result.Label]int
-	label  result.Label
-	inRow  int
+	label result.Label
+	inRow int
+	// counted is the count that the last pair went to.
+	counted *int
 }
 
-func (c *couplets) add(b timedBeat) {
+func (c *couplets) add(b timedBeat, hour *result.Hour) {
 	if b.Label != c.label || !b.continues() {
 		c.label, c.inRow = b.Label, 0
 	}
 	c.inRow++
-	switch c.inRow {
-	case 2:
-		c.counts[b.Label]++
-	case 3:
-		c.counts[b.Label]--
+	switch {
+	case b.Label != result.Ventricular && b.Label != result.Supraventricular:
+	case c.inRow == 2:
+		c.counted = &hour.SupraventricularCouplets
+		if b.Label == result.Ventricular {
+			c.counted = &hour.VentricularCouplets
+		}
+		*c.counted++
+	case c.inRow == 3:
+		*c.counted--
 	}
 }

@@ -39,6 +39,8 @@ type editedBeat struct {
 	verdict, found          labels.Verdict
 	fate                    fate
 	isAdded, hasNewInterval bool
+	// number is that of the last step that acted on it.
+	number int
 }
 
 func (b editedBeat) isRelabelled() bool {
@@ -46,25 +48,39 @@ func (b editedBeat) isRelabelled() bool {
 }
 
 func (b editedBeat) isChanged() bool {
-	return b.fate != kept || b.isAdded || b.hasNewInterval || b.isRelabelled()
+	return b.fate != kept || b.isAdded || b.hasNewInterval || b.verdict != b.found
 }
 
 func (b *editedBeat) follow(s *step) {
+	b.number = s.Number
 	switch s.Action {
 	case result.DeleteBeats:
 		b.fate = deleted
 	case result.MarkArtifact:
 		b.fate = spoilt
 	default:
-		b.verdict.Label, b.verdict.Paced, b.Edited = s.Label, s.Paced, true
+		b.relabel(s.Label, s.Paced)
 	}
 }
 
-// apply follows a step that is about beats. It counts the hits among the samples that are being handed over.
+// relabel also lifts what earlier edits said of the beat's runs and patterns.
+func (b *editedBeat) relabel(label result.Label, isPaced bool) {
+	v := &b.verdict
+	if label != v.Label {
+		v.Denied, v.Imposed, v.AtriaPaced = "", "", false
+	}
+	v.Label, v.Paced, v.IsEarly, b.Edited = label, isPaced, false, true
+}
+
+// apply follows a step, as far as it is about beats. It counts the hits among the samples that are being handed over.
 func (e *editor) apply(s *step, own base.Span) {
 	held := base.Between(own.Start, e.queue.Chunks[len(e.queue.Chunks)-1].Samples.End)
 	heldS := result.Span{StartS: float64(held.Start) / e.input.RateHz, EndS: float64(held.End) / e.input.RateHz}
-	if !isAboutBeats(s.Action) || !overlaps(s.reach, heldS) {
+	if !overlaps(s.reach, heldS) {
+		return
+	}
+	if !isAboutBeats(s.Action) {
+		e.applyRhythm(s, own)
 		return
 	}
 	hit := func(b *editedBeat) {
@@ -152,6 +168,8 @@ type intervalWalk struct {
 	fromS float64
 	// isUnread is set if some of the signal since could not be read.
 	isUnread, isSpoilt, hasLostBeat, isFromAdded bool
+	// number is that of the last step that removed a beat.
+	number int
 }
 
 func newIntervalWalk() intervalWalk { return intervalWalk{fromS: math.Inf(-1)} }
@@ -168,6 +186,7 @@ func (e *editor) measureIntervals(own base.Span) {
 		} else {
 			w.hasLostBeat = w.hasLostBeat || !b.isAdded
 			w.isSpoilt = w.isSpoilt || b.fate == spoilt
+			w.number = max(w.number, b.number)
 		}
 		if own.Contains(b.Sample) {
 			e.walk = w
@@ -180,14 +199,17 @@ func (e *editor) endInterval(w intervalWalk, b *editedBeat, isOwn bool) {
 	lengthS := span.EndS - span.StartS
 	isBesideAdded := w.isFromAdded || b.isAdded
 	isRead := !w.isUnread || isBesideAdded && lengthS <= besideAddedS && !overlapsAny(e.input.Gaps, span)
+	isRejected, isConfirmed := e.verdictOnPause(span, w.number)
 	switch {
-	case w.isSpoilt || !isRead && !vec.IsNaN(b.RRMs) || overlapsAny(e.artifact, span) || e.isRejectedPause(span):
+	case isConfirmed:
+		b.RRMs = float32(1000 * lengthS)
+	case w.isSpoilt || !isRead && !vec.IsNaN(b.RRMs) || overlapsAny(e.artifact, span) || isRejected:
 		b.RRMs = vec.NaN()
 	case isRead && (w.hasLostBeat || isBesideAdded):
 		b.RRMs = float32(1000 * lengthS)
 		if isOwn && w.hasLostBeat && lengthS > storedPauseS && !math.IsInf(lengthS, 0) {
 			span.StartS, span.EndS = base.Milliseconds(span.StartS), base.Milliseconds(span.EndS)
-			e.joined = append(e.joined, span)
+			e.joined = append(e.joined, joinedInterval{span, w.number})
 		}
 		if lengthS > silenceS {
 			b.RRMs = vec.NaN()
@@ -195,19 +217,24 @@ func (e *editor) endInterval(w intervalWalk, b *editedBeat, isOwn bool) {
 	default:
 		return
 	}
-	b.hasNewInterval, b.Shape.BlockedP = true, 0
+	b.hasNewInterval, b.verdict.Dropped = true, labels.NoneDropped
 }
 
-// isRejectedPause reports an interval that the user says the heart did not make.
-func (e *editor) isRejectedPause(interval result.Span) bool {
+// verdictOnPause returns the user's last word on an interval, which the step with some number may have made:
+// that the heart did not pause so long, or that it did.
+func (e *editor) verdictOnPause(interval result.Span, madeBy int) (isRejected, isConfirmed bool) {
 	if interval.EndS-interval.StartS < 1 { // no pause, and most intervals
-		return false
+		return false, false
 	}
 	for _, s := range e.steps {
-		if s.Event.Kind == result.Pause && covers(s.reach, interval) && covers(interval, spanOf(s.Event)) {
+		switch {
+		case !covers(s.reach, interval):
+		case s.Event.Kind == result.Pause && covers(interval, spanOf(s.Event)) && s.Number > madeBy:
 			s.hits++
-			return true
+			isRejected, isConfirmed = true, false
+		case s.rhythm == result.RhythmPause:
+			isRejected, isConfirmed = false, true
 		}
 	}
-	return false
+	return isRejected, isConfirmed
 }

@@ -11,55 +11,112 @@ import (
 	"github.com/holter-ica/holter/internal/store/edits"
 )
 
-// editBeatless brings the spans with no beats in line with the beats as they now are, and with the artifact.
-func (e *editor) editBeatless(found []store.Beatless) (edited []store.Beatless) {
-	var oscillating []result.Span
-	for _, b := range found {
-		if b.Kind == store.Oscillating {
-			oscillating = append(oscillating, b.Span)
-		}
-	}
-	oscillating = unite(oscillating)
-	joined := slices.DeleteFunc(e.joined, func(s result.Span) bool { return overlapsAny(oscillating, s) })
-	for _, span := range joined {
-		edited = append(edited, store.Beatless{Kind: store.Quiet, Span: span})
-	}
-	cuts := slices.Clone(e.artifact)
-	for _, atS := range e.addedS {
-		cuts = append(cuts, result.Span{StartS: base.Milliseconds(atS), EndS: base.Milliseconds(atS)})
-	}
-	cuts = unite(cuts)
-	for _, b := range found {
-		var left []result.Span
-		switch b.Kind {
-		case store.Quiet, store.Doubtful:
-			left = slices.DeleteFunc(without(b.Span, cuts), func(s result.Span) bool {
-				isTooShort := s != b.Span && s.EndS-s.StartS <= storedPauseS
-				return isTooShort || overlapsAny(joined, widen(s, -sameBeatS))
-			})
-		default:
-			left = without(b.Span, e.artifact)
-		}
-		for _, span := range left {
-			edited = append(edited, store.Beatless{Kind: b.Kind, Span: span})
-		}
-	}
-	return edited
+// editedEvent is an event that does not follow from the beats' rhythms, on its way through the edits.
+type editedEvent struct {
+	result.Event
+	// number is that of the step that made it, or 0.
+	number int
 }
 
-// reject takes out the events that the user rejected. One that has grown well beyond what the user saw stays.
-func (e *editor) reject(events []result.Event) []result.Event {
-	for _, s := range e.steps {
-		if s.Action != result.RejectEvent {
-			continue
-		}
-		before := len(events)
-		events = slices.DeleteFunc(events, func(event result.Event) bool {
-			return event.Kind == s.Event.Kind && event.Lead == s.Event.Lead && covers(s.reach, spanOf(event))
-		})
-		s.hits += before - len(events)
+func eventsOf(edited []editedEvent) (events []result.Event) {
+	for _, e := range edited {
+		events = append(events, e.Event)
 	}
 	return events
+}
+
+func isPause(kind result.EventKind) bool {
+	return kind == result.Pause || kind == result.PossiblePause || kind == result.Silence
+}
+
+// editEvents applies the steps in order to the events that are not those of the beats' rhythms.
+func (e *editor) editEvents(found []result.Event, pauseS float64) (events []editedEvent) {
+	for _, event := range found {
+		events = append(events, editedEvent{Event: event})
+	}
+	for _, s := range e.steps {
+		for _, interval := range e.joined {
+			if interval.number == s.Number {
+				events = withJoined(events, interval, pauseS)
+			}
+		}
+		switch kind := result.EventKind(s.rhythm); {
+		case s.Action == result.RejectEvent:
+			// One that has grown well beyond what the user saw stays.
+			before := len(events)
+			events = slices.DeleteFunc(events, func(event editedEvent) bool {
+				return event.Kind == s.Event.Kind && event.Lead == s.Event.Lead && covers(s.reach, spanOf(event.Event))
+			})
+			s.hits += before - len(events)
+		case s.Action == result.AddBeats:
+			for _, atS := range e.addedS {
+				if at := base.Milliseconds(atS); holds(s.reach, at) {
+					events = cut(events, result.Span{StartS: at, EndS: at}, isPause, pauseS)
+				}
+			}
+		case s.rhythm == result.RhythmUnreadable:
+			events = cut(events, s.Span, isBeatless, pauseS)
+		case beatlessRhythms[kind] != "":
+			events = append(cut(events, s.Span, isBeatless, pauseS),
+				editedEvent{result.Event{Kind: kind, StartS: s.Span.StartS, EndS: s.Span.EndS}, s.Number})
+		}
+	}
+	return events
+}
+
+func isBeatless(kind result.EventKind) bool {
+	return beatlessRhythms[kind] != "" || kind == result.NoCapture
+}
+
+// withJoined puts the pause that deleting beats has made in the place of those within it. An oscillation is no pause.
+func withJoined(events []editedEvent, interval joinedInterval, pauseS float64) []editedEvent {
+	inside := widen(interval.Span, -sameBeatS)
+	if slices.ContainsFunc(events, func(e editedEvent) bool {
+		return e.Kind == result.Oscillation && overlaps(spanOf(e.Event), inside)
+	}) {
+		return events
+	}
+	events = slices.DeleteFunc(events, func(e editedEvent) bool {
+		return isPause(e.Kind) && overlaps(spanOf(e.Event), inside)
+	})
+	for _, pause := range beatlessEvents([]store.Beatless{{Kind: store.Quiet, Span: interval.Span}}, pauseS) {
+		events = append(events, editedEvent{pause, interval.number})
+	}
+	return events
+}
+
+// cut takes a span out of the events of some kinds. What is left of a pause must still be one.
+func cut(events []editedEvent, span result.Span, isCut func(result.EventKind) bool, pauseS float64,
+) (left []editedEvent) {
+	for _, e := range events {
+		if !isCut(e.Kind) || !overlaps(spanOf(e.Event), span) {
+			left = append(left, e)
+			continue
+		}
+		for _, part := range without(spanOf(e.Event), []result.Span{span}) {
+			e.StartS, e.EndS = part.StartS, part.EndS
+			if !isPause(e.Kind) || part.EndS-part.StartS > max(storedPauseS, pauseS) {
+				left = append(left, e)
+			}
+		}
+	}
+	return left
+}
+
+// beatlessRows returns what the timeline has between the beats.
+func (e *editor) beatlessRows(events []editedEvent) (rows []result.Episode) {
+	for _, event := range events {
+		if rhythm := beatlessRhythms[event.Kind]; rhythm != "" {
+			rows = append(rows, result.Episode{Span: spanOf(event.Event), Rhythm: rhythm, Edited: event.number > 0})
+		}
+	}
+	for _, span := range e.artifact {
+		rows = append(rows, result.Episode{Span: span, Rhythm: result.RhythmUnreadable, Edited: true})
+	}
+	for _, span := range e.input.Gaps {
+		rows = append(rows, result.Episode{Span: span, Rhythm: result.RhythmUnreadable})
+	}
+	return rows
 }
 
 // finish sums up the review of a span, once the beats and the events have been edited.
@@ -99,7 +156,7 @@ func (e *editor) finish(span result.Span) result.Review {
 
 // fitOf says why a step does not fit, if so. One that fits in part is in force too.
 func (e *editor) fitOf(s *step, span result.Span) (reason string, isInForce bool) {
-	isArtifactSpan := s.Action == result.MarkArtifact && len(s.BeatsS) == 0
+	needsNoBeat := s.rhythm == result.RhythmUnreadable || beatlessRhythms[result.EventKind(s.rhythm)] != ""
 	switch {
 	case s.Misfit != "":
 		return s.Misfit, false
@@ -107,7 +164,7 @@ func (e *editor) fitOf(s *step, span result.Span) (reason string, isInForce bool
 		return "", true
 	case !overlaps(s.reach, span):
 		return "it lies outside the time that was cleaned", false
-	case s.Action == result.AddStrip || isArtifactSpan || s.hits >= max(1, len(s.BeatsS)):
+	case s.Action == result.AddStrip || needsNoBeat || s.hits >= max(1, len(s.BeatsS)):
 		return "", true
 	case s.hits > 0:
 		return fmt.Sprintf("%d of its beats cannot be found; the others follow it", len(s.BeatsS)-s.hits), true
@@ -125,7 +182,7 @@ func (e *editor) fitOf(s *step, span result.Span) (reason string, isInForce bool
 func (e *editor) isOverruled(s *step) bool {
 	return slices.ContainsFunc(e.steps, func(later *step) bool {
 		removes := s.Action == result.RejectEvent && isAboutBeats(later.Action) ||
-			later.Action == result.MarkArtifact && len(later.BeatsS) == 0
+			later.rhythm == result.RhythmUnreadable
 		return later.Number > s.Number && removes && overlaps(later.reach, s.reach)
 	})
 }

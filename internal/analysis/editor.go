@@ -28,10 +28,16 @@ type editor struct {
 	review result.Review
 	// addedS has the times of the added beats, and joined the intervals that deleting made long enough for a pause.
 	addedS []float64
-	joined []result.Span
+	joined []joinedInterval
 
 	beats []editedBeat
 	out   store.Chunk
+}
+
+// joinedInterval has the number of the last step that deleted one of its beats.
+type joinedInterval struct {
+	result.Span
+	number int
 }
 
 // step is an edit, and what became of it.
@@ -39,6 +45,8 @@ type step struct {
 	edits.Step
 	// reach is the time in which it may act.
 	reach result.Span
+	// rhythm is what it makes of its whole span, if anything.
+	rhythm result.BeatRhythm
 	// hits counts the beats or events that it found.
 	hits int
 }
@@ -46,7 +54,7 @@ type step struct {
 func newEditor(input result.Input, steps []edits.Step, edited func(*store.Chunk, []labels.Verdict) error) *editor {
 	e := &editor{input: input, edited: edited, walk: newIntervalWalk()}
 	for _, edit := range steps {
-		s := &step{Step: edit, reach: edit.Span}
+		s := &step{Step: edit, reach: edit.Span, rhythm: rhythmOf(edit.Edit)}
 		if n := len(s.BeatsS); n > 0 {
 			s.reach = widen(result.Span{StartS: s.BeatsS[0], EndS: s.BeatsS[n-1]}, edits.RefractoryS)
 		} else if s.Action == result.RejectEvent {
@@ -57,33 +65,26 @@ func newEditor(input result.Input, steps []edits.Step, edited func(*store.Chunk,
 			continue
 		}
 		e.steps = append(e.steps, s)
-		if s.Action == result.MarkArtifact && len(s.BeatsS) == 0 {
-			e.artifact = append(e.artifact, s.Span)
+		if s.rhythm == result.RhythmUnreadable {
+			e.artifact = unite(append(e.artifact, s.Span))
+		} else if s.Action == result.SetRhythm {
+			e.artifact = allWithout(e.artifact, s.Span)
 		}
 	}
-	e.artifact = unite(e.artifact)
 	return e
 }
 
-// overruleAF gives beats the rhythm that the user has set. It comes before the ectopic beats are labelled,
-// since no beat is supraventricular in atrial fibrillation.
-func (e *editor) overruleAF(beats []labels.Beat, verdicts []labels.Verdict) {
-	for _, s := range e.steps {
-		isRejection := s.Action == result.RejectEvent && s.Event.Kind == result.AtrialFibrillation
-		isAboutAF := isRejection || s.Action == result.MarkAF || s.Action == result.ClearAF
-		if !isAboutAF {
-			continue
-		}
-		for i := range beats {
-			if !holds(s.reach, beats[i].AtS) {
-				continue
-			}
-			if verdicts[i].Fibrillates || !isRejection {
-				s.hits++
-			}
-			verdicts[i].Fibrillates, verdicts[i].InBurst = s.Action == result.MarkAF, false
-		}
+// rhythmOf returns what an edit makes of its whole span, if anything.
+func rhythmOf(e result.Edit) result.BeatRhythm {
+	switch {
+	case e.Action == result.MarkAF:
+		return result.RhythmFibrillation
+	case e.Action == result.MarkArtifact && len(e.BeatsS) == 0:
+		return result.RhythmUnreadable
+	case e.Action == result.SetRhythm:
+		return e.Rhythm
 	}
+	return ""
 }
 
 // add takes the next chunk with the labels that analysis gave.
@@ -123,7 +124,7 @@ func (e *editor) handOver() error {
 	verdicts := e.verdicts[0][:0]
 	for _, b := range e.beats {
 		if b.Sample < chunk.Samples.End {
-			e.rejectRhythm(&b)
+			b.verdict.IsEdited = b.verdict.IsEdited || b.verdict.Rhythm != b.found.Rhythm
 			b.verdict.ApplyTo(&b.Beat)
 			e.before = append(e.before, b)
 			e.out.Beats = append(e.out.Beats, b.Detection)
@@ -178,26 +179,5 @@ func (e *editor) renameRhythms() {
 	labels.Rename(intervals, verdicts)
 	for i, verdict := range verdicts[len(e.before):] {
 		e.beats[i].verdict = verdict
-	}
-}
-
-// rejectRhythm takes a beat out of a run or a pattern that the user rejected. Those kinds of event have the
-// names of their rhythms.
-func (e *editor) rejectRhythm(b *editedBeat) {
-	if b.verdict.Rhythm == result.RhythmSinus || b.verdict.Rhythm == result.RhythmFibrillation {
-		return
-	}
-	for _, s := range e.steps {
-		if string(s.Event.Kind) != string(b.verdict.Rhythm) || !holds(s.reach, b.atS) {
-			continue
-		}
-		// A run is an event by its labels, and is rejected among the events.
-		if patternKinds[b.verdict.Rhythm] != "" {
-			s.hits++
-		}
-		b.verdict.Rhythm = result.RhythmSinus
-		if b.verdict.Fibrillates {
-			b.verdict.Rhythm = result.RhythmFibrillation
-		}
 	}
 }

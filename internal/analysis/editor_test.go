@@ -32,7 +32,7 @@ func (s *script) edit(t *testing.T, changes ...result.Edit) (summary result.Summ
 		}
 		verdicts = verdicts[len(chunk.Beats):]
 	}
-	fixture.Must(a.Finish(&summary, s.beatless))
+	s.timeline = fixture.Must(a.Finish(&summary, s.beatless)).Timeline
 	return summary, beats
 }
 

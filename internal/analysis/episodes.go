@@ -4,123 +4,98 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/labels"
 	"github.com/holter-ica/holter/internal/base"
-	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // bridgedS is the longest break that an episode of some rhythm outlasts. A shorter one would not
 // count as a rhythm of its own.
 const bridgedS = 30
 
-// timedBeat is a labelled beat in its place.
-type timedBeat struct {
-	labels.Verdict
-	atS float64
-	// rrS is NaN where the time since the beat before is not known.
-	rrS float64
-}
-
-func newTimedBeat(beat result.Beat, verdict labels.Verdict, rateHz float64) timedBeat {
-	return timedBeat{verdict, base.Milliseconds(float64(beat.Sample) / rateHz), float64(beat.RRMs) / 1000}
-}
-
-func (b timedBeat) hasInterval() bool { return !vec.IsNaN(float32(b.rrS)) }
-
-// continues reports whether the beat follows the one before with no break or pause.
-func (b timedBeat) continues() bool { return b.rrS <= labels.LongestRRMs/1000.0 }
-
-// series gathers beats in a row into events. The zero value is ready.
-type series struct {
-	events []result.Event
-	open   result.Event
-	rates  rates
-}
-
-// add takes the next beat, and the kind of event that it belongs to, if any. joins says whether it may
-// continue an event of that kind.
-func (s *series) add(kind result.EventKind, b timedBeat, joins bool) {
-	if kind != s.open.Kind || !joins {
-		s.finish()
-		s.open = result.Event{Kind: kind, StartS: b.atS}
-	} else if b.hasInterval() {
-		s.rates.addInterval(b.rrS)
-	}
-	s.open.EndS = b.atS
-	s.open.Beats++
-}
-
-// finish ends the open event, and returns all. Fewer beats than make a run are no event.
-func (s *series) finish() []result.Event {
-	if s.open.Kind != "" && s.open.Beats >= labels.ShortestRun {
-		s.open.BPM = s.rates.meanBPM()
-		s.events = append(s.events, s.open)
-	}
-	s.open, s.rates = result.Event{}, rates{}
-	return s.events
-}
-
+// An event of runKinds is a row of the timeline. One of episodeKinds goes on beneath runs, and through short breaks.
 var (
-	runKinds = map[result.Label]result.EventKind{
-		result.Ventricular:      result.VentricularRun,
-		result.Supraventricular: result.SupraventricularRun,
+	runKinds = map[result.BeatRhythm]result.EventKind{
+		result.RhythmVentricularRun: result.VentricularRun, result.RhythmSupraventricularRun: result.SupraventricularRun,
+		result.RhythmBigeminy: result.Bigeminy, result.RhythmTrigeminy: result.Trigeminy,
 	}
-	patternKinds = map[result.BeatRhythm]result.EventKind{
-		result.RhythmBigeminy:  result.Bigeminy,
-		result.RhythmTrigeminy: result.Trigeminy,
+	episodeKinds = map[result.BeatRhythm]result.EventKind{
+		result.RhythmFibrillation: result.AtrialFibrillation, result.RhythmFlutter: result.AtrialFlutter,
+		result.RhythmAVBlock: result.AVBlock,
 	}
 )
 
-// episodes finds the runs and rhythms of a recording.
-type episodes struct {
-	runs, bursts, patterns, fibrillation series
-	slow, fast                           excursions
-	// all and fibrillating add up the known intervals.
-	all, fibrillating rates
-}
-
-func newEpisodes(limits result.Thresholds) episodes {
-	return episodes{
-		slow: excursions{kind: result.Bradycardia, limitBPM: limits.SlowBPM, direction: -1},
-		fast: excursions{kind: result.Tachycardia, limitBPM: limits.FastBPM, direction: 1},
-	}
-}
-
-func (e *episodes) add(b timedBeat) {
-	e.runs.add(runKinds[b.Label], b, b.continues())
-	e.patterns.add(patternKinds[b.Rhythm], b, b.continues())
-	e.slow.add(b)
-	e.fast.add(b)
-
-	e.bursts.add(kindIf(b.InBurst, result.SupraventricularRun), b, b.continues())
-	e.fibrillation.add(kindIf(b.Fibrillates, result.AtrialFibrillation), b, b.atS-e.fibrillation.open.EndS <= bridgedS)
-	if b.hasInterval() {
-		e.all.addInterval(b.rrS)
-		if b.Fibrillates {
-			e.fibrillating.addInterval(b.rrS)
+// joined returns the stretches, with each that joins the one before made part of it.
+func (t *timeline) joined(joins func(before, s *stretch) bool) (all []stretch) {
+	for _, s := range t.stretches {
+		if last := len(all) - 1; last >= 0 && joins(&all[last], &s) {
+			all[last].extend(s)
+		} else {
+			all = append(all, s)
 		}
 	}
+	return all
 }
 
-func kindIf(holds bool, kind result.EventKind) result.EventKind {
-	if holds {
-		return kind
+func (s *stretch) event(kind result.EventKind) result.Event {
+	return result.Event{Kind: kind, StartS: s.StartS, EndS: s.EndS, Beats: s.beats, BPM: s.meanBPM()}
+}
+
+// runs returns the runs and the patterns. Fewer beats than make a run are no event.
+func (t *timeline) runs() (events []result.Event) {
+	for _, s := range t.joined(func(before, s *stretch) bool {
+		return before.rhythm == s.rhythm && s.leadingS <= labels.LongestRRMs/1000.0
+	}) {
+		if kind := runKinds[s.rhythm]; kind != "" && s.beats >= labels.ShortestRun {
+			events = append(events, s.event(kind))
+			if s.rhythm == s.underlying {
+				events[len(events)-1].Text = "irregular, like brief fibrillation"
+			}
+		}
+	}
+	return events
+}
+
+// episodes returns those of fibrillation, flutter and block.
+func (t *timeline) episodes() (events []result.Event) {
+	for _, s := range t.joined(func(before, s *stretch) bool {
+		return before.underlying == s.underlying && s.StartS-before.EndS <= bridgedS
+	}) {
+		if kind := episodeKinds[s.underlying]; kind != "" && s.beats > 1 {
+			e := s.event(kind)
+			e.LowestBPM, e.HighestBPM, e.Text = s.lowest.BPM, s.highest.BPM, s.variety()
+			e.SlowS, e.FastS = base.Milliseconds(s.slowS), base.Milliseconds(s.fastS)
+			events = append(events, e)
+		}
+	}
+	return events
+}
+
+// variety says more of an episode, if that can be told.
+func (s *stretch) variety() string {
+	const nearlyAll = 0.8
+	switch {
+	case s.underlying == result.RhythmAVBlock:
+		return s.blockVariety()
+	case s.underlying == result.RhythmFlutter && float64(s.steady) >= nearlyAll*float64(s.beats-2):
+		return "fixed conduction"
+	case s.underlying == result.RhythmFlutter:
+		return "varying conduction"
+	case 2*s.mayFlutter > s.beats && !s.isEdited:
+		return "AF or flutter"
 	}
 	return ""
 }
 
-func (e *episodes) finish() [][]result.Event {
-	bursts := e.bursts.finish()
-	for i := range bursts {
-		bursts[i].Text = "irregular, like brief fibrillation"
+func (s *stretch) blockVariety() string {
+	one, several, all := s.dropped[labels.OneDropped], s.dropped[labels.SeveralDropped], s.dropped[labels.AllDropped]
+	switch {
+	case all > one+several:
+		return "complete"
+	// A few intervals of a long 2:1 block are misjudged.
+	case 8*several > one+all:
+		return "high grade"
+	case 2*s.wenckebach > one:
+		return "Wenckebach"
+	case 3*(one+all) > 2*s.beats:
+		return "2:1"
 	}
-	return [][]result.Event{
-		e.runs.finish(), bursts, e.patterns.finish(), e.fibrillation.finish(), e.slow.finish(), e.fast.finish(),
-	}
-}
-
-// fibrillationShare is that of the time between beats.
-func (e *episodes) fibrillationShare() float64 {
-	if e.all.seconds == 0 {
-		return 0
-	}
-	return thousandths(e.fibrillating.seconds / e.all.seconds)
+	return ""
 }

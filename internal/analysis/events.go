@@ -76,6 +76,11 @@ func countEvents(rhythm *result.Rhythm, events []result.Event) {
 		case result.AtrialFibrillation:
 			rhythm.AFEpisodes++
 			keepLonger(&rhythm.LongestAF, e)
+		case result.AtrialFlutter:
+			rhythm.FlutterEpisodes++
+			keepLonger(&rhythm.LongestFlutter, e)
+		case result.AVBlock:
+			rhythm.AVBlockEpisodes++
 		case result.Oscillation:
 			rhythm.Oscillations++
 		case result.VentricularRun:
@@ -92,12 +97,13 @@ func keepLonger(longest **result.Event, e result.Event) {
 	}
 }
 
+// countRun breaks a tie by the other measure, and then by time, as every list of findings does.
 func countRun(ectopy *result.Ectopy, run result.Event) {
 	ectopy.Runs++
-	if ectopy.LongestRun == nil || run.Beats > ectopy.LongestRun.Beats {
+	if ectopy.LongestRun == nil || cmp.Or(run.Beats-ectopy.LongestRun.Beats, cmp.Compare(run.BPM, ectopy.LongestRun.BPM)) > 0 {
 		ectopy.LongestRun = &run
 	}
-	if ectopy.FastestRun == nil || run.BPM > ectopy.FastestRun.BPM {
+	if ectopy.FastestRun == nil || cmp.Or(cmp.Compare(run.BPM, ectopy.FastestRun.BPM), run.Beats-ectopy.FastestRun.Beats) > 0 {
 		ectopy.FastestRun = &run
 	}
 }

@@ -31,6 +31,12 @@ const (
 )
 
 func (e *excursions) add(b timedBeat) {
+	if b.hasOwnEpisode() {
+		e.finish()
+		e.now.atS = b.atS
+		e.start, e.high, e.low = e.now, e.now, e.now
+		return
+	}
 	e.now.atS = b.atS
 	e.now.beats++
 	// A run is reported as such, with its own rate.

@@ -37,10 +37,11 @@ func newHours(s result.Summary) hours {
 // numberAt counts the full hours that the clock has struck since the recording's start.
 func (h *hours) numberAt(atS float64) int { return int(base.Milliseconds(atS+h.pastHourS) / hourS) }
 
-func (h *hours) at(atS float64) *hour {
-	index := h.numberAt(atS) - h.numberAt(h.span.StartS)
-	return &h.rows[max(0, min(index, len(h.rows)-1))]
+func (h *hours) indexAt(atS float64) int {
+	return max(0, min(h.numberAt(atS)-h.numberAt(h.span.StartS), len(h.rows)-1))
 }
+
+func (h *hours) at(atS float64) *hour { return &h.rows[h.indexAt(atS)] }
 
 func (h *hours) addWindow(window store.Window) {
 	if !window.IsReadable() {
@@ -53,9 +54,10 @@ func (h *hours) addWindow(window store.Window) {
 	h.at(toS).ReadableS += max(0, toS-first.EndS)
 }
 
-func (h *hour) addBeat(label result.Label) {
+func (h *hour) addBeat(beat result.Beat) {
 	h.Beats++
-	switch label {
+	h.Paced += countIf(beat.Paced)
+	switch beat.Label {
 	case result.Ventricular:
 		h.Ventricular++
 	case result.Supraventricular:
@@ -63,19 +65,32 @@ func (h *hour) addBeat(label result.Label) {
 	}
 }
 
+// share tells each hour that a span reaches how much of it lies there.
+func (h *hours) share(s result.Span, tell func(row *hour, seconds float64)) {
+	for i := h.indexAt(s.StartS); i <= h.indexAt(s.EndS); i++ {
+		part := within(s, h.rows[i].Span)
+		tell(&h.rows[i], max(0, part.EndS-part.StartS))
+	}
+}
+
 // leaveOut takes a span from the readable time.
 func (h *hours) leaveOut(s result.Span) {
-	for i := range h.rows {
-		row := &h.rows[i]
-		sharedS := max(0, min(s.EndS, row.EndS)-max(s.StartS, row.StartS))
-		row.ReadableS = max(0, row.ReadableS-sharedS)
-	}
+	h.share(s, func(row *hour, seconds float64) { row.ReadableS = max(0, row.ReadableS-seconds) })
 }
 
 func (h *hours) finish(events []result.Event) (rows []result.Hour) {
 	for _, e := range events {
-		if e.Kind == result.Pause {
+		switch e.Kind {
+		case result.Pause:
 			h.at(e.StartS).Pauses++
+		case result.VentricularRun:
+			h.at(e.StartS).VentricularRuns++
+		case result.SupraventricularRun:
+			h.at(e.StartS).SupraventricularRuns++
+		case result.AtrialFibrillation:
+			h.share(spanOf(e), func(row *hour, seconds float64) { row.AFS = base.Milliseconds(row.AFS + seconds) })
+		case result.AtrialFlutter:
+			h.share(spanOf(e), func(row *hour, s float64) { row.FlutterS = base.Milliseconds(row.FlutterS + s) })
 		}
 	}
 	for _, row := range h.rows {

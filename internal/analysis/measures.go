@@ -6,6 +6,7 @@ import (
 	"github.com/holter-ica/holter/internal/analysis/minutes"
 	"github.com/holter-ica/holter/internal/analysis/st"
 	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store"
 )
 
@@ -24,6 +25,12 @@ func newMeasures(s result.Summary) measures {
 
 // add sets a chunk's rows. The meter must have had the chunk's intervals.
 func (m measures) add(chunk *store.Chunk, variability *hrv.Meter) {
+	// Flutter waves keep time with the beats, so no average takes them out of the ST segment.
+	for i := range chunk.Beats {
+		if beat := &chunk.Beats[i]; beat.Rhythm == result.RhythmFlutter {
+			vec.Fill(beat.STUV, vec.NaN())
+		}
+	}
 	for window := range chunk.ByWindow(m.rateHz) {
 		m.st.Add(window)
 	}

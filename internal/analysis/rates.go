@@ -38,7 +38,7 @@ func (r *recentBeats) add(atS, rrS float64, trusted bool) (rate result.TimedRate
 // isTrusted also holds in poor windows if the intervals are steady, since a missed or a false beat would show in them.
 func (r *recentBeats) isTrusted() bool {
 	const steadyRatio = 1.35
-	if r.doubtedS <= r.atS[0] {
+	if len(r.atS) == 0 || r.doubtedS <= r.atS[0] {
 		return true
 	}
 	shortest := math.Inf(1)
@@ -79,6 +79,16 @@ func (r *rates) addRate(rate result.TimedRate, trusted bool) {
 		r.lowest = rate
 	case rate.BPM > r.highest.BPM:
 		r.highest = rate
+	}
+}
+
+// pool adds the sums of another stretch.
+func (r *rates) pool(other rates) {
+	r.intervals += other.intervals
+	r.seconds += other.seconds
+	if other.highest.BPM > 0 {
+		r.addRate(other.lowest, other.trusted)
+		r.addRate(other.highest, other.trusted)
 	}
 }
 

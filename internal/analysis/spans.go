@@ -74,3 +74,11 @@ func without(s result.Span, cuts []result.Span) (parts []result.Span) {
 	}
 	return parts
 }
+
+// allWithout takes one span out of several.
+func allWithout(spans []result.Span, cut result.Span) (parts []result.Span) {
+	for _, s := range spans {
+		parts = append(parts, without(s, []result.Span{cut})...)
+	}
+	return parts
+}

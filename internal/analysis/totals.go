@@ -10,11 +10,11 @@ import (
 // totals adds up the windows and the beats.
 type totals struct {
 	result.Totals
-	input   result.Input
-	samples base.Span
-	scores  meanScores
-	leads   []leadTotals
-	paced   int
+	input              result.Input
+	samples            base.Span
+	scores             meanScores
+	leads              []leadTotals
+	paced, atrialPaced int
 }
 
 type leadTotals struct {
@@ -101,6 +101,7 @@ func (t *totals) addBeat(beat result.Beat) {
 	t.Labels[beat.Label]++
 	if beat.Paced {
 		t.paced++
+		t.atrialPaced += countIf(beat.Label == result.Normal)
 	}
 	t.scores.add(beat.CorrBefore, beat.CorrAfter)
 }

@@ -25,6 +25,7 @@ var optionFlags = []struct{ option, flag string }{
 	{"Exercise.Stop", "stop"},
 	{"Exercise.AgeYears", "age"},
 	{"Exercise.WeightKg", "weight"},
+	{"Exercise.Angina", "angina"},
 	{"Method.Variant", "variant"},
 	{"Method.HighpassHz", "ica-highpass"},
 	{"Method.Rules.NoiseRatio", "noise-ratio"},

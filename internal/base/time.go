@@ -124,3 +124,9 @@ func (c Clock) TellsTimeOfDay() bool {
 func (c Clock) Time(atS float64) time.Time {
 	return c.Start.Add(time.Duration(math.Round(atS*1e6)) * time.Microsecond)
 }
+
+// IsNight reports whether a time lies in the night. It means nothing unless the clock tells the time of day.
+func (c Clock) IsNight(atS float64) bool {
+	hour := c.Time(atS).Hour()
+	return hour >= result.NightFromHour || hour < result.NightToHour
+}

@@ -76,6 +76,10 @@ func rowOf(name string, s result.Summary) Row {
 	if p := rhythm.LongestPause; p != nil {
 		row.LongestPauseS = new(base.Milliseconds(p.EndS - p.StartS))
 	}
+	// To count none where nothing can be read would claim too much.
+	if s.Totals.ReadableS == 0 && s.Totals.Beats == 0 {
+		row.Ventricular, row.VentricularRuns, row.Supraventricular = nil, nil, nil
+	}
 	// Results of schema 1 were not searched for AF.
 	if rhythm.AFShare > 0 || s.SchemaVersion > 1 && findings.WasSought(result.AtrialFibrillation, s) {
 		row.AFShare = new(rhythm.AFShare)

@@ -63,6 +63,20 @@ func (p *Pipeline) movingElectrodes(
 	return moving
 }
 
+// quietLeads lists those that the noise does not reach. As sums of cleaned leads they would take on their errors.
+func (b *Block) quietLeads() (quiet []int) {
+	for lead := range b.leads {
+		isQuiet := true
+		for i := lead; i < len(b.noisy); i += len(b.leads) {
+			isQuiet = isQuiet && !b.noisy[i]
+		}
+		if isQuiet {
+			quiet = append(quiet, lead)
+		}
+	}
+	return quiet
+}
+
 // noisySpan reaches from the block's first noisy window to its last.
 func (b *Block) noisySpan() (span base.Span) {
 	for window, verdict := range b.verdicts {
@@ -190,7 +204,7 @@ func (p *Pipeline) residualOf(w *Worker, blocks around, inner base.Span) (denois
 	b := blocks.Own()
 	t, covered := gatherTrackOver(scratch, blocks, inner.Widen(model.ReachS*track.Rate))
 	from, to := int(inner.Start-covered.Start), int(inner.End-covered.Start)
-	basis := track.FindBasis(scratch, scratch.Slices(t.Leads, from, to))
+	basis := track.FindBasis(scratch, scratch.Slices(t.Leads, from, to), b.quietLeads()...)
 	if len(basis.Leads) == 0 {
 		return denoise.Input{}, basis
 	}

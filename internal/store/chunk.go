@@ -122,9 +122,11 @@ var (
 	Qualities = []result.Quality{result.Good, result.Restored, result.Poor, result.Unreadable}
 	Routes    = []result.Route{result.RouteNone, result.RouteICA, result.RouteSWT}
 	Labels    = []result.Label{result.Normal, result.Supraventricular, result.Ventricular, result.Unknown}
-	rhythms   = []result.BeatRhythm{
+	Rhythms   = []result.BeatRhythm{
 		result.RhythmSinus, result.RhythmFibrillation, result.RhythmPaced, result.RhythmVentricularRun,
 		result.RhythmSupraventricularRun, result.RhythmBigeminy, result.RhythmTrigeminy,
+		result.RhythmFlutter, result.RhythmAVBlock, result.RhythmUndetermined, result.RhythmOscillation,
+		result.RhythmPause, result.RhythmSilence, result.RhythmUnreadable,
 	}
 	beatlessKinds = []BeatlessKind{Quiet, Oscillating, Uncaptured, Doubtful}
 	reasons       = []result.Reason{

@@ -1,9 +1,11 @@
 package store
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/store/table"
 )
@@ -47,6 +49,20 @@ func seconds[Row any](name string, field func(*Row) *float64) column[Row] {
 // measurement stores NaN as null.
 func measurement[Row any](name string, field func(*Row) *float32) column[Row] {
 	return scalar(name, table.NullableFloat32, field, (*table.Writer).NullableFloat32, table.Cell.Float32)
+}
+
+// figure stores as null the 0 that stands for one that is not known.
+func figure[Row any](name string, field func(*Row) *float64) column[Row] {
+	return scalar(name, table.NullableFloat32, field,
+		func(w *table.Writer, position int, x float64) {
+			w.NullableFloat32(position, cmp.Or(float32(x), vec.NaN()))
+		},
+		func(cell table.Cell) float64 {
+			if vec.IsNaN(cell.Float32()) {
+				return 0
+			}
+			return base.Milliseconds(float64(cell.Float32())) // it was rounded before it lost precision
+		})
 }
 
 // laterMeasurement is a measurement that results of schema 1 lack.

@@ -19,6 +19,8 @@ const (
 	Detected Part = iota
 	// Labelled has the labelled beats, the windows and the leads.
 	Labelled
+	// labelledBeats is that without the leads.
+	labelledBeats
 )
 
 // replay reads the tables of a folder side by side.
@@ -54,13 +56,13 @@ func (r *Results) Replay(ctx context.Context, part Part, visit func(*Chunk) erro
 
 func (p *replay) open() (err error) {
 	beats := p.schema.detections()
-	if p.part == Labelled || p.SchemaVersion == 1 {
+	if p.part != Detected || p.SchemaVersion == 1 {
 		beats = p.schema.beats()
 	}
 	if p.windows, err = p.schema.windows().open(p.dir); err != nil {
 		return err
 	}
-	if p.beats, err = beats.open(p.dir); err != nil || p.part == Labelled {
+	if p.beats, err = beats.open(p.dir); err != nil || p.part != Detected {
 		return err
 	}
 	p.ensembles, err = p.schema.ensembles().open(p.dir)
@@ -75,12 +77,14 @@ func (p *replay) read(start int64) error {
 	if err := errors.Join(p.readWindows(first), p.readBeats()); err != nil {
 		return err
 	}
-	if p.part == Labelled {
-		MaskArtifact(c.Windows, p.Review.Artifact)
-		c.LeadsUV = vec.ResizeRows(c.LeadsUV, len(p.Input.Leads), c.Samples.Len())
-		return p.leads.read(c.LeadsUV, start)
+	if p.part == Detected {
+		return p.readEnsembles(float64(next * result.WindowS))
 	}
-	return p.readEnsembles(float64(next * result.WindowS))
+	if MaskArtifact(c.Windows, p.Review.Artifact); p.part == labelledBeats {
+		return nil
+	}
+	c.LeadsUV = vec.ResizeRows(c.LeadsUV, len(p.Input.Leads), c.Samples.Len())
+	return p.leads.read(c.LeadsUV, start)
 }
 
 func (p *replay) readWindows(first int64) (err error) {
@@ -148,7 +152,7 @@ func (r *Results) Beatless() ([]Beatless, error) {
 func IsDerived(input result.Input, file string) bool {
 	s := schemaOf(input)
 	switch file {
-	case SummaryFile, ReportFile, s.beats().file, s.events().file, s.annotationFile(),
+	case SummaryFile, ReportFile, s.beats().file, s.events().file, s.annotationFile(), s.timeline().file,
 		s.measurements().file, s.hrv().file, s.exerciseBins().file, s.exerciseStages().file:
 		return true
 	}

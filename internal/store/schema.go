@@ -1,8 +1,6 @@
 package store
 
 import (
-	"cmp"
-
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp/vec"
@@ -83,7 +81,7 @@ func (s schema) windows() layout[result.Window] {
 // beats has the beats as analysis labels them.
 func (s schema) beats() layout[Detection] {
 	type row = Detection
-	rhythm := enumeration("rhythm", rhythms, func(r *row) *result.BeatRhythm { return &r.Rhythm })
+	rhythm := enumeration("rhythm", Rhythms, func(r *row) *result.BeatRhythm { return &r.Rhythm })
 	rhythm.absent = func(r *row) { r.Rhythm = "" }
 	return layout[row]{"beats.parquet", append(s.beatColumns(),
 		laterFlag("paced", func(r *row) *bool { return &r.Paced }),
@@ -145,11 +143,6 @@ func (s schema) beatless() layout[Beatless] {
 // events has those of the summary. A figure that an event lacks is null, and a text empty.
 func (s schema) events() layout[result.Event] {
 	type row = result.Event
-	figure := func(name string, value func(*row) float64) column[row] {
-		return derived(name, table.NullableFloat32, (*table.Writer).NullableFloat32, func(r *row) float32 {
-			return cmp.Or(float32(value(r)), vec.NaN())
-		})
-	}
 	return layout[row]{"events.parquet", []column[row]{
 		recordName[row](s),
 		text("kind", func(r *row) string { return string(r.Kind) }),
@@ -157,10 +150,28 @@ func (s schema) events() layout[result.Event] {
 		seconds("end_s", func(r *row) *float64 { return &r.EndS }),
 		clockTime(s, func(r *row) float64 { return r.StartS }),
 		count("beats", func(r *row) *int { return &r.Beats }),
-		figure("bpm", func(r *row) float64 { return r.BPM }),
+		figure("bpm", func(r *row) *float64 { return &r.BPM }),
 		text("lead", func(r *row) string { return r.Lead }),
-		figure("uv", func(r *row) float64 { return r.UV }),
+		figure("uv", func(r *row) *float64 { return &r.UV }),
 		text("text", func(r *row) string { return r.Text }),
+		figure("lowest_bpm", func(r *row) *float64 { return &r.LowestBPM }),
+		figure("highest_bpm", func(r *row) *float64 { return &r.HighestBPM }),
+		figure("slow_s", func(r *row) *float64 { return &r.SlowS }),
+		figure("fast_s", func(r *row) *float64 { return &r.FastS }),
+	}}
+}
+
+func (s schema) timeline() layout[result.Episode] {
+	type row = result.Episode
+	return layout[row]{"rhythms.parquet", []column[row]{
+		recordName[row](s),
+		seconds("start_s", func(r *row) *float64 { return &r.StartS }),
+		seconds("end_s", func(r *row) *float64 { return &r.EndS }),
+		clockTime(s, func(r *row) float64 { return r.StartS }),
+		enumeration("rhythm", Rhythms, func(r *row) *result.BeatRhythm { return &r.Rhythm }),
+		count("beats", func(r *row) *int { return &r.Beats }),
+		figure("bpm", func(r *row) *float64 { return &r.BPM }),
+		laterFlag("edited", func(r *row) *bool { return &r.Edited }),
 	}}
 }
 
@@ -235,5 +246,17 @@ func (s schema) exerciseStages() layout[ExerciseRow] {
 		count("stage_index", func(r *row) *int { return &r.StageIndex }),
 		count("r_index", func(r *row) *int { return &r.RIndex }),
 		list("uv", func(r *row) *[]float32 { return &r.UV }),
+		figure("speed_kmh", func(r *row) *float64 { return &r.Load.SpeedKmh }),
+		measurement("grade_percent", func(r *row) *float32 {
+			if r.Load.SpeedKmh == 0 && r.Load.GradePercent == 0 {
+				return new(vec.NaN())
+			}
+			return new(float32(r.Load.GradePercent))
+		}),
+		figure("watts", func(r *row) *float64 { return &r.Load.Watts }),
+		figure("mets", func(r *row) *float64 { return &r.Load.METs }),
+		figure("systolic_mmhg", func(r *row) *float64 { return &r.SystolicMmHg }),
+		figure("diastolic_mmhg", func(r *row) *float64 { return &r.DiastolicMmHg }),
+		text("remark", func(r *row) string { return r.Remark }),
 	)}
 }

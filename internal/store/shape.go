@@ -56,6 +56,9 @@ type Shape struct {
 	Spike float32
 
 	Waveform Waveform
+	// Periodicity, from 0 to 1, is how exactly the waves between the complexes repeat at the rate of atrial
+	// flutter, over 10 s. It is 0 where it was not measured, as in results of schema 2.
+	Periodicity float32
 }
 
 // Waveform is what the net that reads the samples made of a beat. All of it is 0 in results of schemas 1 and 2.
@@ -66,6 +69,19 @@ type Waveform struct {
 	Ventricular, Paced, Racing float32
 	// InTachycardia is 1 if the search took it for a beat of a ventricular tachycardia.
 	InTachycardia float32
+	Atrial
+}
+
+// Atrial has the net's log odds on the atria, for a beat and the interval before it.
+type Atrial struct {
+	// PWave is that one leads to the beat, Premature that the atria began it early, and PacedAtria that a
+	// pacemaker did.
+	PWave, Premature, PacedAtria float32
+	// FastAtria is fibrillation or flutter, and Fluttering the second of those against the first.
+	FastAtria, Fluttering float32
+	// Dropped is that the interval holds a sinus P wave which was not conducted. Given that, HighGrade is that
+	// it holds several, and Dissociated that the block is complete.
+	Dropped, HighGrade, Dissociated float32
 }
 
 // Outline has the measures of a beat that need no other.
@@ -77,7 +93,7 @@ type Outline struct {
 }
 
 // shapeLength is the number of a shape's fields, and schema2ShapeLength what it was in schema 2.
-const shapeLength, schema2ShapeLength = 41, 36
+const shapeLength, schema2ShapeLength = 50, 36
 
 // fields has the order in which they are stored. A later schema may only add to its end.
 func (s *Shape) fields() [shapeLength]*float32 {
@@ -89,7 +105,9 @@ func (s *Shape) fields() [shapeLength]*float32 {
 		&s.TLikeness, &s.TDeparture, &s.Noise, &s.Unrest, &s.PLikeness, &s.PShiftedLikeness, &s.PNearbyLikeness,
 		&s.PPreviousLikeness, &s.PRatio, &s.PSize, &s.PResidue, &s.ClassPLikeness, &s.PCoherence, &s.BlockedP,
 		&s.BlockedPS, &s.Spike, &s.Waveform.Known, &s.Waveform.Ventricular, &s.Waveform.Paced, &s.Waveform.Racing,
-		&s.Waveform.InTachycardia,
+		&s.Waveform.InTachycardia, &s.Waveform.PWave, &s.Waveform.Premature, &s.Waveform.PacedAtria,
+		&s.Waveform.FastAtria, &s.Waveform.Fluttering, &s.Waveform.Dropped, &s.Waveform.HighGrade,
+		&s.Waveform.Dissociated, &s.Periodicity,
 	}
 }
 

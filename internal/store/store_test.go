@@ -96,8 +96,15 @@ func TestAnnotationsHaveGradesRhythmsAndPacedBeats(t *testing.T) {
 		chunk.Beats = append(chunk.Beats, Detection{Beat: beat})
 	}
 	var content bytes.Buffer
-	file := newAnnotationFile(&content, 100)
-	if err := errors.Join(file.Write(chunk), file.Close()); err != nil {
+	file := annotationWriter{AnnotationWriter: wfdb.NewAnnotationWriter(&content), rateHz: 100, first: 500}
+	for startS, rhythm := range []result.BeatRhythm{
+		6: result.RhythmFibrillation, 7: result.RhythmOscillation, 8: result.RhythmPause, 10: result.RhythmPaced,
+	} {
+		if rhythm != "" {
+			file.ahead = append(file.ahead, result.Episode{Span: result.Span{StartS: float64(startS)}, Rhythm: rhythm})
+		}
+	}
+	if err := errors.Join(file.putChunk(chunk), file.Close()); err != nil {
 		t.Fatal(err)
 	}
 	var got []string
@@ -108,7 +115,8 @@ func TestAnnotationsHaveGradesRhythmsAndPacedBeats(t *testing.T) {
 		}
 		got = append(got, fmt.Sprintf("%d%s%s/%d", fixture.Must(a, err).Tick, a.Symbol(), a.Text, a.Subtype))
 	}
-	if want := strings.Fields("0~gg/0 100+(AFIB/0 100N/0 499V/0 500~pu/35 500+(P/0 500//0"); !slices.Equal(got, want) {
+	want := strings.Fields("0~gg/0 100+(AFIB/0 100N/0 200[/0 200+(VFL/0 300]/0 300+(U/0 499V/0 500~pu/35 500+(P/0 500//0")
+	if !slices.Equal(got, want) {
 		t.Errorf("annotations are %v", got)
 	}
 }

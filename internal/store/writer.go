@@ -92,9 +92,6 @@ func NewLabelWriter(draft *folder.Draft, s *result.Summary) *Writer {
 	addTable(w, w.beats(), beatsOf)
 	addTable(w, w.measurements(), func(c *Chunk) []Measurement { return c.Measurements })
 	addTable(w, w.hrv(), func(c *Chunk) []HRVSegment { return c.HRV })
-	if w.hasFormat(WFDB) {
-		w.add(w.annotationFile(), func(out io.Writer) sink { return newAnnotationFile(out, w.clock.RateHz) })
-	}
 	return w
 }
 
@@ -151,6 +148,18 @@ func WriteBeatless(draft *folder.Draft, input result.Input, spans []Beatless) er
 func WriteEvents(draft *folder.Draft, input result.Input, events []result.Event) error {
 	s := schemaOf(input)
 	return writeTable(draft, s, s.events(), events)
+}
+
+// WriteTimeline writes the timeline as a table. Beside a WFDB export it also writes the annotations, from the
+// labelled beats of some results.
+func WriteTimeline(ctx context.Context, draft *folder.Draft, r *Results, timeline []result.Episode) error {
+	err := writeTable(draft, r.schema, r.schema.timeline(), timeline)
+	if err != nil || !slices.Contains(r.Settings.Formats, WFDB) {
+		return err
+	}
+	return WriteFile(draft, r.schema.annotationFile(), func(out io.Writer) error {
+		return writeAnnotations(ctx, out, r, timeline)
+	})
 }
 
 // WriteExercise writes the two tables of an exercise test.

@@ -2,6 +2,7 @@ package exercise
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -34,13 +35,40 @@ func detailOf(heading string) detail {
 		return quantity(32, "km/h", func(s *result.Stage, x float64) { s.Load.SpeedKmh = x })
 	case is(`^(grade|incline|slope)`):
 		return quantity(40, "%", func(s *result.Stage, x float64) { s.Load.GradePercent = x })
+	case reasonPattern.MatchString(heading):
+		return func(s *result.Stage, cell string) error {
+			s.StopReason = cell
+			return nil
+		}
+	case is(`^(load|workload|work|speed|belt)`):
+		return readLoad
 	case is(`^(remark|comment|note|symptom)`):
 		return func(s *result.Stage, cell string) error {
 			s.Remark = strings.TrimPrefix(s.Remark+"; "+cell, "; ")
 			return nil
 		}
 	}
-	// A speed with no unit is left unread: taking mph for km/h would be off by half.
+	return nil
+}
+
+var (
+	reasonPattern = regexp.MustCompile(`(?i)reason|^(terminat|stopped)`)
+	loadPattern   = regexp.MustCompile(`(?i)(\d+(?:[.,]\d+)?) ?(w\b|watts?|km/?h|kph|mph|%|mets?)`)
+	// errNoUnit is only warned of. To take mph for km/h would be off by half.
+	errNoUnit = errors.New("it has no unit; write 50 W, 4 km/h or 2.5 mph, or put the unit in the heading")
+)
+
+// readLoad reads a cell that states its own units, as in "2.5 mph, 12 %".
+func readLoad(stage *result.Stage, cell string) error {
+	parts := loadPattern.FindAllStringSubmatch(cell, -1)
+	if parts == nil && strings.Trim(cell, "0.,") != "" {
+		return errNoUnit
+	}
+	for _, part := range parts {
+		if err := detailOf(strings.Replace(part[2], "%", "grade", 1))(stage, part[1]); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 

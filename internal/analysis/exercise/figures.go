@@ -43,6 +43,12 @@ func known(x float64) *float64 {
 // Finish completes the parts, and returns the figures of the whole test.
 func (t *Test) Finish(leads []string, stageSource string, settings result.ExerciseSettings) *result.Exercise {
 	t.finishParts()
+	e := t.figures(leads, stageSource, settings)
+	addPrognosis(e, settings)
+	return e
+}
+
+func (t *Test) figures(leads []string, stageSource string, settings result.ExerciseSettings) *result.Exercise {
 	e := &result.Exercise{
 		StageSource: stageSource, Stages: t.stages, PeakLoad: peakLoad(t.stages, settings),
 		Readings: t.readings(), Ectopy: t.ectopy(),
@@ -69,9 +75,7 @@ func (t *Test) Finish(leads []string, stageSource string, settings result.Exerci
 	if e.Peak == nil {
 		return e
 	}
-	if settings.AgeYears > 0 {
-		e.PredictedShare = known(e.Peak.BPM / (220 - settings.AgeYears))
-	}
+	e.PredictedShare = known(e.Peak.BPM / predictedBPM(settings))
 	for minute, fall := range []**float64{&e.Recovery1BPM, &e.Recovery2BPM} {
 		if minute < len(t.Minutes) {
 			*fall = known(e.Peak.BPM - t.Minutes[minute].BPM)

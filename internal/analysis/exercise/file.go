@@ -24,6 +24,8 @@ type columns struct {
 	unitS                             map[int]float64
 	// details has a reader for each column that says more of a stage, and nil for the others.
 	details []detail
+	// headings are those of the columns, and unread has a warning for each that holds something and is not read.
+	headings, unread []string
 }
 
 var (
@@ -34,10 +36,11 @@ var (
 	thousandsPattern = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}( |$)`)
 )
 
-// ParseStages reads a table of stages, as a spreadsheet saves it or as a person types it.
-func ParseStages(raw []byte) (stages []result.Stage, err error) {
+// ParseStages reads a table of stages, as a spreadsheet saves it or as a person types it. The warnings
+// name what it left unread.
+func ParseStages(raw []byte) (stages []result.Stage, warnings []string, err error) {
 	if text.IsForeign(raw) {
-		return nil, errors.New("its text is in a code page that cannot be told from others; save it as UTF-8")
+		return nil, nil, errors.New("its text is in a code page that cannot be told from others; save it as UTF-8")
 	}
 	lines := text.Lines(raw)
 	var c *columns
@@ -61,14 +64,19 @@ func ParseStages(raw []byte) (stages []result.Stage, err error) {
 			err = follow(&stage, stages[len(stages)-1], c.start < 0)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("line %d: %w", i+1, err)
+			return nil, nil, fmt.Errorf("line %d: %w", i+1, err)
 		}
 		stages = append(stages, stage)
 	}
 	if len(stages) == 0 {
-		return nil, errors.New("it has no stage; " + fileHint)
+		return nil, nil, errors.New("it has no stage; " + fileHint)
 	}
-	return stages, nil
+	for _, warning := range c.unread {
+		if warning != "" {
+			warnings = append(warnings, warning)
+		}
+	}
+	return stages, warnings, nil
 }
 
 // follow places a stage after the one before.
@@ -130,7 +138,9 @@ func headerOf(cells []string) *columns {
 	}
 	find := func(words ...string) int {
 		for _, word := range words {
-			begins := func(cell string) bool { return strings.HasPrefix(strings.ToLower(cell), word) }
+			begins := func(cell string) bool {
+				return strings.HasPrefix(strings.ToLower(cell), word) && !reasonPattern.MatchString(cell)
+			}
 			if i := slices.IndexFunc(cells, begins); i >= 0 {
 				return i
 			}
@@ -141,6 +151,7 @@ func headerOf(cells []string) *columns {
 		find("name", "stage name", "stage_name", "label", "stage", "phase"),
 		find("start", "begin", "from", "onset", "time"),
 		find("end", "stop", "until"), find("duration", "length"), find("phase"), map[int]float64{}, nil,
+		cells, make([]string, len(cells)),
 	}
 	for i, cell := range cells {
 		if minutesPattern.MatchString(strings.ToLower(cell)) {
@@ -159,7 +170,7 @@ func headerOf(cells []string) *columns {
 
 // guessColumns takes a row with no header: one name, a start, and perhaps an end.
 func guessColumns(cells []string) *columns {
-	c := &columns{-1, -1, -1, -1, -1, nil, nil}
+	c := &columns{name: -1, start: -1, end: -1, duration: -1, phase: -1}
 	for i, cell := range cells {
 		switch {
 		case cell == "":
@@ -169,6 +180,7 @@ func guessColumns(cells []string) *columns {
 			c.start = i
 		case isTime(cell) && c.end < 0:
 			c.end = i
+		case loadPattern.MatchString(cell) || isPressure(cell):
 		default:
 			return nil
 		}
@@ -204,9 +216,10 @@ func (c *columns) parse(cells []string) (stage result.Stage, err error) {
 	if slices.Contains([]result.Phase{result.Rest, result.Exertion, result.Recovery}, phase) {
 		stage.Phase = phase
 	}
-	for i, read := range c.details {
-		if read != nil && err == nil && strings.Trim(cell(i), "-–") != "" {
-			err = read(&stage, cell(i))
+	for i := range cells {
+		isOwn := slices.Contains([]int{c.name, c.start, c.end, c.duration, c.phase}, i)
+		if !isOwn && err == nil && strings.Trim(cell(i), "-–") != "" {
+			err = c.readDetail(&stage, i, cell(i))
 		}
 	}
 	if err == nil && max(stage.StartS, stage.EndS) > base.MaxSeconds {
@@ -217,6 +230,35 @@ func (c *columns) parse(cells []string) (stage result.Stage, err error) {
 			"if that column is a duration or a speed, say so in a header", stage.Name)
 	}
 	return stage, err
+}
+
+// readDetail goes by a column's heading, or by what the cell holds where there is none.
+func (c *columns) readDetail(stage *result.Stage, column int, cell string) error {
+	for len(c.headings) <= column {
+		c.headings, c.unread = append(c.headings, fmt.Sprint(len(c.headings)+1)), append(c.unread, "")
+	}
+	var problem error
+	switch {
+	case column < len(c.details) && c.details[column] != nil:
+		problem = c.details[column](stage, cell)
+	case column >= len(c.details) && isPressure(cell):
+		problem = readPressure(stage, cell)
+	case column >= len(c.details) && loadPattern.MatchString(cell):
+		problem = readLoad(stage, cell)
+	default:
+		c.unread[column] = fmt.Sprintf("its column %q is not read; docs/exercise.md lists those that are",
+			c.headings[column])
+		return nil
+	}
+	if errors.Is(problem, errNoUnit) {
+		c.unread[column] = fmt.Sprintf("its column %q is not read, since %v", c.headings[column], problem)
+		return nil
+	}
+	return problem
+}
+
+func isPressure(cell string) bool {
+	return strings.Contains(cell, "/") && pressurePattern.MatchString(cell)
 }
 
 func isTime(cell string) bool {

@@ -19,7 +19,7 @@ func TestStagesAsPeopleSaveAndTypeThem(t *testing.T) {
 		"# typed\nRest 0\nStufe ä 1:30\nRecovery 61:30\n",
 		"stage,duration\nRest,1:30\nStufe ä,60:00\nRecovery,10\n",
 	} {
-		stages, err := ParseStages([]byte(file))
+		stages, _, err := ParseStages([]byte(file))
 		var got []string
 		for _, stage := range stages {
 			got = append(got, fmt.Sprint(stage.Name, " ", stage.StartS))
@@ -42,7 +42,7 @@ func TestStagesThatCannotBeReadNameTheLine(t *testing.T) {
 		"name,start,bp\nRest,0,80/120":       "line 2: \"80/120\" is not a blood",
 		"name,start,watts\nRest,0,high":      "line 2: \"high\" must be a number",
 	} {
-		if _, err := ParseStages([]byte(file)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := ParseStages([]byte(file)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: %v", file, err)
 		}
 	}
@@ -53,7 +53,7 @@ func FuzzParseStages(f *testing.F) {
 	f.Add("stage,duration\nRest,1:30\nPeak,20 s\n")
 	f.Add("name,start,bp,watts,km/h,remark\nRest,0,120/80,25,2.7,none\n")
 	f.Fuzz(func(t *testing.T, file string) {
-		stages, _ := ParseStages([]byte(file))
+		stages, _, _ := ParseStages([]byte(file))
 		for i, stage := range stages {
 			isInRange := stage.StartS >= 0 && stage.StartS < 1e12 && stage.EndS < 1e12
 			if stage.Name == "" || !isInRange || i > 0 && stage.StartS <= stages[i-1].StartS {
@@ -65,7 +65,7 @@ func FuzzParseStages(f *testing.F) {
 
 func TestStagesCarryLoadsPressuresAndRemarks(t *testing.T) {
 	file := "Stage;Start;Load (W);Speed (mph);Grade %;BP;Remarks\nRest;0;;;;120/80;\nOne;60;75 W;2,5;12;160/;tired\n"
-	stages, err := ParseStages([]byte(file))
+	stages, _, err := ParseStages([]byte(file))
 	want := result.Stage{
 		Name: "One", Span: result.Span{StartS: 60}, Load: result.Load{SpeedKmh: 4.02, GradePercent: 12, Watts: 75},
 		SystolicMmHg: 160, Remark: "tired",

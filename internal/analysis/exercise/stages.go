@@ -16,6 +16,7 @@ var (
 	restPattern = regexp.MustCompile(`(?i)^(rest|baseline|pre.?(test|ex)|` +
 		`supine|standing|sitting|ruhe|repos|repouso)`)
 	recoveryPattern = regexp.MustCompile(`(?i)^(rec\b|recov|cool|post|erholung|r[eé]cup)`)
+	numberedPattern = regexp.MustCompile(`(?i)(stage|stufe|palier) ?\d`)
 	exertionPattern = regexp.MustCompile(`(?i)^(start )?(stage|stufe|palier|` +
 		`exercise|exer\b|warm.?up|peak|(mod\w* )?bruce|\d+ ?w(atts?)?\b)`)
 )
@@ -41,6 +42,20 @@ func ByAnnotations(r *input.Recording) (stages []result.Stage, err error) {
 	}
 	slices.SortStableFunc(stages, func(a, b result.Stage) int { return cmp.Compare(a.StartS, b.StartS) })
 	return stages, nil
+}
+
+// TimesOf returns when the first numbered stage begins, or else the exercise, and when the recovery does, or 0.
+func TimesOf(annotated []result.Stage) (startS, stopS float64) {
+	first := slices.IndexFunc(annotated, func(s result.Stage) bool { return numberedPattern.MatchString(s.Name) })
+	if first < 0 {
+		first = slices.IndexFunc(annotated, func(s result.Stage) bool { return exertionPattern.MatchString(s.Name) })
+	}
+	for _, stage := range annotated[first:] {
+		if recoveryPattern.MatchString(stage.Name) || restPattern.MatchString(stage.Name) {
+			return annotated[first].StartS, stage.StartS
+		}
+	}
+	return annotated[first].StartS, 0
 }
 
 // Complete fills in what a list of stages in order of time leaves open: the ends, the phases, the METs, and a

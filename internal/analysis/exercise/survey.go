@@ -31,6 +31,7 @@ type Survey struct {
 	marks     []waves.Marks
 	averages  []dsp.Average
 	open      int
+	isInRun   bool
 	pieces    [][]float32
 	scratch   vec.Arena
 }
@@ -61,14 +62,14 @@ func (s *Survey) normalPieces(chunk *store.Chunk, beat result.Beat, window store
 	s.pieces = vec.Resize(s.pieces, len(chunk.LeadsUV))
 	clear(s.pieces)
 	for lead, x := range chunk.LeadsUV {
-		if beat.Label == result.Normal && window.Leads[lead].Quality.Trusted() {
+		if beat.Label == result.Normal && beat.Rhythm != result.RhythmFlutter && window.Leads[lead].Quality.Trusted() {
 			s.pieces[lead] = waves.Cut(x, int(beat.Sample-chunk.Samples.Start), s.rateHz)
 		}
 	}
 	return s.pieces
 }
 
-// Add takes in the next chunk, with its leads.
+// Add takes in the next chunk, whose labels are final. Without its leads, only the rate is surveyed.
 func (s *Survey) Add(chunk *store.Chunk) error {
 	for window := range chunk.ByWindow(s.rateHz) {
 		for _, beat := range window.Beats {
@@ -77,7 +78,10 @@ func (s *Survey) Add(chunk *store.Chunk) error {
 				s.closeBin()
 				s.open = bin
 			}
-			if !vec.IsNaN(beat.RRMs) && window.IsReadable() {
+			// A run, and the pause after it, are no part of the rate that the exercise drives.
+			wasInRun := s.isInRun
+			s.isInRun = beat.Rhythm == result.RhythmVentricularRun || beat.Rhythm == result.RhythmSupraventricularRun
+			if !vec.IsNaN(beat.RRMs) && window.IsReadable() && !s.isInRun && !wasInRun {
 				s.intervals[s.open] = append(s.intervals[s.open], interval{atS, float64(beat.RRMs) / 1000})
 			}
 			for lead, piece := range s.normalPieces(chunk, beat.Beat, window) {

@@ -59,14 +59,14 @@ func (m moments) meanOrNaN() float64 {
 
 func (m moments) deviation() float64 { return math.Sqrt(m.squares / max(0, m.count-1)) }
 
-// sums are those of the time domain.
-type sums struct {
+// Sums are those of the time domain. The zero value is ready.
+type Sums struct {
 	intervals                     moments
 	steps, stepSquaresMs2, over50 float64
 }
 
 // add takes an interval and its difference from the one before, which is NaN if that is no NN interval.
-func (s *sums) add(ms, stepMs float64) {
+func (s *Sums) add(ms, stepMs float64) {
 	const exactlyFiftyMs = 50.001 // rounding must not make more of a step of just 50 ms
 	s.intervals.add(ms)
 	if math.IsNaN(stepMs) {
@@ -79,9 +79,9 @@ func (s *sums) add(ms, stepMs float64) {
 	}
 }
 
-func (s sums) seconds() float64 { return s.intervals.count * s.intervals.mean / 1000 }
+func (s Sums) seconds() float64 { return s.intervals.count * s.intervals.mean / 1000 }
 
-func (s sums) figures(leastS float64) Figures {
+func (s Sums) figures(leastS float64) Figures {
 	nan := math.NaN()
 	f := Figures{int(s.intervals.count), nan, nan, nan, nan, nan, nan}
 	if s.steps >= 2 && s.seconds() >= leastS {
@@ -93,9 +93,12 @@ func (s sums) figures(leastS float64) Figures {
 	return f
 }
 
+// LongTerm returns the figures, if the intervals are enough for a long-term recording.
+func (s Sums) LongTerm() Figures { return s.figures(leastLongTermS) }
+
 // Meter adds up one recording. The zero value is ready.
 type Meter struct {
-	all, segment sums
+	all, segment Sums
 	// lastMs is the interval before, or 0 if that is no NN interval.
 	lastMs    float64
 	histogram [longestMs/binMs + 1]int
@@ -104,14 +107,18 @@ type Meter struct {
 	spectrum      spectrum
 }
 
-// Add takes in an NN interval and the time of its end, which must be later than the one before.
-func (m *Meter) Add(endS, ms float64) {
+// Add takes in an NN interval and the time of its end, which must be later than the one before. It also adds
+// it to the sums of some parts of the recording.
+func (m *Meter) Add(endS, ms float64, parts ...*Sums) {
 	stepMs := math.NaN()
 	if m.lastMs > 0 {
 		stepMs = ms - m.lastMs
 	}
 	m.all.add(ms, stepMs)
 	m.segment.add(ms, stepMs)
+	for _, part := range parts {
+		part.add(ms, stepMs)
+	}
 	m.histogram[int(min(ms, longestMs)/binMs)]++
 	m.spectrum.add(endS, ms)
 	m.lastMs = ms
@@ -129,7 +136,7 @@ func (m *Meter) EndSegment() Figures {
 	m.means.add(f.MeanMs)
 	m.lf.add(f.LFMs2)
 	m.hf.add(f.HFMs2)
-	m.segment = sums{}
+	m.segment = Sums{}
 	m.spectrum.reset()
 	return f
 }

@@ -65,7 +65,10 @@ func (l *Labeller) markEctopy(beats []Beat, odds Odds, from int) {
 	}
 	atrial := l.threshold(odds.Supraventricular, supraventricularPrior, Verdict.canBeAtrial)
 	for i := from; i < len(l.verdicts); i++ {
-		if v := &l.verdicts[i]; v.canBeAtrial() && odds.Supraventricular[i] > atrial {
+		v := &l.verdicts[i]
+		v.AtriaPaced = v.AtriaPaced && v.Label == result.Normal
+		v.IsEarly = v.HasFastAtria() && odds.Supraventricular[i] > atrial
+		if v.canBeAtrial() && odds.Supraventricular[i] > atrial {
 			v.Label = result.Supraventricular
 			if odds.Ventricular[i]+ectopicOdds > ventricular {
 				v.Label = result.Ventricular
@@ -90,7 +93,7 @@ func (l *Labeller) closeRuns(beats []Beat, logOdds []float32, threshold float32,
 }
 
 func (v Verdict) canBeAtrial() bool {
-	return v.Label != result.Ventricular && !v.Fibrillates && !v.InBurst && !v.amidPacing
+	return v.Label != result.Ventricular && !v.HasFastAtria() && !v.amidPacing && !v.AtriaPaced
 }
 
 // threshold is that of a prior, among the beats that can have its label.

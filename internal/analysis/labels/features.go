@@ -47,6 +47,9 @@ func (f *Features) ratio(of func(*Beat) float32) []float32 {
 	return f.clamp(f.field(of), least, most)
 }
 
+// heard is one of the waveform net's odds.
+func (f *Features) heard(of func(*Beat) float32) []float32 { return f.clamp(f.field(of), -sure, sure) }
+
 // against returns x less its lower quartile among the beats nearby, which are mostly normal.
 func (f *Features) against(x []float32) []float32 { return f.minus(x, f.quantile(x, 15, 0.25)) }
 
@@ -90,7 +93,7 @@ func (f *Features) Ventricular() [][]float32 {
 	residue := f.ratio(func(b *Beat) float32 { return b.PResidue })
 	premature, pause := f.againstSinus()
 
-	waveform := f.clamp(f.field(func(b *Beat) float32 { return b.Waveform.Ventricular }), -sure, sure)
+	waveform := f.heard(func(b *Beat) float32 { return b.Waveform.Ventricular })
 
 	// Each of these is also given as the mean over the beat's class.
 	habits := [][]float32{
@@ -114,7 +117,8 @@ func (f *Features) Ventricular() [][]float32 {
 		f.field(func(b *Beat) float32 { return b.PShiftedLikeness }),
 		f.field(func(b *Beat) float32 { return b.PPreviousLikeness }),
 		waveform, f.against(waveform),
-		f.clamp(f.field(func(b *Beat) float32 { return b.Waveform.Racing }), -sure, sure),
+		f.heard(func(b *Beat) float32 { return b.Waveform.Racing }),
+		f.heard(func(b *Beat) float32 { return b.Waveform.PWave }),
 	}
 	features := slices.Concat(t.features, habits, [][]float32{
 		grade, tDeparture, unrest, f.field(func(b *Beat) float32 { return b.Waveform.Known }),
@@ -200,7 +204,11 @@ func (f *Features) Atrial(odds Odds) [][]float32 {
 	unlike := f.gap(func(b *Beat) float32 { return b.NearestLikeness })
 	residue := f.ratio(func(b *Beat) float32 { return b.PResidue })
 	fibrillation := f.clamp(odds.Irregular, -sure, sure)
+	premature := f.heard(func(b *Beat) float32 { return b.Waveform.Premature })
+	pWave := f.heard(func(b *Beat) float32 { return b.Waveform.PWave })
 	return slices.Concat(f.Intervals(ventricular), [][]float32{
+		premature, pWave, f.minus(pWave, f.quantile(pWave, 20, 0.75)),
+		f.field(func(b *Beat) float32 { return b.Waveform.Known }),
 		f.clamp(odds.Supraventricular, -sure, sure), fibrillation, f.smooth(fibrillation, 32),
 		doubt, grade, noise, unlike, f.against(unlike),
 		f.against(f.ratio(func(b *Beat) float32 { return b.Unrest })),

@@ -92,18 +92,17 @@ func TestEarlyBeatsAreToldApartByTheirShape(t *testing.T) {
 func TestFibrillationHasLimitsAndNoSupraventricularBeats(t *testing.T) {
 	verdicts := strip{}.sinus(100).fibrillation(200).sinus(100).label()
 	for i, v := range verdicts {
-		if isInside := i >= 100 && i < 300; v.Fibrillates != isInside && min(abs(i-100), abs(i-300)) > 8 {
+		if isInside := i >= 100 && i < 300; v.isInEpisode() != isInside && min(abs(i-100), abs(i-300)) > 8 {
 			t.Errorf("beat %d has the rhythm %s", i, v.Rhythm)
 		}
-		if v.Fibrillates && v.Label != result.Normal {
+		if v.isInEpisode() && v.Label != result.Normal {
 			t.Errorf("beat %d is %s", i, v.Label)
 		}
 	}
-	fibrillates := func(v Verdict) bool { return v.Fibrillates }
-	if slices.ContainsFunc(strip{}.sinus(100).fibrillation(25).sinus(100).label(), fibrillates) {
+	if slices.ContainsFunc(strip{}.sinus(100).fibrillation(25).sinus(100).label(), Verdict.isInEpisode) {
 		t.Error("17 s are an episode")
 	}
-	if !(strip{}).fibrillation(35).label()[17].Fibrillates {
+	if !(strip{}).fibrillation(35).label()[17].isInEpisode() {
 		t.Error("a strip of 23 s is none")
 	}
 }
@@ -168,7 +167,7 @@ func TestRhythmsAreNamedFromTheLabels(t *testing.T) {
 	}
 	verdicts := make([]Verdict, len(given))
 	for i := range given {
-		verdicts[i].Label = result.Label(given[i])
+		verdicts[i] = Verdict{Label: result.Label(given[i]), Underlying: result.RhythmSinus}
 	}
 	nameRhythms(strip{}.sinus(len(given)), verdicts)
 	var got string

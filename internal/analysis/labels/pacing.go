@@ -90,3 +90,18 @@ func (l *Labeller) markFusion(beats []Beat, ventricularOdds []float32, isOfPaced
 		}
 	}
 }
+
+// markAtrialPacing finds the rows of conducted beats before which the waveform net hears a spike.
+func (l *Labeller) markAtrialPacing(beats []Beat) {
+	// Noise makes a spike now and then, and a pacemaker one before beat after beat.
+	const changeCost, evenOdds = 8, 0.5
+	evidence := func(i int) byState {
+		if l.verdicts[i].Paced {
+			return byState{0, -evenOdds}
+		}
+		return byState{0, bounded(beats[i].Waveform.PacedAtria - evenOdds)}
+	}
+	l.path.find(len(beats), []float32{0, changeCost}, evidence, func(i, state int) {
+		l.verdicts[i].AtriaPaced = state == 1 && !l.verdicts[i].Paced
+	})
+}

@@ -13,21 +13,22 @@ const (
 
 func (b *Beat) continues() bool { return b.RRMs <= LongestRRMs }
 
-// nameRhythms sets each verdict's rhythm from the labels. A later step overrules an earlier one.
+// nameRhythms sets each verdict's rhythm from the labels and the underlying one. A later step overrules an earlier one.
 func nameRhythms(beats []Beat, verdicts []Verdict) {
 	for i := range verdicts {
-		verdicts[i].Rhythm = result.RhythmSinus
+		verdicts[i].Rhythm = verdicts[i].Underlying
 	}
 	namePattern(beats, verdicts, 3, result.RhythmTrigeminy)
 	namePattern(beats, verdicts, 2, result.RhythmBigeminy)
 	nameRuns(beats, verdicts, result.Supraventricular, result.RhythmSupraventricularRun)
-	for i, v := range verdicts {
-		if v.Fibrillates {
-			verdicts[i].Rhythm = result.RhythmFibrillation
-		} else if v.InBurst {
-			verdicts[i].Rhythm = result.RhythmSupraventricularRun
-		} else if v.amidPacing {
-			verdicts[i].Rhythm = result.RhythmPaced
+	for i := range verdicts {
+		switch v := &verdicts[i]; {
+		case v.Imposed != "":
+			v.Rhythm = v.Imposed
+		case v.HasFastAtria(), v.Underlying == result.RhythmAVBlock && v.Rhythm != result.RhythmSupraventricularRun:
+			v.Rhythm = v.Underlying
+		case v.amidPacing || v.AtriaPaced:
+			v.Rhythm = result.RhythmPaced
 		}
 	}
 	nameRuns(beats, verdicts, result.Ventricular, result.RhythmVentricularRun)
@@ -35,17 +36,26 @@ func nameRhythms(beats []Beat, verdicts []Verdict) {
 
 func name(verdicts []Verdict, rhythm result.BeatRhythm) {
 	for i := range verdicts {
-		verdicts[i].Rhythm = rhythm
+		if verdicts[i].Denied != rhythm {
+			verdicts[i].Rhythm = rhythm
+		}
 	}
 }
 
+// isEscape reports a slow beat of a block, which makes no run.
+func isEscape(b *Beat, v Verdict) bool {
+	const shortestRRMs = 1000
+	return v.Underlying == result.RhythmAVBlock && !(b.RRMs < shortestRRMs)
+}
+
 func nameRuns(beats []Beat, verdicts []Verdict, label result.Label, rhythm result.BeatRhythm) {
+	isMember := func(i int) bool { return verdicts[i].Label == label && !isEscape(&beats[i], verdicts[i]) }
 	for from := 0; from < len(beats); from++ {
-		if verdicts[from].Label != label {
+		if !isMember(from) {
 			continue
 		}
 		to := from + 1
-		for to < len(beats) && verdicts[to].Label == label && beats[to].continues() {
+		for to < len(beats) && isMember(to) && beats[to].continues() {
 			to++
 		}
 		if to-from >= ShortestRun {

@@ -14,9 +14,10 @@ import (
 func fibrillatingBeats(stretches ...[]float32) (count int) {
 	odds := slices.Concat(stretches...)
 	l := Labeller{verdicts: make([]Verdict, len(odds))}
-	l.markFibrillation(strip{}.add(len(odds), 1000, 1, normalShape), Odds{Fibrillation: odds, Irregular: odds})
+	l.markUnderlying(strip{}.add(len(odds), 1000, 1, normalShape),
+		Odds{Ventricular: repeated(-9, len(odds)), Fibrillation: odds, Irregular: odds})
 	for _, v := range l.verdicts {
-		if v.Fibrillates {
+		if v.isInEpisode() {
 			count++
 		}
 	}
@@ -146,5 +147,36 @@ func TestABeatOfATachycardiaIsVentricularWhateverItsOdds(t *testing.T) {
 	l.markEctopy(beats, Odds{Ventricular: repeated(-9, len(beats)), Supraventricular: repeated(-9, len(beats))}, 0)
 	if got := letters(l.verdicts[98:107]); got != "NNVVVVVNN" {
 		t.Error(got)
+	}
+}
+
+func TestABlockNeedsRepeatedDropsOrAHighGradeOne(t *testing.T) {
+	dropped := normalShape
+	dropped.BlockedP, dropped.BlockedPS = 0.95, 0.85
+	several := dropped
+	several.Waveform.Dropped, several.Waveform.HighGrade = 4, 4
+	for name, c := range map[string]struct {
+		beats strip
+		want  int
+	}{
+		"one":           {strip{}.sinus(30).add(1, 1700, 1, dropped), 0},
+		"2:1":           {strip{}.sinus(30).add(9, 1700, 1, dropped), 10},
+		"high grade":    {strip{}.sinus(30).add(1, 2550, 1, several), 2},
+		"a sinus pause": {strip{}.sinus(30).add(9, 1700, 1, normalShape), 0},
+	} {
+		isOther := func(v Verdict) bool { return v.Rhythm != result.RhythmAVBlock }
+		if got := len(slices.DeleteFunc(c.beats.sinus(30).label(), isOther)); got != c.want {
+			t.Errorf("%s: %d beats are in a block", name, got)
+		}
+	}
+}
+
+func TestARegularRhythmIsFlutterOnlyWithItsWaves(t *testing.T) {
+	for periodicity, want := range map[float32]result.BeatRhythm{0.95: result.RhythmFlutter, 0.4: result.RhythmSinus} {
+		shape := normalShape
+		shape.Periodicity = periodicity
+		if got := (strip{}).add(200, 850, 1, shape).label()[100].Rhythm; got != want {
+			t.Errorf("a periodicity of %g gives %s", periodicity, got)
+		}
 	}
 }

@@ -41,7 +41,10 @@ func (t *tachycardia) follow(beats []Beat, verdicts []Verdict, i int) {
 		t.cycleMs += (beats[i].RRMs - t.cycleMs) / memoryBeats
 	}
 	if v.Label != result.Ventricular && (t.label != result.Ventricular || t.keepsShape(&beats[i])) {
-		v.Label, v.InBurst = t.label, false
+		v.Label, v.AtriaPaced = t.label, false
+		if v.Underlying == result.RhythmSupraventricularRun {
+			v.Underlying = result.RhythmSinus
+		}
 	}
 }
 
@@ -60,7 +63,7 @@ func (t *tachycardia) goesOn(beats []Beat, verdicts []Verdict) bool {
 	if t.cycleMs > t.slowestMs || beats[0].RRMs > LongestRRMs {
 		return false
 	}
-	if t.label == result.Supraventricular && verdicts[0].Fibrillates {
+	if t.label == result.Supraventricular && verdicts[0].isInEpisode() {
 		return false
 	}
 	keepsOn := func(i int) bool {
@@ -122,7 +125,7 @@ func (t *tachycardia) begin(beats []Beat, verdicts []Verdict, first int) {
 	case isWide && verdicts[first].Label == result.Ventricular:
 		found.label, found.slowestMs = result.Ventricular, slowRRMs
 		*t = found
-	case !isWide && isAbrupt && !verdicts[first].Fibrillates:
+	case !isWide && isAbrupt && !verdicts[first].isInEpisode():
 		found.label, found.slowestMs = result.Supraventricular, min(slowRRMs, endShare*beforeMs)
 		*t = found
 	}

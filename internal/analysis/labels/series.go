@@ -18,7 +18,11 @@ type Beat struct {
 	Grade float32
 }
 
-var grades = map[result.Quality]float32{result.Good: 1, result.Restored: 2.0 / 3, result.Poor: 1.0 / 3}
+const restoredGrade = 2.0 / 3
+
+var grades = map[result.Quality]float32{result.Good: 1, result.Restored: restoredGrade, result.Poor: restoredGrade / 2}
+
+func (b *Beat) isTrusted() bool { return b.Grade >= restoredGrade }
 
 // AppendBeats appends the beats of a chunk to dst.
 func AppendBeats(dst []Beat, chunk *store.Chunk, rateHz float64) []Beat {

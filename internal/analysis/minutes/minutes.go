@@ -23,8 +23,10 @@ type Meter struct {
 	// STMinutes counts the minutes so far in which some lead has an ST level.
 	STMinutes int
 
-	rateHz             float64
-	pr, qrs, qt, qtc   histogram
+	rateHz           float64
+	pr, qrs, qt, qtc histogram
+	// withheldQT counts the minutes whose T wave showed no sure end.
+	withheldQT         int
 	classBeats         map[int]int
 	levelsUV, shiftsUV []float64
 }
@@ -100,10 +102,16 @@ func (m *Meter) setIntervals(row *store.Measurement, beat *result.Beat, beats in
 	row.QRSMs = beat.QRSEndMs - beat.QRSOnsetMs
 	row.QTMs = beat.TEndMs - beat.QRSOnsetMs
 	row.QTcMs = row.QTMs * float32(math.Cbrt(float64(row.BPM)/60))
+	if vec.IsNaN(row.QTMs) {
+		m.withheldQT++
+	}
 	var inRuns int
 	for i := range chunk.Beats {
 		switch chunk.Beats[i].Rhythm {
-		case result.RhythmFibrillation:
+		case result.RhythmFlutter:
+			// Its waves run through the T wave.
+			row.PRMs, row.QTMs, row.QTcMs = vec.NaN(), vec.NaN(), vec.NaN()
+		case result.RhythmFibrillation, result.RhythmAVBlock, result.RhythmPaced:
 			row.PRMs = vec.NaN()
 		case result.RhythmVentricularRun, result.RhythmSupraventricularRun:
 			inRuns++
@@ -114,6 +122,9 @@ func (m *Meter) setIntervals(row *store.Measurement, beat *result.Beat, beats in
 			row.QTcMs = vec.NaN()
 		}
 	}
+	if !hasPWaves(chunk, beat.Class) {
+		row.PRMs = vec.NaN()
+	}
 	// A minute that has a PR too shows more, when it is drawn as the typical one.
 	if vec.IsNaN(row.PRMs) {
 		beats = 1
@@ -122,6 +133,18 @@ func (m *Meter) setIntervals(row *store.Measurement, beat *result.Beat, beats in
 	m.qrs.add(row.QRSMs, row.StartS, beats)
 	m.qt.add(row.QTMs, row.StartS, beats)
 	m.qtc.add(row.QTcMs, row.StartS, beats)
+}
+
+// hasPWaves asks the waveform net, since an average of a few f waves can pass for a P wave.
+func hasPWaves(chunk *store.Chunk, class int) bool {
+	const leastOdds = -1.5
+	var excess float32
+	for i := range chunk.Beats {
+		if b := &chunk.Beats[i]; b.Class == class {
+			excess += b.Shape.Waveform.PWave - leastOdds
+		}
+	}
+	return excess > 0
 }
 
 // gatherLevels collects a class's ST levels in a lead, and what cleaning did to them in each window. It counts
@@ -168,10 +191,13 @@ func (m *Meter) setLevel(row *store.Measurement) {
 func (m *Meter) Figures() result.Intervals {
 	// The very longest of a day's minutes would be one in which the rate changed or the measurement failed.
 	const median, high = 0.5, 0.95
-	return result.Intervals{
-		PR: m.pr.quantile(median), QRS: m.qrs.quantile(median), QT: m.qt.quantile(median),
-		QTc: m.qtc.quantile(median), HighQTc: m.qtc.quantile(high),
+	all := result.Intervals{PR: m.pr.quantile(median), QRS: m.qrs.quantile(median)}
+	// Where the T wave's end is nearly always in doubt, the few minutes that give one have no better claim.
+	const mostWithheld = 4
+	if m.withheldQT <= mostWithheld*m.qt.minutes {
+		all.QT, all.QTc, all.HighQTc = m.qt.quantile(median), m.qtc.quantile(median), m.qtc.quantile(high)
 	}
+	return all
 }
 
 // histogram counts the minutes by an interval in milliseconds, and keeps the one with the most beats for each.

@@ -86,11 +86,8 @@ func (c Cycle) TEndS(scratch *vec.Arena, qrs Marks) float64 {
 		// The corner lies within reachS of the steepest point at 60 bpm. Cardiologists put the end lagS later.
 		reachS = 0.11
 		lagS   = 0.004
-		// A later limb within nearS is still the T wave if it has notchShare of the speed, or
-		// reversedShare if it turns back, as in a biphasic wave. A U wave is later and slower.
-		nearS, notchShare, reversedShare = 0.14, 0.6, 0.2
 		// A last limb that falls by less than this in the largest lead has no end to speak of.
-		leastUV = 15
+		leastUV = 20
 	)
 	checkBeat(c.LeadsUV, c.R)
 	defer scratch.Release(scratch.Mark())
@@ -100,19 +97,9 @@ func (c Cycle) TEndS(scratch *vec.Arena, qrs Marks) float64 {
 	}
 	p := c.smoothed(scratch, from, to, smoothS)
 	speed := c.returnSpeed(scratch, p, qrs)
-	steepest := argMax(speed)
-	if speed[steepest] <= 0 {
+	steepest, isSure := c.lastLimb(p, speed)
+	if !isSure {
 		return math.NaN()
-	}
-	for i := steepest + 1; i < min(len(speed)-1, steepest+c.samples(nearS)); i++ {
-		share := float32(notchShare)
-		if p.alignment(i, steepest) <= 0 {
-			share = reversedShare
-		}
-		if isPeak(speed, i) && speed[i+1] > 0 && speed[i] > share*speed[steepest] {
-			steepest = i
-			break
-		}
 	}
 	far := min(len(speed)-1, steepest+c.samples(reachS*math.Sqrt(min(1, c.NextS))))
 	end := corner(steepest, far, func(i int) (along float32) {
@@ -125,6 +112,46 @@ func (c Cycle) TEndS(scratch *vec.Arena, qrs Marks) float64 {
 		return math.NaN()
 	}
 	return float64(from+end-c.R)/c.RateHz + lagS
+}
+
+// nearS is as far apart as two limbs of one T wave are steepest.
+const nearS = 0.14
+
+// lastLimb returns where the last limb of the T wave is steepest. It is not sure where that would be a guess between
+// two limbs: a second lobe and a U wave can look the same, and their ends lie over 100 ms apart.
+func (c Cycle) lastLimb(p path, speed []float32) (steepest int, isSure bool) {
+	const (
+		// A later limb is still the T wave if it has notchShare of the speed, or reversedShare if it turns back,
+		// as in a biphasic wave. A U wave is later and slower.
+		notchShare, reversedShare = 0.6, 0.2
+		// Within a factor of doubtFactor of those shares it may be either.
+		doubtFactor = 1.35
+		// Limbs nearer than sameS have nearly one end.
+		sameS = 0.06
+	)
+	first := argMax(speed)
+	steepest = first
+	for i := 1; i < len(speed)-1; i++ {
+		if !isPeak(speed, i) || speed[i+1] <= 0 {
+			continue
+		}
+		share := speed[i] / speed[first] / notchShare
+		isNear := i > first && i < first+c.samples(nearS)
+		if isNear && p.alignment(i, first) <= 0 {
+			share *= notchShare / reversedShare
+		}
+		switch isApart := i-first >= c.samples(sameS); {
+		case isNear && isApart && share > 1/doubtFactor && share < doubtFactor && steepest == first:
+			return 0, false
+		case isNear && share > 1 && steepest == first:
+			steepest = i
+		case !isNear && i > first && share > 1 && i > steepest+c.samples(sameS):
+			return 0, false
+		case i < first-c.samples(nearS) && share > doubtFactor:
+			return 0, false
+		}
+	}
+	return steepest, speed[first] > 0
 }
 
 // returnSpeed says how fast a path that begins at the J point nears the PQ level. It is weighted down to 0

@@ -1,6 +1,9 @@
 package beats
 
-import "github.com/holter-ica/holter/holter/result"
+import (
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/store"
+)
 
 // Beat is a heartbeat, or a candidate for one.
 type Beat struct {
@@ -13,6 +16,7 @@ type Beat struct {
 	Odds     float32
 	Evidence Evidence
 	Origin
+	Atrial store.Atrial
 	// Conducted, from 0 to 1, is how surely it has a shape that this heart makes while it does not race.
 	Conducted float32
 	// RR and NextRR are the intervals on either side, in samples. They are 0 where unknown.

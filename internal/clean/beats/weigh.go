@@ -6,6 +6,7 @@ import (
 	"github.com/holter-ica/holter/internal/clean/track"
 	"github.com/holter-ica/holter/internal/clean/waveform"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 // StepLength is the number of samples for which the search has one state.
@@ -100,7 +101,7 @@ func usualPower(scratch *vec.Arena, classes []Class, channels int) []float32 {
 // candidateAt weighs a frame's beat, which was visited last.
 func (m *matcher) candidateAt(odds *waveform.Odds, frame int, classes []Class, w *Weights) Beat {
 	at, noise := odds.BeatAt(frame), m.noiseShare()
-	b := Beat{Origin: originAt(odds, frame)}
+	b := Beat{Origin: originAt(odds, frame), Atrial: atrialAt(odds, frame)}
 	best, class := m.bestMatch(int(math.Round(at)), classes)
 	if class != nil && best.misfit <= memberMisfit+noise {
 		at, b.Class, b.Outline = best.at, class.ID, class.Outline
@@ -117,6 +118,21 @@ func (m *matcher) candidateAt(odds *waveform.Odds, frame int, classes []Class, w
 
 func originAt(odds *waveform.Odds, frame int) Origin {
 	return Origin{odds[waveform.Ventricular][frame], odds[waveform.Paced][frame], odds[waveform.Racing][frame]}
+}
+
+func atrialAt(odds *waveform.Odds, frame int) store.Atrial {
+	// The interval is read from 0.3 s before the beat, and a P wave is sought from 0.45 s before it.
+	const intervalFrames, pWaveFrames = 5, 7
+	before := func(output waveform.Output, frames int) []float32 {
+		return odds[output][max(0, frame-frames):max(1, frame-1)]
+	}
+	mean := func(output waveform.Output) float32 { return vec.Mean(before(output, intervalFrames)) }
+	return store.Atrial{
+		PWave:     vec.Max(before(waveform.PWave, pWaveFrames)),
+		Premature: odds[waveform.Premature][frame], PacedAtria: odds[waveform.PacedAtria][frame],
+		FastAtria: mean(waveform.FastAtria), Fluttering: mean(waveform.Fluttering),
+		Dropped: mean(waveform.Dropped), HighGrade: mean(waveform.HighGrade), Dissociated: mean(waveform.Dissociated),
+	}
 }
 
 // bestMatch compares the place visited last with the templates.

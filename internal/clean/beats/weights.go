@@ -8,13 +8,13 @@ package beats
 //   - MIT-BIH Noise Stress Test Database (Moody, Muldrow and Mark)
 var fittedWeights = Weights{
 	Terms: Evidence{
-		-0.92, // base
-		0.86,  // net
-		1.13,  // match
-		0.34,  // part_match
-		-1.15, // mismatch
-		0.38,  // noisy_mismatch
-		-0.52, // small
+		-0.61, // base
+		1.00,  // net
+		1.03,  // match
+		0.02,  // part_match
+		-0.84, // mismatch
+		0.42,  // noisy_mismatch
+		-0.78, // small
 	},
-	BeatReward: 0.5, ChangeCost: 1.5, LargestChangeCost: 1, CloseCost: 1,
+	BeatReward: 1, ChangeCost: 1.5, LargestChangeCost: 1.5, CloseCost: 1.5,
 }

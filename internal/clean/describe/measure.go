@@ -56,6 +56,7 @@ func (m *Measurer) Measure(chunk *store.Chunk, signal Signal) {
 	for i := 1; i < len(m.beats); i++ {
 		m.beats[i-1].nextRRMs = m.beats[i].RRMs
 	}
+	m.measurePeriodicity(&chunk.Band)
 	m.hasInvalid = m.hasInvalid[:0]
 	for _, x := range m.LeadsUV {
 		m.hasInvalid = append(m.hasInvalid, vec.IsNaN(vec.Sum(x)))

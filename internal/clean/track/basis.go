@@ -1,6 +1,8 @@
 package track
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/holter-ica/holter/internal/dsp/vec"
@@ -22,9 +24,9 @@ const (
 	derivedShare    = 1e-3
 )
 
-// FindBasis fits each lead to those before it. Names play no part, since recorders that scale or
-// filter each lead by itself break the usual identities. It panics unless there are leads, of one length.
-func FindBasis(scratch *vec.Arena, leads [][]float32) Basis {
+// FindBasis fits each lead to those before it, the preferred ones coming first. Names play no part, since recorders
+// that scale or filter each lead by itself break the usual identities. It panics unless there are leads, of one length.
+func FindBasis(scratch *vec.Arena, leads [][]float32, preferred ...int) Basis {
 	if len(leads) == 0 || !vec.HaveOneLength(leads) {
 		panic("track: there are no leads, or they differ in length")
 	}
@@ -32,8 +34,14 @@ func FindBasis(scratch *vec.Arena, leads [][]float32) Basis {
 	defer scratch.Release(scratch.Mark())
 	left := scratch.Vector(len(leads[0]))
 	gram := mat.NewSymDense(len(leads), nil)
-	for lead, x := range leads {
-		known := len(basis.Leads)
+	order := slices.Clone(preferred)
+	for lead := range leads {
+		if !slices.Contains(preferred, lead) {
+			order = append(order, lead)
+		}
+	}
+	for _, lead := range order {
+		x, known := leads[lead], len(basis.Leads)
 		products := mat.NewVecDense(known+1, nil)
 		for k, other := range basis.Leads {
 			products.SetVec(k, dot64(x, leads[other]))
@@ -59,7 +67,19 @@ func FindBasis(scratch *vec.Arena, leads [][]float32) Basis {
 			gram.SetSym(k, known, products.AtVec(k))
 		}
 	}
+	basis.sort()
 	return basis
+}
+
+func (b *Basis) sort() {
+	found := slices.Clone(b.Leads)
+	slices.Sort(b.Leads)
+	for _, weights := range b.Weights {
+		before := slices.Clone(weights)
+		for k, lead := range b.Leads {
+			weights[k] = before[slices.Index(found, lead)]
+		}
+	}
 }
 
 // dot64 sums in pieces, since a fit to a few microvolts needs more digits than a long float32 sum keeps.

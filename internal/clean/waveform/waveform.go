@@ -40,6 +40,19 @@ const (
 	Asystole
 	// Spike is a pacing spike, whether or not it captures.
 	Spike
+	// PWave is the centre of a P wave, from the sinus node or from a focus.
+	PWave
+	// Premature is that a conducted beat came early from the atria, and PacedAtria that a pacemaker began it there.
+	Premature
+	PacedAtria
+	// FastAtria is atrial fibrillation or flutter. Fluttering is flutter, given that it is one of those.
+	FastAtria
+	Fluttering
+	// Dropped is that an interval holds a sinus P wave which was not conducted. Given that, HighGrade is that
+	// it holds several, and Dissociated that the ventricles keep their own time.
+	Dropped
+	HighGrade
+	Dissociated
 	// Outputs is their number.
 	Outputs
 )

@@ -23,14 +23,18 @@ type composer struct {
 
 const composedS = 30
 
-func compose(scratch *vec.Arena, d dice, conducted, ectopy []shape) *Recording {
-	leads := len(conducted[0])
-	t := track.Track{
+func blank(leads int) *Recording {
+	r := NewRecording(track.Track{
 		Leads:  vec.ResizeRows(nil, leads, composedS*track.Rate),
 		Usable: slices.Repeat([][]float32{slices.Repeat([]float32{1}, composedS*track.CellRate)}, leads),
-	}
+	}, plain)
+	r.isComposed = true
+	return r
+}
+
+func compose(scratch *vec.Arena, d dice, conducted, ectopy []shape) *Recording {
 	c := composer{
-		Recording: NewRecording(t, Moment{Organised, true, true}), dice: d, scratch: scratch,
+		Recording: blank(len(conducted[0])), dice: d, scratch: scratch,
 		conducted: conducted, ectopy: ectopy, last: -track.Rate * d.Float64(), sinusRR: rrOf(75 * d.factor(0.35)),
 		squeeze: min(1, d.between(0.5, 3)),
 	}
@@ -45,7 +49,7 @@ func compose(scratch *vec.Arena, d dice, conducted, ectopy []shape) *Recording {
 	if d.chance(0.3) {
 		shares = []float64{1}
 	}
-	for c.last < float64(t.Len()) {
+	for c.last < float64(c.Len()) {
 		episodes[d.weighted(shares...)]()
 	}
 	c.dropBeats(math.Inf(-1), 0)
@@ -62,7 +66,7 @@ func (c *composer) beat(s shape, origin Origin, rr, cycle, gain float64) {
 	for lead, x := range c.Leads {
 		s.place(c.scratch, x, lead, c.last, gain*c.factor(0.03), squeeze)
 	}
-	c.addBeat(Beat{c.last, origin})
+	c.addBeat(Beat{At: c.last, Origin: origin})
 }
 
 func (c *composer) sinus() {
@@ -123,9 +127,11 @@ func (c *composer) supraventricular() {
 
 func (c *composer) escape() {
 	focus, rr := oneOf(c.dice, c.ectopy), rrOf(c.between(28, 85))
+	from := c.last
 	for range 3 + c.IntN(12) {
 		c.beat(focus, Ventricular, rr*c.factor(0.02), rr, 1)
 	}
+	c.SetAtria(from, c.last, AnyAtria, ListedBlocks)
 }
 
 // pacing makes a ventricular shape a paced one, by a spike at its onset.

@@ -21,18 +21,24 @@ type Corpus struct {
 	noise  noiseBank
 	// ectopy has ventricular beats of real patients.
 	ectopy []shape
+	// atrial is the last group. It is composed anew whenever the net has labelled more patients' beats.
+	atrial []*Recording
+	dice   dice
 }
 
 // The shares of the composed recordings, from real shapes and from drawn ones.
-const realShapesShare, drawnShapesShare = 0.09, 0.09
+const realShapesShare, drawnShapesShare, atrialShare = 0.11, 0.1, 0.19
 
 // New adds so many composed recordings of each kind to the groups. Each kind of noise needs a recording.
 func New(groups []Group, noises Noises, composed int, random *rand.Rand) *Corpus {
 	d := dice{random}
-	c := &Corpus{noise: newNoiseBank(noises, min(composed, piecesPerKind), d)}
+	c := &Corpus{noise: newNoiseBank(noises, min(composed, piecesPerKind), d), dice: d}
 	var conducted, ectopic [][]shape
 	for _, g := range groups {
 		for _, r := range g.Recordings {
+			if len(r.PWaves) == 0 {
+				r.findPWaves()
+			}
 			if shapes := shapesOf(r, Conducted, d); len(shapes) > 0 && len(r.Leads) == 2 {
 				conducted = append(conducted, shapes)
 			}
@@ -62,7 +68,43 @@ func New(groups []Group, noises Noises, composed int, random *rand.Rand) *Corpus
 			r.findEventful()
 		}
 	}
+	c.atrial = make([]*Recording, composed/2)
+	c.groups, c.shares = append(c.groups, Group{c.atrial, atrialShare}), append(c.shares, atrialShare)
+	c.composeAtrial()
 	return c
+}
+
+// composeAtrial gives one to three leads of each of many patients other rhythms of the atria.
+func (c *Corpus) composeAtrial() {
+	var scratch vec.Arena
+	var patients [][]shape
+	for _, g := range c.groups[:len(c.groups)-1] {
+		for _, r := range g.Recordings {
+			if len(r.Beats) == 0 || r.isComposed {
+				continue
+			}
+			if shapes := shapesOf(r, Conducted, c.dice); len(shapes) > 0 {
+				patients = append(patients, shapes)
+			}
+		}
+	}
+	for i := range c.atrial {
+		shapes := []shape{drawnConducted(3, c.dice)}
+		if len(patients) > 0 {
+			shapes = oneOf(c.dice, patients)
+		}
+		leads := c.dice.Perm(len(shapes[0]))
+		leads = leads[:min(len(leads), 3)]
+		var chosen []shape
+		for _, s := range shapes {
+			var some shape
+			for _, lead := range leads {
+				some = append(some, s[lead])
+			}
+			chosen = append(chosen, some)
+		}
+		c.atrial[i] = composeAtrial(&scratch, c.dice, chosen, []shape{oneOf(c.dice, c.ectopy)})
+	}
 }
 
 // Label lets a net label what nobody has marked.
@@ -74,6 +116,7 @@ func (c *Corpus) Label(model *waveform.Model) {
 			r.findEventful()
 		}
 	}
+	c.composeAtrial()
 }
 
 func (c *Corpus) pick(d dice) *Recording {

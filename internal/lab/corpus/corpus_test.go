@@ -18,7 +18,7 @@ func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
 func regular(seconds int) *Recording {
 	n := seconds * track.Rate
 	t := track.Track{Leads: vec.ResizeRows(nil, 2, n), Usable: vec.ResizeRows(nil, 2, n/track.Cell)}
-	r, beat := NewRecording(t, Moment{Organised, true, true}), shape(vec.ResizeRows(nil, 2, shapeLength))
+	r, beat := NewRecording(t, plain), shape(vec.ResizeRows(nil, 2, shapeLength))
 	beat.addBell(0, 0.011, 1000, []float64{1, -0.7})
 	beat.addBell(0.26, 0.045, 250, []float64{1, -0.7})
 	for lead, x := range t.Leads {
@@ -28,7 +28,7 @@ func regular(seconds int) *Recording {
 		}
 	}
 	for at := track.Rate / 2; at < n; at += track.Rate {
-		r.addBeat(Beat{float64(at), Conducted})
+		r.addBeat(Beat{At: float64(at), Origin: Conducted})
 	}
 	return r
 }
@@ -111,7 +111,7 @@ func TestOnlyFastVentricularRunsRace(t *testing.T) {
 		r := regular(10)
 		r.dropBeats(3*track.Rate, 7*track.Rate)
 		for atS := 3.3; atS < 6.0+rrS/2; atS += rrS {
-			r.addBeat(Beat{atS * track.Rate, Ventricular})
+			r.addBeat(Beat{At: atS * track.Rate, Origin: Ventricular})
 		}
 		if got := bySecond(r, 0, waveform.Racing); got != want {
 			t.Errorf("at intervals of %g s the targets are %s", rrS, got)

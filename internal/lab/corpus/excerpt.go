@@ -53,7 +53,11 @@ func (e *excerpt) cut(r *Recording, leads, n int, speed float64) Recording {
 	// Beats just outside tell whether the first and the last interval are long.
 	const margin = 3 * track.Rate
 	for _, b := range r.Beats[r.beatFrom(start-margin):r.beatFrom(start+float64(n)*speed+margin)] {
-		part.Beats = append(part.Beats, Beat{(b.At - start) / speed, b.Origin})
+		b.At = (b.At - start) / speed
+		part.Beats = append(part.Beats, b)
+	}
+	for _, p := range r.pWavesIn(start-margin, start+float64(n)*speed+margin) {
+		part.PWaves = append(part.PWaves, PWave{(p.At - start) / speed, p.IsBlocked})
 	}
 	first, _ := slices.BinarySearch(r.Spikes, start)
 	end, _ := slices.BinarySearch(r.Spikes, start+float64(n)*speed)

@@ -15,8 +15,9 @@ const peakToSize = 6
 func (e *excerpt) changeHeart() {
 	changes := []func(){
 		func() {}, e.arrest, e.splice, e.interpolate, e.paceAtria, e.paceBlindly, e.loseHeart, e.shakeInPause,
+		e.dropSome,
 	}
-	changes[e.weighted(59, 13, 9, 8, 2, 2, 5, 2)]()
+	changes[e.weighted(52, 13, 9, 7, 3, 2, 5, 2, 7)]()
 	if e.races() && e.chance(0.3) {
 		e.paceThroughRacing()
 	}
@@ -46,8 +47,8 @@ func (e *excerpt) betweenBeats(from, to float64) (start, end float64, isKnown bo
 	return start, end, isMarked(start) && isMarked(end)
 }
 
-// erase draws a straight line across a span, and lets nothing happen there.
-func (e *excerpt) erase(from, to float64) {
+// level draws a straight line across a span, and drops its beats and P waves.
+func (e *excerpt) level(from, to float64) {
 	for _, lead := range e.Leads {
 		x := samplesOf(lead, from, to)
 		if len(x) == 0 {
@@ -65,10 +66,41 @@ func (e *excerpt) erase(from, to float64) {
 		}
 	}
 	e.dropBeats(from, to)
+	e.PWaves = slices.Delete(e.PWaves, e.pWaveFrom(from), e.pWaveFrom(max(from, to)))
+}
+
+// erase levels a span, and lets nothing happen there.
+func (e *excerpt) erase(from, to float64) {
+	e.level(from, to)
 	e.Spikes = slices.DeleteFunc(e.Spikes, func(at float64) bool { return at >= from && at < to })
 	during := e.During(from, to)
 	for i := range during {
-		during[i] = Moment{Organised, true, true}
+		during[i] = plain
+		during[i].Conduction, during[i].HasPWaves = ListedBlocks, true
+	}
+}
+
+// dropSome takes beats out of a sinus rhythm. A block leaves their P waves, and the sinus node's pause does not.
+func (e *excerpt) dropSome() {
+	const qrsOnset, pWave, tWave = 0.075 * track.Rate, 0.13 * track.Rate, 0.5 * track.Rate
+	from, to := e.someSpan(4, 80)
+	isBlock, period, inRow := e.chance(0.65), oneOf(e.dice, []int{2, 2, 2, 3, 3, 4, 6}), 1
+	if period > 2 && e.chance(0.35) {
+		inRow = period - 1
+	}
+	beats := slices.Clone(e.Beats)
+	for i := max(1, e.beatFrom(from)); i < min(e.beatFrom(to), len(beats)-1); i++ {
+		own, next := e.pWavesIn(beats[i-1].At, beats[i].At), e.pWavesIn(beats[i].At, beats[i+1].At)
+		if i%period >= inRow || len(own) == 0 || len(next) != 1 || beats[i].Trigger != OnTime ||
+			beats[i+1].Trigger != OnTime || next[0].At-pWave-beats[i].At < 0.36*track.Rate {
+			continue
+		}
+		p := &own[len(own)-1]
+		start, end := p.At-pWave, min(beats[i].At+tWave, next[0].At-pWave)
+		if isBlock {
+			start, p.IsBlocked = max(beats[i].At-qrsOnset, p.At+1), true
+		}
+		e.level(start, end)
 	}
 }
 
@@ -150,7 +182,10 @@ func (e *excerpt) addPWaves(from, to float64) {
 		for lead, x := range e.Leads {
 			p.place(e.scratch, x, lead, at, 1, 1)
 		}
+		e.addPWave(PWave{at, true})
 	}
+	// They are not this patient's, and keep a time of their own.
+	e.SetAtria(from, to, AnyAtria, AnyConduction)
 }
 
 // splice puts a stretch of another patient in place of some beats. So racing begins and ends in many
@@ -186,6 +221,9 @@ func (e *excerpt) splice() {
 	for _, b := range other.Beats[other.beatFrom(from):other.beatFrom(to)] {
 		e.addBeat(b)
 	}
+	for _, p := range other.pWavesIn(from, to) {
+		e.addPWave(p)
+	}
 	for _, at := range other.Spikes {
 		if at >= from && at < to {
 			e.Spikes = append(e.Spikes, at)
@@ -218,16 +256,17 @@ func (e *excerpt) interpolate() {
 		for lead, x := range e.Leads {
 			focus.place(e.scratch, x, lead, at, size*e.sign(), 1)
 		}
-		e.addBeat(Beat{at, Ventricular})
+		e.addBeat(Beat{At: at, Origin: Ventricular})
 	}
 }
 
 func (e *excerpt) paceAtria() {
 	device := newPacemaker(e.dice, e.sizesTimes(peakToSize*e.scale(0.2, 3)), 0)
-	delay := e.between(0.18, 0.36) * track.Rate
-	for _, b := range e.Beats {
-		if b.Origin == Conducted {
+	delay := e.between(0.18, 0.42) * track.Rate
+	for i, b := range e.Beats {
+		if b.Origin == Conducted && b.Trigger != Premature {
 			device.fire(e.scratch, &e.Recording, e.dice, b.At-delay)
+			e.Beats[i].Trigger = PacedAtria
 		}
 	}
 }

@@ -32,7 +32,46 @@ const (
 type Beat struct {
 	At float64
 	Origin
+	Trigger
 }
+
+// Trigger is what the atria did to begin a conducted beat.
+type Trigger int8
+
+// OnTime stands for any beat that is neither of the later two.
+const (
+	AnyTrigger Trigger = iota
+	OnTime
+	Premature
+	PacedAtria
+)
+
+// PWave is the centre of one. IsBlocked is set if the sinus node began it, and no beat follows it.
+type PWave struct {
+	At        float64
+	IsBlocked bool
+}
+
+// Atria is what is known of them at some time.
+type Atria int8
+
+// Calm atria neither fibrillate nor flutter.
+const (
+	AnyAtria Atria = iota
+	Calm
+	Fibrillating
+	Fluttering
+)
+
+// Conduction is what is known of the AV node at some time.
+type Conduction int8
+
+// Under ListedBlocks, no P wave is blocked but those that are listed so. Dissociated is complete block.
+const (
+	AnyConduction Conduction = iota
+	ListedBlocks
+	Dissociated
+)
 
 // Rhythm is what is known of the ventricles at some time.
 type Rhythm int8
@@ -57,14 +96,20 @@ func (r Rhythm) races() bool { return r >= Tachycardia }
 // Moment is what is known of one frame.
 type Moment struct {
 	Rhythm
-	// HasBeats is set if every beat there is listed, and HasSpikes if every pacing spike is.
-	HasBeats, HasSpikes bool
+	Atria
+	Conduction
+	// These are set if every beat, every pacing spike or every P wave there is listed.
+	HasBeats, HasSpikes, HasPWaves bool
 }
+
+// plain is what is known where beats were put together, and nothing is said of the atria.
+var plain = Moment{Rhythm: Organised, HasBeats: true, HasSpikes: true}
 
 // Recording is a track with its truth.
 type Recording struct {
 	track.Track
-	// Beats and Spikes are in order.
+	// Beats, PWaves and Spikes are in order.
+	PWaves  []PWave
 	Beats   []Beat
 	Spikes  []float64
 	Moments []Moment
@@ -74,6 +119,7 @@ type Recording struct {
 	eventful []float64
 	// fibrillates is set if it has flutter or fibrillation.
 	fibrillates bool
+	isComposed  bool
 }
 
 // NewRecording returns a recording of which the same is known throughout.
@@ -94,12 +140,24 @@ func (r *Recording) SetRhythm(from, to float64, rhythm Rhythm) {
 	during := r.During(from, to)
 	for i := range during {
 		during[i].Rhythm = rhythm
+		if rhythm.races() {
+			during[i].Atria, during[i].Conduction, during[i].HasPWaves = AnyAtria, AnyConduction, false
+		}
 		if rhythm >= Flutter {
 			during[i].HasBeats = rhythm == Fibrillation
 		}
 	}
 	if rhythm >= Flutter {
 		r.dropBeats(from, to)
+	}
+}
+
+// SetAtria sets what is known of the atria and the AV node between two positions. Fast atria make no P waves.
+func (r *Recording) SetAtria(from, to float64, atria Atria, conduction Conduction) {
+	during := r.During(from, to)
+	for i := range during {
+		during[i].Atria, during[i].Conduction = atria, conduction
+		during[i].HasPWaves = during[i].HasPWaves || atria == Fibrillating
 	}
 }
 
@@ -113,6 +171,16 @@ func (r *Recording) beatFrom(position float64) int {
 func (r *Recording) dropBeats(from, to float64) {
 	r.Beats = slices.Delete(r.Beats, r.beatFrom(from), max(r.beatFrom(from), r.beatFrom(to)))
 }
+
+func (r *Recording) pWaveFrom(position float64) int {
+	return sort.Search(len(r.PWaves), func(i int) bool { return r.PWaves[i].At >= position })
+}
+
+func (r *Recording) pWavesIn(from, to float64) []PWave {
+	return r.PWaves[r.pWaveFrom(from):r.pWaveFrom(max(from, to))]
+}
+
+func (r *Recording) addPWave(p PWave) { r.PWaves = slices.Insert(r.PWaves, r.pWaveFrom(p.At), p) }
 
 func (r *Recording) addBeat(b Beat) { r.Beats = slices.Insert(r.Beats, r.beatFrom(b.At), b) }
 
@@ -154,7 +222,7 @@ func (r *Recording) findEventful() {
 	const endWeight = 10
 	r.eventful = r.eventful[:0]
 	for _, b := range r.Beats {
-		if b.Origin == Ventricular {
+		if b.Origin == Ventricular || b.Trigger == Premature {
 			r.eventful = append(r.eventful, b.At)
 		}
 	}

@@ -15,6 +15,7 @@ type Labelling struct {
 	// for Paced, which only those get that the net finds wide.
 	Beats bool
 	Origin
+	Trigger
 	// RacesAround is a position near which a bedside monitor saw the ventricles race, or 0.
 	RacesAround float64
 }
@@ -44,13 +45,14 @@ func (r *Recording) label(model *waveform.Model, scratch *vec.Arena) {
 			r.vouchFor(last, at)
 		}
 		if isSure {
-			r.Beats = append(r.Beats, Beat{at, r.originAt(&odds, frame)})
+			r.Beats = append(r.Beats, Beat{at, r.originAt(&odds, frame), r.Labelling.Trigger})
 		}
 		last, isWhole = at, isSure
 	}
 	if isWhole {
 		r.vouchFor(last, float64(r.Len()))
 	}
+	r.findPWaves()
 }
 
 // vouchFor takes an interval to hold no other beat, unless it is long for its rhythm.

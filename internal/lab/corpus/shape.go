@@ -36,7 +36,8 @@ func cutShape(r *Recording, at float64, before, after int) shape {
 
 // shapesOf cuts out a few beats of one origin that their neighbours leave alone.
 func shapesOf(r *Recording, origin Origin, d dice) (shapes []shape) {
-	const most, tries, after = 12, 3000, 62
+	const most, after = 12, 62
+	tries := min(3000, 3*len(r.Beats))
 	before, earliest := 32, 0.68*track.Rate
 	if origin != Conducted {
 		before, earliest = 17, 0.44*track.Rate

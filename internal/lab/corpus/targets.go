@@ -41,6 +41,9 @@ func framesNear(at, reach float64) (from, to int) {
 // doubtReach, in frames, is as far from a beat or a spike as the net may put it with no loss.
 const doubtReach = 1.3
 
+// atrialClearance is the ratio of the heart's RMS to the noise's from which the atria's waves can show.
+const atrialClearance = 2
+
 func (e *excerpt) targets() (t Targets) {
 	copy(t.Values[:], e.scratch.ZeroRows(len(t.Values), len(e.Moments)))
 	copy(t.Known[:], e.scratch.ZeroRows(len(t.Known), len(e.Moments)))
@@ -64,6 +67,8 @@ func (e *excerpt) targets() (t Targets) {
 	e.targetBeats(&t)
 	e.targetRuns(&t)
 	e.targetRests(&t)
+	e.targetAtria(&t)
+	e.targetConduction(&t)
 	for _, at := range e.Spikes {
 		t.mark(waveform.Spike, at)
 	}
@@ -72,6 +77,16 @@ func (e *excerpt) targets() (t Targets) {
 			t.forget(waveform.Beat, frame, frame+1)
 			t.forget(waveform.Spike, frame, frame+1)
 			t.set(waveform.Asystole, frame, frame+1, false)
+		}
+		// The net is not to guess at waves that noise has buried.
+		if e.clearance(frame) < atrialClearance {
+			for _, output := range [...]waveform.Output{waveform.PWave, waveform.Dropped, waveform.FastAtria} {
+				isGuess := output != waveform.FastAtria || e.Moments[frame].Atria == Fluttering
+				if isGuess && t.Values[output][frame] > 0 {
+					t.forget(output, frame, frame+1)
+				}
+			}
+			t.forget(waveform.Fluttering, frame, frame+1)
 		}
 	}
 	return t
@@ -97,6 +112,53 @@ func (e *excerpt) targetBeats(t *Targets) {
 		if b.Origin != AnyOrigin {
 			t.set(waveform.Ventricular, from, to, b.Origin == Ventricular)
 			t.set(waveform.Paced, from, to, b.Origin == Paced)
+		}
+		if b.Trigger != AnyTrigger {
+			t.set(waveform.Premature, from, to, b.Trigger == Premature)
+			t.set(waveform.PacedAtria, from, to, b.Trigger == PacedAtria)
+		}
+	}
+}
+
+func (e *excerpt) targetAtria(t *Targets) {
+	for frame, m := range e.Moments {
+		if m.HasPWaves {
+			t.Known[waveform.PWave][frame] = 1
+		}
+		if m.Atria != AnyAtria {
+			t.set(waveform.FastAtria, frame, frame+1, m.Atria != Calm)
+		}
+		if m.Atria > Calm {
+			t.set(waveform.Fluttering, frame, frame+1, m.Atria == Fluttering)
+		}
+	}
+	for _, p := range e.PWaves {
+		t.mark(waveform.PWave, p.At)
+	}
+}
+
+// targetConduction counts the blocked P waves of each interval. The frames next to a beat are left open.
+func (e *excerpt) targetConduction(t *Targets) {
+	for i := 1; i < len(e.Beats); i++ {
+		start, end := e.Beats[i-1].At, e.Beats[i].At
+		during := e.During(start, end)
+		isOpen := func(m Moment) bool { return m.Conduction == AnyConduction || !m.HasBeats }
+		if len(during) == 0 || slices.ContainsFunc(during, isOpen) {
+			continue
+		}
+		blocked, isComplete := 0, during[len(during)/2].Conduction == Dissociated
+		for _, p := range e.pWavesIn(start, end) {
+			if p.IsBlocked {
+				blocked++
+			}
+		}
+		from, to := frameOf(start)+2, frameOf(end)-1
+		t.set(waveform.Dropped, from, to, blocked > 0 || isComplete)
+		if blocked > 0 || isComplete {
+			t.set(waveform.Dissociated, from, to, isComplete)
+		}
+		if blocked > 0 && !isComplete {
+			t.set(waveform.HighGrade, from, to, blocked > 1)
 		}
 	}
 }

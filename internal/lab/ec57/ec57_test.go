@@ -113,7 +113,7 @@ func TestRunsAsInRxr(t *testing.T) {
 		{"AF is a long run, which V ends", "N{NNVNN}N", "NNNNVNNNN", 0, "s_couplet 0/1 0/0, s_long 0/1 0/0"},
 		{"AF confirms any run", "{NNNN}N", "NNSSN.N", 3, "s_couplet 0/0 1/1, s_long 0/1 0/0"},
 		{"the start cuts a run", "VVVVN", "VVVVN", 2.5, "v_couplet 1/1 1/1"},
-		{"a run that never ends", "NVVV", "NVVV", 0, ""},
+		{"a run that is open at the end", "NVVV", "NVVV", 0, "v_short 1/1 1/1"},
 	})
 }
 

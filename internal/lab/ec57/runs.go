@@ -38,8 +38,8 @@ type run struct {
 	beats int
 }
 
-// runs returns those of the scored period. As in rxr, one counts only once a beat of another class has
-// ended it, and fibrillation makes a run long only if it is what begins it.
+// runs returns those of the scored period. As in rxr, one that is open at the end counts,
+// and fibrillation makes a run long only if it is what begins it.
 func (e ectopy) runs(p Period) (all []run) {
 	var open run
 	pending := e.fibrillation
@@ -60,6 +60,12 @@ func (e ectopy) runs(p Period) (all []run) {
 			all = append(all, open)
 			open = run{}
 		}
+	}
+	if len(pending) > 0 && open.beats == 0 && pending[0].end >= p.start() {
+		open = run{span{max(pending[0].start, p.start()), pending[0].end}, longRunBeats}
+	}
+	if open.beats > 0 {
+		all = append(all, open)
 	}
 	return all
 }

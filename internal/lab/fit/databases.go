@@ -50,17 +50,17 @@ var databases = []database{
 	{"mitdb", []string{"mitdb", "hard"}, beatsAndRhythms, 0.16, "MIT-BIH Arrhythmia Database (Moody and Mark)"},
 	{"svdb", []string{"svdb"}, beatsAlone, 0.17, "MIT-BIH Supraventricular Arrhythmia Database (Greenwald)"},
 	{"nsrdb", []string{"nsrdb"}, beatsAndRhythms, 0.01, "MIT-BIH Normal Sinus Rhythm Database"},
-	{"cpsc2021", []string{"cpsc2021"}, beatsAndRhythms, 0.012, "CPSC 2021 (Wang et al.)"},
+	{"cpsc2021", []string{"cpsc2021"}, beatsAndRhythms, 0.016, "CPSC 2021 (Wang et al.)"},
 	{"edb", []string{"edb"}, beatsAndRhythms, 0.003, "European ST-T Database (Taddei et al.)"},
 	{"qtdb", []string{"qtdb"}, beatsAlone, 0.04, "QT Database (Laguna et al.)"},
 	{"qtdb", []string{"qtdb"}, signalAlone, 0.012, "QT Database (Laguna et al.)"},
 	{"stdb", []string{"stdb"}, beatsAlone, 0.008, "MIT-BIH ST Change Database (Albrecht)"},
-	{"vfdb", []string{"vfdb"}, ventricularRhythms, 0.08, "MIT-BIH Malignant Ventricular Ectopy Database (Greenwald)"},
-	{"cudb", []string{"cudb"}, ventricularRhythms, 0.07, "CU Ventricular Tachyarrhythmia Database (Nolle et al.)"},
+	{"vfdb", []string{"vfdb"}, ventricularRhythms, 0.1, "MIT-BIH Malignant Ventricular Ectopy Database (Greenwald)"},
+	{"cudb", []string{"cudb"}, ventricularRhythms, 0.085, "CU Ventricular Tachyarrhythmia Database (Nolle et al.)"},
 	{"afpdb", []string{"afpdb"}, oneVerdict, 0.02, "PAF Prediction Challenge Database (Moody)"},
-	{"cinc2017", []string{"cinc2017"}, oneVerdict, 0.03, "PhysioNet/CinC Challenge 2017 (Clifford et al.)"},
+	{"cinc2017", []string{"cinc2017"}, oneVerdict, 0.055, "PhysioNet/CinC Challenge 2017 (Clifford et al.)"},
 	{"cinc2015", []string{"cinc2015", "alarms"}, alarmVerdict, 0.15, "CinC Challenge 2015 (Clifford et al.)"},
-	{"strips", []string{"strips"}, oneVerdict, 0.06, "Chapman-Shaoxing (Zheng et al.) and PTB-XL (Wagner et al.)"},
+	{"strips", []string{"strips"}, oneVerdict, 0.085, "Chapman-Shaoxing (Zheng et al.) and PTB-XL (Wagner et al.)"},
 	{"ludb", []string{"ludb"}, signalAlone, 0.012, "Lobachevsky University Database (Kalyakulina et al.)"},
 }
 
@@ -92,6 +92,10 @@ type source struct {
 
 func (s source) mentions(words ...string) bool {
 	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(s.findings, word) })
+}
+
+func (s source) hasFinding(word string) bool {
+	return slices.Contains(strings.Fields(s.findings), word)
 }
 
 // teachesLabels reports whether something is known of the record's beats.

@@ -65,9 +65,11 @@ func (e example) blurWaveform(random *rand.Rand) {
 	for class := range errors {
 		errors[class] = float32(classDeviation * random.NormFloat64())
 	}
+	prematureError := float32(classDeviation * random.NormFloat64())
 	for i := range e.beats {
 		b := &e.beats[i]
 		b.Waveform.Ventricular += errors[b.Class]
+		b.Waveform.Premature += prematureError
 		if isMissing {
 			b.Waveform = store.Waveform{}
 		}

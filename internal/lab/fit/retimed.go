@@ -8,6 +8,7 @@ import (
 
 	"github.com/holter-ica/holter/internal/analysis/labels"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 // retimed gives real sinus beats the timing of rhythms of which the databases have one patient or
@@ -24,7 +25,10 @@ func retimed(examples []example) (made []example) {
 			piece := example{source{database: &simulator, fold: e.fold}, nil, nil}
 			for i, t := range e.truths[from : from+length] {
 				if t.ventricular == 0 && t.supraventricular == 0 && t.fibrillation != 1 {
-					piece.beats, piece.truths = append(piece.beats, e.beats[from+i]), append(piece.truths, truth{})
+					// The waveform net heard the beat at its own time.
+					b := e.beats[from+i]
+					b.Waveform = store.Waveform{}
+					piece.beats, piece.truths = append(piece.beats, b), append(piece.truths, truth{})
 				}
 			}
 			if len(piece.beats) < length*9/10 || !hasPlainP(piece.beats) {

@@ -21,6 +21,8 @@ const simulatedS = 900
 var simulatedRates = map[simulate.Rhythm][2]float64{
 	simulate.AtrialTachycardia:      {125, 200},
 	simulate.AtrialFibrillation:     {55, 150},
+	simulate.AtrialFlutter:          {65, 165},
+	simulate.VaryingFlutter:         {60, 120},
 	simulate.VentricularTachycardia: {120, 220},
 	simulate.Idioventricular:        {40, 100},
 	simulate.TachycardiaUnderPacing: {120, 220},

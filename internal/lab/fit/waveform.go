@@ -40,8 +40,10 @@ func Waveform(ctx context.Context, c Config) (*waveform.Model, error) {
 
 // lossWeights make up for how few frames have a beat, and for how alike those of a rhythm are.
 var lossWeights = [waveform.Outputs]float32{
-	waveform.Beat: 4, waveform.Offset: 8, waveform.Ventricular: 3, waveform.Paced: 2, waveform.Racing: 1,
-	waveform.Fibrillating: 0.3, waveform.Asystole: 0.6, waveform.Spike: 1.5,
+	waveform.Beat: 4, waveform.Offset: 8, waveform.Ventricular: 3.5, waveform.Paced: 2, waveform.Racing: 1.3,
+	waveform.Fibrillating: 0.3, waveform.Asystole: 0.8, waveform.Spike: 1.5,
+	waveform.PWave: 0.7, waveform.Premature: 1.5, waveform.PacedAtria: 1, waveform.FastAtria: 0.4,
+	waveform.Fluttering: 0.5, waveform.Dropped: 0.4, waveform.HighGrade: 0.15, waveform.Dissociated: 0.2,
 }
 
 const (

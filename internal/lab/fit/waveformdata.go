@@ -22,6 +22,9 @@ import (
 // So many recordings are simulated and composed, and the simulated ones have this share of the examples.
 const simulatedRecordings, composedRecordings, simulatedRecordingsShare = 600, 4000, 0.08
 
+// flutterShare is added for the strips with atrial flutter, which are few.
+const flutterShare = 0.004
+
 func corpusOf(ctx context.Context, dataDir string, sources []source) (*corpus.Corpus, error) {
 	var noises corpus.Noises
 	for kind, dst := range map[string]*[][]float32{"em": &noises.Motion, "ma": &noises.Muscle, "bw": &noises.Wander} {
@@ -39,15 +42,19 @@ func corpusOf(ctx context.Context, dataDir string, sources []source) (*corpus.Co
 		return nil, err
 	}
 	var groups []corpus.Group
+	flutter := corpus.Group{Share: flutterShare}
 	for i, s := range sources {
 		if i == 0 || s.database != sources[i-1].database {
 			groups = append(groups, corpus.Group{Share: s.share})
+		}
+		if s.mentions("flutter") && s.knowledge != alarmVerdict {
+			flutter.Recordings = append(flutter.Recordings, recordings[i])
 		}
 		last := &groups[len(groups)-1]
 		last.Recordings = append(last.Recordings, recordings[i])
 	}
 	simulated, err := inParallel(ctx, simulatedRecordings, simulatedRecording)
-	groups = append(groups, corpus.Group{Recordings: simulated, Share: simulatedRecordingsShare})
+	groups = append(groups, flutter, corpus.Group{Recordings: simulated, Share: simulatedRecordingsShare})
 	return corpus.New(groups, noises, composedRecordings, randomFor("corpus")), err
 }
 
@@ -82,6 +89,9 @@ func recordingOf(ctx context.Context, s source) (*corpus.Recording, error) {
 	case s.knowledge <= ventricularRhythms:
 		annotated, err := stress.Load(s.path+".hea", 0, 0)
 		annotate(r, annotated, s.knowledge != ventricularRhythms)
+		if s.knowledge != ventricularRhythms {
+			annotateAtria(r, s, annotated)
+		}
 		return r, err
 	case s.knowledge == alarmVerdict:
 		annotateAlarm(r, s)
@@ -90,6 +100,7 @@ func recordingOf(ctx context.Context, s source) (*corpus.Recording, error) {
 	case s.verdict == allNormal || isDiagnosed && !s.mentions("pvc", "ventricular extrasystole"):
 		r.Labelling.Origin = corpus.Conducted
 	}
+	diagnoseAtria(r, s)
 	return r, nil
 }
 
@@ -200,13 +211,9 @@ func simulatedRecording(_ context.Context, number int) ([]*corpus.Recording, err
 		return nil, err
 	}
 	defer simulation.Close()
-	known := corpus.Moment{Rhythm: corpus.Organised, HasBeats: true, HasSpikes: true}
+	known := corpus.Moment{Rhythm: corpus.Organised, HasBeats: true, HasSpikes: true, HasPWaves: true}
 	r := corpus.NewRecording(detect.TrackOf(truth.Leads, c.RateHz), known)
-	for m := range simulation.Marks() {
-		if m.IsBeat {
-			r.Beats = append(r.Beats, corpus.Beat{At: m.AtS * track.Rate, Origin: originOf(m.Symbol)})
-		}
-	}
+	copyBeatsAndAtria(r, simulation)
 	for atS := range simulation.SpikesS() {
 		r.Spikes = append(r.Spikes, atS*track.Rate)
 	}

@@ -2,6 +2,7 @@ package findings
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -27,6 +28,8 @@ const (
 	heavyShare, heavyBeats = 0.1, 100
 	// longQTcMs is where guidelines begin to speak of a risk of torsades de pointes.
 	longQTcMs = 500
+	// longPRMs is the limit of first-degree AV block.
+	longPRMs = 200
 	// mostShare of the time in slow or fast rhythm is a concern, however mild each episode.
 	mostShare = 0.5
 	// leastReadable is the share below which the figures no longer stand for the whole recording.
@@ -38,6 +41,8 @@ const (
 	ventricularBurden = 100 + iota
 	supraventricularBurden
 	longQT
+	longPR
+	limitingTest
 	unfitEdits
 	truncatedFile
 	muchUnreadable
@@ -81,7 +86,13 @@ func Concerns(s result.Summary, groups []Group) (concerns []Concern) {
 	}
 	// QT lags a rate that changes as fast as in an exercise test.
 	if i := s.Rhythm.Intervals; HasLongQT(i) && s.Exercise == nil {
-		add(longQT, i.QTc.Ms, fmt.Sprintf("QTc of %.0f ms", i.QTc.Ms))
+		add(longQT, i.QTc.Ms, fmt.Sprintf("QTc of %.0f ms", i.QTc.Ms)+Basis(i.QTc, s))
+	}
+	if i := s.Rhythm.Intervals; HasLongPR(i) {
+		add(longPR, i.PR.Ms, fmt.Sprintf("long PR of %.0f ms", i.PR.Ms)+Basis(i.PR, s))
+	}
+	for i, text := range testConcerns(s.Exercise) {
+		add(limitingTest, -float64(i), text)
 	}
 	if n := len(s.Review.Unfit); n > 0 {
 		add(unfitEdits, float64(n), page.Plural(n, "edit")+" no longer fitting")
@@ -117,6 +128,18 @@ func IsHeavy(e result.Ectopy, t result.Totals) bool {
 // HasLongQT goes by the median QTc.
 func HasLongQT(i result.Intervals) bool { return i.QTc != nil && i.QTc.Ms >= longQTcMs }
 
+// HasLongPR goes by the median.
+func HasLongPR(i result.Intervals) bool { return i.PR != nil && i.PR.Ms > longPRMs }
+
+// Basis says how little an interval rests on, if that is under half of the recording.
+func Basis(i *result.Interval, s result.Summary) string {
+	minutes := int(math.Round(s.Totals.AnalysedS / 60))
+	if i == nil || 2*i.Minutes >= minutes {
+		return ""
+	}
+	return fmt.Sprintf(" (from only %d of %d min)", i.Minutes, minutes)
+}
+
 // IsMuchUnreadable reports whether so much is unreadable that the figures may mislead.
 func IsMuchUnreadable(t result.Totals) bool { return analysis.ReadableShare(t) < leastReadable }
 
@@ -141,6 +164,12 @@ func describeGroup(g Group) (text string, size float64) {
 		return fmt.Sprintf("%s of %s at %s", name, page.Plural(f.Beats, "beat"), page.BPM(f.BPM)), f.size()
 	case result.STDepression, result.STElevation:
 		return describeST(name, f.UV, f.Lead), f.size()
+	case result.AVBlock:
+		name = strings.TrimSpace(f.Text + " " + name)
+	case result.AtrialFibrillation:
+		if !slices.ContainsFunc(g, func(f Finding) bool { return !mayBeFlutter(f.Event) }) {
+			name = f.Text
+		}
 	case result.NoCapture, result.BlockedP:
 		return name, float64(len(g))
 	case result.Bradycardia, result.Tachycardia:

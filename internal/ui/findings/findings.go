@@ -45,8 +45,10 @@ var kinds = []kind{
 	{result.PossiblePause, "possible pause", Flagged},
 	{result.NoCapture, "pacing without capture", Flagged},
 	{result.VentricularRun, "ventricular run", Flagged},
+	{result.AVBlock, "AV block", Flagged},
 	{result.STElevation, "ST elevation", Flagged},
 	{result.AtrialFibrillation, "atrial fibrillation", Flagged},
+	{result.AtrialFlutter, "atrial flutter", Flagged},
 	{result.BlockedP, "blocked P wave", Flagged},
 	{result.STDepression, "ST depression", Flagged},
 	{result.SupraventricularRun, "supraventricular run", Routine},
@@ -86,7 +88,8 @@ func urgencyOf(e result.Event) Urgency {
 	case IsST(e.Kind) && e.Text != "":
 		return Doubtful
 	case (e.Kind == result.Pause || e.Kind == result.PossiblePause) && lengthS >= urgentPauseS,
-		e.Kind == result.VentricularRun && lengthS >= sustainedS:
+		e.Kind == result.VentricularRun && lengthS >= sustainedS,
+		e.Kind == result.AVBlock && (e.Text == "complete" || e.Text == "high grade"):
 		return Urgent
 	case e.Kind == result.SupraventricularRun && lengthS >= sustainedS,
 		e.Kind == result.Bradycardia && (e.BPM < verySlowBPM || e.BPM < longSlowBPM && lengthS >= longS),
@@ -109,6 +112,10 @@ func Rank(s result.Summary) []Finding {
 	for i, e := range s.Events {
 		if s.Exercise == nil || !IsST(e.Kind) && e.Kind != result.Tachycardia {
 			ranked = append(ranked, Finding{e, i, urgencyOf(e)})
+		}
+		// A run that exercise brings on is a finding, however short.
+		if s.Exercise != nil && e.Kind == result.SupraventricularRun {
+			ranked[len(ranked)-1].Urgency = Flagged
 		}
 	}
 	slices.SortFunc(ranked, func(a, b Finding) int {
@@ -150,6 +157,9 @@ func (f Finding) Title() string {
 // Detail gives the finding's size, or a marker's text.
 func (f Finding) Detail() string {
 	var parts []string
+	if f.Text != "" && f.isEpisode() {
+		parts = append(parts, f.Text)
+	}
 	switch {
 	case f.Kind == result.Marker:
 		return f.Text
@@ -161,13 +171,32 @@ func (f Finding) Detail() string {
 		parts = append(parts, page.Plural(f.Beats, "beat"))
 	}
 	if f.BPM > 0 {
-		parts = append(parts, page.BPM(f.BPM))
+		parts = append(parts, page.BPM(f.BPM)+f.Range())
 	}
 	parts = append(parts, page.Duration(f.LengthS()))
+	if f.FastS >= sustainedS {
+		parts = append(parts, page.Duration(f.FastS)+" of it fast")
+	}
+	if f.SlowS >= sustainedS && f.Kind != result.AVBlock {
+		parts = append(parts, page.Duration(f.SlowS)+" of it slow")
+	}
 	if f.Kind == result.SupraventricularRun && f.Text != "" {
 		parts = append(parts, f.Text)
 	}
 	return strings.Join(parts, ", ")
+}
+
+func (f Finding) isEpisode() bool {
+	return f.Kind == result.AtrialFibrillation || f.Kind == result.AtrialFlutter || f.Kind == result.AVBlock
+}
+
+// Range gives an episode's lowest and highest rate in brackets, or nothing.
+func (f Finding) Range() string {
+	lowest, highest := page.Number(0, &f.LowestBPM), page.Number(0, &f.HighestBPM)
+	if lowest == highest {
+		return ""
+	}
+	return "\u00A0(" + lowest + "\u00A0to\u00A0" + highest + ")"
 }
 
 // Capital begins one of our own phrases with a capital.

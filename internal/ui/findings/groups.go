@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
 )
 
 // Group has the findings of one name, the worst first. It is never empty.
@@ -53,6 +54,7 @@ func (g Group) Meaning(limits result.Thresholds) string {
 		result.Pause:         fmt.Sprintf("over %g s", limits.PauseS),
 		result.PossiblePause: "no beat is seen, though noise could hide some",
 		result.NoCapture:     "spikes that no QRS complex follows",
+		result.AVBlock:       "of second or third degree",
 		result.BlockedP:      "P waves that no QRS complex follows",
 		result.Bradycardia:   fmt.Sprintf("under %g bpm for 30 s", limits.SlowBPM),
 		result.Tachycardia:   fmt.Sprintf("over %g bpm for 30 s", limits.FastBPM),
@@ -61,23 +63,39 @@ func (g Group) Meaning(limits result.Thresholds) string {
 	}[g[0].Kind]
 }
 
+// IsMostlyPaced goes by the ventricles, since atrial pacing leaves their beats as they are.
+func IsMostlyPaced(s result.Summary) bool {
+	return s.Rhythm.NoVariability == result.MostlyPaced && 2*s.Rhythm.AtrialPacedBeats <= s.Rhythm.PacedBeats
+}
+
+// ShowsSpikes reports whether the recording could have shown a pacemaker. A slow recorder misses its spikes.
+func ShowsSpikes(s result.Summary) bool {
+	const slowestHz = 200
+	return s.Totals.ReadableS > 0 && s.Input.RateHz >= slowestHz
+}
+
 // WasSought reports whether the recording could have shown a kind of event. To say "none" claims that much.
 func WasSought(k result.EventKind, s result.Summary) bool {
 	const episodeS, stMinutes = 30, 5
-	isPaced := s.Rhythm.NoVariability == result.MostlyPaced
+	isPaced, why := IsMostlyPaced(s), s.Rhythm.NoVariability
+	hasFastAtria := why == result.MostlyFibrillation || why == result.MostlyFlutter
 	switch k {
 	case result.NoCapture:
 		return s.Rhythm.PacedBeats > 0
 	case result.STDepression, result.STElevation:
 		hasLevels := float64(s.Rhythm.STMinutes) >= max(stMinutes, s.Totals.ReadableS/60/2)
 		return hasLevels && !isPaced && s.Exercise == nil
-	case result.AtrialFibrillation, result.BlockedP:
-		// Both are told by the timing of conducted beats.
-		return s.Totals.ReadableS > 0 && !isPaced && s.Rhythm.NoVariability != result.MostlyFibrillation
+	case result.AtrialFibrillation:
+		return s.Totals.ReadableS > 0 && !isPaced && !hasFastAtria
+	case result.AtrialFlutter:
+		// Earlier releases kept no evidence of it.
+		return s.Totals.ReadableS > 0 && !isPaced && !hasFastAtria && base.IsAtLeast(s.Version, "0.3.0")
+	case result.AVBlock, result.BlockedP:
+		return s.Totals.ReadableS > 0 && !isPaced && !hasFastAtria && s.Rhythm.AVBlockEpisodes == 0
 	case result.Bradycardia:
-		return s.Totals.ReadableS >= episodeS
+		return s.Totals.ReadableS >= episodeS && !hasFastAtria && s.Rhythm.AVBlockEpisodes == 0
 	case result.Tachycardia:
-		return s.Totals.ReadableS >= episodeS && s.Exercise == nil
+		return s.Totals.ReadableS >= episodeS && !hasFastAtria && s.Exercise == nil
 	}
 	return s.Totals.ReadableS > 0
 }
@@ -93,9 +111,12 @@ func Absent(s result.Summary) (names []string) {
 		case k.EventKind == result.PossiblePause, k.EventKind == result.Pause && has(result.PossiblePause):
 		case k.EventKind == result.AtrialFibrillation:
 			names = append(names, "AF")
+		case k.EventKind == result.AtrialFlutter && slices.ContainsFunc(s.Events, mayBeFlutter):
 		default:
 			names = append(names, k.name)
 		}
 	}
 	return names
 }
+
+func mayBeFlutter(e result.Event) bool { return e.Kind == result.AtrialFibrillation && e.Text != "" }

@@ -61,6 +61,8 @@ var rhythmNames = map[result.BeatRhythm]string{
 	result.RhythmVentricularRun: "Ventricular run", result.RhythmFibrillation: "Atrial fibrillation",
 	result.RhythmPaced: "Paced", result.RhythmSupraventricularRun: "Supraventricular run",
 	result.RhythmBigeminy: "Bigeminy", result.RhythmTrigeminy: "Trigeminy",
+	result.RhythmFlutter: "Atrial flutter", result.RhythmAVBlock: "AV block",
+	result.RhythmUndetermined: "Too noisy to name",
 }
 
 // rhythmAt describes a moment by the beats around it, and by its window in each lead.

@@ -218,6 +218,10 @@ func WhyNoHRV(r result.Rhythm) string {
 	switch r.NoVariability {
 	case result.MostlyFibrillation:
 		return "it means nothing in AF"
+	case result.MostlyFlutter:
+		return "it means nothing in flutter"
+	case result.MostlyAVBlock:
+		return "it means nothing in AV block"
 	case result.MostlyPaced:
 		return "it means nothing under pacing"
 	}

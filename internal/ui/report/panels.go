@@ -3,8 +3,10 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/ui/findings"
 	"github.com/holter-ica/holter/internal/ui/page"
 )
@@ -46,7 +48,7 @@ func (v *view) Panels() []panel {
 		{"Pauses, slow and fast rhythm", slices.Concat(v.pauseFacts(), []fact{
 			v.episodesFact("Bradycardia", result.Bradycardia), v.episodesFact("Tachycardia", result.Tachycardia),
 		})},
-		{"Atrial rhythm and pacing", slices.Concat(v.fibrillationFacts(), v.pacingFacts())},
+		{"Atria, conduction and pacing", slices.Concat(v.atrialFacts(), v.pacingFacts())},
 		{"ST segment", v.stFacts()},
 		{"Intervals and variability", v.intervalFacts()},
 	}
@@ -81,12 +83,16 @@ func (v *view) episodesFact(name string, kind result.EventKind) fact {
 }
 
 func (v *view) whyNotSought(kind result.EventKind) string {
-	isPaced := v.Rhythm.NoVariability == result.MostlyPaced
+	isPaced := findings.IsMostlyPaced(v.Summary)
 	switch {
 	case v.Totals.ReadableS == 0:
 		return "nothing is readable"
-	case kind == result.Bradycardia || kind == result.Tachycardia:
+	case (kind == result.Bradycardia || kind == result.Tachycardia) && v.Totals.ReadableS < 30:
 		return "needs 30 s"
+	case kind == result.Bradycardia || kind == result.Tachycardia:
+		return "see the episodes' own rates"
+	case kind == result.AtrialFlutter && !base.IsAtLeast(v.Version, "0.3.0"):
+		return "needs a new cleaning"
 	case isPaced:
 		return "cannot be told under pacing"
 	case findings.IsST(kind):
@@ -142,35 +148,52 @@ func (v *view) pauseFacts() []fact {
 	return v.appendIfFound([]fact{pauses, longest}, result.PossiblePause, result.Silence)
 }
 
-func (v *view) fibrillationFacts() []fact {
-	r := v.Rhythm
-	facts := []fact{v.episodesFact("AF burden", result.AtrialFibrillation)}
-	if longest := r.LongestAF; longest != nil {
-		facts[0].Value = page.Share(r.AFShare)
-		facts[0].Detail = "of the time, in " + page.Plural(r.AFEpisodes, "episode")
-		facts = append(facts, fact{
-			Name: "Longest episode", Value: page.Duration(longest.EndS - longest.StartS),
-			Detail: page.BPM(longest.BPM) + ", " + v.at(longest.StartS),
-		})
+// burdenFacts describes fibrillation or flutter.
+func (v *view) burdenFacts(name string, kind result.EventKind, share float64) []fact {
+	facts := []fact{v.episodesFact(name, kind)}
+	g := v.group(kind)
+	if g == nil {
+		return facts
 	}
-	blocked := v.episodesFact("Blocked P", result.BlockedP)
+	facts[0].Value, facts[0].Detail = page.Share(share), "of the time, in "+page.Plural(len(g), "episode")
+	longest := g.Worst()
+	detail := strings.TrimPrefix(longest.Text+", "+page.BPM(longest.BPM)+longest.Range(), ", ")
+	return append(facts, fact{
+		Name: "Longest episode", Value: page.Duration(longest.LengthS()), Detail: detail + ", " + v.at(longest.StartS),
+	})
+}
+
+func (v *view) atrialFacts() []fact {
+	facts := slices.Concat(v.burdenFacts("AF burden", result.AtrialFibrillation, v.Rhythm.AFShare),
+		v.burdenFacts("Flutter burden", result.AtrialFlutter, v.Rhythm.FlutterShare))
+	block := v.episodesFact("AV block", result.AVBlock)
+	if g := v.group(result.AVBlock); g != nil && g.Worst().Text != "" {
+		block.Detail += "; at worst " + g.Worst().Text
+	}
+	facts = append(facts, block)
 	if g := v.group(result.BlockedP); g != nil {
 		waves := 0
 		for _, f := range g {
 			waves += f.Beats
 		}
-		blocked.Value, blocked.Detail = page.Count(waves), "in "+page.Plural(len(g), "episode")
+		facts = append(facts, fact{"Blocked P", page.Count(waves), "in " + page.Plural(len(g), "episode"), true})
 	}
-	return append(facts, blocked)
+	return facts
 }
 
 func (v *view) pacingFacts() []fact {
-	paced := v.Rhythm.PacedBeats
+	paced, atrial := v.Rhythm.PacedBeats, v.Rhythm.AtrialPacedBeats
 	facts := []fact{{Name: "Paced beats", Value: v.countOrNone(paced), Detail: v.shareOfBeats(paced)}}
+	switch {
+	case paced == 0 && !findings.ShowsSpikes(v.Summary) && v.Totals.ReadableS > 0:
+		facts[0].Value, facts[0].Detail = dash, fmt.Sprintf("spikes may not show at %g Hz", v.Input.RateHz)
+	case atrial > 0:
+		facts[0].Detail += "; " + page.Count(atrial) + " in the atria alone"
+	}
 	if paced > 0 || v.group(result.NoCapture) != nil {
 		facts = append(facts, v.episodesFact("No capture", result.NoCapture))
 	}
-	if unknown := v.Totals.Labels[result.Unknown] - paced; unknown > 0 {
+	if unknown := v.Totals.Labels[result.Unknown] - (paced - atrial); unknown > 0 {
 		facts = append(facts, fact{Name: "Unknown beats", Value: page.Count(unknown), Detail: v.shareOfBeats(unknown)})
 	}
 	return facts
@@ -204,13 +227,21 @@ func (v *view) stFacts() (facts []fact) {
 
 func (v *view) intervalFacts() []fact {
 	i := v.Rhythm.Intervals
+	interval := func(name string, of *result.Interval, detail string, isFlagged bool) fact {
+		return fact{name, milliseconds(of), strings.TrimSpace(detail + findings.Basis(of, v.Summary)), isFlagged}
+	}
+	pr := interval("PR", i.PR, "", false)
+	if findings.HasLongPR(i) {
+		pr = interval("PR", i.PR, "long, as in first-degree AV block", true)
+	}
 	qtc := fact{Name: "QTc", Value: dash, Detail: "no clear normal T wave"}
 	if i.QTc != nil {
-		qtc = fact{qtc.Name, milliseconds(i.QTc), "Fridericia; QT " + milliseconds(i.QT), findings.HasLongQT(i)}
+		qtc = interval(qtc.Name, i.QTc, "Fridericia; QT "+milliseconds(i.QT), findings.HasLongQT(i))
 	}
 	sdnn := fact{Name: "SDNN", Value: dash, Detail: WhyNoHRV(v.Rhythm)}
 	if h := v.Rhythm.Variability; h != nil {
-		sdnn.Value, sdnn.Detail = withUnit(0, &h.SDNNMs, "ms"), "RMSSD "+withUnit(0, &h.RMSSDMs, "ms")
+		sdnn.Value = withUnit(0, &h.SDNNMs, "ms")
+		sdnn.Detail = "RMSSD " + withUnit(0, &h.RMSSDMs, "ms") + "; " + page.Plural(h.Intervals, "interval")
 	}
-	return []fact{{Name: "PR", Value: milliseconds(i.PR)}, {Name: "QRS", Value: milliseconds(i.QRS)}, qtc, sdnn}
+	return []fact{pr, interval("QRS", i.QRS, "", false), qtc, sdnn}
 }

@@ -28,7 +28,7 @@ var stripsOf = map[result.EventKind]int{
 	result.Oscillation: 4, result.Silence: 2, result.Pause: 4, result.PossiblePause: 4,
 	result.NoCapture: 2, result.VentricularRun: 4,
 	result.STElevation: 2, result.AtrialFibrillation: 2, result.BlockedP: 2, result.STDepression: 2,
-	result.SupraventricularRun: 2,
+	result.SupraventricularRun: 2, result.AtrialFlutter: 2, result.AVBlock: 3,
 }
 
 // strip is a stretch of signal in one or more lines.

@@ -1,12 +1,14 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis/exercise"
+	"github.com/holter-ica/holter/internal/ui/findings"
 	"github.com/holter-ica/holter/internal/ui/page"
 )
 
@@ -19,7 +21,13 @@ func (v *view) testFacts() []fact {
 	if e.PredictedShare != nil {
 		peak.Detail += fmt.Sprintf("; %.0f %% of 220 less age %g", 100**e.PredictedShare, v.Settings.Exercise.AgeYears)
 	}
-	recovery := fact{Name: "Recovery at 1 min", Value: withUnit(0, e.Recovery1BPM, "bpm")}
+	peak.Flagged = findings.IsSubmaximal(e)
+	if n := len(e.Runs); n > 0 {
+		fastest := slices.MaxFunc(e.Runs, func(a, b result.Event) int { return cmp.Compare(a.BPM, b.BPM) })
+		peak.Detail += fmt.Sprintf("; leaves out %s at up to %s", page.Plural(n, "run"), page.BPM(fastest.BPM))
+		peak.Flagged = true
+	}
+	recovery := fact{"Recovery at 1 min", withUnit(0, e.Recovery1BPM, "bpm"), "", findings.HasPoorRecovery(e)}
 	if e.Recovery1BPM != nil {
 		recovery.Detail = "below the peak"
 	}
@@ -32,7 +40,53 @@ func (v *view) testFacts() []fact {
 		v.deviationFact("Largest ST elevation", (*result.Depression)(e.LargestElevation)),
 		v.onsetFact(),
 		{Name: "ST/HR index", Value: withUnit(1, e.STHRIndex, "µV/bpm"), Detail: v.restRate()},
+		v.dukeFact(), v.reserveFact(), v.pressureFact(), v.stopFact(),
 	}
+}
+
+func (v *view) dukeFact() fact {
+	e := v.Exercise
+	f := fact{Name: "Duke score", Value: page.Number(1, e.DukeScore), Detail: "needs a treadmill's loads"}
+	switch {
+	case e.DukeScore != nil:
+		risk := findings.DukeRisk(*e.DukeScore)
+		f.Detail, f.Flagged = risk+" risk (Mark, 1987)", risk != "low"
+		if e.Angina == "" {
+			f.Detail += ", if there was no angina"
+		}
+	case e.PeakLoad.SpeedKmh > 0:
+		f.Detail = v.whyNoChange()
+	}
+	return f
+}
+
+func (v *view) reserveFact() fact {
+	e := v.Exercise
+	f := fact{"Chronotropic index", page.Number(2, e.ChronotropicIndex), "low under 0.8 (Lauer, 1996)", findings.HasLowReserve(e)}
+	if e.ChronotropicIndex == nil {
+		f.Detail = "needs the age and a rest"
+	}
+	return f
+}
+
+func (v *view) pressureFact() fact {
+	e := v.Exercise
+	f := fact{"Fall in pressure", withUnit(0, e.PressureFallMmHg, "mmHg"), "systolic, in exercise", findings.HasPressureFall(e)}
+	if e.PressureFallMmHg == nil {
+		f.Detail = "needs readings in the stages file"
+	} else if *e.PressureFallMmHg == 0 {
+		f.Value = "none"
+	}
+	return f
+}
+
+func (v *view) stopFact() fact {
+	e := v.Exercise
+	f := fact{"Angina", cmp.Or(string(e.Angina), dash), "no reason for stopping is given", findings.HasAngina(e)}
+	if e.StopReason != "" {
+		f.Detail = "stopped for: " + e.StopReason
+	}
+	return f
 }
 
 // testEctopy has the ectopy by phase.

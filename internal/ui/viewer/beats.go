@@ -29,7 +29,7 @@ type beatKind byte
 var kinds = []beatKind{'V', 'S', 'Q', 'P', 'N'}
 
 func kindOf(b *result.Beat) beatKind {
-	if b.Paced {
+	if b.Paced && b.Label == result.Unknown {
 		return 'P'
 	}
 	return beatKind(b.Label[0])

@@ -46,7 +46,7 @@ func (r *recording) addDetail(v *view, span base.Span) error {
 	beats, beatsErr := r.Beats(span.Start, span.End)
 	v.Beats = make([]beatView, len(beats))
 	for i, b := range beats {
-		v.Beats[i] = beatView{b.Sample, b.Label, known(b.RRMs), b.Class, b.Paced, b.Edited}
+		v.Beats[i] = beatView{b.Sample, b.Label, known(b.RRMs), b.Class, kindOf(&b) == 'P', b.Edited}
 	}
 	windows, windowsErr := r.Windows(r.WindowOf(span.Start), r.WindowOf(span.End-1)+1)
 	v.Windows = make([]windowView, len(windows))
