@@ -8,13 +8,13 @@ package beats
 //   - MIT-BIH Noise Stress Test Database (Moody, Muldrow and Mark)
 var fittedWeights = Weights{
 	Terms: Evidence{
-		-0.61, // base
-		1.00,  // net
-		1.03,  // match
-		0.02,  // part_match
-		-0.84, // mismatch
-		0.42,  // noisy_mismatch
-		-0.78, // small
+		-0.69, // base
+		0.91,  // net
+		1.01,  // match
+		0.33,  // part_match
+		-0.80, // mismatch
+		0.24,  // noisy_mismatch
+		-0.73, // small
 	},
-	BeatReward: 1, ChangeCost: 1.5, LargestChangeCost: 1.5, CloseCost: 1.5,
+	BeatReward: 0.5, ChangeCost: 1, LargestChangeCost: 1, CloseCost: 1.5,
 }
