@@ -26,12 +26,19 @@ import (
 // Results of an earlier schema are brought up to the present one. Their cleaned leads, grades and
 // beats stay as they are.
 func Report(ctx context.Context, dir string) (result.Summary, error) {
-	return revise(ctx, dir, nil, true)
+	return revise(ctx, dir, revision{wantsReport: true})
 }
 
-// revise analyses a folder again, with some more edits. It writes a report if there was one, or if one is wanted.
-func revise(ctx context.Context, dir string, changes []result.Edit, wantsReport bool,
-) (summary result.Summary, err error) {
+// revision is what to do beside analysing a folder again.
+type revision struct {
+	changes []result.Edit
+	// wantsReport asks for one even if the folder has none.
+	wantsReport bool
+	// printer is nil unless PDFs are wanted.
+	printer *printer
+}
+
+func revise(ctx context.Context, dir string, r revision) (summary result.Summary, err error) {
 	if err := folder.Restore(ctx, dir); err != nil {
 		return summary, err
 	}
@@ -46,19 +53,19 @@ func revise(ctx context.Context, dir string, changes []result.Edit, wantsReport 
 	if summary, err = store.ReadSummary(dir); err != nil {
 		return summary, err
 	}
-	origin, err := draft.KeepEarlier(func(file string) bool { return !store.IsDerived(summary.Input, file) })
+	if err := draft.KeepEarlier(func(file string) bool { return !store.IsDerived(summary.Input, file) }); err != nil {
+		return summary, err
+	}
+	journal, err := edits.Read(dir, edits.SubjectIn(dir, summary))
 	if err != nil {
 		return summary, err
 	}
-	journal, err := edits.Read(dir, edits.SubjectOf(origin, summary.Input))
+	firstNew, err := appendEdits(journal, dir, summary, r.changes)
 	if err != nil {
 		return summary, err
 	}
-	firstNew, err := appendEdits(journal, dir, summary, changes)
+	identity, err := journal.WriteTo(draft)
 	if err != nil {
-		return summary, err
-	}
-	if err := journal.WriteTo(draft); err != nil {
 		return summary, folder.Explain(err)
 	}
 	original := store.OpenOriginal(dir, summary.Input)
@@ -74,11 +81,16 @@ func revise(ctx context.Context, dir string, changes []result.Edit, wantsReport 
 	if err := checkFit(dir, summary.Review, firstNew); err != nil {
 		return summary, err
 	}
-	summary.Settings.Report = summary.Settings.Report || wantsReport
+	summary.Settings.Report = summary.Settings.Report || r.wantsReport
 	if err := conclude(ctx, draft, &summary, overview, original); err != nil {
 		return summary, folder.Explain(err)
 	}
-	return summary, folder.Explain(draft.Publish(origin))
+	if r.printer != nil {
+		if err := r.printer.print(ctx, draft, summary, overview); err != nil {
+			return summary, fmt.Errorf("%s: %w", dir, folder.Explain(err))
+		}
+	}
+	return summary, folder.Explain(draft.Publish(folder.OriginIn(dir), identity))
 }
 
 // resultFolder returns the real path of a folder that holter wrote.
@@ -100,14 +112,14 @@ type analyser struct {
 	comparer *describe.Comparer
 }
 
-func newAnalyser(s result.Summary, model *labels.Model, finalBeats func([]result.Beat) error, out outputs) *analyser {
+func newAnalyser(s result.Summary, model *labels.Model, steps []edits.Step, out outputs) *analyser {
 	var beats []result.Beat
-	a := analysis.New(s, model, func(chunk *store.Chunk) error {
-		if err := visitIfSet(out.labelled, chunk); err != nil || finalBeats == nil {
+	a := analysis.New(s, model, steps, func(chunk *store.Chunk) error {
+		if err := visitIfSet(out.labelled, chunk); err != nil || out.finalBeats == nil {
 			return err
 		}
 		beats = store.AppendBeats(beats[:0], chunk.Beats)
-		return finalBeats(beats)
+		return out.finalBeats(beats)
 	})
 	return &analyser{a, describe.NewComparer(s.Input.RateHz, func(chunk *store.Chunk) error {
 		if err := visitIfSet(out.detected, chunk); err != nil {
@@ -149,8 +161,7 @@ func analyseStored(ctx context.Context, dir string, draft *folder.Draft, s *resu
 	if s.SchemaVersion == 1 {
 		overview, err = upgrade(ctx, stored, draft, s, labelled, beatless, steps)
 	} else {
-		a := newAnalyser(*s, labels.Fitted(), nil, outputs{labelled: labelled.Write})
-		a.Follow(steps)
+		a := newAnalyser(*s, labels.Fitted(), steps, outputs{labelled: labelled.Write})
 		if err = stored.Replay(ctx, store.Detected, a.Add); err == nil {
 			s.SchemaVersion = base.Schema // which allows the detections of schema 2
 			overview, err = a.finish(s, beatless)
@@ -168,8 +179,7 @@ func upgrade(ctx context.Context, stored *store.Results, draft *folder.Draft, s 
 	labelled *store.Writer, beatless []store.Beatless, steps []edits.Step,
 ) (*analysis.Overview, error) {
 	detections := store.NewDetectionWriter(draft, s)
-	a := newAnalyser(*s, labels.Fitted(), nil, outputs{detected: detections.Write, labelled: labelled.Write})
-	a.Follow(steps)
+	a := newAnalyser(*s, labels.Fitted(), steps, outputs{detected: detections.Write, labelled: labelled.Write})
 	signal := describe.Signal{RateHz: s.Input.RateHz}
 	var measurer describe.Measurer
 	err := stored.Replay(ctx, store.Detected, func(chunk *store.Chunk) error {

@@ -75,6 +75,7 @@ type outputs struct {
 	cleaned clean.Emit
 	// detected receives the beats as cleaning leaves them, and labelled as analysis labels them.
 	detected, labelled func(*store.Chunk) error
+	finalBeats         func([]result.Beat) error
 }
 
 // run is both phases: it cleans the recording, and feeds the analysis as it goes. It completes the job's summary.
@@ -85,8 +86,8 @@ func (j *job) run(ctx context.Context, out outputs) (*analysis.Overview, error) 
 	if m, ok := j.options.Method.(observed); ok {
 		out.detected = m.Detected
 	}
-	a := newAnalyser(j.summary, j.options.model(), j.options.FinalBeats, out)
-	a.Follow(j.edits)
+	out.finalBeats = j.options.FinalBeats
+	a := newAnalyser(j.summary, j.options.model(), j.edits, out)
 	found, err := j.clean(ctx, j.config, func(chunk *store.Chunk, conditionedUV [][]float32) error {
 		doneS := float64(chunk.Samples.End) / j.config.RateHz
 		if err := a.comparer.Add(chunk); err != nil {

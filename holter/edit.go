@@ -10,7 +10,6 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/store/edits"
-	"github.com/holter-ica/holter/internal/store/folder"
 )
 
 var (
@@ -26,10 +25,11 @@ var (
 // Either all edits are stored and followed, or the folder stays as it was. Callers on one folder take
 // turns, across processes and machines. A later Save to the folder applies the edits again.
 func Edit(ctx context.Context, dir string, changes ...result.Edit) (result.Summary, error) {
-	return revise(ctx, dir, changes, false)
+	return revise(ctx, dir, revision{changes: changes})
 }
 
-// Edits returns the history of a folder of results.
+// Edits returns the history of a folder of results. It says nothing of the content of edits that were made on
+// another signal.
 func Edits(dir string) (result.History, error) {
 	dir, err := resultFolder(dir)
 	if err != nil {
@@ -39,7 +39,7 @@ func Edits(dir string) (result.History, error) {
 	if err != nil {
 		return result.History{}, err
 	}
-	journal, err := edits.Read(dir, edits.SubjectOf(folder.OriginIn(dir), summary.Input))
+	journal, err := edits.Read(dir, edits.SubjectIn(dir, summary))
 	if err != nil {
 		return result.History{}, err
 	}
@@ -64,9 +64,11 @@ func appendEdits(journal *edits.Journal, dir string, s result.Summary, changes [
 			err = journal.Append(change, time.Now())
 		}
 		if err != nil {
-			return 0, fmt.Errorf("%s: %w: %v", dir, ErrEdit, err)
+			return 0, fmt.Errorf("%s: %w: %w", dir, ErrEdit, err)
 		}
 		switch change.Action {
+		case result.Adopt:
+			fresh = 0
 		case result.Undo:
 			fresh = max(0, fresh-1)
 		case result.Redo:

@@ -110,8 +110,7 @@ func (j *job) planTest(ctx context.Context) (*result.Exercise, error) {
 // surveyRate labels the beats, so that a run cannot pass for the peak.
 func (j *job) surveyRate(ctx context.Context, survey *exercise.Survey) error {
 	trial := j.summary
-	a := newAnalyser(trial, j.options.model(), nil, outputs{labelled: survey.Add})
-	a.Follow(j.edits)
+	a := newAnalyser(trial, j.options.model(), j.edits, outputs{labelled: survey.Add})
 	found, err := j.clean(ctx, j.config, func(chunk *store.Chunk, _ [][]float32) error { return a.comparer.Add(chunk) })
 	if err == nil {
 		_, err = a.finish(&trial, found.Beatless)

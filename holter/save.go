@@ -26,7 +26,7 @@ func CleanFile(ctx context.Context, path, outDir string, opt Options) (result.Su
 
 // Save cleans the recording and writes the results to dir, whose base name becomes the record's
 // name in them. The folder appears whole or not at all. It replaces earlier results there, but never
-// a folder that holter did not write. The user's edits of those are applied again, and the summary's
+// a folder that holter did not write. The user's edits of this signal are applied again, and the summary's
 // Review lists any that no longer fit.
 func (r *Recording) Save(ctx context.Context, dir string, opt Options) (summary result.Summary, err error) {
 	j, err := r.plan(opt)
@@ -51,18 +51,22 @@ func (r *Recording) Save(ctx context.Context, dir string, opt Options) (summary 
 
 	j.summary.Input.Name = filepath.Base(dir)
 	j.summary.Input.AbsolutePath = origin.Input
-	journal, err := edits.Read(dir, edits.SubjectOf(origin, j.summary.Input))
+	identity, err := j.identify(ctx, dir, origin)
 	if err != nil {
 		return summary, err
 	}
-	if err := journal.WriteTo(draft); err != nil {
+	journal, err := edits.Read(dir, edits.SubjectOf(origin, identity, j.summary))
+	if err != nil {
+		return summary, err
+	}
+	if identity, err = journal.WriteTo(draft); err != nil {
 		return summary, err
 	}
 	j.edits = journal.Steps()
 	if err := j.save(ctx, draft); err != nil {
 		return j.summary, err
 	}
-	return j.summary, draft.Publish(origin)
+	return j.summary, draft.Publish(origin, identity)
 }
 
 // save runs both phases into a draft.
@@ -90,14 +94,22 @@ func (j *job) save(ctx context.Context, draft *folder.Draft) error {
 }
 
 // IsSaved reports whether dir holds what Save would write: whole results of this file, as it is
-// now, with these options and this version.
+// now, with these options and this version, that follow the edits as they are now.
 func (r *Recording) IsSaved(dir string, opt Options) (bool, error) {
 	j, err := r.plan(opt)
 	if err != nil || r.source.Files == nil {
 		return false, err
 	}
 	origin, err := j.origin()
-	return err == nil && folder.IsCurrent(dir, origin), err
+	if err != nil || !folder.IsCurrent(dir, origin) || !edits.IsFollowed(dir) {
+		return false, err
+	}
+	if !edits.Exist(dir) {
+		return true, nil
+	}
+	// A file can change and keep its size and its time. Where a review is at stake, all of it is read.
+	signal, _, err := r.source.Digests(context.Background())
+	return err == nil && signal == folder.IdentityIn(dir).Signal, err
 }
 
 // checkApart refuses to replace the folder that the input lies in.

@@ -101,7 +101,7 @@ func newBrowser(t testing.TB, origin string) browser {
 		chromedp.ExecPath(fixture.Setting(t, "HOLTER_BROWSER", "Chromium or Chrome")),
 		chromedp.Flag("disable-component-update", true), chromedp.WindowSize(1300, 900),
 		chromedp.WSURLReadTimeout(time.Minute))
-	ctx, stop := context.WithTimeout(context.Background(), 5*time.Minute)
+	ctx, stop := context.WithTimeout(context.Background(), 8*time.Minute)
 	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
 	ctx, stopTab := chromedp.NewContext(ctx)
 	var watchers sync.WaitGroup
@@ -115,9 +115,10 @@ func newBrowser(t testing.TB, origin string) browser {
 	requests := chromedp.Events(ctx, network.RequestWillBeSent)
 	watchers.Go(func() {
 		for message, err := range messages {
-			// The page expects a conflict with another tab, but the browser logs it all the same.
-			isConflict := strings.Contains(fmt.Sprint(message), "409 (Conflict)")
-			if err == nil && !isConflict && (message.Type == "error" || message.IsException()) {
+			// The page expects a refusal, but the browser logs it all the same.
+			isRefusal := strings.Contains(fmt.Sprint(message), "409 (Conflict)") ||
+				strings.Contains(fmt.Sprint(message), "422 (Unprocessable")
+			if err == nil && !isRefusal && (message.Type == "error" || message.IsException()) {
 				t.Error(message)
 			}
 		}

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -13,6 +15,7 @@ import (
 
 	"github.com/holter-ica/holter/holter"
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/base/text"
 	"github.com/holter-ica/holter/internal/batch"
 	"github.com/holter-ica/holter/internal/store"
@@ -24,13 +27,15 @@ import (
 func editCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "edit",
-		Usage:     "correct beats and events, add strips and a conclusion; the figures and the report follow",
+		Usage:     "correct beats and rhythms, add the diary and a conclusion; the figures and the report follow",
 		ArgsUsage: "DIR/NAME",
 		Description: "DIR/NAME is the folder of one recording's results. The input need not be there. Edits are " +
 			"kept in edits.jsonl, and a new run applies them again.\n\n" +
 			"  holter edit out/day --class 4 --label V\n" +
 			"  holter edit out/day --from 2:10:00 --to 2:12:30 --label artifact\n" +
 			"  holter edit out/day --at 5:03:17 --reject pause\n" +
+			"  holter edit out/day --detail name='…' --detail born=1961-04-02\n" +
+			"  holter edit out/day --diary diary.csv\n" +
 			"  holter edit out/day --undo",
 		Flags: []cli.Flag{
 			&cli.UintFlag{Name: "class", Usage: "choose the beats of class `K`", DefaultText: "none"},
@@ -43,16 +48,25 @@ func editCommand() *cli.Command {
 			switchFlag("delete", "delete the chosen beats, and join the intervals beside them"),
 			switchFlag("af", "the span is atrial fibrillation"),
 			switchFlag("no-af", "the span is not atrial fibrillation"),
+			&cli.StringFlag{Name: "rhythm", Usage: "the span has the rhythm `KIND`: " + edits.List(edits.Rhythms)},
 			&cli.StringFlag{Name: "reject", Usage: "reject the event of this `KIND` --at a time"},
 			&cli.StringFlag{Name: "lead", Usage: "the `LEAD` of the event to reject, where several have one"},
 			&cli.StringFlag{Name: "strip", Usage: "put the span, or 7 s --at a time, in the report with a `CAPTION`"},
 			&cli.StringFlag{Name: "conclusion", Usage: "make this `TEXT` the report's conclusion"},
+			&cli.GenericFlag{
+				Name: "detail", Value: &repeated{},
+				Usage: "put `KEY=VALUE` in the report, once for each of: " + edits.List(edits.AllDetails),
+			},
+			&cli.StringFlag{Name: "recorded", Usage: "the clock at the first sample, as `'YYYY-MM-DD HH:MM[:SS]'`"},
+			&cli.StringFlag{Name: "diary", Usage: "add the diary in this text or CSV `FILE`, which has clock times"},
+			&cli.StringFlag{Name: "marker", Usage: "add this `TEXT` to the diary, --at a time or for the span"},
 			switchFlag("reviewed", "mark the review as finished"),
+			&cli.StringFlag{Name: "reviewer", Usage: "with --reviewed, the `NAME` of who did it"},
 			switchFlag("reopen", "take that mark away"),
 			switchFlag("undo", "take back the last edit"),
 			switchFlag("redo", "restore the last edit that was undone"),
 			&cli.IntFlag{Name: "withdraw", Usage: "take back edit `N` of the list alone", DefaultText: "none"},
-			switchFlag("adopt", "apply the edits that were made before the input's file changed"),
+			switchFlag("adopt", "apply the last edits, although the input's samples have changed since"),
 			switchFlag("list", "print the edits, and change nothing"),
 		},
 		Action: edit,
@@ -76,7 +90,12 @@ var editFlags = []editFlag{
 	{"reject", result.RejectEvent, "at lead"},
 	{"strip", result.AddStrip, "at from to"},
 	{"conclusion", result.Conclude, ""},
-	{"reviewed", result.MarkReviewed, ""},
+	{"rhythm", result.SetRhythm, "from to"},
+	{"detail", result.SetDetail, ""},
+	{"recorded", result.SetRecorded, ""},
+	{"diary", result.AddDiary, ""},
+	{"marker", result.AddDiary, "at from to"},
+	{"reviewed", result.MarkReviewed, "reviewer"},
 	{"reopen", result.Reopen, ""},
 	{"undo", result.Undo, ""},
 	{"redo", result.Redo, ""},
@@ -90,23 +109,25 @@ func edit(c *cli.Context) error {
 		return usageError("name one folder of results, as in `holter edit holter-out/day --list`")
 	}
 	dir := c.Args().First()
-	change, err := parseEdit(c)
+	changes, err := parseEdits(c)
 	if err != nil {
 		return err
 	}
-	if change.Action == "" {
+	if changes == nil {
 		if err := folder.Restore(c.Context, dir); err != nil {
 			return err
 		}
-		return listEdits(c.App.Writer, dir)
+		return listEdits(c.App.Writer, c.App.ErrWriter, dir)
 	}
-	summary, err := holter.Edit(c.Context, dir, change)
-	if err != nil {
+	summary, err := holter.Edit(c.Context, dir, changes...)
+	if errors.Is(err, holter.ErrEdit) && c.IsSet("diary") {
+		return fmt.Errorf("%s: %w", c.String("diary"), err)
+	} else if err != nil {
 		return err
 	}
 	printSummary(c.App.Writer, summary, dir)
-	warnOfMisfits(c.App.ErrWriter, dir, summary.Review)
-	if err := batch.RefreshIndex(c.Context, filepath.Join(dir, "..")); err != nil {
+	warnOfMisfits(c.App.ErrWriter, dir, summary)
+	if err := batch.RefreshIndex(c.Context, filepath.Dir(folder.Canonical(dir))); err != nil {
 		return fmt.Errorf("the edit is stored, but the index is not up to date: %w", err)
 	}
 	return nil
@@ -128,26 +149,84 @@ func chosenEditFlag(c *cli.Context) (editFlag, error) {
 	return flag, nil
 }
 
-// parseEdit returns an edit with no action for --list.
-func parseEdit(c *cli.Context) (e result.Edit, err error) {
+// repeated has every value of a flag. Unlike a list, it keeps commas.
+type repeated []string
+
+func (r *repeated) Set(value string) error {
+	*r = append(*r, value)
+	return nil
+}
+
+func (r *repeated) String() string { return strings.Join(*r, " ") }
+
+// Get makes it a flag.Getter.
+func (r *repeated) Get() any { return r }
+
+// parseEdits returns none for --list.
+func parseEdits(c *cli.Context) (changes []result.Edit, err error) {
 	flag, err := chosenEditFlag(c)
 	if err != nil || flag.action == "" {
-		return e, err
+		return nil, err
 	}
-	e = result.Edit{
+	e := result.Edit{
 		Action: flag.action, Only: result.Label(strings.ToUpper(c.String("only"))), Number: c.Int("withdraw"),
-		Text: c.String("strip") + c.String("conclusion"),
+		Text:   c.String("strip") + c.String("conclusion") + c.String("recorded") + c.String("reviewer"),
+		Rhythm: result.BeatRhythm(strings.ToLower(c.String("rhythm"))),
 	}
 	if e.Only == "PACED" {
 		e.Only, e.OnlyPaced = result.Unknown, true
 	}
 	if err := cmp.Or(parseLabel(c, &e), parseChoice(c, flag, &e)); err != nil {
-		return e, err
+		return nil, err
 	}
-	if err := edits.Check(e); err != nil {
-		return e, usageError(err.Error())
+	switch flag.name {
+	case "marker":
+		e.Entries, e.Span = []result.DiaryEntry{{Span: e.Span, Text: c.String("marker")}}, result.Span{}
+	case "diary":
+		e.Text, err = readDiary(c.String("diary"))
+	case "detail":
+		changes, err = parseDetails(*c.Generic("detail").(*repeated))
 	}
-	return e, nil
+	if err != nil {
+		return nil, err
+	}
+	if changes == nil {
+		changes = []result.Edit{e}
+	}
+	for _, e := range changes {
+		if err := edits.Check(e); err != nil {
+			return nil, usageError(err.Error())
+		}
+	}
+	return changes, nil
+}
+
+func parseDetails(pairs []string) (changes []result.Edit, err error) {
+	for _, pair := range pairs {
+		key, value, isPair := strings.Cut(pair, "=")
+		if !isPair {
+			return nil, usageError("--detail must be KEY=VALUE, with one of these keys: " + edits.List(edits.AllDetails))
+		}
+		detail := result.Detail(strings.ToLower(strings.TrimSpace(key)))
+		changes = append(changes, result.Edit{Action: result.SetDetail, Detail: detail, Text: strings.TrimSpace(value)})
+	}
+	return changes, nil
+}
+
+func readDiary(path string) (string, error) {
+	raw, err := readSmallFile(path, "diary", "entry")
+	content := strings.Join(text.Lines(raw), "\n")
+	switch {
+	case err != nil:
+		return "", err
+	case bytes.HasPrefix(raw, []byte("PK\x03\x04")) || strings.ContainsRune(content, 0):
+		return "", fmt.Errorf("%s: it is not text; save the diary as CSV", path)
+	case text.IsForeign(raw):
+		return "", fmt.Errorf("%s: its text is in a code page that cannot be told from others; save it as UTF-8", path)
+	case strings.TrimSpace(content) == "":
+		return "", fmt.Errorf("%s: it is empty; name the diary's file", path)
+	}
+	return content, nil
 }
 
 func parseLabel(c *cli.Context, e *result.Edit) error {
@@ -173,7 +252,7 @@ func parseChoice(c *cli.Context, flag editFlag, e *result.Edit) error {
 	const stripS = 7 // one line of the report
 	hasSpan := c.IsSet("from") || c.IsSet("to")
 	switch {
-	case flag.takes == "":
+	case flag.takes == "" || flag.action == result.MarkReviewed:
 		return nil
 	case c.IsSet("class") && (c.IsSet("at") || hasSpan), c.IsSet("at") && hasSpan:
 		return usageError("choose by only one of --class, --at, and --from with --to")
@@ -194,6 +273,8 @@ func parseChoice(c *cli.Context, flag editFlag, e *result.Edit) error {
 	switch atS := at.Seconds(); e.Action {
 	case result.RejectEvent:
 		e.Event = result.Event{Kind: result.EventKind(c.String("reject")), StartS: atS, Lead: c.String("lead")}
+	case result.AddDiary:
+		e.Span = result.Span{StartS: atS, EndS: atS}
 	case result.AddStrip:
 		e.Span.StartS = max(0, atS-stripS/2.0)
 		e.Span.EndS = e.Span.StartS + stripS
@@ -203,7 +284,7 @@ func parseChoice(c *cli.Context, flag editFlag, e *result.Edit) error {
 	return err
 }
 
-func listEdits(out io.Writer, dir string) error {
+func listEdits(out, stderr io.Writer, dir string) error {
 	history, err := holter.Edits(dir)
 	if err != nil {
 		return err
@@ -218,6 +299,9 @@ func listEdits(out io.Writer, dir string) error {
 	}
 	for i, e := range history.Done {
 		fmt.Fprintf(out, "%3d  %s\n", i+1, text.Printable(edits.Describe(e, offset)+reasons[i+1]))
+	}
+	if !edits.IsFollowed(dir) {
+		printProblem(stderr, "warning: "+dir+": "+edits.ChangedByHand)
 	}
 	if len(history.Done) == 0 {
 		fmt.Fprintln(out, "no edits")
@@ -249,14 +333,22 @@ func describeReview(r result.Review) string {
 	if len(r.Rejected) > 0 {
 		parts = append(parts, page.Plural(len(r.Rejected), "event")+" rejected")
 	}
-	if r.Reviewed {
+	if r.Reviewer != "" {
+		parts = append(parts, "reviewed by "+r.Reviewer)
+	} else if r.Reviewed {
 		parts = append(parts, "reviewed")
 	}
 	return strings.Join(parts, ", ")
 }
 
-func warnOfMisfits(stderr io.Writer, dir string, r result.Review) {
-	for _, unfit := range r.Unfit {
+func warnOfMisfits(stderr io.Writer, dir string, s result.Summary) {
+	for _, e := range s.Review.Diary {
+		if !store.IsRecorded(e, s) {
+			printProblem(stderr, fmt.Sprintf("warning: %s: the diary's entry %q, at %s, lies outside the recording",
+				dir, e.Text, plain.Replace(page.Clock{Clock: base.ShownClock(s)}.At(e.StartS))))
+		}
+	}
+	for _, unfit := range s.Review.Unfit {
 		printProblem(stderr, fmt.Sprintf("warning: %s: edit %d (%s) no longer fits: %s",
 			dir, unfit.Number, unfit.Edit, unfit.Reason))
 	}

@@ -80,17 +80,22 @@ func exerciseOptions(c *cli.Context) (e *holter.Exercise, err error) {
 	return e, err
 }
 
-func readStages(path string, stderr io.Writer) ([]result.Stage, error) {
+// readSmallFile reads the file that a flag names, which is to have a row for each of something.
+func readSmallFile(path, flag, row string) ([]byte, error) {
 	const mostBytes = 1 << 20
 	info, err := os.Stat(path)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w; check the path of --stages", path, errors.Unwrap(err))
+		return nil, fmt.Errorf("%s: %w; check the path of --%s", path, errors.Unwrap(err), flag)
 	}
 	if !info.Mode().IsRegular() || info.Size() > mostBytes {
-		return nil, fmt.Errorf("%s: it is not a file of up to 1 MB; "+
-			"--stages takes a CSV file with a row per stage", path)
+		return nil, fmt.Errorf("%s: it is not a file of up to 1 MB; --%s takes a CSV file with a row per %s",
+			path, flag, row)
 	}
-	raw, err := os.ReadFile(path)
+	return os.ReadFile(path)
+}
+
+func readStages(path string, stderr io.Writer) ([]result.Stage, error) {
+	raw, err := readSmallFile(path, "stages", "stage")
 	if err != nil {
 		return nil, err
 	}

@@ -72,7 +72,7 @@ func TestTheMainJob(t *testing.T) {
 	expect(t, exitDone, says("0:02:00 of I, II, V2", "routes", "restored", "140 (131 N, 0 S, 9 V", "before",
 		"report.html"), "clean", walk, "--format", "parquet,edf,wfdb")
 	want := ".holter beatless.parquet beats.parquet detections.parquet ensembles.parquet events.parquet " +
-		"hrv.parquet leads.parquet measurements.parquet report.html summary.json " +
+		"hrv.parquet leads.parquet measurements.parquet report.html rhythms.parquet summary.json " +
 		"walk.dat walk.edf walk.hea walk.qrs windows.parquet"
 	if got := listing("holter-out/walk"); got != want ||
 		listing("holter-out") != ".holter-state index.html index.parquet walk" {
@@ -104,7 +104,7 @@ func TestWrongUsage(t *testing.T) {
 		"clean x --alpha 0.5":              "belongs to --method nagai",
 		"clean x --method grey --no-guard": "belongs to --method auto", "clean x --method nagai --alpha 0": "above 0",
 		"clean x --method limit --wavelet haar": "--wavelet",
-		"convert x y.txt":                       "must end in", "exercise x --protocol bruce": "--start",
+		"convert x y.txt":                       "must end in", "exercise x --start 2:00": "--protocol",
 		"exercise x --age 200": "--age",
 		"bench --only all":     "--only",
 		"clean x --jobs many":  "--jobs: it takes a number", "view --port 99999": "--port is 99999",

@@ -68,6 +68,13 @@ func TestTheIndexSortsAndFilters(t *testing.T) {
 	b.then(sortBy(1), lists("p10 p9 p2"))
 	b.then(sortBy(11), lists("p9 p2 p10"))
 	b.then(sortBy(2), lists("p2 p9 p10"))
+	b.then(chromedp.Steps(sortBy(11), chromedp.Click(chromedp.CSS("tbody a"))), shows("Holter report"))
+	b.then(chromedp.Steps(script("history.back()"), chromedp.Sleep(0)), lists("p9 p2 p10"))
+	b.then(chromedp.Reload(), lists("p9 p2 p10")+"&&"+shows("Paced"))
+	for words, want := range map[string]string{"AF": "p2", "100": "", "10": "p10", "pvc": "p9"} {
+		b.then(script(fmt.Sprintf(`words.value = %q, filter()`, words)), lists(want))
+	}
+	b.then(chromedp.Steps(script(`words.value = "", filter()`), sortBy(2)), lists("p2 p9 p10"))
 	b.then(chromedp.SendKeys(chromedp.CSS("#subset"), "those"), lists("p2 p9"))
 	b.then(chromedp.SendKeys(chromedp.CSS("#words"), "Truncated ventricular"), lists("p9")+"&&"+shows("1 of 3"))
 }

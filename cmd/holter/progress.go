@@ -118,7 +118,7 @@ func (l *runLog) finished(o batch.Outcome) {
 			printProblem(l.stderr, fmt.Sprintf("warning: %s: these results replace %s; to keep both, give each "+
 				"its own --out", o.Folder, o.Replaced))
 		}
-		warnOfMisfits(l.stderr, o.Folder, o.Summary.Review)
+		warnOfMisfits(l.stderr, o.Folder, o.Summary)
 	}
 	count := fmt.Sprintf("[%d/%d]", l.counts[batch.Done]+l.counts[batch.Skipped]+l.counts[batch.Failed], l.total)
 	switch t := o.Summary.Totals; {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -9,7 +10,10 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/holter-ica/holter/holter"
+	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/batch"
+	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/store/folder"
 )
 
 func reportCommand() *cli.Command {
@@ -19,6 +23,11 @@ func reportCommand() *cli.Command {
 		ArgsUsage: "DIR/NAME...",
 		Description: "DIR/NAME is the folder of one recording's results, such as holter-out/day. An output folder " +
 			"stands for all in it. The input need not be there, and nothing is cleaned again.",
+		Flags: []cli.Flag{
+			switchFlag("pdf", "also print report.pdf, with an installed Chrome, Chromium or Edge"),
+			switchFlag("disclosure", "also print disclosure.pdf: the whole signal, at an hour a page"),
+			&cli.StringFlag{Name: "paper", Value: "a4", Usage: "print on paper of this `SIZE`: a4 or letter"},
+		},
 		Action: reportAgain,
 	}
 }
@@ -34,18 +43,24 @@ func reportAgain(c *cli.Context) error {
 	failed := 0
 	outDirs := map[string]bool{}
 	for _, dir := range dirs {
-		summary, err := holter.Report(c.Context, dir)
+		summary, printed, err := reportOne(c, dir)
 		if c.Context.Err() != nil {
 			return c.Context.Err()
+		}
+		if errors.Is(err, holter.ErrNoBrowser) || errors.Is(err, holter.ErrOptions) {
+			return err
 		}
 		if err != nil {
 			printProblem(c.App.ErrWriter, err.Error())
 			failed++
 			continue
 		}
-		outDirs[filepath.Join(dir, "..")] = true
+		outDirs[filepath.Dir(folder.Canonical(dir))] = true
 		printSummary(c.App.Writer, summary, dir)
-		warnOfMisfits(c.App.ErrWriter, dir, summary.Review)
+		for _, name := range printed {
+			printLine(c.App.Writer, "printed", filepath.Join(dir, name))
+		}
+		warnOfMisfits(c.App.ErrWriter, dir, summary)
 	}
 	for _, outDir := range slices.Sorted(maps.Keys(outDirs)) {
 		if err := batch.RefreshIndex(c.Context, outDir); err != nil {
@@ -53,6 +68,20 @@ func reportAgain(c *cli.Context) error {
 		}
 	}
 	return failureOf(failed, len(dirs))
+}
+
+// reportOne also returns the names of the PDFs that it wrote.
+func reportOne(c *cli.Context, dir string) (summary result.Summary, printed []string, err error) {
+	opt := holter.PrintOptions{Disclosure: c.Bool("disclosure"), Paper: c.String("paper")}
+	if !c.Bool("pdf") && !opt.Disclosure {
+		summary, err = holter.Report(c.Context, dir)
+		return summary, nil, err
+	}
+	if printed = []string{store.ReportPDF}; opt.Disclosure {
+		printed = append(printed, store.DisclosurePDF)
+	}
+	summary, err = holter.Print(c.Context, dir, opt)
+	return summary, printed, err
 }
 
 func failureOf(failed, all int) error {

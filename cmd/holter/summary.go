@@ -3,12 +3,14 @@ package main
 import (
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis"
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/base/text"
 	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/ui/findings"
@@ -19,18 +21,31 @@ import (
 // plain takes out the pages' typography.
 var plain = strings.NewReplacer("\u00A0", " ", "\u202F", "")
 
+func printLine(out io.Writer, name, value string) {
+	fmt.Fprintf(out, "  %-9s %s\n", name, text.Printable(plain.Replace(value)))
+}
+
+// when writes a time as `holter edit` takes it, and as the report has it if the recording has a clock.
+func when(s result.Summary, atS float64) string {
+	elapsed := offset(math.Floor(base.Milliseconds(atS)))
+	if c := (page.Clock{Clock: base.ShownClock(s)}); c.TellsTimeOfDay() {
+		return elapsed + " (" + c.At(atS) + " by the clock)"
+	}
+	return elapsed
+}
+
 func printSummary(out io.Writer, s result.Summary, dir string) {
 	t := s.Totals
-	line := func(name, value string) { fmt.Fprintf(out, "  %-9s %s\n", name, text.Printable(plain.Replace(value))) }
+	line := func(name, value string) { printLine(out, name, value) }
 	fmt.Fprintf(out, "%s\n", text.Printable(s.Input.Name))
 	line("analysed", fmt.Sprintf("%s of %s at %g Hz; %s readable",
 		clock(t.AnalysedS), strings.Join(s.Input.Leads, ", "), s.Input.RateHz,
 		page.Readable(analysis.ReadableShare(t))))
 	line("routes", counts(t.Routes, result.RouteNone, result.RouteICA, result.RouteSWT)+" (5 s windows of each lead)")
 	line("grades", counts(t.Qualities, result.Good, result.Restored, result.Poor, result.Unreadable))
-	labels := counts(t.Labels, result.Normal, result.Supraventricular, result.Ventricular, result.Unknown)
-	if paced := s.Rhythm.PacedBeats; paced > 0 {
-		labels += fmt.Sprintf("; %d paced", paced)
+	labels := counts(store.CountKinds(s), store.Kinds...)
+	if atrial := s.Rhythm.AtrialPacedBeats; atrial > 0 {
+		labels += fmt.Sprintf("; the atria of %d N beats were paced", atrial)
 	}
 	line("beats", fmt.Sprintf("%d (%s)", t.Beats, labels))
 	if t.CorrBefore != nil {
@@ -44,12 +59,12 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 			line("exercise", clock(*e.ExerciseS)+workload(e.PeakLoad))
 		}
 		if e.Peak != nil {
-			line("peak", fmt.Sprintf("%.0f bpm at %s", e.Peak.BPM, clock(e.Peak.AtS)))
+			line("peak", page.BPM(e.Peak.BPM)+" at "+when(s, e.Peak.AtS))
 		}
 		deviation := func(name string, d *result.Depression) {
 			if d != nil && d.UV > 0 {
 				line("ST", fmt.Sprintf("largest %s %.0f ± %.0f uV, in %s at %s",
-					name, d.UV, d.UncertaintyUV, d.Lead, clock(d.AtS)))
+					name, d.UV, d.UncertaintyUV, d.Lead, when(s, d.AtS)))
 			} else if d != nil {
 				line("ST", "no "+name)
 			}
@@ -75,7 +90,7 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 func printRhythm(line func(name, value string), s result.Summary) {
 	r := s.Rhythm
 	if r.MeanBPM != nil && r.Lowest != nil {
-		line("rate", fmt.Sprintf("%.0f bpm, from %.0f to %.0f", *r.MeanBPM, r.Lowest.BPM, r.Highest.BPM))
+		line("rate", page.BPM(*r.MeanBPM)+", from "+page.Number(0, &r.Lowest.BPM)+" to "+page.Number(0, &r.Highest.BPM))
 	}
 	for _, g := range findings.Groups(s) {
 		worst := g.Worst()
@@ -88,7 +103,7 @@ func printRhythm(line func(name, value string), s result.Summary) {
 		if len(g) > 1 {
 			name += fmt.Sprintf(", %d times; at worst", len(g))
 		}
-		line("found", fmt.Sprintf("%s: %s, at %s", name, worst.Detail(), clock(worst.StartS)))
+		line("found", fmt.Sprintf("%s: %s, at %s", name, worst.Detail(), when(s, worst.StartS)))
 	}
 	const perLine = 5
 	for names := range slices.Chunk(findings.Absent(s), perLine) {
@@ -108,7 +123,7 @@ func printRhythm(line func(name, value string), s result.Summary) {
 		line("intervals", strings.Join(intervals, ", ")+" ms")
 	}
 	if h := r.Variability; h != nil {
-		line("HRV", fmt.Sprintf("SDNN %.0f, RMSSD %.0f ms", h.SDNNMs, h.RMSSDMs))
+		line("HRV", "SDNN "+page.Number(0, &h.SDNNMs)+", RMSSD "+page.Number(0, &h.RMSSDMs)+" ms")
 	} else {
 		line("HRV", "none: "+report.WhyNoHRV(r))
 	}

@@ -3,6 +3,10 @@ package result
 // Edit is one step of a review. Its action says which of the other fields count.
 type Edit struct {
 	Action Action `json:"action"`
+	// ID names an edit for good. It is set when the edit is stored.
+	ID string `json:"id,omitempty"`
+	// Foreign marks, in a History, an edit that was made on another signal. Only its action and ID are given.
+	Foreign bool `json:"-"`
 
 	// BeatsS, Class and Span each choose beats, and only one of them may be set. A time of BeatsS stands
 	// for the nearest R peak.
@@ -23,8 +27,13 @@ type Edit struct {
 	// Event is the one to reject. It needs the kind, a StartS within the event, and the lead if there are several.
 	Event Event  `json:"event,omitzero"`
 	Text  string `json:"text,omitempty"`
-	// Number is that of the edit to withdraw, counted from 1.
-	Number int `json:"number,omitempty"`
+	// Detail is the one that SetDetail gives the Text.
+	Detail Detail `json:"detail,omitempty"`
+	// Entries are those that AddDiary adds.
+	Entries []DiaryEntry `json:"entries,omitempty"`
+	// Number is that of the edit to withdraw, counted from 1. Target is its ID, and may stand in its place.
+	Number int    `json:"number,omitempty"`
+	Target string `json:"target,omitempty"`
 
 	// Revision, unless empty, is that of the History which the user saw. The edit is refused if the
 	// results have changed since. It is not stored.
@@ -53,23 +62,56 @@ const (
 	MarkAF  Action = "af"
 	ClearAF Action = "no_af"
 	// SetRhythm says that the Span has the Rhythm. A run or pacing relabels its beats, and a rhythm with no
-	// beats removes them. Ventricular runs inside it stay, unless the Rhythm is sinus.
+	// beats removes them. Ventricular runs inside it stay, unless the Rhythm is sinus. The ends of a pause move
+	// out to the beats that bound it.
 	SetRhythm Action = "rhythm"
 	// AddStrip puts the Span in the report, with the Text as its caption.
 	AddStrip Action = "strip"
 	// Conclude makes the Text the report's conclusion.
 	Conclude Action = "conclusion"
-	// MarkReviewed says that the review is finished. It holds until Reopen, or a run that gives other results.
+	// SetDetail makes the Text a Detail of the patient or the study. An empty Text clears it.
+	SetDetail Action = "detail"
+	// SetRecorded makes the Text the clock at the first sample, as in "2026-03-01 08:30". An empty Text
+	// goes back to the file's own.
+	SetRecorded Action = "recorded"
+	// AddDiary adds the Entries as markers. In their place the Text may have a diary as a person types it or a
+	// spreadsheet saves it, with clock times.
+	AddDiary Action = "diary"
+	// MarkReviewed says that the review is finished, and the Text by whom. It holds until Reopen, another edit,
+	// or a run that gives other results.
 	MarkReviewed Action = "reviewed"
 	Reopen       Action = "reopen"
 	// Withdraw takes back the edit with the Number, and leaves those after it.
 	Withdraw Action = "withdraw"
-	// Adopt says that the edits before it hold for this input, although they were made when its file was another.
+	// Adopt says that the last edits hold for this signal, although they were made on other samples. It takes those
+	// of one signal, and does nothing if the last edit was made on this one.
 	Adopt Action = "adopt"
 	// Undo takes back the last edit, and Redo restores the last that was undone.
 	Undo Action = "undo"
 	Redo Action = "redo"
 )
+
+// Detail names a fact of the patient or the study. It appears in the report alone, unless Settings.KeepPatient.
+type Detail string
+
+// The report has them in this order.
+const (
+	DetailName       Detail = "name"
+	DetailID         Detail = "id"
+	DetailBorn       Detail = "born"
+	DetailSex        Detail = "sex"
+	DetailIndication Detail = "indication"
+	DetailMedication Detail = "medication"
+	DetailPacemaker  Detail = "pacemaker"
+	DetailReferrer   Detail = "referrer"
+	DetailLab        Detail = "lab"
+)
+
+// DiaryEntry is a symptom or an activity that the patient noted. Its EndS is its StartS unless it lasted.
+type DiaryEntry struct {
+	Span
+	Text string `json:"text"`
+}
 
 // History has the edits of one recording.
 type History struct {

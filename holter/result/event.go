@@ -20,6 +20,8 @@ type Event struct {
 	FastS      float64 `json:"fast_s,omitempty"`
 	// PeakS is where an ST episode is deepest.
 	PeakS float64 `json:"peak_s,omitempty"`
+	// Diary is set for a Marker that the user added.
+	Diary bool `json:"diary,omitempty"`
 }
 
 // EventKind names a kind of event.
@@ -65,6 +67,6 @@ const (
 	STElevation  EventKind = "st_elevation"
 	// NoCapture is one pacing spike or several in a row that no QRS complex follows.
 	NoCapture EventKind = "no_capture"
-	// Marker is a note or a button press that came with the input. Text is what it says.
+	// Marker is a note or a button press that came with the input, or an entry of the diary. Text is what it says.
 	Marker EventKind = "marker"
 )

@@ -19,8 +19,18 @@ type Review struct {
 	Conclusion string  `json:"conclusion,omitempty"`
 	// Unfit has the edits that miss some or all of what they name, as may happen after a new run. They are kept.
 	Unfit []UnfitEdit `json:"unfit,omitempty"`
-	// Reviewed is set if the user has marked the review as finished.
+	// Reviewed is set if the user has marked the review as finished, and made no edit since.
 	Reviewed bool `json:"reviewed"`
+	// Reviewer and ReviewedAt say who did so and when, as in 2026-03-02T09:15:00+01:00. Either may be empty.
+	Reviewer   string `json:"reviewer,omitempty"`
+	ReviewedAt string `json:"reviewed_at,omitempty"`
+	// Recorded is the clock at the first sample, if the user gave it, in the form of Input.Start. The report, the
+	// hours and the night follow it. The times in tables stay those of the file.
+	Recorded string `json:"recorded,omitempty"`
+	// Diary has all entries in order of time. Those in the time that was cleaned are also among Summary.Events.
+	Diary []DiaryEntry `json:"diary,omitempty"`
+	// Details is set only with Settings.KeepPatient.
+	Details map[Detail]string `json:"details,omitempty"`
 }
 
 // Strip is a stretch of signal that the user chose for the report.

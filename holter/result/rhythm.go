@@ -38,7 +38,9 @@ type Rhythm struct {
 	// STMinutes counts those in which some lead has an ST level. ST episodes can be found only there.
 	STMinutes int `json:"st_minutes"`
 	// Hours follow the recorder's clock, so the first and the last may be short.
-	Hours []Hour       `json:"hours"`
+	Hours []Hour `json:"hours"`
+	// Days adds them up by the calendar, if the recording lasts over 30 hours.
+	Days  []Hour       `json:"days,omitempty"`
 	Leads []LeadTotals `json:"leads"`
 }
 

@@ -26,6 +26,11 @@ type Overview struct {
 	// MostChanged has the windows from which cleaning took most, no two of them near each other.
 	MostChanged []result.Window
 	Timeline    []result.Episode
+	Examples    []Example
+	// ClearestS is the middle of the ten seconds in which the leads are clearest.
+	ClearestS float64
+	// Details are those of the patient and the study, which no summary has unless it keeps the patient.
+	Details map[result.Detail]string
 }
 
 // Analysis is the state of one recording's analysis.
@@ -48,36 +53,34 @@ type Analysis struct {
 	longest     longestInterval
 	uncounted   uncounted
 	classes     classes
+	examples    examples
 	measures    measures
 	overview    Overview
 }
 
-// New starts the analysis of the recording and the span that a summary describes. labelled receives
-// the chunks in order once their labels are final, without leads or ensembles.
-func New(s result.Summary, model *labels.Model, labelled func(*store.Chunk) error) *Analysis {
+// New starts the analysis of the recording and the span that a summary describes, following the user's edits.
+// labelled receives the chunks in order once their labels are final, without leads or ensembles.
+func New(s result.Summary, model *labels.Model, steps []edits.Step, labelled func(*store.Chunk) error) *Analysis {
+	s.Review = result.Review{Recorded: edits.Recorded(steps)}
 	leads, span, limits := len(s.Input.Leads), store.SpanOf(s), WithDefaults(s.Settings.Thresholds)
 	a := &Analysis{
 		rateHz: s.Input.RateHz, labelled: labelled,
 		totals: newTotals(s), hours: newHours(s), classes: newClasses(s.Input),
-		timeline: timeline{limits: limits}, variability: variability{clock: base.ClockOf(s.Input)},
+		timeline: timeline{limits: limits}, variability: variability{clock: base.ShownClock(s)},
 		slow:     excursions{kind: result.Bradycardia, limitBPM: limits.SlowBPM, direction: -1},
 		fast:     excursions{kind: result.Tachycardia, limitBPM: limits.FastBPM, direction: 1},
 		pauses:   shortPauses{pauseS: limits.PauseS},
 		measures: newMeasures(s), uncounted: uncounted{span: span},
 		longest:  longestInterval{pauseS: limits.PauseS},
-		overview: Overview{Trend: newTrend(leads, span)},
+		overview: Overview{Trend: newTrend(leads, span), Details: edits.Details(steps)},
 	}
 	a.segments = segments{rateHz: a.rateHz, labeller: labels.New(model), labelled: a.tally}
-	a.editor = newEditor(s.Input, nil, a.tally)
-	return a
-}
-
-// Follow makes the analysis follow the user's edits. It must come before the first chunk.
-func (a *Analysis) Follow(steps []edits.Step) {
+	a.editor = newEditor(s.Input, steps, a.tally)
+	a.editor.review = s.Review
 	if len(steps) > 0 {
-		a.editor = newEditor(a.editor.input, steps, a.tally)
 		a.segments.labelled = a.editor.add
 	}
+	return a
 }
 
 // WithDefaults fills in the thresholds that are 0. The rates are those of the 2018 ACC/AHA/HRS guideline on
@@ -106,6 +109,7 @@ func (a *Analysis) tally(chunk *store.Chunk, verdicts []labels.Verdict) error {
 		a.hours.addWindow(window)
 		a.uncounted.addWindow(window)
 		a.overview.addWindow(window)
+		a.examples.addWindow(window)
 		a.leaveOutArtifact(window)
 		for i := range window.Beats {
 			nextRRMs := vec.NaN()
@@ -145,6 +149,7 @@ func (a *Analysis) addBeat(beat *store.Detection, nextRRMs float32, verdict labe
 	a.totals.addBeat(beat.Beat)
 	hour.addBeat(beat.Beat)
 	a.classes.addBeat(beat.Beat)
+	a.examples.addBeat(beat.Beat, timed, window)
 	timed.bpm = a.addRate(atS, timed, window, hour)
 	a.timeline.add(timed, a.recent.isTrusted())
 	a.slow.add(timed)
@@ -191,15 +196,19 @@ func (a *Analysis) Finish(s *result.Summary, beatless []store.Beatless) (*Overvi
 	found := slices.Concat(beatlessEvents(beatless, a.pauses.pauseS), a.pauses.events,
 		a.slow.finish(), a.fast.finish(), a.blocked.finish(episodes), a.measures.st.Finish())
 	edited := a.editor.editEvents(found, a.pauses.pauseS)
-	s.Events = inOrder(a.timeline.runs(), episodes, eventsOf(edited), markersAmong(s.Events))
+	s.Review = a.editor.finish(store.SpanOf(*s))
+	if s.Settings.KeepPatient {
+		s.Review.Details = a.overview.Details
+	}
+	s.Events = inOrder(a.timeline.runs(), episodes, eventsOf(edited), markersAmong(s.Events), diaryMarkers(*s))
 	a.overview.Timeline = a.timeline.rows(store.SpanOf(*s), a.editor.beatlessRows(edited))
-	for _, span := range a.uncounted.finish(s.Events, slices.Concat(a.editor.artifact, s.Input.Gaps)) {
+	for _, span := range a.uncounted.finish(slices.Concat(s.Events, rejectedPauses(s.Review)), slices.Concat(a.editor.artifact, s.Input.Gaps)) {
 		a.leaveOut(span)
 	}
 	s.Totals = a.totals.finish(s.Totals.MainsHz)
-	s.Review = a.editor.finish(store.SpanOf(*s))
 	s.Rhythm = a.rhythm(s)
 	a.overview.Classes = a.classes.finish()
+	a.overview.Examples, a.overview.ClearestS = a.examples.finish(), a.examples.clearestS
 	warnOfSwap(s, a.overview.Classes)
 	return &a.overview, nil
 }
@@ -217,7 +226,7 @@ func (a *Analysis) rhythm(s *result.Summary) result.Rhythm {
 		Supraventricular: result.Ectopy{Beats: s.Totals.Labels[result.Supraventricular]},
 		Intervals:        a.measures.minutes.Figures(),
 		STMinutes:        a.measures.minutes.STMinutes,
-		Hours:            a.hours.finish(s.Events),
+		Hours:            a.hours.finish(s.Events, a.all),
 		Leads:            a.totals.byLead(s.Input.Leads),
 	}
 	a.variability.finish(&r)
@@ -227,6 +236,7 @@ func (a *Analysis) rhythm(s *result.Summary) result.Rhythm {
 		r.Supraventricular.Couplets += hour.SupraventricularCouplets
 	}
 	r.LongestInterval = a.longest.finish(r.LongestPause)
-	r.Day, r.Night = a.hours.dayAndNight(base.ClockOf(s.Input))
+	r.Days = a.hours.days(base.ShownClock(*s), a.all)
+	r.Day, r.Night = a.hours.dayAndNight(base.ShownClock(*s))
 	return r
 }

@@ -87,7 +87,7 @@ func (s *script) chunks() (chunks []*store.Chunk) {
 func (s *script) run(t *testing.T) result.Summary {
 	t.Helper()
 	summary, verdicts := s.summary(), s.verdicts
-	a := New(summary, new(labels.Model), func(*store.Chunk) error { return nil })
+	a := New(summary, new(labels.Model), nil, func(*store.Chunk) error { return nil })
 	for _, chunk := range s.chunks() {
 		if err := a.tally(chunk, verdicts[:len(chunk.Beats)]); err != nil {
 			t.Fatal(err)
@@ -223,7 +223,7 @@ func TestOnlyAPWaveThatKeepsTimeIsBlocked(t *testing.T) {
 func TestEveryChunkComesBackOnceAndFewAreHeld(t *testing.T) {
 	day := new(script).sinus(3*3600, 1000).quiet(3_000_000).sinus(100, 1000)
 	summary, added, next := day.summary(), 0, int64(0)
-	a := New(summary, new(labels.Model), func(chunk *store.Chunk) error {
+	a := New(summary, new(labels.Model), nil, func(chunk *store.Chunk) error {
 		if held := added - int(next/rateHz/60); chunk.Samples.Start != next || held > segmentChunks+marginChunks {
 			t.Fatalf("the chunk at %d came for %d, with %d held", chunk.Samples.Start, next, held)
 		}

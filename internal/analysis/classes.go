@@ -16,17 +16,16 @@ type Class struct {
 	ID, Beats int
 	// LeadsUV has its average before cleaning, from waves.BeforeS before the R peak. A lead with none is nil.
 	LeadsUV [][]float32
-	// labels counts its beats in the order of store.Labels, and averaged those in each lead's average.
-	labels, averaged []int
+	// Kinds counts its beats of each kind.
+	Kinds map[store.Kind]int
+	// averaged counts those in each lead's average.
+	averaged []int
 }
 
-// Label is that of most of the class's beats.
-func (c *Class) Label() result.Label {
-	return store.Labels[slices.Index(c.labels, slices.Max(c.labels))]
+// Kind is that of most of the class's beats.
+func (c *Class) Kind() store.Kind {
+	return slices.MaxFunc(store.Kinds, func(a, b store.Kind) int { return c.Kinds[a] - c.Kinds[b] })
 }
-
-// Count is the number of its beats that have a label.
-func (c *Class) Count(label result.Label) int { return c.labels[slices.Index(store.Labels, label)] }
 
 // classes gathers every class. Cleaning bounds their number.
 type classes struct {
@@ -43,7 +42,7 @@ func (c classes) class(id int) *Class {
 	if c.byID[id] == nil {
 		c.byID[id] = &Class{
 			ID: id, LeadsUV: make([][]float32, c.leads),
-			labels: make([]int, len(store.Labels)), averaged: make([]int, c.leads),
+			Kinds: map[store.Kind]int{}, averaged: make([]int, c.leads),
 		}
 	}
 	return c.byID[id]
@@ -53,7 +52,7 @@ func (c classes) addBeat(beat result.Beat) {
 	if beat.Class != 0 {
 		class := c.class(beat.Class)
 		class.Beats++
-		class.labels[slices.Index(store.Labels, beat.Label)]++
+		class.Kinds[store.KindOf(beat)]++
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
@@ -122,6 +123,7 @@ func (e *editor) beatlessRows(events []editedEvent) (rows []result.Episode) {
 // finish sums up the review of a span, once the beats and the events have been edited.
 func (e *editor) finish(span result.Span) result.Review {
 	r := e.review
+	clock := base.ShownClock(result.Summary{Input: e.input, Review: r})
 	for _, artifact := range e.artifact {
 		if part := within(artifact, span); part.EndS > part.StartS {
 			r.Artifact = append(r.Artifact, part)
@@ -131,7 +133,7 @@ func (e *editor) finish(span result.Span) result.Review {
 	for _, s := range e.all {
 		reason, isInForce := e.fitOf(s, span)
 		if reason != "" {
-			words := edits.Describe(s.Edit, edits.RecorderClock(e.input))
+			words := edits.Describe(s.Edit, edits.TimeOfDay(clock))
 			r.Unfit = append(r.Unfit, result.UnfitEdit{Number: s.Number, Edit: words, Reason: reason})
 		}
 		if !isInForce {
@@ -146,9 +148,19 @@ func (e *editor) finish(span result.Span) result.Review {
 		case result.Conclude:
 			r.Conclusion = s.Text
 		case result.MarkReviewed:
-			r.Reviewed = true
+			r.Reviewed, r.Reviewer = true, s.Text
+			if !s.Made.IsZero() {
+				r.ReviewedAt = s.Made.Format(time.RFC3339)
+			}
+		case result.AddDiary:
+			r.Diary = append(r.Diary, s.Entries...)
 		}
 	}
+	// A diary that has grown may be read in again.
+	slices.SortFunc(r.Diary, func(a, b result.DiaryEntry) int {
+		return cmp.Or(cmp.Compare(a.StartS, b.StartS), cmp.Compare(a.Text, b.Text), cmp.Compare(a.EndS, b.EndS))
+	})
+	r.Diary = slices.Compact(r.Diary)
 	slices.SortStableFunc(r.Rejected, func(a, b result.Event) int { return cmp.Compare(a.StartS, b.StartS) })
 	slices.SortStableFunc(r.Strips, func(a, b result.Strip) int { return cmp.Compare(a.StartS, b.StartS) })
 	return r
@@ -160,7 +172,7 @@ func (e *editor) fitOf(s *step, span result.Span) (reason string, isInForce bool
 	switch {
 	case s.Misfit != "":
 		return s.Misfit, false
-	case s.Action == result.Conclude || s.Action == result.MarkReviewed:
+	case !s.hasPlace():
 		return "", true
 	case !overlaps(s.reach, span):
 		return "it lies outside the time that was cleaned", false

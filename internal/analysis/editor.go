@@ -51,6 +51,9 @@ type step struct {
 	hits int
 }
 
+// hasPlace is false for a step that is about the whole recording.
+func (s *step) hasPlace() bool { return s.reach != result.Span{} }
+
 func newEditor(input result.Input, steps []edits.Step, edited func(*store.Chunk, []labels.Verdict) error) *editor {
 	e := &editor{input: input, edited: edited, walk: newIntervalWalk()}
 	for _, edit := range steps {
@@ -61,7 +64,7 @@ func newEditor(input result.Input, steps []edits.Step, edited func(*store.Chunk,
 			s.reach = widen(spanOf(s.Event), sameBeatS)
 		}
 		e.all = append(e.all, s)
-		if s.Misfit != "" {
+		if s.Misfit != "" || !s.hasPlace() {
 			continue
 		}
 		e.steps = append(e.steps, s)

@@ -17,15 +17,14 @@ import (
 func (s *script) edit(t *testing.T, changes ...result.Edit) (summary result.Summary, beats []result.Beat) {
 	t.Helper()
 	summary, verdicts := s.summary(), s.verdicts
-	a := New(summary, new(labels.Model), func(chunk *store.Chunk) error {
-		beats = store.AppendBeats(beats, chunk.Beats)
-		return nil
-	})
 	var steps []edits.Step
 	for i, e := range changes {
 		steps = append(steps, edits.Step{Edit: e, Number: i + 1})
 	}
-	a.Follow(steps)
+	a := New(summary, new(labels.Model), steps, func(chunk *store.Chunk) error {
+		beats = store.AppendBeats(beats, chunk.Beats)
+		return nil
+	})
 	for _, chunk := range s.chunks() {
 		if err := a.editor.add(chunk, verdicts[:len(chunk.Beats)]); err != nil {
 			t.Fatal(err)

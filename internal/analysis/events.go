@@ -55,8 +55,20 @@ func (p *shortPauses) add(b timedBeat, isTrusted bool) {
 	p.wasTrusted = isTrusted
 }
 
+// markersAmong returns those that came with the input.
 func markersAmong(events []result.Event) []result.Event {
-	return slices.DeleteFunc(slices.Clone(events), func(e result.Event) bool { return e.Kind != result.Marker })
+	return slices.DeleteFunc(slices.Clone(events), func(e result.Event) bool { return e.Kind != result.Marker || e.Diary })
+}
+
+func diaryMarkers(s result.Summary) (markers []result.Event) {
+	for _, e := range s.Review.Diary {
+		if store.IsRecorded(e, s) {
+			part := within(e.Span, store.SpanOf(s))
+			markers = append(markers,
+				result.Event{Kind: result.Marker, StartS: part.StartS, EndS: part.EndS, Text: e.Text, Diary: true})
+		}
+	}
+	return markers
 }
 
 // inOrder joins lists of events, in order of their start.

@@ -44,3 +44,15 @@ func TestDayAndNightFollowTheClock(t *testing.T) {
 		t.Error("a recording with no clock has a day")
 	}
 }
+
+func TestSeveralDaysHaveARowEach(t *testing.T) {
+	s := new(script).sinus(54_600, 1000)
+	if days := s.run(t).Rhythm.Days; days != nil {
+		t.Errorf("one day has the rows %+v", days)
+	}
+	r := s.sinus(69_120, 1250).add("NNV", 10, 1000, result.RhythmSinus).run(t).Rhythm
+	if d := r.Days; len(d) != 3 || d[1].StartS != 54_600 || *d[0].MeanBPM != 60 || *d[1].MeanBPM != 48 ||
+		d[0].Beats+d[1].Beats+d[2].Beats != 123_750 || d[2].Ventricular != 10 {
+		t.Errorf("%+v", d)
+	}
+}

@@ -24,7 +24,7 @@ type hour struct {
 }
 
 func newHours(s result.Summary) hours {
-	start := base.ClockOf(s.Input).Start
+	start := base.ShownClock(s).Start
 	h := hours{span: store.SpanOf(s), pastHourS: start.Sub(start.Truncate(time.Hour)).Seconds()}
 	for number, startS := h.numberAt(h.span.StartS), h.span.StartS; startS < h.span.EndS; number++ {
 		endS := min(h.span.EndS, float64((number+1)*hourS)-h.pastHourS)
@@ -78,7 +78,7 @@ func (h *hours) leaveOut(s result.Span) {
 	h.share(s, func(row *hour, seconds float64) { row.ReadableS = max(0, row.ReadableS-seconds) })
 }
 
-func (h *hours) finish(events []result.Event) (rows []result.Hour) {
+func (h *hours) finish(events []result.Event, all rates) (rows []result.Hour) {
 	for _, e := range events {
 		switch e.Kind {
 		case result.Pause:
@@ -94,7 +94,7 @@ func (h *hours) finish(events []result.Event) (rows []result.Hour) {
 		}
 	}
 	for _, row := range h.rows {
-		row.HeartRate = row.rates.figures()
+		row.HeartRate = row.rates.figuresWithin(all)
 		row.ReadableS = base.Milliseconds(row.ReadableS)
 		rows = append(rows, row.Hour)
 	}

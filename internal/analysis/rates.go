@@ -100,6 +100,15 @@ func (r rates) meanBPM() float64 {
 	return tenths(60 * r.intervals / r.seconds)
 }
 
+// figuresWithin leaves out extremes beyond those of the whole recording, which can only come from noise.
+func (r rates) figuresWithin(all rates) result.HeartRate {
+	h := r.figures()
+	if r.lowest.BPM < all.lowest.BPM || r.highest.BPM > all.highest.BPM {
+		h.Lowest, h.Highest = nil, nil
+	}
+	return h
+}
+
 func (r rates) figures() (h result.HeartRate) {
 	if r.intervals > 0 {
 		h.MeanBPM = new(r.meanBPM())

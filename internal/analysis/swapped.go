@@ -10,6 +10,7 @@ import (
 	"github.com/holter-ica/holter/internal/analysis/waves"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/store"
 )
 
 // swapWarning begins the one warning that analysis gives.
@@ -18,7 +19,7 @@ const swapWarning = "the limb electrodes look swapped"
 // warnOfSwap replaces any earlier such warning. classes are the commonest first.
 func warnOfSwap(s *result.Summary, classes []*Class) {
 	s.Warnings = slices.DeleteFunc(s.Warnings, func(w string) bool { return strings.HasPrefix(w, swapWarning) })
-	i := slices.IndexFunc(classes, func(c *Class) bool { return c.Label() == result.Normal })
+	i := slices.IndexFunc(classes, func(c *Class) bool { return c.Kind() == store.Kind(result.Normal) })
 	if i < 0 {
 		return
 	}

@@ -65,3 +65,8 @@ func (u *uncounted) finish(events []result.Event, leftOut []result.Span) (spans 
 		return s.EndS-s.StartS <= besideBeatS && !overlapsAny(doubted, s)
 	})
 }
+
+// rejectedPauses stay readable time, since the user has read them.
+func rejectedPauses(r result.Review) []result.Event {
+	return slices.DeleteFunc(slices.Clone(r.Rejected), func(e result.Event) bool { return e.Kind != result.Pause })
+}

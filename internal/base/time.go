@@ -115,6 +115,14 @@ func ClockOf(input result.Input) Clock {
 	return Clock{start, input.StartKnown}
 }
 
+// ShownClock returns the clock that a person reads: the one that the user gave in review, or else the recorder's.
+func ShownClock(s result.Summary) Clock {
+	if start, err := time.Parse(ClockLayout, s.Review.Recorded); err == nil {
+		return Clock{start, true}
+	}
+	return ClockOf(s.Input)
+}
+
 // TellsTimeOfDay is false for a recording with no date that starts at midnight, as one with no clock does.
 func (c Clock) TellsTimeOfDay() bool {
 	return c.DateKnown || !c.Start.Equal(c.Start.Truncate(24*time.Hour))

@@ -12,6 +12,7 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/analysis"
 	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/store/edits"
 	"github.com/holter-ica/holter/internal/store/folder"
 	"github.com/holter-ica/holter/internal/ui/findings"
 )
@@ -39,6 +40,8 @@ type Row struct {
 	// AFShare is nil too where AF cannot be told.
 	AFShare          *float64 `json:"af_share"`
 	Supraventricular *float64 `json:"supraventricular_beats"`
+	// PacedShare is of the beats. It is nil too where spikes would not show.
+	PacedShare *float64 `json:"paced_share"`
 
 	Edits      *float64 `json:"edits"`
 	Reviewed   bool     `json:"reviewed"`
@@ -70,8 +73,13 @@ func rowOf(name string, s result.Summary) Row {
 		Warnings: number(len(s.Warnings)), warnings: s.Warnings,
 		Edits: number(s.Review.Edits), Reviewed: s.Review.Reviewed, Conclusion: s.Review.Conclusion,
 	}
-	if s.Input.StartKnown {
+	if s.Settings.KeepPatient && s.Review.Recorded != "" {
+		row.Start = s.Review.Recorded
+	} else if s.Input.StartKnown {
 		row.Start = s.Input.Start
+	}
+	if s.Totals.Beats > 0 && (rhythm.PacedBeats > 0 || findings.ShowsSpikes(s)) {
+		row.PacedShare = new(float64(rhythm.PacedBeats) / float64(s.Totals.Beats))
 	}
 	if p := rhythm.LongestPause; p != nil {
 		row.LongestPauseS = new(base.Milliseconds(p.EndS - p.StartS))
@@ -128,6 +136,9 @@ func survey(outDir string, cache *rowCache) ([]Row, error) {
 		}
 		delete(pending, input)
 		if row, err := cache.rowOf(dir); err == nil && folder.IsWhole(dir) {
+			if !edits.IsFollowed(dir) {
+				row.Attention, row.Reviewed = strings.TrimSuffix(edits.ChangedByHand+"; "+row.Attention, "; "), false
+			}
 			rows = append(rows, row)
 		} else {
 			rows = append(rows, Row{

@@ -8,7 +8,13 @@ const headings = [...document.querySelectorAll("thead th")];
 const rows = [...document.querySelectorAll("tbody tr")];
 const collator = new Intl.Collator(undefined, {numeric: true});
 const plain = (text) => text.toLowerCase().replace(/\s+/g, " ").trim();
-const texts = new Map(rows.map((row) => [row, plain([...row.cells].map((cell) => cell.textContent).join(" "))]));
+// A name or a date is found by any part, and a finding by the start of a word. Figures are for sorting.
+const textOf = (row, ...columns) => plain(columns.map((column) => row.cells[column]?.textContent ?? "").join(" "));
+const names = new Map(rows.map((row) => [row, textOf(row, 0, 3)]));
+const findings = new Map(rows.map((row) => [row, ` ${textOf(row, 1, 2)} ${plain(row.dataset.words)}`]));
+const isFigure = (word) => /^[\d.]+$/.test(word);
+const has = (row, word) =>
+  names.get(row).includes(word) || (!isFigure(word) && findings.get(row).includes(` ${word}`));
 
 // keyOf is empty for a figure that is missing.
 function keyOf(row, column) {
@@ -17,9 +23,9 @@ function keyOf(row, column) {
 }
 
 // sortBy puts names in rising order and figures in falling order at first, and what is missing last.
-function sortBy(heading) {
+function sortBy(heading, order) {
   const isText = "text" in heading.dataset;
-  const rises = heading.ariaSort ? heading.ariaSort == "descending" : isText;
+  const rises = order ?? (heading.ariaSort ? heading.ariaSort == "descending" : isText);
   const compare = isText ? collator.compare : (a, b) => a - b;
   const keyed = rows.map((row) => ({row, key: keyOf(row, heading.cellIndex)}));
   keyed.sort((a, b) => (a.key == "") - (b.key == "") || (rises ? 1 : -1) * compare(a.key, b.key));
@@ -30,13 +36,14 @@ function sortBy(heading) {
     other.ariaSort = null;
   }
   heading.ariaSort = rises ? "ascending" : "descending";
+  history.replaceState({column: heading.cellIndex, rises}, "");
 }
 
 function filter() {
   const wanted = plain(words.value).split(" ");
   const classes = subset.value.split(" ").filter(Boolean);
   for (const row of rows) {
-    const hasWords = wanted.every((word) => texts.get(row).includes(word));
+    const hasWords = wanted.every((word) => has(row, word));
     row.hidden = !hasWords || !classes.every((name) => row.classList.contains(name));
   }
   const count = rows.filter((row) => !row.hidden).length;
@@ -52,5 +59,8 @@ for (const heading of headings) {
 filters.hidden = false;
 filters.addEventListener("input", filter);
 filters.addEventListener("change", filter);
-// Going back from a report restores the filters' values.
+// Going back from a report restores the filters' values, and the history has the order.
+if (history.state) {
+  sortBy(headings[history.state.column], history.state.rises);
+}
 addEventListener("pageshow", filter);

@@ -85,3 +85,24 @@ func (r Row) ReviewKey() float64 {
 	}
 	return min(1, *r.Edits)
 }
+
+// abbreviations has what people search for in place of our names of findings.
+var abbreviations = [...][2]string{
+	{"atrial fibrillation", "AF AFib"}, {"AF or flutter", "AFib AFL"}, {"atrial flutter", "AFL"}, {"AV block", "AVB"},
+	{" supraventricular run", "SVT"}, {" ventricular run", "VT NSVT"}, {"ventricular fibrillation", "VF"},
+	{" ventricular beats", "PVC VE"}, {"supraventricular beats", "PAC APC SVE"}, {"pause", "arrest asystole"},
+}
+
+// Words has more that the page's search finds the row by.
+func (r Row) Words() string {
+	var words []string
+	for _, pair := range abbreviations {
+		if strings.Contains(" "+r.Attention, pair[0]) {
+			words = append(words, pair[1])
+		}
+	}
+	if r.PacedShare != nil && *r.PacedShare > 0 {
+		words = append(words, "paced pacing pacemaker")
+	}
+	return strings.Join(words, " ")
+}

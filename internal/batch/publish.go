@@ -71,11 +71,15 @@ func replace(path, mark string, write func(io.Writer) error) error {
 	}
 	// The claim on the index keeps this name to one writer, and the next one overwrites what a kill leaves.
 	draft := filepath.Join(filepath.Dir(path), ".holter-index-draft")
+	os.Remove(draft) // it may be read-only
 	file, err := os.Create(draft)
 	if err != nil {
 		return folder.Explain(err)
 	}
 	defer os.Remove(draft)
+	if earlier, err := os.Stat(path); err == nil {
+		folder.KeepAccess(draft, earlier)
+	}
 	out := bufio.NewWriter(file)
 	err = cmp.Or(write(out), out.Flush(), file.Sync(), file.Close())
 	if err == nil {

@@ -7,19 +7,21 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/store/edits"
 	"github.com/holter-ica/holter/internal/store/folder"
 )
 
 // earlierResults are those that a run is about to replace.
 type earlierResults struct {
-	summary result.Summary
-	origin  folder.Origin
-	exist   bool
+	summary              result.Summary
+	origin               folder.Origin
+	signal               string
+	exist, followedEdits bool
 }
 
 func earlierIn(dir string) earlierResults {
 	summary, err := store.ReadSummary(dir)
-	return earlierResults{summary, folder.OriginIn(dir), err == nil}
+	return earlierResults{summary, folder.OriginIn(dir), folder.IdentityIn(dir).Signal, err == nil, edits.IsFollowed(dir)}
 }
 
 // unlike says how the earlier results differ from those now in a folder. It returns "" if they were made alike.
@@ -28,8 +30,10 @@ func (e earlierResults) unlike(dir string, now result.Summary) string {
 	switch {
 	case !e.exist:
 		return ""
-	case origin.Content != e.origin.Content:
+	case origin.Content != e.origin.Content, e.signal != "" && e.signal != folder.IdentityIn(dir).Signal:
 		return "those of an input that has changed since"
+	case !e.followedEdits:
+		return "those from before " + edits.File + " was changed by hand"
 	case origin.Recipe == e.origin.Recipe:
 		return ""
 	case was.Exercise != nil && now.Exercise == nil:

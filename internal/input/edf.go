@@ -71,6 +71,7 @@ func openEDF(file *os.File, size int64) (*Recording, error) {
 		DurationS: float64(h.Records) * h.RecordDuration.Seconds(),
 		Patient:   h.Patient, Notes: h.Recording, ByHolter: byHolter,
 	}
+	r.stored = []storedBytes{{file.Name(), edfHeaderBytes(file)}}
 	for i, s := range h.Signals {
 		r.Signals = append(r.Signals, Signal{
 			Label: s.Label, Unit: s.Unit, Transducer: s.Transducer, Prefiltering: s.Prefiltering,
@@ -86,6 +87,15 @@ func openEDF(file *os.File, size int64) (*Recording, error) {
 		err = b.applyMarks(r)
 	}
 	return r, err
+}
+
+// edfHeaderBytes goes by the number of signals, which counts those of annotations too.
+func edfHeaderBytes(file *os.File) int64 {
+	const countOffset, countBytes, blockBytes = 252, 4, 256
+	field := make([]byte, countBytes)
+	file.ReadAt(field, countOffset) // the reader has parsed it
+	count, _ := strconv.ParseFloat(string(bytes.Trim(field, " \x00")), 64)
+	return blockBytes * (1 + int64(count))
 }
 
 func (b *edfBackend) applyMarks(r *Recording) error {

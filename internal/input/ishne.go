@@ -31,6 +31,7 @@ func openISHNE(file *os.File, size int64) (*Recording, error) {
 		Format: "ISHNE", Backend: ishneBackend{reader, file},
 		Start: reader.Start, HasDate: reader.HasDate, HasTime: reader.HasTime,
 		DurationS: float64(reader.Samples) / reader.RateHz, Patient: reader.Patient,
+		stored: []storedBytes{{file.Name(), reader.DataOffset}},
 	}
 	for _, lead := range reader.Leads {
 		r.Signals = append(r.Signals, Signal{

@@ -45,6 +45,8 @@ type Recording struct {
 	isTable bool
 	// customaryUnit is what a table of this layout has if it names none.
 	customaryUnit string
+	// stored has the bytes that hold the samples, where a format keeps them apart from their description.
+	stored []storedBytes
 	// stretch, unless 0, takes the file's times to those of the stated rate.
 	stretch float64
 }

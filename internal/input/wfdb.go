@@ -77,6 +77,11 @@ func openWFDB(path string) (*Recording, error) {
 		Start: h.Start, HasDate: h.HasDate, HasTime: h.HasTime, DurationS: float64(h.Frames) / h.FrameRateHz,
 		Notes: strings.Join(notes, "\n"), ByHolter: len(notes) < len(h.Comments),
 	}
+	for _, file := range r.Files[1:] {
+		if !strings.EqualFold(filepath.Ext(file), wfdbHeaderExtension) {
+			r.stored = append(r.stored, storedBytes{path: file})
+		}
+	}
 	if found, ok := findFold(withoutExtension(path) + wfdbAnnotationExtension); ok {
 		b.annotationPath = found
 		r.Files = append(r.Files, found)

@@ -59,7 +59,7 @@ func (w *annotationWriter) putChunk(chunk *Chunk) error {
 
 // Symbol is a beat's in WFDB's annotations, which call only the ventricles paced.
 func Symbol(beat result.Beat) string {
-	if beat.Paced && beat.Label == result.Unknown {
+	if KindOf(beat) == PacedKind {
 		return "/"
 	}
 	return string(beat.Label)

@@ -152,8 +152,8 @@ func (r *Results) Beatless() ([]Beatless, error) {
 func IsDerived(input result.Input, file string) bool {
 	s := schemaOf(input)
 	switch file {
-	case SummaryFile, ReportFile, s.beats().file, s.events().file, s.annotationFile(), s.timeline().file,
-		s.measurements().file, s.hrv().file, s.exerciseBins().file, s.exerciseStages().file:
+	case SummaryFile, ReportFile, ReportPDF, DisclosurePDF, s.beats().file, s.events().file, s.annotationFile(),
+		s.timeline().file, s.measurements().file, s.hrv().file, s.exerciseBins().file, s.exerciseStages().file:
 		return true
 	}
 	return false

@@ -46,6 +46,11 @@ func SpanOf(s result.Summary) result.Span {
 	return result.Span{StartS: s.Settings.FromS, EndS: s.Settings.ToS}
 }
 
+// IsRecorded reports whether some of a diary's entry lies in the time that was cleaned.
+func IsRecorded(e result.DiaryEntry, s result.Summary) bool {
+	return e.EndS >= s.Settings.FromS && e.StartS <= s.Settings.ToS
+}
+
 // Results is an open folder. It is not safe for concurrent use.
 type Results struct {
 	result.Summary

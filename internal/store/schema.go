@@ -10,9 +10,11 @@ import (
 
 // The files of a folder of results that have a fixed name and are no table of rows.
 const (
-	SummaryFile = "summary.json"
-	ReportFile  = "report.html"
-	leadsFile   = "leads.parquet"
+	SummaryFile   = "summary.json"
+	ReportFile    = "report.html"
+	ReportPDF     = "report.pdf"
+	DisclosurePDF = "disclosure.pdf"
+	leadsFile     = "leads.parquet"
 )
 
 // The formats of the cleaned leads.

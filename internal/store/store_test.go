@@ -136,6 +136,9 @@ func TestAReplayHasWhatTheSummaryCounts(t *testing.T) {
 				}
 				return nil
 			})
+			if part == Detected {
+				beats += r.Review.Added - r.Review.Deleted
+			}
 			if err != nil || beats != r.Totals.Beats || next != r.Samples.End {
 				t.Errorf("%s: %d beats up to sample %d, and the error %v", dir, beats, next, err)
 			}

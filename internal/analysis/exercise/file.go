@@ -2,14 +2,11 @@ package exercise
 
 import (
 	"cmp"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
@@ -44,7 +41,11 @@ func ParseStages(raw []byte) (stages []result.Stage, warnings []string, err erro
 	}
 	lines := text.Lines(raw)
 	var c *columns
-	for i, cells := range splitCells(lines) {
+	hasSeparator := text.Separator(lines) != 0
+	for number, cells := range text.Cells(lines) {
+		if words := strings.Fields(lines[number-1]); !hasSeparator && len(words) > 1 {
+			cells = []string{text.Tidy(strings.Join(words[:len(words)-1], " ")), text.Tidy(words[len(words)-1])}
+		}
 		if strings.Join(cells, "") == "" || strings.HasPrefix(cells[0], "#") {
 			continue
 		}
@@ -64,7 +65,7 @@ func ParseStages(raw []byte) (stages []result.Stage, warnings []string, err erro
 			err = follow(&stage, stages[len(stages)-1], c.start < 0)
 		}
 		if err != nil {
-			return nil, nil, fmt.Errorf("line %d: %w", i+1, err)
+			return nil, nil, fmt.Errorf("line %d: %w", number, err)
 		}
 		stages = append(stages, stage)
 	}
@@ -92,43 +93,6 @@ func follow(stage *result.Stage, before result.Stage, byDuration bool) error {
 			stage.Name, stage.StartS, before.Name, before.StartS, shortestS)
 	}
 	return nil
-}
-
-// splitCells uses the separator that most lines have. A comma comes last, since it may be a decimal point.
-func splitCells(lines []string) (rows [][]string) {
-	separator, most := ',', 0
-	for _, candidate := range "\t;|," {
-		count := 0
-		for _, line := range lines {
-			if strings.ContainsRune(strings.TrimSpace(line), candidate) {
-				count++
-			}
-		}
-		if 2*count > 3*most {
-			separator, most = candidate, count
-		}
-	}
-	for _, line := range lines {
-		reader := csv.NewReader(strings.NewReader(strings.NewReplacer("“", `"`, "”", `"`).Replace(line)))
-		reader.Comma = separator
-		reader.LazyQuotes = true
-		reader.TrimLeadingSpace = separator != '\t'
-		cells, _ := reader.Read() // with lazy quotes, only an empty line fails
-		if words := strings.Fields(line); most == 0 && len(words) > 1 {
-			cells = []string{strings.Join(words[:len(words)-1], " "), words[len(words)-1]}
-		}
-		for i, cell := range cells {
-			cells[i] = tidy(cell)
-		}
-		rows = append(rows, cells)
-	}
-	return rows
-}
-
-// tidy takes from a cell the quotes, the invisible characters and the runs of spaces that spreadsheets leave.
-func tidy(cell string) string {
-	cell = strings.ReplaceAll(norm.NFC.String(cell), "\u200B", "")
-	return strings.Join(strings.Fields(strings.Trim(cell, "'\" \u00A0\t")), " ")
 }
 
 // headerOf returns the columns that a row names, or nil if it is not a header.

@@ -57,7 +57,7 @@ func (l *Labeller) markEctopy(beats []Beat, odds Odds, from int) {
 		switch v := &l.verdicts[i]; {
 		case v.Paced:
 			v.Label = result.Unknown
-		case odds.Ventricular[i] > ventricular || beats[i].Waveform.InTachycardia > 0:
+		case odds.Ventricular[i] > ventricular || beats[i].isInTachycardia():
 			v.Label = result.Ventricular
 		default:
 			v.Label = result.Normal
@@ -76,6 +76,12 @@ func (l *Labeller) markEctopy(beats []Beat, odds Odds, from int) {
 		}
 	}
 	l.closeRuns(beats, odds.Ventricular, ventricular, from)
+}
+
+// isInTachycardia leaves out the conducted beat at either end of one, whose border the net knows only roughly.
+func (b *Beat) isInTachycardia() bool {
+	const plainlyConducted = -2
+	return b.Waveform.InTachycardia > 0 && b.Waveform.Ventricular > plainlyConducted
 }
 
 // closeRuns takes a beat of another shape than the normal one into a ventricular run if it lies between

@@ -72,9 +72,10 @@ type Reader struct {
 	HasDate, HasTime bool
 	Patient          string
 	Warnings         []string
+	// DataOffset is where the samples begin in the file.
+	DataOffset int64
 
 	file        io.ReaderAt
-	dataOffset  int64
 	cache       []byte
 	cacheSample int64
 }
@@ -99,7 +100,7 @@ func NewReader(file io.ReaderAt, size int64) (*Reader, error) {
 	case h.SampleOffset < headerBytes || int64(h.SampleOffset) > size:
 		return nil, fmt.Errorf("the sample offset is %d in a file of %d bytes; %s", h.SampleOffset, size, damaged)
 	}
-	r := &Reader{file: file, dataOffset: int64(h.SampleOffset), RateHz: float64(h.RateHz)}
+	r := &Reader{file: file, DataOffset: int64(h.SampleOffset), RateHz: float64(h.RateHz)}
 	if err := r.checkCRC(h); err != nil {
 		return nil, err
 	}
@@ -163,7 +164,7 @@ func CRC(r io.Reader) (uint16, error) {
 func (r *Reader) fitLength(h fixedHeader, size int64) error {
 	leads := int64(h.Leads)
 	declared := int64(h.Samples)
-	r.Samples = (size - r.dataOffset) / (sampleBytes * leads)
+	r.Samples = (size - r.DataOffset) / (sampleBytes * leads)
 	if r.Samples == 0 {
 		return fmt.Errorf("the file is truncated: it has %d bytes and no samples; copy it again", size)
 	}
@@ -234,7 +235,7 @@ func (r *Reader) ReadSignal(dst []float64, lead int, start int64) (int, error) {
 	if start != r.cacheSample || len(r.cache) != n*frameBytes {
 		r.cache = slices.Grow(r.cache[:0], n*frameBytes)[:n*frameBytes]
 		r.cacheSample = start
-		got, err := r.file.ReadAt(r.cache, r.dataOffset+start*int64(frameBytes))
+		got, err := r.file.ReadAt(r.cache, r.DataOffset+start*int64(frameBytes))
 		if got < len(r.cache) {
 			r.cache = r.cache[:0]
 			return 0, fmt.Errorf("the samples cannot be read (%v); copy the file again", err)

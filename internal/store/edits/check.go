@@ -5,11 +5,14 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/store/diary"
 )
 
 const (
@@ -17,7 +20,28 @@ const (
 	longestStripS = 60
 	// mostCharacters are several pages of a conclusion.
 	mostCharacters = 10_000
+	// mostDetailCharacters are a few lines of page 1.
+	mostDetailCharacters = 500
 )
+
+// AllDetails are in the order of the report.
+var AllDetails = []result.Detail{
+	result.DetailName, result.DetailID, result.DetailBorn, result.DetailSex, result.DetailIndication,
+	result.DetailMedication, result.DetailPacemaker, result.DetailReferrer, result.DetailLab,
+}
+
+// Rhythms are those that a span can be given.
+var Rhythms = []result.BeatRhythm{
+	result.RhythmSinus, result.RhythmFibrillation, result.RhythmFlutter, result.RhythmSupraventricularRun,
+	result.RhythmAVBlock, result.RhythmPaced, result.RhythmBigeminy, result.RhythmTrigeminy,
+	result.RhythmVentricularRun, result.RhythmOscillation, result.RhythmPause, result.RhythmSilence,
+	result.RhythmUnreadable, result.RhythmUndetermined,
+}
+
+// List joins some names for a message.
+func List[Name ~string](names []Name) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(names), "[]"), " ", ", ")
+}
 
 // Check refuses an edit that makes no sense on any recording.
 func Check(e result.Edit) error {
@@ -35,8 +59,15 @@ func Check(e result.Edit) error {
 		return errors.New("a time must be in seconds from the recording's start")
 	case hasSpan && e.Span.EndS <= e.Span.StartS:
 		return errors.New("a span must end after it starts")
-	case !utf8.ValidString(e.Text) || utf8.RuneCountInString(e.Text) > mostCharacters:
-		return fmt.Errorf("a text must be UTF-8, of up to %d characters", mostCharacters)
+	case !utf8.ValidString(e.Text) || utf8.RuneCountInString(e.Text) > longestText(e.Action):
+		return fmt.Errorf("a text must be UTF-8, of up to %d characters", longestText(e.Action))
+	case e.Action == result.SetRhythm && !slices.Contains(Rhythms, e.Rhythm):
+		return fmt.Errorf("the rhythm is %q and must be one of %s", e.Rhythm, List(Rhythms))
+	case e.Action == result.SetDetail && !slices.Contains(AllDetails, e.Detail):
+		return fmt.Errorf("the detail is %q and must be one of %s", e.Detail, List(AllDetails))
+	case slices.ContainsFunc(e.Entries, isNoEntry) || len(e.Entries) > diary.MostEntries:
+		return fmt.Errorf("a diary has up to %d entries, each with a time and a text of up to %d characters",
+			diary.MostEntries, diary.MostCharacters)
 	case takesLabel && !slices.Contains(store.Labels, e.Label):
 		return fmt.Errorf("the label is %q and must be N, S, V or Q", e.Label)
 	case e.Paced && e.Label != result.Unknown:
@@ -53,6 +84,31 @@ func Check(e result.Edit) error {
 
 func isNoTime(atS float64) bool { return math.IsNaN(atS) || atS < 0 || atS > 100*base.MaxSeconds }
 
+// isNoEntry allows a time before the recording, since a diary may begin earlier.
+func isNoEntry(e result.DiaryEntry) bool {
+	return isNoTime(math.Abs(e.StartS)) || isNoTime(math.Abs(e.EndS)) || !utf8.ValidString(e.Text) ||
+		utf8.RuneCountInString(e.Text) > diary.MostCharacters
+}
+
+func longestText(action result.Action) int {
+	switch action {
+	case result.AddDiary:
+		return diary.MostEntries * diary.MostCharacters
+	case result.SetDetail, result.MarkReviewed:
+		return mostDetailCharacters
+	}
+	return mostCharacters
+}
+
+func parseStart(text string) (time.Time, error) {
+	for _, layout := range []string{"2006-01-02 15:04", "2006-01-02 15:04:05"} {
+		if start, err := time.Parse(layout, strings.Replace(strings.TrimSpace(text), "T", " ", 1)); err == nil {
+			return start, nil
+		}
+	}
+	return time.Time{}, fmt.Errorf("the start is %q and must be YYYY-MM-DD HH:MM, with or without seconds", text)
+}
+
 // checkNeeds demands the fields that an action works with.
 func checkNeeds(e result.Edit, hasChoice, hasSpan bool) error {
 	need := func(has bool, what string) error {
@@ -66,7 +122,7 @@ func checkNeeds(e result.Edit, hasChoice, hasSpan bool) error {
 		return need(hasChoice, "beats, a class or a span")
 	case result.AddBeats:
 		return need(len(e.BeatsS) > 0, "a time")
-	case result.MarkAF, result.ClearAF:
+	case result.MarkAF, result.ClearAF, result.SetRhythm:
 		return need(hasSpan, "a span")
 	case result.AddStrip:
 		isShort := base.Milliseconds(e.Span.EndS-e.Span.StartS) <= longestStripS
@@ -74,8 +130,15 @@ func checkNeeds(e result.Edit, hasChoice, hasSpan bool) error {
 	case result.RejectEvent:
 		return need(e.Event.Kind != "" && !hasChoice, "an event's kind and time, and no beats or span")
 	case result.Withdraw:
-		return need(e.Number > 0 && !hasChoice, "the number of an edit")
-	case result.Conclude, result.MarkReviewed, result.Reopen, result.Adopt, result.Undo, result.Redo:
+		return need((e.Number > 0 || e.Target != "") && !hasChoice, "the number of an edit")
+	case result.AddDiary:
+		return need((len(e.Entries) > 0) != (e.Text != "") && !hasChoice, "either entries or a diary's text")
+	case result.SetRecorded:
+		if _, err := parseStart(e.Text); e.Text != "" && err != nil {
+			return err
+		}
+		return need(!hasChoice, "no beats or span")
+	case result.SetDetail, result.Conclude, result.MarkReviewed, result.Reopen, result.Adopt, result.Undo, result.Redo:
 		return need(!hasChoice, "no beats or span")
 	}
 	return fmt.Errorf("there is no action %q", e.Action)

@@ -1,6 +1,7 @@
 package edits
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -11,10 +12,9 @@ import (
 // Clock puts a time from the recording's start in words.
 type Clock func(atS float64) string
 
-// RecorderClock gives the recorder's time of day, and which day it is from the second on.
-func RecorderClock(input result.Input) Clock {
+// TimeOfDay gives the time on a clock, and which day it is from the second on.
+func TimeOfDay(clock base.Clock) Clock {
 	const dayS = 24 * 3600
-	clock := base.ClockOf(input)
 	hour, minute, second := clock.Start.Clock()
 	return func(atS float64) string {
 		text := clock.Time(atS).Format("15:04:05")
@@ -27,6 +27,9 @@ func RecorderClock(input result.Input) Clock {
 
 // Describe says what an edit does, as in "label 12 beats from 08:00:10 to 09:12:00 V". It may hold the user's text.
 func Describe(e result.Edit, clock Clock) string {
+	if e.Foreign {
+		return "an edit of another signal"
+	}
 	span := fmt.Sprintf("from %s to %s", clock(e.Span.StartS), clock(e.Span.EndS))
 	beats := "the beats " + span
 	if n := len(e.BeatsS); n == 1 {
@@ -56,6 +59,19 @@ func Describe(e result.Edit, clock Clock) string {
 		return "mark AF " + span
 	case result.ClearAF:
 		return "clear AF " + span
+	case result.SetRhythm:
+		return "mark " + KindName(result.EventKind(e.Rhythm)) + " " + span
+	case result.SetDetail, result.SetRecorded:
+		name := cmp.Or(string(e.Detail), "start")
+		if e.Text == "" {
+			return "clear the detail " + name
+		}
+		return "set the detail " + name + quote(e.Text)
+	case result.AddDiary:
+		if len(e.Entries) == 1 {
+			return "add to the diary at " + clock(max(0, e.Entries[0].StartS)) + quote(e.Entries[0].Text)
+		}
+		return fmt.Sprintf("add %d entries to the diary", len(e.Entries))
 	case result.AddStrip:
 		return "add the strip " + span + quote(e.Text)
 	case result.Conclude:
@@ -64,20 +80,23 @@ func Describe(e result.Edit, clock Clock) string {
 		}
 		return "conclude" + quote(e.Text)
 	case result.MarkReviewed:
-		return "mark as reviewed"
+		return "mark as reviewed" + quote(e.Text)
 	case result.Reopen:
 		return "reopen the review"
 	case result.Withdraw:
+		if e.Number == 0 {
+			return "withdraw an edit whose line has been removed"
+		}
 		return fmt.Sprintf("withdraw edit %d", e.Number)
 	case result.Adopt:
-		return "adopt the earlier edits for this input"
+		return "adopt the earlier edits for this signal"
 	}
 	return string(e.Action)
 }
 
 // KindName is a kind of event as words.
 func KindName(kind result.EventKind) string {
-	return strings.NewReplacer("st_", "ST ", "_p", " P wave", "_", " ").Replace(string(kind))
+	return strings.NewReplacer("st_", "ST ", "av_", "AV ", "blocked_p", "blocked P wave", "_", " ").Replace(string(kind))
 }
 
 // quote gives the start of a text, on one line.

@@ -1,11 +1,13 @@
 // Package edits keeps the user's edits of one recording, in a journal that only ever grows.
 //
 // Each line of the file is an edit as JSON. Undo and redo are lines too, so nothing that the user
-// wrote is ever dropped. Edits name times, which mean the same after a new run.
+// wrote is ever dropped. An edit has an id, belongs to a signal, and names times, which mean the same after a new run.
 package edits
 
 import (
 	"bytes"
+	"cmp"
+	"crypto/rand"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -14,6 +16,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/holter-ica/holter/holter/result"
@@ -23,27 +26,21 @@ import (
 // File is the journal's name in a folder of results.
 const File = "edits.jsonl"
 
-// Subject tells what an edit was made on. A line that has none, as one written by a script, holds for any.
-type Subject struct {
-	// Recording stands for the input's content and time base, and Run for the settings and the release too.
-	Recording string `json:"recording,omitempty"`
-	Run       string `json:"run,omitempty"`
-}
-
-// SubjectOf describes the results of an origin.
-func SubjectOf(origin folder.Origin, input result.Input) Subject {
-	recording := digest(fmt.Append(nil, origin.Content, " ", input.Stated.RateHz))
-	return Subject{recording, digest([]byte(recording + origin.Recipe))}
-}
-
-func digest(content []byte) string { return fmt.Sprintf("%.6x", sha256.Sum256(content)) }
-
 // entry is a line of the file.
 type entry struct {
 	result.Edit
-	Subject
-	Made time.Time `json:"made,omitzero"`
+	stamp
+	// Start is the clock at the first sample by which a diary's times were read.
+	Start string `json:"start,omitempty"`
+	// Over stands for the edits that a finished review had, and Adopts for the signal whose edits are adopted.
+	Over   string    `json:"over,omitempty"`
+	Adopts string    `json:"adopts,omitempty"`
+	Made   time.Time `json:"made,omitzero"`
+	// sum stands for the line as it is written.
+	sum string
 }
+
+func digest(content []byte) string { return fmt.Sprintf("%.6x", sha256.Sum256(content)) }
 
 // Journal has the edits of results, which its subject describes.
 type Journal struct {
@@ -71,14 +68,19 @@ func Read(dir string, subject Subject) (*Journal, error) {
 
 func parse(content []byte, subject Subject) (*Journal, error) {
 	j := &Journal{subject: subject, content: content}
-	number := 0
+	number, seen := 0, map[string]bool{}
 	for line := range bytes.Lines(bytes.TrimPrefix(content, []byte("\uFEFF"))) {
 		number++
 		if len(bytes.TrimSpace(line)) == 0 {
 			continue
 		}
-		var e entry
+		e := entry{sum: digest(bytes.TrimSpace(line))}
 		err := json.Unmarshal(line, &e)
+		// A line from a script or from an earlier release has no id, and one that was copied has another's.
+		for e.ID = cmp.Or(e.ID, e.sum); seen[e.ID]; {
+			e.ID = digest([]byte(e.ID))
+		}
+		seen[e.ID] = true
 		if err == nil {
 			err = j.take(e)
 		}
@@ -97,109 +99,156 @@ func (j *Journal) take(e entry) error {
 	switch {
 	case e.Class != 0:
 		return errors.New("it names a class, which a new run numbers anew")
+	case e.Action == result.AddDiary && e.Text != "":
+		return errors.New("its diary has not been read into entries")
+	case e.Action == result.Undo:
+		return move(&j.undone, &j.done, e)
+	case e.Action == result.Redo:
+		return move(&j.done, &j.undone, e)
+	case e.Action == result.Withdraw && e.Target != "":
+		e.Number = 1 + placeOf(j.done, e.Target)
 	case e.Action == result.Withdraw && e.Number > len(j.done):
 		return fmt.Errorf("there is no edit %d", e.Number)
-	case e.Action == result.Undo:
-		return moveLast(&j.undone, &j.done, e.Action)
-	case e.Action == result.Redo:
-		return moveLast(&j.done, &j.undone, e.Action)
+	case e.Action == result.Withdraw:
+		e.Target = j.done[e.Number-1].ID
 	}
 	slices.Sort(e.BeatsS)
 	j.done, j.undone = append(j.done, e), nil
 	return nil
 }
 
-func moveLast(to, from *[]entry, action result.Action) error {
-	last := len(*from) - 1
-	if last < 0 {
-		return fmt.Errorf("there is nothing to %s", action)
+func placeOf(entries []entry, id string) int {
+	return slices.IndexFunc(entries, func(e entry) bool { return e.ID == id })
+}
+
+// move undoes or redoes. If its target's line has been removed, it moves no other.
+func move(to, from *[]entry, e entry) error {
+	place := len(*from) - 1
+	if e.Target != "" {
+		place = placeOf(*from, e.Target)
+	} else if place < 0 {
+		return fmt.Errorf("there is nothing to %s", e.Action)
 	}
-	*to = append(*to, (*from)[last])
-	*from = (*from)[:last]
+	if place >= 0 {
+		*to = append(*to, (*from)[place])
+		*from = slices.Delete(*from, place, place+1)
+	}
 	return nil
 }
 
-// Append adds an edit, which must name times and no class.
+// Append adds an edit that Resolve has made exact. It adds nothing for an Adopt that finds nothing to adopt.
 func (j *Journal) Append(edit result.Edit, made time.Time) error {
-	edit.Revision = ""
-	e := entry{edit, j.subject, made.UTC().Truncate(time.Second)}
-	if err := j.take(e); err != nil {
+	const idLetters = 10
+	edit.Revision, edit.ID = "", strings.ToLower(rand.Text()[:idLetters])
+	e := entry{Edit: edit, stamp: j.subject.stamp, Made: made.Truncate(time.Second)}
+	if err := j.link(&e); err != nil || e.Action == result.Adopt && e.Adopts == "" {
 		return err
 	}
 	line, err := json.Marshal(e)
+	e.sum = digest(line)
+	if err := cmp.Or(err, j.take(e)); err != nil {
+		return err
+	}
 	if len(j.content) > 0 && !bytes.HasSuffix(j.content, []byte("\n")) {
 		j.content = append(j.content, '\n')
 	}
 	j.content = append(append(j.content, line...), '\n')
-	return err
+	return nil
+}
+
+// link makes a new line name what it acts on, so that it keeps its meaning if other lines go.
+func (j *Journal) link(e *entry) error {
+	isOurs, last := j.ownership(), len(j.done)-1
+	switch e.Action {
+	case result.Undo:
+		if last < 0 || !isOurs[last] {
+			return errors.New("there is nothing to undo")
+		}
+		e.Target = j.done[last].ID
+	case result.Redo:
+		if !j.canRedo() {
+			return errors.New("there is nothing to redo")
+		}
+		e.Target = j.undone[len(j.undone)-1].ID
+	case result.Withdraw:
+		if e.Target == "" && e.Number >= 1 && e.Number <= len(j.done) {
+			e.Target = j.done[e.Number-1].ID
+		}
+		if placeOf(j.done, e.Target) < 0 {
+			return fmt.Errorf("there is no edit %s", cmp.Or(e.Target, fmt.Sprint(e.Number)))
+		}
+		e.Number = 1 + placeOf(j.done, e.Target)
+	case result.Adopt:
+		if last >= 0 && !isOurs[last] {
+			e.Adopts = j.subject.signalOf(j.done[last].stamp).Samples
+		}
+	case result.MarkReviewed:
+		e.Over = j.sumUpTo(len(j.done))
+	case result.AddDiary:
+		if e.Text != "" {
+			return j.readDiary(e)
+		}
+	}
+	return nil
+}
+
+func (j *Journal) canRedo() bool {
+	return len(j.undone) > 0 && j.subject.has(j.undone[len(j.undone)-1].stamp)
 }
 
 // Len counts the edits that are not undone.
 func (j *Journal) Len() int { return len(j.done) }
 
 // Revision changes with every line, and with the subject.
-func (j *Journal) Revision() string { return j.subject.Run + "-" + digest(j.content) }
+func (j *Journal) Revision() string { return j.subject.stamp.Run + "-" + digest(j.content) }
 
-// History returns the edits.
+// History returns the edits, but nothing of what those of another signal say.
 func (j *Journal) History() result.History {
 	h := result.History{Revision: j.Revision()}
-	for _, e := range j.done {
-		h.Done = append(h.Done, e.Edit)
+	for i, isOurs := range j.ownership() {
+		h.Done = append(h.Done, j.shown(j.done[i], isOurs))
 	}
 	for _, e := range j.undone {
-		h.Undone = append(h.Undone, e.Edit)
+		if j.canRedo() {
+			h.Undone = append(h.Undone, j.shown(e, j.subject.has(e.stamp)))
+		}
 	}
 	return h
 }
 
-// WriteTo gives a draft the journal, if there is one.
-func (j *Journal) WriteTo(draft *folder.Draft) error {
+// shown returns an edit with the times that it has at the present rate.
+func (j *Journal) shown(e entry, isOurs bool) result.Edit {
+	if !isOurs {
+		return result.Edit{Action: e.Action, ID: e.ID, Foreign: true}
+	}
+	if signal := j.subject.signalOf(e.stamp); signal.Samples == j.subject.signal.Samples && e.Start == "" {
+		return stretched(e.Edit, signal.RateHz, j.subject.signal.RateHz)
+	}
+	return e.Edit
+}
+
+// WriteTo gives a draft the journal, if there is one, and returns the identity of results that follow it.
+func (j *Journal) WriteTo(draft *folder.Draft) (folder.Identity, error) {
+	id := j.subject.identity
+	id.Edits = digest(j.content)
 	if len(j.content) == 0 {
-		return nil
+		return id, nil
 	}
-	return draft.Carry(File, j.content)
+	return id, draft.Carry(File, j.content)
 }
 
-// Step is an edit for analysis to follow.
-type Step struct {
-	result.Edit
-	// Number is its place in the history, from 1.
-	Number int
-	// Misfit says why it must not be followed, if the journal can tell.
-	Misfit string
+// Exist reports whether a folder has a journal.
+func Exist(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, File))
+	return err == nil
 }
 
-// Steps returns the edits that stand, in order: not those that are withdrawn, nor a conclusion or a
-// mark that a later one replaces.
-func (j *Journal) Steps() (steps []Step) {
-	withdrawn := map[int]bool{}
-	var isAdopted, hasConclusion, hasMark bool
-	for i, e := range slices.Backward(j.done) {
-		step := Step{Edit: e.Edit, Number: i + 1}
-		isOurs := isAdopted || e.Recording == "" || e.Recording == j.subject.Recording
-		isMark := e.Action == result.MarkReviewed || e.Action == result.Reopen
-		switch {
-		case withdrawn[step.Number], isMark && hasMark, e.Action == result.Conclude && hasConclusion:
-			continue
-		case e.Action == result.Withdraw:
-			withdrawn[e.Number] = true
-			continue
-		case e.Action == result.Adopt:
-			isAdopted = isOurs
-			continue
-		case e.Action == result.Reopen:
-			hasMark = true
-			continue
-		case !isOurs:
-			step.Misfit = "it was made when the input was another file; if the recording is the same, " +
-				"`holter edit --adopt` applies it"
-		case isMark && e.Run != "" && e.Run != j.subject.Run:
-			step.Misfit = "the recording has been cleaned anew since, and may have other findings"
-		}
-		hasMark = hasMark || isMark
-		hasConclusion = hasConclusion || e.Action == result.Conclude && isOurs
-		steps = append(steps, step)
-	}
-	slices.Reverse(steps)
-	return steps
+// ChangedByHand says what IsFollowed notices.
+const ChangedByHand = File + " was changed by hand, and the results do not follow it until `holter report` is run"
+
+// IsFollowed is false if a folder's journal has changed since its results were written.
+func IsFollowed(dir string) bool {
+	content, _ := os.ReadFile(filepath.Join(dir, File)) // Read reports one that cannot be read
+	followed := folder.IdentityIn(dir).Edits
+	return followed == "" || followed == digest(content)
 }

@@ -52,6 +52,9 @@ func (f *Files) Create(path string) (*os.File, error) {
 	if err != nil {
 		return nil, Explain(err)
 	}
+	if earlier, err := os.Stat(path); err == nil {
+		KeepAccess(temporary, earlier)
+	}
 	f.pending = append(f.pending, pendingFile{file, path})
 	return file, nil
 }

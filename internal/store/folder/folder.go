@@ -1,17 +1,16 @@
 // Package folder makes a recording's results appear whole or not at all.
 //
-// Work goes into a hidden draft beside the final folder, which takes its place by a rename. A lock
+// Work goes into a hidden draft beside the final folder. Earlier results are moved out of sight, take the
+// draft's files, and come back, so that the folder keeps its permissions and the user's own files. A lock
 // keeps two runs from sharing a draft, and is taken over once its holder has ended, however that was.
 package folder
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -52,15 +51,18 @@ func Restore(ctx context.Context, dir string) error {
 	if !exists(hidden(dir, "old")) {
 		return nil
 	}
-	d, err := Begin(ctx, dir)
+	l, err := acquire(ctx, hidden(dir, "lock"))
 	if err != nil {
-		return err
+		return Explain(err)
 	}
-	return d.Close()
+	return Explain(errors.Join(draftOf(dir).clearLeftovers(), l.release()))
 }
 
 func hidden(dir, kind string) string {
-	parent, name := filepath.Split(filepath.Clean(dir))
+	if absolute, err := filepath.Abs(dir); err == nil {
+		dir = absolute
+	}
+	parent, name := filepath.Split(dir)
 	return filepath.Join(parent, "."+name+".holter-"+kind)
 }
 
@@ -69,7 +71,7 @@ func draftOf(dir string) *Draft {
 }
 
 func (d *Draft) prepare() error {
-	if err := errors.Join(os.RemoveAll(d.draft), d.clearOld()); err != nil {
+	if err := d.clearLeftovers(); err != nil {
 		return err
 	}
 	entries, err := os.ReadDir(d.final)
@@ -78,7 +80,18 @@ func (d *Draft) prepare() error {
 		return fmt.Errorf("%s exists and holter did not write it; move it away, or choose another output folder",
 			d.final)
 	}
-	return os.Mkdir(d.draft, 0o777)
+	earlier, err := os.Stat(d.final)
+	if err != nil {
+		return os.Mkdir(d.draft, 0o777)
+	}
+	if !isWritable(d.final) {
+		return fmt.Errorf("%s is read-only, and nothing was changed; make it writable, or work on a copy", d.final)
+	}
+	if err := os.Mkdir(d.draft, 0o700); err != nil {
+		return err
+	}
+	KeepAccess(d.draft, earlier)
+	return nil
 }
 
 // Dir is where the files lie until they are published.
@@ -104,9 +117,9 @@ func (d *Draft) Carry(name string, content []byte) error {
 	return err
 }
 
-// KeepEarlier takes over the wanted files of the results that the draft will replace, and returns
-// their origin. It links them where the file system can, and else copies them.
-func (d *Draft) KeepEarlier(wanted func(file string) bool) (Origin, error) {
+// KeepEarlier takes over the wanted files of the results that the draft will replace. It links them where
+// the file system can, and else copies them.
+func (d *Draft) KeepEarlier(wanted func(file string) bool) error {
 	m, _ := readMark(d.final)
 	d.kept = map[string]int64{}
 	for name, size := range m.Files {
@@ -116,15 +129,15 @@ func (d *Draft) KeepEarlier(wanted func(file string) bool) (Origin, error) {
 		}
 		earlier := filepath.Join(d.final, name)
 		if info, err := os.Stat(earlier); err != nil || info.Size() != size {
-			return m.Origin, fmt.Errorf("%s: it was changed or removed; %s", earlier, base.CleanAgain)
+			return fmt.Errorf("%s: it was changed or removed; %s", earlier, base.CleanAgain)
 		}
 		if os.Link(earlier, filepath.Join(d.draft, name)) == nil {
 			d.kept[name] = size
 		} else if err := d.copyIn(earlier); err != nil {
-			return m.Origin, Explain(err)
+			return Explain(err)
 		}
 	}
-	return m.Origin, nil
+	return nil
 }
 
 func (d *Draft) copyIn(path string) error {
@@ -146,81 +159,13 @@ func (d *Draft) Drop(file *os.File) error {
 	return errors.Join(file.Close(), os.Remove(file.Name()))
 }
 
-// Publish puts the draft in place of any earlier results.
-func (d *Draft) Publish(o Origin) error {
-	m := mark{o, map[string]int64{}, d.carried}
-	maps.Copy(m.Files, d.kept)
-	for _, file := range d.files {
-		info, err := file.Stat()
-		if err != nil {
-			return err
-		}
-		if !slices.Contains(d.carried, info.Name()) {
-			m.Files[info.Name()] = info.Size()
-		}
-	}
-	file, err := d.Create(markName)
-	if err == nil {
-		err = json.NewEncoder(file).Encode(m)
-	}
-	for _, file := range d.files {
-		err = errors.Join(err, file.Sync(), file.Close())
-	}
-	d.files = nil
-	if err != nil {
-		return err
-	}
-	if !d.lock.isHeld() {
-		return fmt.Errorf("%s: another run took it over while this one was held up; see whether that one finished it",
-			d.final)
-	}
-	if err := os.Rename(d.final, d.old); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	return errors.Join(os.Rename(d.draft, d.final), d.clearOld())
-}
-
-// clearOld finishes a replacement. If the new results never arrived, the old ones return. Otherwise
-// holter's old files go, and any that the user put among them move to the new folder.
-func (d *Draft) clearOld() error {
-	entries, err := os.ReadDir(d.old)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	if _, missing := os.Lstat(d.final); err == nil && missing != nil {
-		return os.Rename(d.old, d.final)
-	}
-	m, _ := readMark(d.old)
-	next, _ := readMark(d.final)
-	for _, entry := range entries {
-		_, ours := m.Files[entry.Name()]
-		if ours || entry.Name() == markName || slices.Contains(next.Carried, entry.Name()) || err != nil {
-			continue
-		}
-		target := filepath.Join(d.final, entry.Name())
-		for _, missing := os.Lstat(target); missing == nil; _, missing = os.Lstat(target) {
-			target += ".kept"
-		}
-		err = os.Rename(filepath.Join(d.old, entry.Name()), target)
-	}
-	for name := range m.Files {
-		failure := os.Remove(filepath.Join(d.old, filepath.Base(name)))
-		if err == nil && !errors.Is(failure, fs.ErrNotExist) {
-			err = failure
-		}
-	}
-	if err != nil {
-		return err
-	}
-	return os.RemoveAll(d.old)
-}
-
 // Close discards whatever was not published, and frees the lock.
 func (d *Draft) Close() error {
 	for _, file := range d.files {
 		file.Close() // the content is being thrown away
 	}
-	if !d.lock.isHeld() {
+	// A draft that has begun to replace earlier results is needed to finish that.
+	if !d.lock.isHeld() || exists(d.old) {
 		return d.lock.release()
 	}
 	return errors.Join(os.RemoveAll(d.draft), d.lock.release())

@@ -31,7 +31,7 @@ func drafted(t *testing.T, dir, name, text string) *Draft {
 
 func publish(t *testing.T, d *Draft, o Origin) {
 	t.Helper()
-	if err := errors.Join(d.Publish(o), d.Close()); err != nil {
+	if err := errors.Join(d.Publish(o, Identity{}), d.Close()); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -98,5 +98,38 @@ func TestLooseFilesAppearTogetherAndSpareTheInput(t *testing.T) {
 	fixture.Must(files.Publish())
 	if listing(dir) != "input output" {
 		t.Error(listing(dir))
+	}
+}
+
+func TestAReplacementThatWasKilledIsFinished(t *testing.T) {
+	for moved := range 4 {
+		parent := t.TempDir()
+		dir := filepath.Join(parent, "day")
+		publish(t, drafted(t, dir, "stale", "1"), Origin{Recipe: "a"})
+		d := drafted(t, dir, "first", "2")
+		fixture.Must(0, d.Carry("journal", []byte("3")))
+		fixture.Must(0, errors.Join(d.seal(mark{Files: map[string]int64{}, Carried: d.carried}), os.Rename(dir, d.old)))
+		for _, name := range []string{"journal", "first", markName}[:moved] {
+			if name == markName {
+				os.Remove(filepath.Join(d.old, "stale"))
+			}
+			fixture.Must(0, os.Rename(filepath.Join(d.draft, name), filepath.Join(d.old, name)))
+		}
+		fixture.Must(0, errors.Join(d.lock.release(), Restore(t.Context(), dir)))
+		if listing(dir) != ".holter first journal" || !IsCurrent(dir, Origin{}) || listing(parent) != "day" {
+			t.Errorf("after %d files: %s in %s", moved, listing(dir), listing(parent))
+		}
+	}
+}
+
+func TestAPrintGoesWithItsResultsUnlessTheUserHasSignedIt(t *testing.T) {
+	for signature, want := range map[string]string{"": ".holter next", "signed": ".holter a.pdf next"} {
+		dir := filepath.Join(t.TempDir(), "day")
+		publish(t, drafted(t, dir, "a.pdf", "1"), Origin{})
+		os.WriteFile(filepath.Join(dir, "a.pdf"), []byte("1"+signature), 0o666)
+		isWhole := IsWhole(dir)
+		if publish(t, drafted(t, dir, "next", ""), Origin{}); listing(dir) != want || !isWhole {
+			t.Errorf("%q leaves %s", signature, listing(dir))
+		}
 	}
 }

@@ -217,7 +217,7 @@ func Sweep(parent string) error {
 			continue // its holder lives, or it is not ours to open
 		}
 		if kind == "lock" {
-			err = errors.Join(err, os.RemoveAll(d.draft), d.clearOld())
+			err = errors.Join(err, d.clearLeftovers())
 		}
 		err = errors.Join(err, l.release())
 	}

@@ -58,7 +58,7 @@ func TestAnotherNodesDraftIsSweptOnlyOnceItIsAbandoned(t *testing.T) {
 		age(t, hidden(dir, "lock"))
 		ours := drafted(t, dir, "a", "ours")
 		// The first run was only suspended. It must neither publish nor remove what is no longer its own.
-		if err := theirs.Publish(Origin{}); err == nil || !strings.Contains(err.Error(), "another run") {
+		if err := theirs.Publish(Origin{}, Identity{}); err == nil || !strings.Contains(err.Error(), "another run") {
 			t.Error(err)
 		}
 		theirs.Close()

@@ -16,11 +16,48 @@ const markName = ".holter"
 // mark is the content of that file.
 type mark struct {
 	Origin
+	Identity Identity `json:"identity,omitzero"`
 	// Files has the size of each file that holter wrote.
 	Files map[string]int64 `json:"files"`
 	// Carried names the user's files of which holter wrote the next version. To an earlier release they are
 	// files like any other of the user's, which it keeps.
 	Carried []string `json:"carried,omitempty"`
+}
+
+// owns reports whether a file is one that holter wrote. A print that the user has changed, as by signing it, is theirs.
+func (m mark) owns(path string) bool {
+	size, isListed := m.Files[filepath.Base(path)]
+	if !isListed || !isPrint(path) {
+		return isListed
+	}
+	info, err := os.Stat(path)
+	return err == nil && info.Size() == size
+}
+
+// isPrint reports a file that the results are whole without.
+func isPrint(name string) bool { return filepath.Ext(name) == ".pdf" }
+
+// Identity ties results to their signal and to its edits. Results of a release before 0.3 have none.
+type Identity struct {
+	// Signal stands for all the input's samples, and Scale for their rates, sizes and names.
+	Signal string `json:"signal,omitempty"`
+	Scale  string `json:"scale,omitempty"`
+	// Known has the signals of the recordings by which earlier releases named them in edits.
+	Known map[string]Signal `json:"known,omitempty"`
+	// Edits stands for the journal that the results follow.
+	Edits string `json:"edits,omitempty"`
+}
+
+// Signal is some samples, and the rate at which they were read.
+type Signal struct {
+	Samples string  `json:"signal,omitempty"`
+	RateHz  float64 `json:"rate_hz,omitempty"`
+}
+
+// IdentityIn returns that of a folder's results.
+func IdentityIn(dir string) Identity {
+	m, _ := readMark(dir)
+	return m.Identity
 }
 
 // Origin says what results were made from.
@@ -132,7 +169,7 @@ func IsWhole(dir string) bool {
 	m, ok := readMark(dir)
 	for name, size := range m.Files {
 		info, err := os.Stat(filepath.Join(dir, name))
-		ok = ok && err == nil && info.Size() == size
+		ok = ok && (isPrint(name) || err == nil && info.Size() == size)
 	}
 	return ok
 }

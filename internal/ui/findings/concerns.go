@@ -18,6 +18,8 @@ type Concern struct {
 	Text string
 	// Group is nil unless the concern is one of events.
 	Group Group
+	// Anchor names the part of the report that shows a concern with no Group. It may be empty.
+	Anchor string
 	// Weight compares concerns, also those of different recordings: by its first figure, then by the next.
 	Weight [3]float64
 }
@@ -48,6 +50,16 @@ const (
 	muchUnreadable
 )
 
+// LargestST has the anchors of the strips of an exercise test's largest depression and elevation.
+var LargestST = [...]string{"largest-depression", "largest-elevation"}
+
+// anchors has, by the order of a concern, the part of the report that shows it.
+var anchors = map[int]string{
+	orderOf(result.STDepression): LargestST[0], orderOf(result.STElevation): LargestST[1],
+	ventricularBurden: "classes", supraventricularBurden: "classes", longQT: "intervals", limitingTest: "stages",
+	unfitEdits: "unfit", muchUnreadable: "quality",
+}
+
 func weigh(urgency Urgency, order int, size float64) [3]float64 {
 	return [3]float64{float64(urgency), -float64(order), size}
 }
@@ -59,11 +71,11 @@ func Concerns(s result.Summary, groups []Group) (concerns []Concern) {
 		isRate := f.Kind == result.Bradycardia || f.Kind == result.Tachycardia
 		if g.IsFlagged() || isRate && g.TotalS() >= max(longS, mostShare*s.Totals.ReadableS) {
 			text, size := describeGroup(g)
-			concerns = append(concerns, Concern{text, g, weigh(max(f.Urgency, Flagged), orderOf(f.Kind), size)})
+			concerns = append(concerns, Concern{text, g, "", weigh(max(f.Urgency, Flagged), orderOf(f.Kind), size)})
 		}
 	}
 	add := func(order int, size float64, text string) {
-		concerns = append(concerns, Concern{Text: text, Weight: weigh(Flagged, order, size)})
+		concerns = append(concerns, Concern{Text: text, Anchor: anchors[order], Weight: weigh(Flagged, order, size)})
 	}
 	if e := s.Exercise; e != nil {
 		for k, d := range map[result.EventKind]*result.Depression{
@@ -75,6 +87,7 @@ func Concerns(s result.Summary, groups []Group) (concerns []Concern) {
 		}
 		if uv, lead := lowestLevel(s); exercise.RestOf(e.Stages) < 0 && uv <= -exercise.AbnormalUV {
 			add(orderOf(result.STDepression), -uv, describeST("ST level", uv, lead)+", with no rest to compare with")
+			concerns[len(concerns)-1].Anchor = "levels"
 		}
 	}
 	for i, e := range []result.Ectopy{s.Rhythm.Ventricular, s.Rhythm.Supraventricular} {

@@ -46,11 +46,12 @@ func TestConcernsComeByWeight(t *testing.T) {
 		result.Event{Kind: result.VentricularRun, EndS: 40, Beats: 100, BPM: 150})
 	s.Totals.ReadableS /= 2
 	s.Rhythm.Ventricular.Beats, s.Rhythm.Supraventricular.Beats = 12_000, 9000
-	s.Rhythm.Intervals.QTc = &result.Interval{Ms: 510}
+	s.Rhythm.Intervals.QTc = &result.Interval{Ms: 510, Minutes: 700}
 	s.Review.Unfit = make([]result.UnfitEdit, 2)
 	s.Warnings = []string{"the file is truncated: it holds 3 of the 9 records that the header declares"}
 	want := "ventricular run of 100 beats at 150 bpm; pause of 4 s; atrial fibrillation for 40 s; " +
-		"12 % ventricular beats; QTc of 510 ms; 2 edits no longer fitting; truncated file; 50 % unreadable"
+		"12 % ventricular beats; QTc of 510 ms (from only 700 of 1440 min); 2 edits no longer fitting; " +
+		"truncated file; 50 % unreadable"
 	if got := concernsOf(s); got != want {
 		t.Errorf("got %s", got)
 	}

@@ -99,6 +99,12 @@ func urgencyOf(e result.Event) Urgency {
 	return kindOf(e.Kind).urgency
 }
 
+// IsArrhythmia is false for a change of the ST level, and for a rate that sleep or daily effort explains.
+func (f Finding) IsArrhythmia() bool {
+	isRate := f.Kind == result.Bradycardia || f.Kind == result.Tachycardia
+	return !IsST(f.Kind) && f.Kind != result.Marker && (!isRate || f.Urgency >= Flagged)
+}
+
 // IsST reports whether a kind is a depression or an elevation.
 func IsST(k result.EventKind) bool { return k == result.STDepression || k == result.STElevation }
 
@@ -145,6 +151,9 @@ func (f Finding) LengthS() float64 { return f.EndS - f.StartS }
 func (f Finding) Name() string {
 	if f.Urgency == Doubtful {
 		return "doubtful " + kindOf(f.Kind).name
+	}
+	if f.Diary {
+		return "diary"
 	}
 	return kindOf(f.Kind).name
 }

@@ -75,6 +75,9 @@ func (p *Path) To(xMM, yMM float64) {
 	p.drawing = true
 }
 
+// Lift makes the next point begin a new line.
+func (p *Path) Lift() { p.drawing = false }
+
 // Line adds a line of its own through points given as x, y, x, y... It panics if the last y is missing.
 func (p *Path) Line(points ...float64) {
 	if len(points)%2 != 0 {

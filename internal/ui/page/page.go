@@ -97,13 +97,19 @@ func (c Clock) At(atS float64) string {
 	return c.Time(atS).Format(time.TimeOnly)
 }
 
+// Minute is At without the seconds.
+func (c Clock) Minute(atS float64) string {
+	text := c.At(atS)
+	return text[:len(text)-len(":05")]
+}
+
 // Day names the day of a time.
 func (c Clock) Day(atS float64) string {
 	if c.DateKnown {
 		return c.Time(atS).Format("2\u00A0Jan")
 	}
 	const day = 24 * time.Hour
-	return fmt.Sprint("day\u00A0", 1+int(c.Time(atS).Sub(c.Start.Truncate(day))/day))
+	return fmt.Sprint("day\u00A0", 1+int(c.Time(atS).Truncate(day).Sub(c.Start.Truncate(day))/day))
 }
 
 // Title says what the times are.

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -22,10 +21,10 @@ type drawnClass struct {
 	Figure       *page.Figure
 }
 
-// describeCounts writes the counts of the labels that have any, the largest first.
-func describeCounts(counts map[result.Label]int) string {
-	labels := slices.DeleteFunc(slices.Clone(store.Labels), func(l result.Label) bool { return counts[l] == 0 })
-	slices.SortStableFunc(labels, func(a, b result.Label) int { return counts[b] - counts[a] })
+// DescribeKinds writes the counts of the labels that have any, the largest first.
+func DescribeKinds(counts map[store.Kind]int) string {
+	labels := slices.DeleteFunc(slices.Clone(store.Kinds), func(k store.Kind) bool { return counts[k] == 0 })
+	slices.SortStableFunc(labels, func(a, b store.Kind) int { return counts[b] - counts[a] })
 	var parts []string
 	for _, label := range labels {
 		parts = append(parts, page.Count(counts[label])+"\u00A0"+string(label))
@@ -36,8 +35,8 @@ func describeCounts(counts map[result.Label]int) string {
 // classes draws the commonest shapes, and always some of each label.
 func (v *view) classes() classesView {
 	const mostPerLabel = 3
-	c := classesView{All: describeCounts(v.Totals.Labels)}
-	others, shown := maps.Clone(v.Totals.Labels), map[result.Label]int{}
+	others, shown := store.CountKinds(v.Summary), map[store.Kind]int{}
+	c := classesView{All: DescribeKinds(others)}
 	for _, class := range v.in.Overview.Classes {
 		// A lead with no average counts as unreadable, so that another is picked.
 		windows := make([]result.Window, len(class.LeadsUV))
@@ -52,20 +51,18 @@ func (v *view) classes() classesView {
 				cells = append(cells, beatCell{heading: v.Input.Leads[lead], beat: centred(uv)})
 			}
 		}
-		if shown[class.Label()] == mostPerLabel || len(cells) == 0 {
+		if shown[class.Kind()] == mostPerLabel || len(cells) == 0 {
 			continue
 		}
-		shown[class.Label()]++
-		counts := map[result.Label]int{}
-		for _, label := range store.Labels {
-			counts[label] = class.Count(label)
-			others[label] -= class.Count(label)
+		shown[class.Kind()]++
+		for kind, count := range class.Kinds {
+			others[kind] -= count
 		}
 		name := fmt.Sprint("Class ", class.ID)
 		figure := beatRow(cells, v.Input.RateHz, wideCellMM, 0)
 		figure.Title = name
-		c.Drawn = append(c.Drawn, drawnClass{name, describeCounts(counts), figure})
+		c.Drawn = append(c.Drawn, drawnClass{name, DescribeKinds(class.Kinds), figure})
 	}
-	c.Others = describeCounts(others)
+	c.Others = DescribeKinds(others)
 	return c
 }

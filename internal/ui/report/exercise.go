@@ -27,8 +27,8 @@ type testView struct {
 
 type stageRow struct {
 	exercise.Part
-	Rate, EndRate, Workload, METs, Pressure string
-	LengthS, Readable                       float64
+	Rate, EndRate, Workload, METs, Pressure, ST string
+	LengthS, Readable                           float64
 }
 
 // levelTable has a column for each of some readings.
@@ -97,7 +97,7 @@ func (v *view) stageRow(i int) stageRow {
 	stage := v.in.Test.Stages[i]
 	row := stageRow{
 		Part: stage, Rate: page.Number(0, &stage.BPM), EndRate: page.Number(0, &v.in.Test.Ends[i].BPM),
-		Workload: describeLoad(stage.Load), LengthS: stage.EndS - stage.StartS,
+		Workload: describeLoad(stage.Load), LengthS: stage.EndS - stage.StartS, ST: dash,
 	}
 	if stage.Load.METs > 0 {
 		row.METs = page.Number(1, &stage.Load.METs)
@@ -107,6 +107,12 @@ func (v *view) stageRow(i int) stageRow {
 	}
 	if stage.DiastolicMmHg > 0 {
 		row.Pressure += fmt.Sprint("/", stage.DiastolicMmHg)
+	}
+	lowestUV := math.Inf(1)
+	for lead, l := range v.in.Test.Ends[i].Leads {
+		if name := v.Input.Leads[lead]; l.J60 < lowestUV && name != "aVR" {
+			lowestUV, row.ST = l.J60, page.Millivolts(l.J60)+" "+shorten(name, 5)
+		}
 	}
 	for _, l := range stage.Leads {
 		row.Readable += l.ReadableShare / float64(len(stage.Leads))

@@ -64,14 +64,13 @@ func TestTheLongestAndTheFastestRunAreNamedAndShown(t *testing.T) {
 		runs = append(runs, result.Event{Kind: runs[0].Kind, StartS: startS, EndS: startS + 3, Beats: 4 + i, BPM: 120})
 	}
 	v := readableDay(runs...)
-	v.Rhythm.Ventricular = result.Ectopy{Beats: 12_000, Couplets: 7, Runs: 7}
+	v.Rhythm.Ventricular = result.Ectopy{Beats: 12_000, Couplets: 7, Runs: 7, LongestRun: &runs[6], FastestRun: &runs[0]}
 	wantFacts(t, v.Panels(), map[string]string{
 		"Beats": "12 000 12 % of all ▲", "Couplets": "7", "Runs": "7 ▲",
 		"Longest run": "9 beats 120 bpm, at 08:14:00", "Fastest run": "210 bpm 3 beats, at 08:08:00",
 	})
 	v.chooseStrips()
-	last := v.Strips[len(v.Strips)-1]
-	if v.Strips[0].Anchor != "event-6" || last.Anchor != "event-0" || v.Unshown != 3 {
+	if v.Strips[0].Anchor != "event-6" || v.Strips[1].Anchor != "event-0" || v.Unshown != 3 {
 		t.Errorf("strips %+v, and %d events without one", v.Strips, v.Unshown)
 	}
 }
@@ -89,16 +88,19 @@ func TestTheRhythmAtAMarker(t *testing.T) {
 		m := marker{Rhythm: rhythm}
 		m.StartS = atS
 		v.addNearby(&m)
-		return m.Nearby
+		if m.Nearby == nil {
+			return ""
+		}
+		return m.Nearby.Title()
 	}
 	good, unreadable := []result.Window{{Quality: result.Good}}, []result.Window{{Quality: result.Unreadable}}
 	for _, c := range [][2]string{
-		{v.rhythmAt(199, beats, good), "Normal beats, 100 bpm, 1 V beat"},
+		{v.rhythmAt(199, beats, good), "Sinus rhythm, 100 bpm, 1 V beat"},
 		{v.rhythmAt(200, beats, good), "Atrial fibrillation, 100 bpm, 1 V beat"},
 		{v.rhythmAt(200, beats, unreadable), "Unreadable"},
 		{v.rhythmAt(305, beats, good), "Marked as artifact"},
 		{v.rhythmAt(102, beats, good), "Pause"},
-		{nearby(140, "Pause"), "Pause: 4 s, from 08:09:10"},
+		{nearby(140, "Pause"), "Pause: 4 s"},
 		{nearby(505, "Bigeminy, 60 bpm"), ""},
 		{nearby(170, "") + nearby(90, ""), ""},
 	} {
@@ -111,8 +113,10 @@ func TestTheRhythmAtAMarker(t *testing.T) {
 func TestTheReportSaysHowMuchWasEdited(t *testing.T) {
 	for want, review := range map[string]result.Review{
 		"Not reviewed: every figure is automatic.": {},
-		"Reviewed, with no edit.":                  {Reviewed: true},
-		"Reviewed, with 1 edit.":                   {Edits: 1, Reviewed: true},
+		"Reviewed by QX on 2 March 2026 at 09:15 (UTC+01:00), with 1 edit.": {
+			Edits: 1, Reviewed: true, Reviewer: "QX", ReviewedAt: "2026-03-02T09:15:00+01:00",
+		},
+		"Reviewed, with 1 edit.": {Edits: 1, Reviewed: true},
 		"Review not finished, with 3 edits: 120 beats relabelled, 30 s marked as artifact, 1 event rejected.": {
 			Edits: 3, Relabelled: 120, ArtifactS: 30, Rejected: make([]result.Event, 1),
 		},

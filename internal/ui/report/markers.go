@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -15,32 +14,41 @@ import (
 )
 
 const (
-	// mostMarkers bounds the table, since some recorders write a note every minute.
-	mostMarkers = 100
+	// mostMarkers bounds the input's own in the table, since some recorders write a note every minute, and
+	// markerStrips those that get a strip. Every entry of the diary has both.
+	mostMarkers, markerStrips = 100, 10
 	// momentS is how far on either side of a marker its rhythm is read.
 	momentS = 5
 	// reactionS is how long a patient may take to press the button, after a faint for one.
 	reactionS = 60
+	// diaryS is how far from the truth a time may be that a patient reads off a watch and notes later.
+	diaryS = 120
 )
 
-// marker is a button press or a note of the input, with what the heart did then.
+// marker is a button press, a note of the input or an entry of the diary, with what the heart did then.
 type marker struct {
 	findings.Finding
 	Rhythm string
-	// Nearby names the worst finding of the minute before it, if there is one.
-	Nearby string
+	// Nearby is the worst finding near it that Rhythm does not name, and met the worst arrhythmia. Either may be nil.
+	Nearby, met *findings.Finding
+	// hasEctopy is set if there are ectopic beats at its moment, and isUnreadable if that cannot be read.
+	hasEctopy, isUnreadable bool
+	HasStrip                bool
 	// weight is higher the more urgent the findings around it are, and 0 if there are none.
 	weight findings.Urgency
 }
 
 func (v *view) readMarkers() error {
+	own := 0
 	for i, e := range v.Events {
 		if e.Kind != result.Marker {
 			continue
 		}
-		if len(v.Markers) == mostMarkers {
-			v.UnshownMarkers++
-			continue
+		if !e.Diary {
+			if own++; own > mostMarkers {
+				v.UnshownMarkers++
+				continue
+			}
 		}
 		results := v.in.Results
 		span := base.SpanOf(result.Span{StartS: max(0, e.StartS-momentS), EndS: e.StartS + momentS}, v.Input.RateHz)
@@ -51,11 +59,18 @@ func (v *view) readMarkers() error {
 			return err
 		}
 		m := marker{Finding: findings.Finding{Event: e, Index: i}, Rhythm: v.rhythmAt(e.StartS, beats, windows)}
+		m.isUnreadable = slices.Contains([]string{markedArtifact, unreadable, noBeat}, m.Rhythm) ||
+			strings.HasPrefix(m.Rhythm, rhythmNames[result.RhythmUndetermined])
+		m.hasEctopy = slices.ContainsFunc(beats, func(b result.Beat) bool {
+			return b.Label == result.Ventricular || b.Label == result.Supraventricular
+		})
 		v.addNearby(&m)
 		v.Markers = append(v.Markers, m)
 	}
 	return nil
 }
+
+const markedArtifact, unreadable, noBeat = "Marked as artifact", "Unreadable", "No beat was found"
 
 var rhythmNames = map[result.BeatRhythm]string{
 	result.RhythmVentricularRun: "Ventricular run", result.RhythmFibrillation: "Atrial fibrillation",
@@ -75,11 +90,11 @@ func (v *view) rhythmAt(atS float64, beats []result.Beat, windows []result.Windo
 	}
 	switch {
 	case slices.ContainsFunc(v.Review.Artifact, func(s result.Span) bool { return holds(s.StartS, s.EndS) }):
-		return "Marked as artifact"
+		return markedArtifact
 	case !slices.ContainsFunc(windows, func(w result.Window) bool { return w.Quality != result.Unreadable }):
-		return "Unreadable"
+		return unreadable
 	case len(beats) == 0:
-		return "No beat was found"
+		return noBeat
 	}
 	var intervals, sumMs float64
 	labels := map[result.Label]int{}
@@ -94,7 +109,7 @@ func (v *view) rhythmAt(atS float64, beats []result.Beat, windows []result.Windo
 	nearest := slices.MinFunc(beats, func(a, b result.Beat) int { return cmp.Compare(distance(a), distance(b)) })
 	name := rhythmNames[nearest.Rhythm]
 	if name == "" && 2*labels[result.Normal] >= len(beats) {
-		name = "Normal beats"
+		name = "Sinus rhythm"
 	}
 	parts := []string{cmp.Or(name, "Ectopic or unknown beats")}
 	if intervals > 0 {
@@ -108,22 +123,62 @@ func (v *view) rhythmAt(atS float64, beats []result.Beat, windows []result.Windo
 	return strings.Join(parts, ", ")
 }
 
-// addNearby does not repeat the kind that the marker's rhythm names.
 func (v *view) addNearby(m *marker) {
-	var worst *findings.Finding
+	beforeS, afterS := float64(reactionS), float64(momentS)
+	if m.Diary {
+		beforeS, afterS = diaryS, diaryS
+	}
+	keepWorse := func(worst **findings.Finding, f *findings.Finding) {
+		if *worst == nil || f.Urgency > (*worst).Urgency {
+			*worst = f
+		}
+	}
 	for _, g := range v.Found {
 		i := slices.IndexFunc(g, func(f findings.Finding) bool {
-			return f.StartS <= m.StartS+momentS && f.EndS >= m.StartS-reactionS
+			return f.StartS <= max(m.StartS, m.EndS)+afterS && f.EndS >= m.StartS-beforeS
 		})
 		if i < 0 {
 			continue
 		}
 		m.weight = max(m.weight, g[i].Urgency+1)
-		if !strings.HasPrefix(m.Rhythm, g.Title()+",") && (worst == nil || g[i].Urgency > worst.Urgency) {
-			worst = &g[i]
+		if !strings.HasPrefix(m.Rhythm, g.Title()+",") {
+			keepWorse(&m.Nearby, &g[i])
+		}
+		if g[i].IsArrhythmia() {
+			keepWorse(&m.met, &g[i])
 		}
 	}
-	if worst != nil {
-		m.Nearby = fmt.Sprintf("%s, from %s", worst.Title(), v.Clock.At(worst.StartS))
+}
+
+// addMarkers draws the entries of the diary, and those of the input's markers that are near the most urgent findings.
+// An arrhythmia that an entry met follows it, unless it has a strip already.
+func (v *view) addMarkers() {
+	var own []*marker
+	for i := range v.Markers {
+		if v.Markers[i].HasStrip = v.Markers[i].Diary; !v.Markers[i].Diary {
+			own = append(own, &v.Markers[i])
+		}
 	}
+	slices.SortStableFunc(own, func(a, b *marker) int { return cmp.Compare(b.weight, a.weight) })
+	for _, m := range own[:min(markerStrips, len(own))] {
+		m.HasStrip = true
+	}
+	for _, m := range v.Markers {
+		if !m.HasStrip {
+			continue
+		}
+		s := stripAround(strings.TrimSuffix(m.Title()+" · "+m.Rhythm, " · "), m.StartS, 1)
+		s.isMinor = true
+		s.Anchor, s.event = v.Anchor(m.Finding), result.Span{StartS: m.StartS, EndS: m.StartS}
+		v.Strips = append(v.Strips, s)
+		if m.Diary && m.met != nil && m.Nearby == m.met && !v.HasStrip(*m.met) {
+			v.addEvent(*m.met, false)
+			v.Unshown--
+		}
+	}
+}
+
+// HasStrip reports whether a link to a finding leads somewhere.
+func (v *view) HasStrip(f findings.Finding) bool {
+	return slices.ContainsFunc(v.Strips, func(s strip) bool { return s.Anchor == v.Anchor(f) })
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/ui/findings"
 	"github.com/holter-ica/holter/internal/ui/page"
 )
@@ -107,10 +108,9 @@ func (v *view) ectopyFacts(e result.Ectopy, runs result.EventKind) []fact {
 		{Name: "Couplets", Value: v.countOrNone(e.Couplets)},
 		{Name: "Runs", Value: v.countOrNone(e.Runs), Flagged: v.isConcern(runs)},
 	}
-	if g := v.group(runs); g != nil {
-		long, fast := g.Worst(), fastestOf(g)
-		beats := func(run findings.Finding) string { return page.Plural(run.Beats, "beat") }
-		rate := func(run findings.Finding) string { return page.BPM(run.BPM) }
+	if long, fast := e.LongestRun, e.FastestRun; long != nil {
+		beats := func(run *result.Event) string { return page.Plural(run.Beats, "beat") }
+		rate := func(run *result.Event) string { return page.BPM(run.BPM) }
 		facts = append(facts,
 			fact{Name: "Longest run", Value: beats(long), Detail: rate(long) + ", " + v.at(long.StartS)},
 			fact{Name: "Fastest run", Value: rate(fast), Detail: beats(fast) + ", " + v.at(fast.StartS)})
@@ -149,14 +149,14 @@ func (v *view) pauseFacts() []fact {
 }
 
 // burdenFacts describes fibrillation or flutter.
-func (v *view) burdenFacts(name string, kind result.EventKind, share float64) []fact {
+func (v *view) burdenFacts(name string, kind result.EventKind, share float64, episode *result.Event) []fact {
 	facts := []fact{v.episodesFact(name, kind)}
 	g := v.group(kind)
 	if g == nil {
 		return facts
 	}
 	facts[0].Value, facts[0].Detail = page.Share(share), "of the time, in "+page.Plural(len(g), "episode")
-	longest := g.Worst()
+	longest := findings.Finding{Event: *episode}
 	detail := strings.TrimPrefix(longest.Text+", "+page.BPM(longest.BPM)+longest.Range(), ", ")
 	return append(facts, fact{
 		Name: "Longest episode", Value: page.Duration(longest.LengthS()), Detail: detail + ", " + v.at(longest.StartS),
@@ -164,8 +164,8 @@ func (v *view) burdenFacts(name string, kind result.EventKind, share float64) []
 }
 
 func (v *view) atrialFacts() []fact {
-	facts := slices.Concat(v.burdenFacts("AF burden", result.AtrialFibrillation, v.Rhythm.AFShare),
-		v.burdenFacts("Flutter burden", result.AtrialFlutter, v.Rhythm.FlutterShare))
+	facts := slices.Concat(v.burdenFacts("AF burden", result.AtrialFibrillation, v.Rhythm.AFShare, v.Rhythm.LongestAF),
+		v.burdenFacts("Flutter burden", result.AtrialFlutter, v.Rhythm.FlutterShare, v.Rhythm.LongestFlutter))
 	block := v.episodesFact("AV block", result.AVBlock)
 	if g := v.group(result.AVBlock); g != nil && g.Worst().Text != "" {
 		block.Detail += "; at worst " + g.Worst().Text
@@ -193,7 +193,7 @@ func (v *view) pacingFacts() []fact {
 	if paced > 0 || v.group(result.NoCapture) != nil {
 		facts = append(facts, v.episodesFact("No capture", result.NoCapture))
 	}
-	if unknown := v.Totals.Labels[result.Unknown] - (paced - atrial); unknown > 0 {
+	if unknown := store.CountKinds(v.Summary)[store.Kind(result.Unknown)]; unknown > 0 {
 		facts = append(facts, fact{Name: "Unknown beats", Value: page.Count(unknown), Detail: v.shareOfBeats(unknown)})
 	}
 	return facts

@@ -89,6 +89,9 @@ func (v *view) read(e *excerpt, startS, lengthS float64) error {
 }
 
 func (v *view) draw(s *strip, e *excerpt) error {
+	if s.isTwelve {
+		return v.drawTwelve(s, e)
+	}
 	// A strip begins on a large square, so that whole seconds fall on the grid.
 	lengthS := float64(s.lines) * stripS
 	startS := math.Round(5*(min(s.startS, v.Settings.ToS-lengthS)+v.pastSecondS()))/5 - v.pastSecondS()
@@ -205,11 +208,30 @@ func (v *view) drawLeads(title, class string, leads []int, rows [][]float32, par
 		f.Path(class).Trace(x, v.Input.RateHz, stripLeftMM, top+above, top, f.HeightMM)
 		f.Label(0.7, top+3.2, "halo", name)
 	}
+	underlay(f, paperTopMM)
+	return f
+}
+
+// underlay rules the paper beneath what a figure has.
+func underlay(f *page.Figure, topMM float64) {
 	traces := f.Paths
 	f.Paths = nil
-	f.Paper(paperTopMM)
+	f.Paper(topMM)
 	f.Paths = append(f.Paths, traces...)
-	return f
+}
+
+// labelBeats writes the letters of the beats of a span that is drawn from leftMM on.
+func (v *view) labelBeats(f *page.Figure, beats []result.Beat, span base.Span, leftMM float64) {
+	for _, beat := range beats {
+		class := "middle strong"
+		if beat.Label == result.Normal {
+			class = "middle muted"
+		}
+		if span.Contains(beat.Sample) {
+			x := leftMM + float64(beat.Sample-span.Start)/v.Input.RateHz*page.MMPerS
+			f.Label(min(x, widthMM-1), annotationMM-1, class, store.KindOf(beat).Letter())
+		}
+	}
 }
 
 // annotate adds the beats' labels, the times, and a bar under the event or a line at its moment.
@@ -223,17 +245,7 @@ func (v *view) annotate(f *page.Figure, startS float64, beats []result.Beat, eve
 		}
 	}
 	f.HeightMM += annotationMM
-	for _, beat := range beats {
-		class, label := "middle strong", string(beat.Label)
-		if beat.Label == result.Normal {
-			class = "middle muted"
-		} else if beat.Paced {
-			label = "P"
-		}
-		if atS := float64(beat.Sample) / v.Input.RateHz; startS <= atS && atS < startS+stripS {
-			f.Label(min(x(atS), widthMM-1), annotationMM-1, class, label)
-		}
-	}
+	v.labelBeats(f, beats, base.SpanOf(result.Span{StartS: startS, EndS: startS + stripS}, v.Input.RateHz), stripLeftMM)
 	endS := min(startS+stripS-0.3, v.Settings.ToS)
 	for atS := math.Ceil(startS+v.pastSecondS()-1e-6) - v.pastSecondS(); atS < endS; atS++ {
 		f.Label(x(atS), f.HeightMM-0.8, "middle muted", v.Clock.Time(atS).Format(time.TimeOnly))

@@ -4,6 +4,7 @@ package report
 import (
 	"cmp"
 	_ "embed"
+	"fmt"
 	"html/template"
 	"io"
 	"maps"
@@ -40,10 +41,13 @@ var measuresLayout string
 //go:embed front.html
 var frontLayout string
 
+//go:embed disclosure.html
+var disclosureLayout string
+
 //go:embed report.css
 var style string
 
-var reportTemplate = page.New(frontLayout + exerciseLayout + measuresLayout + layout)
+var reportTemplate = page.New(frontLayout + exerciseLayout + measuresLayout + disclosureLayout + layout)
 
 // widthMM fits A4 and Letter paper with the page's margins.
 const widthMM = 185
@@ -67,7 +71,7 @@ type view struct {
 
 func newView(in Input) *view {
 	s := in.Results.Summary
-	return &view{in: in, Summary: s, Clock: page.Clock{Clock: base.ClockOf(s.Input)}, OriginalNote: in.Original.Note}
+	return &view{in: in, Summary: s, Clock: page.Clock{Clock: base.ShownClock(s)}, OriginalNote: in.Original.Note}
 }
 
 // Write writes the page.
@@ -107,10 +111,12 @@ func (v *view) Kind() string {
 func (v *view) RunningHead() string {
 	const mostLetters = 45 // with these, it fits a line
 	parts := []string{shorten(v.Input.Name, mostLetters)}
-	if v.Input.Patient != "" {
-		parts = append(parts, shorten(v.Input.Patient, mostLetters))
+	details := v.in.Overview.Details
+	patient := strings.Join(strings.Fields(details[result.DetailName]+" "+details[result.DetailID]), " ")
+	if patient = cmp.Or(patient, v.Input.Patient); patient != "" {
+		parts = append(parts, shorten(patient, mostLetters))
 	}
-	if v.Input.StartKnown {
+	if v.Clock.DateKnown {
 		parts = append(parts, v.Clock.Time(v.Settings.FromS).Format("2 January 2006"))
 	}
 	return strings.Join(parts, " · ")
@@ -121,6 +127,52 @@ func (v *view) ReadableShare() float64 { return analysis.ReadableShare(v.Totals)
 
 // IsMuchUnreadable serves the template.
 func (v *view) IsMuchUnreadable() bool { return findings.IsMuchUnreadable(v.Totals) }
+
+// Signal says in a line how much of the leads' time was noisy, and why.
+func (v *view) Signal() string {
+	shares := map[result.Quality]float64{}
+	for _, grade := range v.Grades(v.Totals.Qualities) {
+		shares[grade.Name] = grade.Share
+	}
+	line := fmt.Sprintf("Over all leads, %s was noisy (%s restored, %s poor) and %s unreadable.",
+		page.Share(shares[result.Restored]+shares[result.Poor]), page.Share(shares[result.Restored]),
+		page.Share(shares[result.Poor]), page.Share(shares[result.Unreadable]))
+	if movement := v.Movement(); movement != "" {
+		return line + " Electrode " + movement + "."
+	}
+	return line + " No electrode was found moving."
+}
+
+// periodTable is the hourly or the daily table.
+type periodTable struct {
+	Name string
+	Rows []result.Hour
+}
+
+// Periods has the days, if there are several, and the hours of up to three days, which take two pages.
+func (v *view) Periods() (tables []periodTable) {
+	const mostHours = 73
+	if v.Rhythm.Days != nil {
+		tables = append(tables, periodTable{"day", v.Rhythm.Days})
+	}
+	if n := len(v.Rhythm.Hours); n > 1 && n <= mostHours {
+		tables = append(tables, periodTable{"hour", v.Rhythm.Hours})
+	}
+	return tables
+}
+
+// Minutes writes a time in an hour's cell, so that a short episode does not read as none.
+func (v *view) Minutes(seconds float64) string {
+	if seconds > 0 && seconds < 60 {
+		return "<1"
+	}
+	return page.Number(0, new(seconds/60))
+}
+
+// CanCountPaced is false where the first page gives a dash for paced beats.
+func (v *view) CanCountPaced() bool {
+	return v.Rhythm.PacedBeats > 0 || findings.ShowsSpikes(v.Summary)
+}
 
 type gradeShare struct {
 	Name  result.Quality

@@ -38,22 +38,3 @@ func TestTicksFallOnRoundTimesOfTheClock(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
-
-func TestALongRecordingIsTabledByTheDay(t *testing.T) {
-	v := day()
-	v.Rhythm.Lowest, v.Rhythm.Highest = &result.TimedRate{BPM: 40}, &result.TimedRate{BPM: 150}
-	for i := range 96 {
-		bpm := float64(60 + 30*(i%2))
-		hour := result.Hour{Span: result.Span{StartS: 3600 * float64(i)}, Beats: int(60 * bpm), Pauses: 1}
-		hour.MeanBPM = &bpm
-		hour.Lowest, hour.Highest = &result.TimedRate{BPM: bpm - 10}, &result.TimedRate{BPM: bpm + 10}
-		v.Rhythm.Hours = append(v.Rhythm.Hours, hour)
-	}
-	v.Rhythm.Hours[20].Highest.BPM = 250
-	days := v.Periods()
-	d := days[1]
-	got := fmt.Sprintf("%d %d %.0f %g %g", len(days), d.Pauses, *d.MeanBPM, d.Lowest.BPM, d.Highest.BPM)
-	if got != "5 24 75 50 100" {
-		t.Error(got)
-	}
-}

@@ -1,8 +1,13 @@
 package report
 
 import (
+	"cmp"
+	"slices"
 	"strings"
+	"time"
 
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/store/edits"
 	"github.com/holter-ica/holter/internal/ui/findings"
 	"github.com/holter-ica/holter/internal/ui/page"
 )
@@ -29,10 +34,13 @@ func (v *view) ReviewState() string {
 	switch {
 	case r.Edits == 0 && !r.Reviewed:
 		return "Not reviewed: every figure is automatic."
-	case r.Edits == 0:
-		return "Reviewed, with no edit."
 	case !r.Reviewed:
 		state = "Review not finished"
+	case r.Reviewer != "":
+		state += " by " + r.Reviewer
+	}
+	if at, err := time.Parse(time.RFC3339, r.ReviewedAt); err == nil {
+		state += at.Format(" on 2 January 2006 at 15:04 (UTC-07:00)")
 	}
 	state += ", with " + page.Plural(r.Edits, "edit")
 	if changes != nil {
@@ -48,4 +56,27 @@ func (v *view) Rejected() []findings.Finding {
 	s.Events = v.Review.Rejected
 	ranked := findings.Rank(s)
 	return ranked[:min(most, len(ranked))]
+}
+
+// DetailName is the heading of a detail.
+func DetailName(detail result.Detail) string {
+	names := map[result.Detail]string{result.DetailID: "ID", result.DetailName: "Patient"}
+	return cmp.Or(names[detail], findings.Capital(string(detail)))
+}
+
+// Details has those of the patient and the study that the reviewer gave.
+func (v *view) Details() (facts []fact) {
+	for _, detail := range edits.AllDetails {
+		if text := v.in.Overview.Details[detail]; text != "" {
+			facts = append(facts, fact{Name: DetailName(detail), Value: text})
+		}
+	}
+	return facts
+}
+
+// Unfit has the edits that do not fit, with one row for all those that say the same.
+func (v *view) Unfit() []result.UnfitEdit {
+	return slices.CompactFunc(slices.Clone(v.Review.Unfit), func(a, b result.UnfitEdit) bool {
+		return a.Edit == b.Edit && a.Reason == b.Reason
+	})
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/analysis"
 	"github.com/holter-ica/holter/internal/ui/findings"
 	"github.com/holter-ica/holter/internal/ui/page"
 )
@@ -19,7 +20,6 @@ const (
 	contextS = 1.5
 	// mostChosenLines bounds a strip that the reviewer chose to about a minute.
 	mostChosenLines = 9
-	markerStrips    = 10
 	changedStrips   = 2
 )
 
@@ -44,6 +44,8 @@ type strip struct {
 	isAlone bool
 	// A minor strip has fewer leads.
 	isMinor bool
+	// isTwelve is set for the twelve standard leads.
+	isTwelve bool
 	// event is underlined. It is zero where there is none.
 	event result.Span
 }
@@ -68,19 +70,15 @@ func (v *view) chooseStrips() {
 		v.Strips = append(v.Strips, chosen)
 	}
 	for _, g := range v.Found {
-		shown := stripFindings(g)
+		shown := v.stripFindings(g)
 		v.Unshown += len(g) - len(shown)
 		for i, f := range shown {
 			v.addEvent(f, i == 0 && g.IsFlagged())
 		}
 	}
-	for _, m := range v.markersToDraw() {
-		s := stripAround(m.Title(), m.StartS, 1)
-		s.isMinor = true
-		s.Anchor, s.event = v.Anchor(m.Finding), result.Span{StartS: m.StartS, EndS: m.StartS}
-		v.Strips = append(v.Strips, s)
-	}
+	v.addMarkers()
 	v.addExtremes()
+	v.addExamples()
 	for _, w := range v.in.Overview.MostChanged[:min(changedStrips, len(v.in.Overview.MostChanged))] {
 		name := v.Input.Leads[w.Lead]
 		title := fmt.Sprintf("Changed most: %.0f µV RMS removed from %s", w.RemovedRMSUV, name)
@@ -94,30 +92,64 @@ func (v *view) chooseStrips() {
 	if len(v.Strips) == 0 {
 		v.Strips = []strip{stripAround("The middle of the recording", (v.Settings.FromS+v.Settings.ToS)/2, 1)}
 	}
+	v.addTwelveLeads()
 }
 
-// markersToDraw prefers those near the most urgent findings, and keeps the order of time.
-func (v *view) markersToDraw() []marker {
-	markers := slices.Clone(v.Markers)
-	slices.SortStableFunc(markers, func(a, b marker) int { return cmp.Compare(b.weight, a.weight) })
-	markers = markers[:min(markerStrips, len(markers))]
-	slices.SortFunc(markers, func(a, b marker) int { return a.Index - b.Index })
-	return markers
+// addExamples shows a single beat and a couplet of each main class of ectopic beats.
+func (v *view) addExamples() {
+	// A class with fewer than leastShare of the commonest one's beats is no main one.
+	const mostClasses, leastShare = 3, 0.02
+	for _, label := range []result.Label{result.Ventricular, result.Supraventricular} {
+		for _, isCouplet := range []bool{false, true} {
+			examples := slices.DeleteFunc(slices.Clone(v.in.Overview.Examples), func(e analysis.Example) bool {
+				return e.Label != label || e.IsCouplet != isCouplet
+			})
+			for _, e := range examples[:min(mostClasses, len(examples))] {
+				if float64(e.Count) >= leastShare*float64(examples[0].Count) {
+					s := stripAround(describeExample(e), (e.StartS+e.EndS)/2, 1)
+					s.isMinor, s.event = true, e.Span
+					v.Strips = append(v.Strips, s)
+				}
+			}
+		}
+	}
 }
 
-func fastestOf(g findings.Group) findings.Finding {
-	return slices.MaxFunc(g, func(a, b findings.Finding) int { return cmp.Compare(a.BPM, b.BPM) })
+func describeExample(e analysis.Example) string {
+	origin, class := "ventricular", "no class"
+	if e.Label == result.Supraventricular {
+		origin = "supraventricular"
+	}
+	if e.Class > 0 {
+		class = fmt.Sprint("class ", e.Class)
+	}
+	title := "Single " + origin + " beat"
+	if e.IsCouplet {
+		title = findings.Capital(origin) + " couplet"
+	}
+	return fmt.Sprintf("%s of %s: an example of %s", title, class, page.Count(e.Count))
 }
 
-// stripFindings returns the worst of a group. Of runs it adds the fastest, which the first page names.
-func stripFindings(g findings.Group) []findings.Finding {
-	shown := g[:min(len(g), max(1, stripsOf[g[0].Kind]))]
-	switch {
-	case g[0].Urgency == findings.Doubtful:
-		return g[:1]
-	case g[0].Kind == result.VentricularRun || g[0].Kind == result.SupraventricularRun:
-		if fastest := fastestOf(g); !slices.Contains(shown, fastest) {
-			return append(slices.Clone(shown[:len(shown)-1]), fastest)
+// stripFindings returns the worst of a group. Of runs it adds the longest and the fastest, which the first page names.
+func (v *view) stripFindings(g findings.Group) []findings.Finding {
+	most := max(1, stripsOf[g[0].Kind])
+	if g[0].Urgency == findings.Doubtful {
+		most = 1
+	}
+	ventricular, other := v.Rhythm.Ventricular, v.Rhythm.Supraventricular
+	named := []*result.Event{ventricular.LongestRun, ventricular.FastestRun, other.LongestRun, other.FastestRun}
+	isNamed := func(f findings.Finding) bool {
+		return slices.ContainsFunc(named, func(e *result.Event) bool { return e != nil && *e == f.Event })
+	}
+	var shown []findings.Finding
+	for i, f := range g {
+		if i == 0 || isNamed(f) {
+			shown = append(shown, f)
+		}
+	}
+	for _, f := range g[:min(most, len(g))] {
+		if len(shown) < most && !slices.Contains(shown, f) {
+			shown = append(shown, f)
 		}
 	}
 	return shown
@@ -184,7 +216,7 @@ func (v *view) addExtremes() {
 		for i, d := range []*result.Depression{e.LargestDepression, (*result.Depression)(e.LargestElevation)} {
 			if d != nil && d.UV >= noneUV {
 				s := stripAround("Largest ST "+[...]string{"depression", "elevation"}[i]+", in "+d.Lead, d.AtS, 1)
-				s.lead = d.Lead
+				s.lead, s.Anchor = d.Lead, findings.LargestST[i]
 				v.Strips = append(v.Strips, s)
 			}
 		}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -86,7 +87,9 @@ func TestOfManyMarkersThoseNearAFindingAreDrawn(t *testing.T) {
 		v.addNearby(&m)
 		v.Markers = append(v.Markers, m)
 	}
-	if drawn := v.markersToDraw(); len(drawn) != markerStrips || drawn[0].Index != 0 || drawn[9].Index != 30 {
+	v.addMarkers()
+	drawn := slices.DeleteFunc(v.Markers, func(m marker) bool { return !m.HasStrip })
+	if len(drawn) != markerStrips || drawn[0].Index != 0 || drawn[9].Index != 30 {
 		t.Errorf("%+v", drawn)
 	}
 }

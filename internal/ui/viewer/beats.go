@@ -28,12 +28,7 @@ type beatKind byte
 // kinds are in the order of the gallery: what most needs a look comes first.
 var kinds = []beatKind{'V', 'S', 'Q', 'P', 'N'}
 
-func kindOf(b *result.Beat) beatKind {
-	if b.Paced && b.Label == result.Unknown {
-		return 'P'
-	}
-	return beatKind(b.Label[0])
-}
+func kindOf(b *result.Beat) beatKind { return beatKind(store.KindOf(*b).Letter()[0]) }
 
 func (k beatKind) isEctopic() bool { return k == 'V' || k == 'S' }
 

@@ -1,13 +1,16 @@
 package viewer
 
 import (
-	"fmt"
+	"cmp"
 	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/store/edits"
 	"github.com/holter-ica/holter/internal/ui/findings"
 	"github.com/holter-ica/holter/internal/ui/page"
+	"github.com/holter-ica/holter/internal/ui/report"
 )
 
 // description is what the page needs to know of a whole recording.
@@ -31,6 +34,12 @@ type description struct {
 	Concerns []string      `json:"concerns"`
 	Classes  []group       `json:"classes"`
 	Review   result.Review `json:"review"`
+	// Counts has the beats by kind, in words.
+	Counts string `json:"counts"`
+	// Signal tells this recording from another that had its name.
+	Signal string `json:"signal"`
+	// Rhythms are those that a span can be given.
+	Rhythms []result.BeatRhythm `json:"rhythms"`
 	history
 }
 
@@ -49,10 +58,14 @@ type finding struct {
 }
 
 func (r *recording) describe(q query) (description, error) {
+	clock := base.ShownClock(r.Summary)
 	return description{
-		Leads: r.Input.Leads, RateHz: r.Input.RateHz, FromS: r.Settings.FromS, ToS: r.Settings.ToS,
-		Start: r.Input.Start, StartKnown: r.Input.StartKnown, Uncalibrated: r.Input.Uncalibrated,
-		HasReport: r.Settings.Report, OriginalNote: r.original.Note, Warnings: r.Warnings, Events: r.Events,
+		Counts: report.DescribeKinds(store.CountKinds(r.Summary)), Signal: cmp.Or(r.samples, r.origin.Content),
+		Rhythms: edits.Rhythms,
+		Leads:   r.Input.Leads, RateHz: r.Input.RateHz, FromS: r.Settings.FromS, ToS: r.Settings.ToS,
+		Start: clock.Start.Format(base.ClockLayout), StartKnown: clock.DateKnown,
+		Uncalibrated: r.Input.Uncalibrated,
+		HasReport:    r.Settings.Report, OriginalNote: r.original.Note, Warnings: r.Warnings, Events: r.Events,
 		CanEdit: q.hasSecret, Findings: findingsOf(r.Summary), Classes: r.beats.groups(), Review: r.Review,
 		Concerns: concernsOf(r.Summary), history: r.history,
 	}, nil
@@ -89,7 +102,7 @@ func concernsOf(s result.Summary) []string {
 func extremesOf(r result.Rhythm) (items []finding) {
 	for i, rate := range []*result.TimedRate{r.Lowest, r.Highest} {
 		if rate != nil {
-			detail := fmt.Sprintf("%s rate, %.0f\u00A0bpm", [...]string{"lowest", "highest"}[i], rate.BPM)
+			detail := [...]string{"lowest", "highest"}[i] + " rate, " + page.BPM(rate.BPM)
 			items = append(items, finding{-1, detail, result.Span{StartS: rate.AtS, EndS: rate.AtS}})
 		}
 	}
@@ -107,6 +120,14 @@ type history struct {
 	Redo string `json:"redo"`
 	// Problem is set if the journal cannot be read. The results can still be looked at.
 	Problem string `json:"edits_problem"`
+	// Details has a value, which may be empty, for each detail of the patient and the study.
+	Details []detail `json:"details"`
+}
+
+type detail struct {
+	Key  result.Detail `json:"key"`
+	Name string        `json:"name"`
+	Text string        `json:"text"`
 }
 
 type editEntry struct {
@@ -117,20 +138,28 @@ type editEntry struct {
 	Stands bool `json:"stands"`
 }
 
-func readHistory(dir string, subject edits.Subject, s result.Summary) history {
-	h := history{Edits: []editEntry{}}
-	journal, err := edits.Read(dir, subject)
+func readHistory(dir string, s result.Summary) history {
+	h := history{Edits: []editEntry{}, Details: []detail{}}
+	journal, err := edits.Read(dir, edits.SubjectIn(dir, s))
 	if err != nil {
 		h.Problem = err.Error()
 		return h
 	}
-	all, clock := journal.History(), edits.RecorderClock(s.Input)
+	all, clock := journal.History(), edits.TimeOfDay(base.ShownClock(s))
 	h.Revision = all.Revision
 	for _, e := range all.Done {
 		h.Edits = append(h.Edits, editEntry{Text: edits.Describe(e, clock), AtS: placeOf(e)})
 	}
-	for _, step := range journal.Steps() {
+	steps := journal.Steps()
+	for _, step := range steps {
 		h.Edits[step.Number-1].Stands = true
+	}
+	details := edits.Details(steps)
+	for _, key := range edits.AllDetails {
+		h.Details = append(h.Details, detail{key, report.DetailName(key), details[key]})
+	}
+	if !edits.IsFollowed(dir) {
+		h.Problem = edits.ChangedByHand + "."
 	}
 	if n := len(all.Undone); n > 0 {
 		h.Redo = edits.Describe(all.Undone[n-1], clock)
@@ -144,6 +173,8 @@ func placeOf(e result.Edit) *float64 {
 		return new(e.BeatsS[0])
 	case e.Action == result.RejectEvent:
 		return new(e.Event.StartS)
+	case len(e.Entries) > 0:
+		return new(e.Entries[0].StartS)
 	case e.Span.EndS > 0:
 		return new(e.Span.StartS)
 	}

@@ -22,6 +22,8 @@ type windowView struct {
 	Whitening      *float32       `json:"whitening"`
 	RemovedRMSUV   *float32       `json:"removed_rms_uv"`
 	ModelShare     *float32       `json:"model_share"`
+	// Electrodes are those that moved.
+	Electrodes result.Electrodes `json:"electrodes"`
 }
 
 // beatView does the same for a beat.
@@ -54,7 +56,7 @@ func (r *recording) addDetail(v *view, span base.Span) error {
 		v.Windows[i] = windowView{
 			Index: w.Index, Lead: r.Input.Leads[w.Lead], Route: w.Route, Reason: w.Reason, Quality: w.Quality,
 			Negentropy: known(w.Negentropy), NegentropyRest: known(w.NegentropyRest), Whitening: known(w.Whitening),
-			RemovedRMSUV: known(w.RemovedRMSUV), ModelShare: known(w.ModelShare),
+			RemovedRMSUV: known(w.RemovedRMSUV), ModelShare: known(w.ModelShare), Electrodes: w.Electrodes,
 		}
 	}
 	return errors.Join(beatsErr, windowsErr)

@@ -12,7 +12,11 @@ import (
 
 	"github.com/holter-ica/holter/holter"
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/batch"
+	"github.com/holter-ica/holter/internal/store"
+	"github.com/holter-ica/holter/internal/store/edits"
+	"github.com/holter-ica/holter/internal/ui/findings"
 )
 
 // keyPrefix and the secret are the first part of the path that the viewer prints. Every route is also served
@@ -47,20 +51,33 @@ var errForbidden = errors.New("only the viewer's own page can edit, at the addre
 
 // serveEdit takes a list of edits, and answers with the recording's description once the results follow them.
 func (s *Server) serveEdit(w http.ResponseWriter, r *http.Request) {
-	const mostBytes = 1 << 20 // a class is sent by its number, so edits are small
-	var changes []result.Edit
-	name := r.URL.Query().Get("record")
-	err := errForbidden
-	if hasSecret(r) && r.Header.Get("Origin") == "http://"+r.Host {
+	s.serveChange(w, r, func(ctx context.Context, dir string) error {
+		const mostBytes = 1 << 20 // a class is sent by its number, so edits are small
+		var changes []result.Edit
 		decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, mostBytes))
 		decoder.DisallowUnknownFields()
-		if err = decoder.Decode(&changes); err != nil {
-			err = fmt.Errorf("%w: %v", holter.ErrEdit, err)
+		if err := decoder.Decode(&changes); err != nil {
+			return fmt.Errorf("%w: %v", holter.ErrEdit, err)
 		}
-	}
-	if err == nil {
+		_, err := holter.Edit(ctx, dir, changes...)
+		return err
+	})
+}
+
+// servePrint writes the PDFs.
+func (s *Server) servePrint(w http.ResponseWriter, r *http.Request) {
+	s.serveChange(w, r, func(ctx context.Context, dir string) error {
+		values := r.URL.Query()
+		_, err := holter.Print(ctx, dir, holter.PrintOptions{Disclosure: values.Has("disclosure"), Paper: values.Get("paper")})
+		return err
+	})
+}
+
+func (s *Server) serveChange(w http.ResponseWriter, r *http.Request, change func(context.Context, string) error) {
+	err := errForbidden
+	if hasSecret(r) && r.Header.Get("Origin") == "http://"+r.Host {
 		// An edit that has arrived is kept, even if its tab is closed.
-		err = s.edit(context.WithoutCancel(r.Context()), name, changes)
+		err = s.change(context.WithoutCancel(r.Context()), r.URL.Query().Get("record"), change)
 	}
 	if err != nil {
 		respond(w, "", err)
@@ -69,7 +86,7 @@ func (s *Server) serveEdit(w http.ResponseWriter, r *http.Request) {
 	withRecording(s, (*recording).describe)(w, r)
 }
 
-func (s *Server) edit(ctx context.Context, name string, changes []result.Edit) error {
+func (s *Server) change(ctx context.Context, name string, change func(context.Context, string) error) error {
 	s.editing.Lock()
 	defer s.editing.Unlock()
 	dir, err := s.folderOf(name)
@@ -82,11 +99,34 @@ func (s *Server) edit(ctx context.Context, name string, changes []result.Edit) e
 		defer s.mu.Unlock()
 		s.closeRecording()
 	}
-	if _, err := holter.Edit(ctx, dir, changes...); err != nil {
-		return err
+	if err := change(ctx, dir); err != nil {
+		return forPage(err, dir)
 	}
 	if err := batch.RefreshIndex(ctx, s.outDir); err != nil {
 		s.Warn("the edit is stored, but the index is not up to date: " + err.Error())
 	}
 	return nil
+}
+
+// pageError is an error in other words.
+type pageError struct {
+	error
+	words string
+}
+
+func (e pageError) Error() string { return e.words }
+
+func (e pageError) Unwrap() error { return e.error }
+
+// forPage words a refusal as the page words things: by the clock, and with no path.
+func forPage(err error, dir string) error {
+	_, why, isRefusal := strings.Cut(err.Error(), holter.ErrEdit.Error()+": ")
+	if !isRefusal {
+		return err
+	}
+	if refusal, hasTimes := errors.AsType[edits.Refusal](err); hasTimes {
+		summary, _ := store.ReadSummary(dir) // the edit has just read it
+		why = refusal.In(edits.TimeOfDay(base.ShownClock(summary)))
+	}
+	return pageError{err, findings.Capital(why) + "."}
 }

@@ -125,6 +125,22 @@ type sheet struct {
 	Grades      []byte `json:"grades"`
 	FirstWindow int64  `json:"first_window"`
 	Revision    string `json:"revision"`
+	// Lead is the one that was asked for, or the clearest if that was negative.
+	Lead int `json:"lead"`
+}
+
+// clearestLead goes by the grades from one window up to another. Among equals it prefers II.
+func (r *recording) clearestLead(from, end int64) int {
+	faults := make([]int, len(r.Input.Leads))
+	for window := from; window < end; window++ {
+		for lead, grade := range r.gradesOf(window - r.FirstWindow()) {
+			faults[lead] += max(0, int(grade)-slices.Index(store.Qualities, result.Restored))
+		}
+	}
+	if usual := slices.Index(r.Input.Leads, "II"); usual >= 0 && faults[usual] == slices.Min(faults) {
+		return usual
+	}
+	return slices.Index(faults, slices.Min(faults))
 }
 
 func (r *recording) sheet(q query) (sheet, error) {
@@ -133,6 +149,11 @@ func (r *recording) sheet(q query) (sheet, error) {
 	lineS := (q.toS - q.fromS) / float64(lines)
 	if !(lineS >= 1 && lineS <= longestLineS) {
 		return sheet{}, errQuery
+	}
+	firstWindow := max(r.FirstWindow(), int64(q.fromS/result.WindowS))
+	endWindow := min(r.FirstWindow()+r.windowCount(), int64(math.Ceil(q.toS/result.WindowS)))
+	if q.lead < 0 {
+		q.lead = r.clearestLead(firstWindow, endWindow)
 	}
 	all := newEnvelopes(1, int64(lines*q.columns))[0]
 	const linesPerRead = 10 // several lines share a page of the file
@@ -153,10 +174,8 @@ func (r *recording) sheet(q query) (sheet, error) {
 		}
 	}
 	s := sheet{Envelope: packed(all), Beats: pointsOf(r.beats.between(q.fromS, q.toS)), Grades: []byte{}}
-	s.Revision = r.history.Revision
-	s.FirstWindow = max(r.FirstWindow(), int64(q.fromS/result.WindowS))
-	end := min(r.FirstWindow()+r.windowCount(), int64(math.Ceil(q.toS/result.WindowS)))
-	for window := s.FirstWindow; window < end; window++ {
+	s.Revision, s.FirstWindow, s.Lead = r.history.Revision, firstWindow, r.leadOf(q)
+	for window := firstWindow; window < endWindow; window++ {
 		s.Grades = append(s.Grades, r.gradesOf(window - r.FirstWindow())[r.leadOf(q)])
 	}
 	return s, nil

@@ -19,10 +19,10 @@ type recording struct {
 	*store.Results
 	*signal
 	dir string
-	// written is the summary's file, which every run and every edit replaces.
-	written fs.FileInfo
-	history history
-	beats   beatIndex
+	// written is the summary's file, which every run and every edit replaces. journal is nil if there is none.
+	written, journal fs.FileInfo
+	history          history
+	beats            beatIndex
 	// grades has, by window and then by lead, the position of the quality in store.Qualities.
 	grades []byte
 }
@@ -30,19 +30,24 @@ type recording struct {
 // signal is what edits leave as it is.
 type signal struct {
 	origin   folder.Origin
+	samples  string
 	original store.Original
 	overview overview
 }
 
 func (r *recording) isCurrent() bool {
-	info, err := os.Stat(filepath.Join(r.dir, store.SummaryFile))
-	return err == nil && os.SameFile(info, r.written) && info.ModTime().Equal(r.written.ModTime())
+	isSame := func(name string, was fs.FileInfo) bool {
+		info, err := os.Stat(filepath.Join(r.dir, name))
+		return err != nil && was == nil || err == nil && os.SameFile(info, was) && info.ModTime().Equal(was.ModTime())
+	}
+	return r.written != nil && isSame(store.SummaryFile, r.written) && isSame(edits.File, r.journal)
 }
 
 // openRecording takes over the signal of an earlier state of the folder, which may be nil, if that has not changed.
 func openRecording(dir string, earlier *recording) (r *recording, err error) {
 	r = &recording{dir: dir}
 	r.written, _ = os.Stat(filepath.Join(dir, store.SummaryFile)) // reading it gives the better error
+	r.journal, _ = os.Stat(filepath.Join(dir, edits.File))
 	summary, err := store.ReadSummary(dir)
 	if err != nil {
 		return nil, err
@@ -50,13 +55,13 @@ func openRecording(dir string, earlier *recording) (r *recording, err error) {
 	if r.Results, err = store.Open(dir, summary); err != nil {
 		return nil, err
 	}
-	origin := folder.OriginIn(dir)
-	if earlier != nil && earlier.dir == dir && earlier.origin == origin {
+	origin, samples := folder.OriginIn(dir), folder.IdentityIn(dir).Signal
+	if earlier != nil && earlier.dir == dir && earlier.origin == origin && earlier.samples == samples {
 		r.signal, earlier.signal = earlier.signal, nil
 	} else {
-		r.signal = &signal{origin: origin, original: store.OpenOriginal(dir, summary.Input)}
+		r.signal = &signal{origin: origin, samples: samples, original: store.OpenOriginal(dir, summary.Input)}
 	}
-	r.history = readHistory(dir, edits.SubjectOf(origin, summary.Input), summary)
+	r.history = readHistory(dir, summary)
 	r.beats, err = indexBeats(r.Results)
 	if err = errors.Join(err, r.indexGrades()); err != nil {
 		r.close()

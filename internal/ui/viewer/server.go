@@ -57,7 +57,10 @@ func New(outDir string) *Server {
 		rows, err := batch.Survey(outDir)
 		respond(w, rows, err)
 	})
-	s.routes.HandleFunc("GET /report", s.serveReport)
+	s.routes.HandleFunc("GET /report", s.serveFile(store.ReportFile))
+	for _, name := range []string{store.ReportPDF, store.DisclosurePDF} {
+		s.routes.HandleFunc("GET /"+name, s.serveFile(name))
+	}
 	s.routes.HandleFunc("GET /api/record", withRecording(s, (*recording).describe))
 	s.routes.HandleFunc("GET /api/view", withRecording(s, (*recording).view))
 	s.routes.HandleFunc("GET /api/find", withRecording(s, (*recording).find))
@@ -68,6 +71,7 @@ func New(outDir string) *Server {
 	s.routes.HandleFunc("GET /api/measurements", withRecording(s, (*recording).measurements))
 	s.routes.HandleFunc("GET /api/minute", withRecording(s, (*recording).minute))
 	s.routes.HandleFunc("POST /api/edit", s.serveEdit)
+	s.routes.HandleFunc("POST /api/print", s.servePrint)
 	return s
 }
 
@@ -129,19 +133,25 @@ func (s *Server) folderOf(name string) (string, error) {
 	return dir, nil
 }
 
-func (s *Server) serveReport(w http.ResponseWriter, r *http.Request) {
-	dir, err := s.folderOf(r.URL.Query().Get("record"))
-	if err != nil {
-		respond(w, "", err)
-		return
+// serveFile waits for an edit that is under way, so that it never gives the report from before.
+func (s *Server) serveFile(name string) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		s.editing.Lock()
+		dir, err := s.folderOf(r.URL.Query().Get("record"))
+		var file *os.File
+		if err == nil {
+			if file, err = os.OpenInRoot(dir, name); err != nil {
+				err = errUnknown
+			}
+		}
+		s.editing.Unlock()
+		if err != nil {
+			respond(w, "", err)
+			return
+		}
+		defer file.Close()
+		http.ServeContent(w, r, name, time.Time{}, file)
 	}
-	file, err := os.OpenInRoot(dir, store.ReportFile)
-	if err != nil {
-		respond(w, "", errUnknown)
-		return
-	}
-	defer file.Close()
-	http.ServeContent(w, r, store.ReportFile, time.Time{}, file)
 }
 
 // query has the parameters of a request. Times are seconds from the recording's start.

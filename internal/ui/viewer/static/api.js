@@ -13,6 +13,8 @@ async function request(path, parameters, options) {
 export const ask = (path, parameters) => request(path, parameters);
 export const post = (record, edits) => request("edit", { record }, { method: "POST", body: JSON.stringify(edits) });
 
+export const print = (parameters) => request("print", parameters, { method: "POST" });
+
 export function bytes(base64) {
   if (Uint8Array.fromBase64) return Uint8Array.fromBase64(base64 ?? "");
   const text = atob(base64 ?? "");

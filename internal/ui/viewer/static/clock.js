@@ -18,8 +18,11 @@ export function moment(record, seconds) {
 }
 
 export function duration(seconds) {
-  if (seconds < 120) return `${Number(seconds.toFixed(1))} s`;
-  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+  // As the report writes it.
+  const whole = Math.round(seconds);
+  const pair = (large, small, count) => `${Math.floor(count / 60)} ${large} ${`${count % 60}`.padStart(2, 0)} ${small}`;
+  if (whole < 60) return `${Math.round(10 * seconds) / 10} s`;
+  return whole < 3600 ? pair("min", "s", whole) : pair("h", "min", Math.round(whole / 60));
 }
 
 // ticks yields the times in a span at which the clock is a multiple of a step.
@@ -46,11 +49,13 @@ export function tickText(record, seconds, stepS) {
   return stepS >= 60 ? text.slice(0, 5) : text;
 }
 
-const TYPED = /^(?:(\+)\s*|day\s*(\d+)\s+|(\d{4}-\d\d-\d\d)[\sT]+)?(\d+)[:.]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$/i;
+const TYPED = /^(?:(\+)\s*|day\s*(\d+)\s+|(\d{4}-\d\d-\d\d)[\sT]+)?(\d+)[:.h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$/i;
+const withColons = (text) =>
+  text.replace(/(^|\s)(\d\d?)(\d\d)$/, "$1$2:$3").replace(/(^|\s)(\d\d)(\d\d)(\d\d)$/, "$1$2:$3:$4");
 
 // parseTime reads what a user typed. A clock time with no day is the one nearest to nearS.
 export function parseTime(record, text, nearS) {
-  const [, isElapsed, number, date, hours, minutes, seconds = 0] = TYPED.exec(text.trim()) ?? [];
+  const [, isElapsed, number, date, hours, minutes, seconds = 0] = TYPED.exec(withColons(text.trim())) ?? [];
   if (hours === undefined || (!isElapsed && hours > 24))
     throw new Error("Write a time as 14:32:10, 2026-03-02 14:32 or day 2 14:32, or as +1:30:00 from the start.");
   const typedS = 3600 * hours + 60 * minutes + Number(seconds);

@@ -24,7 +24,7 @@ export const shownTraces = (record, view) =>
   record.original_note ? [TRACES.c] : [...view.show].map((key) => TRACES[key]);
 
 export function describeRoute({ route, reason }) {
-  const treated = { none: "left as recorded", ica: "cleaned by ICA", swt: "cleaned lead by lead" }[route] ?? route;
+  const treated = { none: "left as recorded", ica: "cleaned by ICA", swt: "cleaned by wavelets" }[route] ?? route;
   return `${treated} (gate: ${reason === "clean" ? "no motion found" : reason.replaceAll("_", " ")})`;
 }
 
@@ -117,6 +117,12 @@ function writeInBand(pen, text, grade, left, right, top) {
   pen.fillText([text, grade].find(fits) ?? "", Math.max(0, left) + 4, top + 11);
 }
 
+// describeMovement names the electrodes that moved in some windows, if any.
+export function describeMovement(windows) {
+  const names = new Set(windows.flatMap(({ electrodes }) => electrodes.split(",")).filter(Boolean));
+  return names.size > 0 ? `; electrode ${[...names].join(", ")} moved` : "";
+}
+
 function drawBand(pen, data, lead, name, axis, xOf, top, showsDetails) {
   gradeBand(pen, data.grades[lead], xOf, top, BAND_PX);
   if (showsDetails) {
@@ -127,11 +133,15 @@ function drawBand(pen, data, lead, name, axis, xOf, top, showsDetails) {
     }
     return;
   }
-  for (const [grade, from, to] of runs(data.grades[lead]))
-    if (grade > 0) writeInBand(pen, GRADE_MEANINGS[GRADES[grade]], GRADES[grade], xOf(from), xOf(to), top);
+  for (const [grade, from, to] of runs(data.grades[lead])) {
+    const isWithin = ({ index }) =>
+      axis.xAt(WINDOW_S * index) < xOf(to - 2) && axis.xAt(WINDOW_S * (index + 1)) > xOf(from + 2);
+    const text = GRADE_MEANINGS[GRADES[grade]] + describeMovement(data.windows?.filter(isWithin) ?? []);
+    if (grade > 0) writeInBand(pen, text, GRADES[grade], xOf(from), xOf(to), top);
+  }
 }
 
-// drawStrip returns the layout: the axis of time, the height, and where each lead ends.
+// drawStrip returns the layout: the axis of time, the height, where each lead ends, and each trace's scale.
 export function drawStrip(canvas, record, view, data, { width, height, showsDetails }) {
   const traces = shownTraces(record, view);
   const isDense = data.stride / record.rate_hz > 0.02;
@@ -144,6 +154,7 @@ export function drawStrip(canvas, record, view, data, { width, height, showsDeta
   view.leads.forEach((lead, k) =>
     drawBand(pen, data, lead, record.leads[lead], axis, xOf, places[k].top, showsDetails),
   );
+  const rows = [];
   view.leads.forEach((lead, k) => {
     const { top, rowPx, zeroPx } = places[k];
     traces.forEach((trace, row) => {
@@ -152,7 +163,10 @@ export function drawStrip(canvas, record, view, data, { width, height, showsDeta
       const [zero, middle] = [rowTop + zeroPx, level(envelope, isDense)];
       // A trace may reach into its neighbours' rows, so that no peak looks clipped, but a dense one would hide them.
       const [highest, lowest] = isDense ? [rowTop, rowTop + rowPx] : [-end, 2 * end];
-      const yOf = (uv) => clamp(zero - ((uv - middle) / 1000) * view.gain * PX_PER_MM, highest, lowest);
+      const pxPerUV = (view.gain * PX_PER_MM) / 1000;
+      const yOf = (uv) => clamp(zero - (uv - middle) * pxPerUV, highest, lowest);
+      const uvAt = (y) => middle + (zero - y) / pxPerUV;
+      rows.push({ key: `${lead} ${trace.name}`, bottom: rowTop + rowPx, yOf, uvAt });
       // Browsers draw a wider line several times more slowly.
       Object.assign(pen, { strokeStyle: trace.colour, fillStyle: trace.colour, lineWidth: 1 });
       pen.globalAlpha = isDense ? 0.55 : 1;
@@ -164,7 +178,7 @@ export function drawStrip(canvas, record, view, data, { width, height, showsDeta
   });
   pen.fillStyle = SHADE;
   for (const span of record.review.artifact ?? []) fillSpan(pen, axis, span, 0, end);
-  return { axis, height: end, leadEndsPx: places.map(({ bottom }) => bottom) };
+  return { axis, rows, height: end, leadEndsPx: places.map(({ bottom }) => bottom) };
 }
 
 function drawBeats(pen, beats, axis) {

@@ -27,8 +27,8 @@ function listFindings({ findings, events }) {
 }
 
 function choose(finding) {
-  select(finding);
   showSpan(finding.event ?? finding.item);
+  select(finding);
   shownAtS = here();
 }
 
@@ -56,9 +56,10 @@ function group({ name, flagged }) {
 }
 
 function showFindings() {
-  const { findings, concerns, warnings } = state.record;
+  const { findings, concerns, warnings, counts } = state.record;
   const isCalm = concerns.length === 0 && !findings.some((group) => group.flagged);
   $("findings").replaceChildren(
+    element("p", { id: "counts" }, `Beats: ${counts || "none"}`),
     ...(isCalm ? [element("p", { className: "muted" }, "Nothing is flagged.")] : []),
     ...concerns.map((concern) => element("p", { className: "alert" }, concern)),
     ...findings.map(group),
@@ -69,6 +70,17 @@ function showFindings() {
 export function chooseWorst() {
   if (all.length > 0) choose(all[0]);
   return all.length > 0;
+}
+
+// chooseNear takes the worst short finding within some time of a moment, and reports whether there is one.
+export function chooseNear(atS, withinS) {
+  const isNear = ({ start_s, end_s }) =>
+    end_s - start_s <= 4 * withinS && start_s - withinS <= atS && atS <= end_s + withinS;
+  const near = all.filter(({ event }) => event && isNear(event));
+  const distance = ({ item }) => Math.abs((item.start_s + item.end_s) / 2 - atS);
+  const [nearest] = near.filter(({ name }) => name === near[0].name).sort((a, b) => distance(a) - distance(b));
+  if (nearest) choose(nearest);
+  return Boolean(nearest);
 }
 
 export function stepFinding(step, { orClear = false } = {}) {

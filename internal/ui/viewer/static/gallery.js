@@ -123,7 +123,10 @@ export async function stepBeat(isBack) {
   keepInView(atS);
 }
 
-on("opening", () => (lastKey = undefined));
+on("opening", () => {
+  lastKey = undefined;
+  cards.clear();
+});
 on("panel", showGallery);
 on("selection", markSelected);
 on("record", () => {

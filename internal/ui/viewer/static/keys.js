@@ -1,10 +1,11 @@
 // The keyboard. A button with a data-key does what that key does.
-import { ACTIONS } from "./actions.js";
+import { ACTIONS, perform } from "./actions.js";
+import { dropCalipers } from "./calipers.js";
 import { send } from "./edit.js";
 import { jumpToEvent, stepFinding, stepGroup } from "./findings.js";
 import { stepBeat, stepClass } from "./gallery.js";
 import { centre, find, pan, paperS, selectedS, showBeat, showMoment, zoom, zoomTo } from "./navigate.js";
-import { $, announce, element, fail, say, select, state, view } from "./state.js";
+import { $, announce, element, fail, on, say, select, state, view } from "./state.js";
 
 const RUNS = ["oscillation", "ventricular_run", "supraventricular_run"];
 const PAUSES = ["pause", "possible_pause", "silence"];
@@ -29,8 +30,7 @@ function showSwitches() {
 
 function chooseTool(tool) {
   state.tool = state.tool === tool ? "pan" : tool;
-  state.calipers = undefined;
-  $("window").textContent = "";
+  dropCalipers();
   showSwitches();
 }
 
@@ -44,6 +44,17 @@ function toggleMeasures() {
   showSwitches();
 }
 
+export function showPlots(areShown) {
+  $("plots").hidden = !areShown;
+  $("fold").ariaPressed = String(areShown);
+}
+
+function togglePlots() {
+  showPlots($("plots").hidden);
+  sessionStorage.setItem("plots", $("fold").ariaPressed);
+  announce("view");
+}
+
 function dropSelection() {
   chooseTool("pan");
   select(undefined);
@@ -51,11 +62,11 @@ function dropSelection() {
 
 // A span that is longer than the paper is selected by its two ends, with any moves between them.
 let spanStartS;
-const pointS = () => selectedS() ?? centre();
+const pointS = () => (state.selection?.isSpanStart ? undefined : selectedS()) ?? centre();
 
 function startSpan() {
   spanStartS = pointS();
-  select({ type: "moment", atS: spanStartS });
+  select({ type: "moment", atS: spanStartS, isSpanStart: true });
   say("Go to the span’s other end, and press ].");
 }
 
@@ -100,6 +111,7 @@ const KEYS = [
   ["N S V Q /", "label the selection, or add a beat at the selected moment; / is paced", {}],
   ["X", "mark the selection as artifact", {}],
   ["Delete", "reject the finding, or delete the beats", {}],
+  ["Y", "confirm a possible pause, or add a pause at the selection", {}],
   ["T", "add a strip to the report", {}],
   ["Z", "undo; with Shift, redo", both("z", takeBack)],
   ["[ ]", "select a span by its two ends", { "[": startSpan, "]": endSpan }],
@@ -149,7 +161,7 @@ const KEYS = [
       0: () => zoomTo(2 * state.record.to_s),
     },
   ],
-  ["M D", "measurements; details of the cleaning", { m: toggleMeasures, d: toggleDetails }],
+  ["L M D", "plots; measurements; details of the cleaning", { l: togglePlots, m: toggleMeasures, d: toggleDetails }],
   ["?", "this list", { "?": () => $("help").showModal() }],
 ];
 const DEEDS = Object.assign(Object.create(null), ...KEYS.map(([, , deeds]) => deeds));
@@ -158,7 +170,7 @@ function deedOf(key) {
   const { selection } = state;
   const named = ACTIONS.filter((action) => action.key === (key === "Backspace" ? "Delete" : key));
   const action = named.find((action) => action.appliesTo(selection));
-  if (action) return () => action.run(selection);
+  if (action) return () => perform(action, selection);
   if (named.length > 0 && key !== "Enter") return () => say("Select a beat, a span, a class or a run first.");
   return DEEDS[key];
 }
@@ -188,5 +200,6 @@ addEventListener("keydown", (event) => {
 
 for (const button of document.querySelectorAll("[data-key]"))
   button.addEventListener("click", () => state.record && press(DEEDS[button.dataset.key]));
+on("opening", () => (spanStartS = undefined));
 for (const tab of $("tabs").children) tab.addEventListener("click", () => showPanel(tab.dataset.panel));
 $("keys").append(...KEYS.map(([keys, does]) => element("tr", {}, element("td", {}, keys), element("td", {}, does))));

@@ -50,7 +50,7 @@ export async function askMeasures(record, view) {
   ]);
   return () => {
     // The server draws the beat as the report does, and escapes the names in it.
-    if (html !== shownHTML) $("minute").innerHTML = shownHTML = html;
+    if (html !== shownHTML || !$("minute").firstChild) $("minute").innerHTML = shownHTML = html;
     const height = trends.series.length * ROW_PX;
     const pen = prepare($("trends"), width, height + AXIS_PX);
     axis = scale(trends, LEFT_PX, width);

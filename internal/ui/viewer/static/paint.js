@@ -7,7 +7,7 @@ import { paperWidth } from "./navigate.js";
 import { PX_PER_MM } from "./pen.js";
 import { askPlots } from "./plots.js";
 import { askSheet, drawSheet, drawSheetTitle, linesOf } from "./sheet.js";
-import { $, announce, fail, on, say, state, view } from "./state.js";
+import { $, announce, fail, on, say, select, state, view } from "./state.js";
 
 function writeScale(record, shown, { axis, lines, gain = shown.gain }) {
   const round = (value) => Number(value.toPrecision(value < 20 ? 2 : 3));
@@ -21,7 +21,7 @@ function writeScale(record, shown, { axis, lines, gain = shown.gain }) {
 function drawPaper(record, shown, data, width) {
   const isSheet = Boolean(linesOf(shown.to - shown.from));
   // The axis is drawn first, since its height decides what is left for the paper.
-  if (isSheet) drawSheetTitle($("axis"), record, shown, width);
+  if (isSheet) drawSheetTitle($("axis"), record, shown, data, width);
   else drawAxis($("axis"), record, shown, data, width);
   const room = { width, height: $("paper").clientHeight, showsDetails: state.showsDetails };
   const layout = (isSheet ? drawSheet : drawStrip)($("traces"), record, shown, data, room);
@@ -33,7 +33,9 @@ function drawPaper(record, shown, data, width) {
 export async function follow() {
   const { name } = view;
   const record = await ask("record");
-  if (name !== view.name) return;
+  if (name !== view.name || !state.record) return;
+  // Another recording may have been cleaned into this folder.
+  if (record.signal !== state.record.signal) select(undefined);
   state.record = record;
   announce("record");
 }
@@ -43,7 +45,7 @@ async function paint() {
   const isSheet = linesOf(shown.to - shown.from);
   const [data, ...drawers] = await Promise.all([
     isSheet ? askSheet(record, shown, width) : askView(record, shown.from, shown.to, width),
-    askPlots(record, shown),
+    ...($("plots").hidden ? [] : [askPlots(record, shown)]),
     ...($("measures").hidden ? [] : [askMeasures(record, shown)]),
   ]);
   if (record !== state.record) return;

@@ -132,6 +132,7 @@ export function tracePoints(envelope, visit) {
 }
 
 export function describeEvent(event) {
-  const name = event.kind.replace("st_", "ST ").replace("blocked_p", "blocked P").replaceAll("_", " ");
+  const kind = event.diary ? "diary" : event.kind;
+  const name = kind.replace("st_", "ST ").replace("av_", "AV ").replace("blocked_p", "blocked P").replaceAll("_", " ");
   return event.text ? `${name}: ${event.text}` : `${name}${event.lead ? ` in ${event.lead}` : ""}`;
 }

@@ -1,5 +1,6 @@
 // The plots that lead into the signal: the rate over the whole recording, and the intervals around the view.
 import { bytes, floats, pointsOf, remembered } from "./api.js";
+import { chooseNear } from "./findings.js";
 import { goAround, showBeat, showMoment } from "./navigate.js";
 import { ACCENT, BEAT_COLOURS, INK, LINE, MUTED } from "./pen.js";
 import { eventColour, fillSpan, gradeBand, label, plotPixels, prepare, scale, timeAxis } from "./pen.js";
@@ -145,7 +146,13 @@ export async function askPlots(record, view) {
   };
 }
 
-$("day").addEventListener("click", (event) => state.record && trendAxis && goAround(trendAxis.at(event.offsetX)));
+// A pixel of a day is over a minute, so a click near a short finding goes to that.
+$("day").addEventListener("click", (event) => {
+  if (!state.record || !trendAxis) return;
+  const NEAR_PX = 3;
+  const atS = trendAxis.at(event.offsetX);
+  if (!chooseNear(atS, NEAR_PX / trendAxis.pxPerS)) goAround(atS);
+});
 
 $("intervals").addEventListener("click", (event) => {
   if (!state.record || !plotted) return;

@@ -1,8 +1,9 @@
 // What the pointer does on the paper, and the layer that shows the selection and the calipers.
+import { drawCalipers, legAt, moveLeg, openCalipers } from "./calipers.js";
 import { clock } from "./clock.js";
-import { GRADE_MEANINGS, describeRoute } from "./draw.js";
+import { GRADE_MEANINGS, describeMovement, describeRoute } from "./draw.js";
 import { go, here, pan, paperS, paperWidth, showMoment, zoom } from "./navigate.js";
-import { ACCENT, FONT, PX_PER_MM, WINDOW_S, fillSpan, label, prepare } from "./pen.js";
+import { ACCENT, WINDOW_S, fillSpan, prepare } from "./pen.js";
 import { beatAt, isOfClass, spanOf } from "./selection.js";
 import { $, clamp, on, select, state, view } from "./state.js";
 
@@ -35,37 +36,14 @@ function drawSelection(pen, axis, top, height) {
   }
 }
 
-// The calipers march on to both sides, which shows whether a rhythm is regular.
-function drawCalipers(pen, { axis, height, view: { gain } }, { fromS, toS, fromY, toY }) {
-  const [left, right] = [axis.xAt(fromS), axis.xAt(toS)];
-  const [stepPx, ms] = [Math.abs(right - left), Math.round(1000 * Math.abs(toS - fromS))];
-  pen.fillStyle = "#0b5ea860";
-  if (stepPx > 15)
-    for (let x = ((left % stepPx) + stepPx) % stepPx; x < axis.right; x += stepPx) pen.fillRect(x, fromY - 14, 1, 28);
-  pen.fillStyle = ACCENT;
-  for (const x of [left, right]) pen.fillRect(Math.round(x), 0, 1, height);
-  for (const y of [fromY, toY]) pen.fillRect(Math.min(left, right), Math.round(y), stepPx, 1);
-  const text = [
-    `${ms} ms`,
-    ms >= 150 && `${Math.round(60000 / ms)} bpm`,
-    !state.record.uncalibrated && `${((fromY - toY) / PX_PER_MM / gain).toFixed(2)} mV`,
-  ]
-    .filter(Boolean)
-    .join(" · ");
-  pen.font = `bold ${FONT}`;
-  const x = clamp(Math.max(left, right) + 6, 0, axis.right - pen.measureText(text).width);
-  label(pen, text, x, Math.max(14, Math.min(fromY, toY) - 18), ACCENT);
-  $("window").textContent = `Calipers: ${text}`;
-}
-
 function drawMarks() {
-  const { painted, selection, calipers } = state;
+  const { painted, selection } = state;
   if (!painted || !state.record) return;
   const pen = prepare(marks, painted.width, painted.height);
   marks.classList.toggle("aiming", state.tool !== "pan" || !painted.axis);
   if (selection && painted.axis) drawSelection(pen, painted.axis, 0, painted.height);
   else if (selection) painted.lines.forEach((axis, k) => drawSelection(pen, axis, k * painted.linePx, painted.linePx));
-  if (calipers && painted.axis) drawCalipers(pen, painted, calipers);
+  drawCalipers(pen);
 }
 
 function describeWindow(event) {
@@ -74,8 +52,9 @@ function describeWindow(event) {
   const lead = record.leads[painted.view.leads[painted.leadEndsPx?.findIndex((end) => event.offsetY < end)]];
   const w = painted.data.windows?.find((w) => w.lead === lead && w.index === Math.floor(atS / WINDOW_S));
   const figure = (value) => (value == null ? "–" : Number(value.toPrecision(2)));
+  marks.classList.toggle("leg", legAt(event.offsetX) >= 0);
   const parts = [clock(record, atS, 2)];
-  if (w) parts.push(`${lead} is ${GRADE_MEANINGS[w.quality]}`);
+  if (w) parts.push(`${lead} is ${GRADE_MEANINGS[w.quality]}${describeMovement([w])}`);
   if (w && showsDetails) {
     parts.push(
       describeRoute(w),
@@ -108,7 +87,8 @@ function continueDrag(event) {
   if (drag.tool === "span") {
     select({ type: "span", start_s: Math.min(drag.atS, atS), end_s: Math.max(drag.atS, atS) });
   } else if (drag.tool === "calipers") {
-    state.calipers = { fromS: drag.atS, toS: atS, fromY: drag.y, toY: event.offsetY };
+    if (drag.leg < 0) drag.leg = openCalipers(drag.atS, drag.y);
+    moveLeg(drag.leg, atS, event.offsetY);
     drawMarks();
   } else {
     go(drag.atS - (event.offsetX / paperWidth()) * lengthS, lengthS);
@@ -121,9 +101,10 @@ function startDrag(event) {
   if (event.button !== 0) return;
   marks.setPointerCapture(event.pointerId);
   let { tool } = state;
+  const leg = legAt(event.offsetX);
   if (event.shiftKey || !state.painted.axis) tool = "span";
-  else if (event.altKey) tool = "calipers";
-  drag = { tool, atS: timeAt(event), x: event.offsetX, y: event.offsetY };
+  else if (event.altKey || leg >= 0) tool = "calipers";
+  drag = { tool, leg, atS: timeAt(event), x: event.offsetX, y: event.offsetY };
 }
 
 function turnWheel(event) {
@@ -133,7 +114,17 @@ function turnWheel(event) {
   event.preventDefault();
   if (!state.painted.axis && !event.ctrlKey) pan(Math.sign(event.deltaY) / state.painted.lines.length);
   else if (isSideways) pan((event.deltaX || event.deltaY) / paperWidth());
-  else zoom(Math.exp(clamp(event.deltaY / 200, -0.5, 0.5)), timeAt(event));
+  else zoomAt(event);
+}
+
+// wheeled is the time that the wheel began on. It holds while the pointer rests, whatever comes to lie under that.
+let wheeled;
+
+function zoomAt(event) {
+  const RESTING_PX = 8;
+  const rests = wheeled && Math.hypot(event.clientX - wheeled.x, event.clientY - wheeled.y) <= RESTING_PX;
+  if (!rests || wheeled.atS !== here()) wheeled = { x: event.clientX, y: event.clientY, atS: timeAt(event) };
+  zoom(Math.exp(clamp(event.deltaY / 200, -0.5, 0.5)), wheeled.atS, event.offsetX / paperWidth());
 }
 
 for (const [type, listener] of Object.entries({

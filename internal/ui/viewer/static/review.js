@@ -1,18 +1,17 @@
 // The conclusion, the mark of a finished review, and the list of edits.
+import { Field } from "./drafts.js";
 import { send } from "./edit.js";
 import { showMoment } from "./navigate.js";
-import { $, element, on, plural, state, view } from "./state.js";
+import { $, element, on, once, plural, state } from "./state.js";
 
-// stored is the conclusion as last shown. What the user has typed since is never overwritten.
-let stored = {};
+const conclusion = new Field(
+  $("conclusion"),
+  () => state.record.review.conclusion ?? "",
+  (text) => ({ action: "conclusion", text }),
+).savesOnLeaving();
 
-const isUnsaved = () => $("conclusion").value !== stored.text;
-
-function conclude() {
-  if (!isUnsaved() || !state.record || stored.sent === $("conclusion").value) return;
-  stored.sent = $("conclusion").value;
-  send({ action: "conclusion", text: stored.sent });
-}
+// The reviewer's name is stored with the mark, and stays in the tab for the next recording.
+const finish = () => send({ action: "reviewed", text: $("reviewer").value.trim() });
 
 function entry({ text, at_s, stands }, index) {
   const { review, can_edit } = state.record;
@@ -22,17 +21,15 @@ function entry({ text, at_s, stands }, index) {
   if (unfit) item.append(element("span", { className: "alert" }, ` No longer fits: ${unfit.reason}.`));
   if (at_s !== null) item.append(element("button", { onclick: () => showMoment(at_s) }, "show"));
   if (stands && can_edit)
-    item.append(element("button", { onclick: () => send({ action: "withdraw", number }) }, "withdraw"));
+    item.append(element("button", { onclick: once(() => send({ action: "withdraw", number })) }, "withdraw"));
   return item;
 }
 
 function showReview() {
   const { review, edits, redo, can_edit } = state.record;
-  const text = review.conclusion ?? "";
-  if (stored.name !== view.name || !isUnsaved() || stored.sent?.trim() === text) $("conclusion").value = text;
-  stored = { name: view.name, text };
-  $("conclude").disabled = !isUnsaved();
-  $("conclusion").readOnly = $("reviewed").disabled = !can_edit;
+  if (document.activeElement !== $("reviewer"))
+    $("reviewer").value = review.reviewed ? (review.reviewer ?? "") : (sessionStorage.getItem("reviewer") ?? "");
+  $("reviewer").readOnly = $("reviewed").disabled = $("conclude").disabled = !can_edit;
   $("reviewed").checked = review.reviewed;
   $("edited").textContent = edits.length
     ? `${plural(review.edits, "edit")} in force: ${plural(review.beats_relabelled, "beat")} relabelled, ` +
@@ -45,8 +42,7 @@ function showReview() {
 }
 
 on("record", showReview);
-$("conclusion").addEventListener("input", () => ($("conclude").disabled = !isUnsaved()));
-$("conclusion").addEventListener("change", conclude);
-$("conclude").addEventListener("click", conclude);
-$("reviewed").addEventListener("change", ({ target }) => send({ action: target.checked ? "reviewed" : "reopen" }));
-addEventListener("beforeunload", (event) => state.record && isUnsaved() && event.preventDefault());
+$("conclude").addEventListener("click", () => conclusion.save());
+$("reviewer").addEventListener("input", () => sessionStorage.setItem("reviewer", $("reviewer").value));
+$("reviewer").addEventListener("change", () => state.record?.review.reviewed && finish());
+$("reviewed").addEventListener("change", ({ target }) => (target.checked ? finish() : send({ action: "reopen" })));

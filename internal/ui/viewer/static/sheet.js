@@ -8,7 +8,6 @@ import { clamp } from "./state.js";
 // Beats cannot be told apart in one line of over SHORTEST_S, nor in the lines of a page of over LONGEST_S.
 const [SHORTEST_S, LONGEST_S] = [150, 7200];
 const CLOCK_PX = 62;
-const LEAST_LINE_PX = 15;
 
 // linesOf returns how a span divides into lines, or undefined if it is shown as a strip.
 export function linesOf(lengthS) {
@@ -17,8 +16,8 @@ export function linesOf(lengthS) {
   return { lineS, count: Math.min(60, Math.ceil(lengthS / lineS - 0.01)) };
 }
 
-const sheetLead = (record, view) =>
-  view.leads.length === 1 ? view.leads[0] : Math.max(0, record.leads.indexOf("II"));
+// With no lead chosen, the server picks the clearest.
+const sheetLead = (view) => (view.leads.length === 1 ? view.leads[0] : -1);
 
 export async function askSheet(record, view, width) {
   const { count } = linesOf(view.to - view.from);
@@ -28,7 +27,7 @@ export async function askSheet(record, view, width) {
     to: view.to,
     lines: count,
     columns,
-    lead: sheetLead(record, view),
+    lead: sheetLead(view),
   });
   const { envelope, beats, grades } = answer;
   return { ...answer, columns, envelope: floats(envelope), points: pointsOf(beats), grades: bytes(grades), beats: [] };
@@ -64,7 +63,8 @@ function drawBackground(pen, record, data, axis, top, linePx) {
 // drawSheet returns the layout: the height, each line's axis and height, and the gain in mm/mV.
 export function drawSheet(canvas, record, view, data, { width, height }) {
   const { lineS, count } = linesOf(view.to - view.from);
-  const linePx = clamp(Math.floor(height / count), LEAST_LINE_PX, 80);
+  // A page never scrolls, or turning it would skip lines.
+  const linePx = clamp(Math.floor(height / count), 1, 80);
   const pen = prepare(canvas, width, count * linePx);
   // At the usual gain a typical beat takes most of a line, and the choice of gain scales that.
   const some = thinned(data.envelope);
@@ -86,16 +86,20 @@ export function drawSheet(canvas, record, view, data, { width, height }) {
     });
   });
   pen.font = "11px system-ui, sans-serif";
-  lines.forEach((axis, k) => label(pen, clock(record, axis.from), 4, (k + 0.5) * linePx + 4, MUTED));
+  const TEXT_PX = 11;
+  lines.forEach((axis, k) => {
+    const hasRoom = k % Math.ceil(TEXT_PX / linePx) === 0 && axis.from < record.to_s;
+    if (hasRoom) label(pen, clock(record, axis.from), 4, (k + 0.5) * linePx + 4, MUTED);
+  });
   return { height: count * linePx, lines, linePx, gain: (1000 * pxPerUV) / PX_PER_MM };
 }
 
-export function drawSheetTitle(canvas, record, view, width) {
+export function drawSheetTitle(canvas, record, view, data, width) {
   const pen = prepare(canvas, width, 20);
   const { lineS } = linesOf(view.to - view.from);
   let x = 4;
   for (const [text, colour] of [
-    [`${record.leads[sheetLead(record, view)]} cleaned, ${lineS} s a line. Click to see the strip.`, INK],
+    [`${record.leads[data.lead]} cleaned, ${lineS} s a line. Click to see the strip.`, INK],
     ["ventricular", BEAT_COLOURS.V],
     ["supraventricular", BEAT_COLOURS.S],
     ["paced", BEAT_COLOURS.P],

@@ -12,7 +12,6 @@ export const state = {
   painted: undefined,
   // selection is what an edit would act on: a beat, a moment, a span, a finding or a class.
   selection: undefined,
-  calipers: undefined,
   // tool is what a drag does: "pan", "span" or "calipers".
   tool: "pan",
   showsDetails: false,
@@ -44,6 +43,16 @@ export function element(tag, properties = {}, ...children) {
   made.append(...children);
   return made;
 }
+
+// once passes over the second click of a double click, which would land on whatever has taken the button's place.
+let lastClick = {};
+export const once = (deed) => (event) => {
+  const DOUBLE_MS = 400;
+  const click = { ms: event.timeStamp, text: event.target.textContent };
+  const isSecond = event.detail > 1 || (click.text === lastClick.text && click.ms - lastClick.ms < DOUBLE_MS);
+  lastClick = click;
+  if (!isSecond) deed();
+};
 
 export const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
 export const plural = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;

@@ -2,19 +2,25 @@
 import "./paint.js";
 import "./pointer.js";
 import "./review.js";
+import "./study.js";
 import { ask } from "./api.js";
 import { parseTime } from "./clock.js";
 import { READ_ONLY } from "./edit.js";
 import { chooseWorst } from "./findings.js";
-import { showPanel } from "./keys.js";
+import { showPanel, showPlots } from "./keys.js";
 import { centre, go, here, paperS, paperWidth, showMoment } from "./navigate.js";
+import { PX_PER_MM } from "./pen.js";
 import { linesOf } from "./sheet.js";
 import { $, announce, fail, on, say, state, view } from "./state.js";
+
+const isStrip = (lengthS) => !linesOf(lengthS) && lengthS < state.record.to_s - state.record.from_s;
 
 function writeAddress() {
   if (!state.record) return;
   const { name, from, to, gain, show, lead, panel } = view;
   const address = { record: name, from: from.toFixed(3), to: to.toFixed(3), gain, show, lead, panel };
+  // With its speed, a strip looks the same in a window of another width.
+  if (isStrip(to - from)) address.speed = (paperWidth() / PX_PER_MM / (to - from)).toFixed(3);
   history.replaceState(null, "", `#${new URLSearchParams(address)}`);
 }
 
@@ -52,10 +58,15 @@ function showRecord() {
 
 function readChoices(address) {
   // More rows than these would not fit on a screen, so a recording of many leads opens on the cleaned ones.
-  const MOST_PAIRED_LEADS = 3;
+  const [MOST_PAIRED_LEADS, MOST_FULL_LEADS] = [3, 6];
+  const { length } = state.record.leads;
   const gain = Number(address.get("gain"));
-  const show = address.get("show") ?? (state.record.leads.length > MOST_PAIRED_LEADS ? "c" : "oc");
-  view.gain = [...$("gain").options].some((option) => Number(option.value) === gain) ? gain : 10;
+  const show = address.get("show") ?? (length > MOST_PAIRED_LEADS ? "c" : "oc");
+  const usualGain = length > MOST_FULL_LEADS ? 5 : 10;
+  view.gain = [...$("gain").options].some((option) => Number(option.value) === gain) ? gain : usualGain;
+  // The signal comes first. In a low window the plots begin folded away.
+  const roomyPx = length > MOST_FULL_LEADS ? 1050 : 740;
+  showPlots((sessionStorage.getItem("plots") ?? String(innerHeight >= roomyPx)) === "true");
   view.show = [..."ocr"].filter((kind) => show.includes(kind)).join("") || "c";
   view.lead = address.get("lead") ?? "";
   applyChoices();
@@ -64,14 +75,14 @@ function readChoices(address) {
 async function open(address) {
   const names = [...$("records").options].map((option) => option.value);
   const name = address.get("record") ?? names[0];
-  if (!names.includes(name))
-    throw new Error(name ? `There are no results named ${name} here; pick a recording.` : "No recording is done yet.");
   document.body.ariaBusy = "true";
   if (name !== view.name || !state.record) {
-    Object.assign(state, { record: undefined, painted: undefined, selection: undefined, calipers: undefined });
+    Object.assign(state, { record: undefined, painted: undefined, selection: undefined });
     Object.assign(view, { name, from: 0, to: 0 });
     $("records").value = name;
     announce("opening");
+    if (!names.includes(name))
+      throw new Error(name ? `There are no results named ${name}; pick a recording.` : "No recording is done yet.");
     say("Opening…");
     const record = await ask("record");
     if (name !== view.name) return;
@@ -83,8 +94,9 @@ async function open(address) {
   showPanel(["classes", "review"].find((panel) => panel === address.get("panel")) ?? "findings");
   lastWidth = paperWidth();
   if (!address.has("from") && chooseWorst()) return;
-  const from = Number(address.get("from")) || 0;
-  go(from, Number(address.get("to")) > from ? Number(address.get("to")) - from : paperS());
+  const [from, to, speed] = ["from", "to", "speed"].map((key) => Number(address.get(key)) || 0);
+  if (speed > 0 && to > from) showMoment((from + to) / 2, paperWidth() / PX_PER_MM / speed);
+  else go(from, to > from ? to - from : paperS(), { isTurning: true });
 }
 
 const openAddress = () => open(new URLSearchParams(location.hash.slice(1))).catch(fail);
@@ -119,7 +131,7 @@ function resize() {
   lastWidth = paperWidth();
   if (!state.record || view.to <= view.from || !(factor > 0 && Number.isFinite(factor))) return;
   const lengthS = view.to - view.from;
-  if (factor === 1 || linesOf(lengthS) || lengthS >= state.record.to_s - state.record.from_s) announce("view");
+  if (factor === 1 || !isStrip(lengthS)) announce("view");
   else showMoment(here(), lengthS * factor);
 }
 
