@@ -152,7 +152,8 @@ func (b browser) then(action chromedp.Action[chromedp.Void], condition string) {
 			return
 		}
 		if time.Now().After(limit) {
-			const describe = `location.hash + (document.querySelector("footer") ?? document.body).innerText`
+			const describe = `location.hash +
+				(document.querySelector("dialog[open], footer") ?? document.body).innerText.replace(/\s+/g, " ")`
 			state, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string](describe))
 			b.Fatalf("%s does not hold (%v): %.900s", condition, err, state)
 		}

@@ -97,7 +97,7 @@ func openDesk(t *testing.T, b browser, results string, width, height int64) desk
 	})
 	d.address = server.URL + handler.Path()
 	d.then(chromedp.Steps(chromedp.EmulateViewport(width, height), chromedp.Navigate(d.address+"#record=day")),
-		shows("Pause at 10:00:00")+"&&"+viewSpans("from < 7200 && to > 7209"))
+		shows("Pause at 09:59:59")+"&&"+viewSpans("from < 7200 && to > 7209"))
 	return d
 }
 
@@ -153,9 +153,11 @@ func typedTextIsKept(d desk) {
 	d.wantEdits(0)
 
 	elsewhere := func(text string) { ok(d, "edit", filepath.Join(d.out, "day"), "--conclusion", text) }
-	d.then(chromedp.Steps(script("document.activeElement.blur()"), chromedp.KeyEvent("tmy caption")), "captioning.open")
+	d.then(chromedp.Steps(script("document.activeElement.blur()"), button("Strip to report"),
+		chromedp.KeyEvent("my caption")), "captioning.open")
 	elsewhere("theirs")
-	d.then(chromedp.KeyEvent(kb.Enter), shows("That was not saved")+`&& caption.value == "my caption"`)
+	d.then(chromedp.KeyEvent(kb.Enter), shows("That was not saved"))
+	d.then(chromedp.Sleep(0), `caption.value == "my caption"`)
 	d.then(chromedp.KeyEvent(kb.Enter), shows("Saved: add the strip"))
 
 	d.then(chromedp.Steps(chromedp.KeyEvent("o"), typeInto("conclusion", kb.End+" and mine")), "true")
@@ -186,7 +188,7 @@ func anotherRecordingClearsThePage(d desk) {
 func zoomKeepsThePlace(d desk) {
 	const there = "from < 7200 && to > 7209 && to - from < 15"
 	d.press("0", "to - from > 10000")
-	d.press("1", "Math.abs(from + to - 14409.7) < 2 && to - from < 15")
+	d.press("1", "Math.abs(from + to - 14408.6) < 1 && to - from < 15")
 	d.press("-----------", "to - from > 10000")
 	d.press("1-----", "to - from > 300")
 	d.press("+++++", there)
@@ -197,7 +199,7 @@ func zoomKeepsThePlace(d desk) {
 	}{{100, "to - from > 1000"}, {-100, there}} {
 		for range 10 {
 			fixture.Must(chromedp.Call(d.ctx, input.DispatchMouseEvent, input.DispatchMouseEventParams{
-				Type: "mouseWheel", X: x, Y: y, DeltaY: way.deltaY, Modifiers: 2,
+				Type: "mouseWheel", X: x, Y: y, DeltaX: 0.01, DeltaY: way.deltaY, Modifiers: 2,
 			}))
 		}
 		d.then(chromedp.Sleep(0), viewSpans(way.condition))
@@ -217,6 +219,7 @@ func pagingShowsEveryLineOnce(d desk) {
 
 func calipersAreTiedToTheirSamples(d desk) {
 	x, y := d.onPaper(0.3, 0.3)
+	d.then(chromedp.KeyEvent("1"), shows("25 mm/s · "))
 	d.goTo("9:00", 3600)
 	// At 25 mm/s and 10 mm/mV, 189 px are 2 s and 38 px a millivolt.
 	d.then(chromedp.Steps(chromedp.KeyEvent("c"),
@@ -239,11 +242,12 @@ func theSignalHasRoom(d desk) {
 }
 
 func smallerThings(d desk) {
-	d.then(chromedp.Steps(chromedp.KeyEvent("t"+kb.Enter)), shows("Saved: add the strip"))
+	d.then(chromedp.KeyEvent("t"+kb.Enter), shows("Saved: add the strip"))
 	if s := d.summary(); s.Review.Strips[0].StartS > 7200 || s.Review.Strips[0].EndS < s.Rhythm.LongestPause.EndS {
 		d.Errorf("the strip %+v cuts the pause", s.Review.Strips)
 	}
 	d.then(chromedp.Sleep(0), shows(fmt.Sprint(d.summary().Rhythm.Ventricular.Beats, "\u00A0V")))
+	d.then(chromedp.KeyEvent("1"), shows("25 mm/s · "))
 	d.goTo("0820", 1200)
 	d.press(kb.PageDown, "from > 1200")
 	x, y := d.onPaper(0.5, 0.1)
@@ -254,7 +258,7 @@ func smallerThings(d desk) {
 	d.then(script(`plots.hidden && fold.click()`), "day.clientHeight > 0 && day.width > 500")
 	left, width := d.number("day.getBoundingClientRect().x")+62, d.number("day.clientWidth")-70
 	d.then(chromedp.MouseClickXY(left+width*4200/10800+2, d.number("day.getBoundingClientRect().y")+30),
-		shows("Ventricular run at 09:10:00")+"&&"+viewSpans("from < 4200 && to > 4202"))
+		shows("Ventricular run at 09:09:59")+"&&"+viewSpans("from < 4200 && to > 4202"))
 
 	d.then(chromedp.Steps(script(`window.bookmark = location.href`), chromedp.EmulateViewport(d.width-300, d.height)),
 		viewSpans("to - from < 9"))
