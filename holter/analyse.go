@@ -53,7 +53,7 @@ func revise(ctx context.Context, dir string, r revision) (summary result.Summary
 	if summary, err = store.ReadSummary(dir); err != nil {
 		return summary, err
 	}
-	if err := draft.KeepEarlier(func(file string) bool { return !store.IsDerived(summary.Input, file) }); err != nil {
+	if err := draft.KeepEarlier(func(file string) bool { return !store.IsDerived(summary, file) }); err != nil {
 		return summary, err
 	}
 	journal, err := edits.Read(dir, edits.SubjectIn(dir, summary))
@@ -81,6 +81,9 @@ func revise(ctx context.Context, dir string, r revision) (summary result.Summary
 	if err := checkFit(dir, summary.Review, firstNew); err != nil {
 		return summary, err
 	}
+	if err := store.RewriteMedians(ctx, draft, dir, summary, overview.SizeableClasses()); err != nil {
+		return summary, folder.Explain(err)
+	}
 	summary.Settings.Report = summary.Settings.Report || r.wantsReport
 	if err := conclude(ctx, draft, &summary, overview, original); err != nil {
 		return summary, folder.Explain(err)
@@ -90,7 +93,7 @@ func revise(ctx context.Context, dir string, r revision) (summary result.Summary
 			return summary, fmt.Errorf("%s: %w", dir, folder.Explain(err))
 		}
 	}
-	return summary, folder.Explain(draft.Publish(folder.OriginIn(dir), identity))
+	return store.Outward(summary), folder.Explain(draft.Publish(folder.OriginIn(dir), identity))
 }
 
 // resultFolder returns the real path of a folder that holter wrote.
@@ -156,6 +159,7 @@ func analyseStored(ctx context.Context, dir string, draft *folder.Draft, s *resu
 	if err != nil {
 		return nil, err
 	}
+	s.Review.Recorded = edits.Recorded(steps)
 	labelled := store.NewLabelWriter(draft, s)
 	var overview *analysis.Overview
 	if s.SchemaVersion == 1 {
@@ -199,7 +203,7 @@ func upgrade(ctx context.Context, stored *store.Results, draft *folder.Draft, s 
 	if err != nil {
 		return nil, err
 	}
-	return overview, errors.Join(detections.Close(ctx), store.WriteBeatless(draft, s.Input, beatless))
+	return overview, errors.Join(detections.Close(ctx), store.WriteBeatless(draft, *s, beatless))
 }
 
 // conclude adds to a draft that has its leads and labelled beats the exercise test, the report and the summary.
@@ -220,7 +224,7 @@ func conclude(ctx context.Context, draft *folder.Draft, s *result.Summary, overv
 			return err
 		}
 		stages, bins := in.Test.Rows()
-		if err := store.WriteExercise(draft, s.Input, stages, bins); err != nil {
+		if err := store.WriteExercise(draft, *s, stages, bins); err != nil {
 			return err
 		}
 		stored.Summary = *s
@@ -234,7 +238,7 @@ func conclude(ctx context.Context, draft *folder.Draft, s *result.Summary, overv
 	if err := store.WriteTimeline(ctx, draft, stored, overview.Timeline); err != nil {
 		return err
 	}
-	if err := store.WriteEvents(draft, s.Input, s.Events); err != nil {
+	if err := store.WriteFindings(draft, *s); err != nil {
 		return err
 	}
 	return store.WriteSummary(draft, *s)

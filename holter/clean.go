@@ -27,11 +27,14 @@ func (r *Recording) Clean(ctx context.Context, opt Options, emit func(result.Chu
 		return result.Summary{}, err
 	}
 	var out outputs
+	exporter := newExporter(j.summary, emit)
 	if emit != nil {
-		out.cleaned = exporter(emit)
+		out.cleaned = exporter.add
 	}
-	_, err = j.runInMemory(ctx, out)
-	return j.summary, err
+	if _, err = j.runInMemory(ctx, out); err == nil {
+		err = exporter.Close()
+	}
+	return store.Outward(j.summary), err
 }
 
 // runInMemory is run, followed by the review of an exercise test if it is one. A test is short, so its beats are held.
@@ -51,22 +54,33 @@ func (j *job) runInMemory(ctx context.Context, out outputs) (*exercise.Test, err
 	return reviewTest(&j.summary, j.cleanAgain(ctx, final))
 }
 
-// exporter turns the pipeline's chunks into the caller's. The conditioned leads are copied, since
-// the pipeline goes on reading its own.
-func exporter(emit func(result.Chunk) error) clean.Emit {
-	var conditioned [][]float32
+// exporter turns the pipeline's chunks into the caller's. The conditioned leads are copied, since the pipeline goes on
+// reading its own, and pass the resampler as so many more leads.
+type exporter struct {
+	*store.Resampler
+	conditioned [][]float32
+}
+
+func newExporter(s result.Summary, emit func(result.Chunk) error) *exporter {
 	var beats []result.Beat
-	return func(chunk *store.Chunk, conditionedUV [][]float32) error {
-		conditioned = vec.ResizeRows(conditioned, len(conditionedUV), chunk.Samples.Len())
-		for lead, x := range conditionedUV {
-			copy(conditioned[lead], x)
-		}
+	return &exporter{Resampler: store.NewResampler(s, func(chunk *store.Chunk) error {
 		beats = store.AppendBeats(beats[:0], chunk.Beats)
+		rows, leads := slices.Clone(chunk.LeadsUV), len(s.Input.Leads)
 		return emit(result.Chunk{
-			FirstSample: chunk.Samples.Start, LeadsUV: chunk.LeadsUV, ConditionedUV: slices.Clone(conditioned),
+			FirstSample: chunk.Samples.Start, LeadsUV: rows[:leads:leads], ConditionedUV: rows[leads:],
 			Windows: chunk.Windows, Beats: beats, Ensembles: chunk.Ensembles,
 		})
+	})}
+}
+
+func (e *exporter) add(chunk *store.Chunk, conditionedUV [][]float32) error {
+	e.conditioned = vec.ResizeRows(e.conditioned, len(conditionedUV), chunk.Samples.Len())
+	for lead, x := range conditionedUV {
+		copy(e.conditioned[lead], x)
 	}
+	both := *chunk
+	both.LeadsUV = slices.Concat(chunk.LeadsUV, e.conditioned)
+	return e.Write(&both)
 }
 
 // outputs receive what a run makes, in order of time. Any may be nil.
@@ -86,7 +100,12 @@ func (j *job) run(ctx context.Context, out outputs) (*analysis.Overview, error) 
 	if m, ok := j.options.Method.(observed); ok {
 		out.detected = m.Detected
 	}
-	out.finalBeats = j.options.FinalBeats
+	if j.options.FinalBeats != nil {
+		out.finalBeats = func(beats []result.Beat) error {
+			store.ResampleBeats(beats, j.summary)
+			return j.options.FinalBeats(beats)
+		}
+	}
 	a := newAnalyser(j.summary, j.options.model(), j.edits, out)
 	found, err := j.clean(ctx, j.config, func(chunk *store.Chunk, conditionedUV [][]float32) error {
 		doneS := float64(chunk.Samples.End) / j.config.RateHz

@@ -51,7 +51,10 @@ func (r *Recording) plan(opt Options) (*job, error) {
 	}
 	described := r.describe(signals)
 	if opt.KeepPatient {
-		described.Patient = r.source.Identity()
+		described.Patient, described.Comments = r.source.Identity(), r.source.Comments()
+	}
+	if settings.ResampleHz == reader.RateHz {
+		settings.ResampleHz = 0
 	}
 	lengthS := float64(reader.Samples) / reader.RateHz
 	settings.Leads = described.Leads

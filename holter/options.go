@@ -12,6 +12,7 @@ import (
 	"github.com/holter-ica/holter/internal/analysis"
 	"github.com/holter-ica/holter/internal/analysis/labels"
 	"github.com/holter-ica/holter/internal/clean/condition"
+	"github.com/holter-ica/holter/internal/input"
 	"github.com/holter-ica/holter/internal/store"
 )
 
@@ -29,6 +30,9 @@ type Options struct {
 	Mains            Mains
 	// HighpassHz is the corner of the high-pass. 0 means 0.14 Hz, and HighpassOff means none.
 	HighpassHz float64
+	// ResampleHz, unless 0, is the rate of the cleaned leads and of every sample number in the results. Cleaning and
+	// analysis work at the recording's own rate, so the findings do not depend on it.
+	ResampleHz float64
 	// Formats lists how Save writes the cleaned leads. Empty means Parquet.
 	Formats []Format
 	// FillGaps makes an EDF output continuous, with its gaps filled and marked, since many readers mishandle EDF+D.
@@ -95,7 +99,7 @@ func (o Options) Check() error {
 func (o Options) settings() (result.Settings, error) {
 	s := result.Settings{
 		FromS: o.From.Seconds(), ToS: o.To.Seconds(), Mains: string(o.Mains), HighpassHz: o.HighpassHz,
-		KeepPatient: o.KeepPatient, Report: !o.NoReport,
+		KeepPatient: o.KeepPatient, Report: !o.NoReport, ResampleHz: o.ResampleHz,
 	}
 	wrong := func(problem string) (result.Settings, error) { return s, fmt.Errorf("%w: %s", ErrOptions, problem) }
 	if err := cmp.Or(o.method().describe(&s), o.Exercise.describe(&s)); err != nil {
@@ -115,6 +119,9 @@ func (o Options) settings() (result.Settings, error) {
 	case hz < lowestHighpassHz || hz > highestHighpassHz || math.IsNaN(hz):
 		return wrong(fmt.Sprintf("Options.HighpassHz is %g and must be HighpassOff, or %g to %d Hz", hz,
 			lowestHighpassHz, highestHighpassHz))
+	}
+	if err := input.CheckResample(o.ResampleHz); err != nil {
+		return wrong(err.Error())
 	}
 	if o.From < 0 || (o.To != 0 && o.To <= o.From) {
 		return wrong("Options.From may not be negative, and Options.To must come after it")

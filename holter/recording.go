@@ -33,6 +33,20 @@ func OpenWith(path string, stated result.Stated) (*Recording, error) {
 	return &Recording{r}, nil
 }
 
+// Join opens files that are the parts of one recording, such as a recorder writes every hour. They are ordered by
+// their clocks, or if they have none by name. A hole between two is a gap, and an overlap is taken once. Parts that
+// do not belong together are refused with the reason.
+func Join(paths []string, stated result.Stated) (*Recording, error) {
+	if err := input.CheckStated(stated); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrOptions, err)
+	}
+	r, err := input.Join(paths, stated)
+	if err != nil {
+		return nil, err
+	}
+	return &Recording{r}, nil
+}
+
 // FromSamples wraps leads of equal length, in microvolts, with NaN for invalid samples. names has
 // one name per lead. The samples are not copied, and are never changed.
 func FromSamples(leadsUV [][]float32, names []string, rateHz float64) (*Recording, error) {
@@ -67,8 +81,13 @@ func FromSamples(leadsUV [][]float32, names []string, rateHz float64) (*Recordin
 // Close releases the recording's files.
 func (r *Recording) Close() error { return r.source.Close() }
 
-// Info describes the recording, and tells which of its signals look like ECG.
-func (r *Recording) Info() result.Input { return r.describe(r.source.ECGSignals()) }
+// Info describes the recording, and tells which of its signals look like ECG. It has the header's comments, which
+// may identify a person.
+func (r *Recording) Info() result.Input {
+	info := r.describe(r.source.ECGSignals())
+	info.Comments = r.source.Comments()
+	return info
+}
 
 // Warnings lists what had to be assumed or repaired to read the recording so far.
 func (r *Recording) Warnings() []string { return r.source.Warnings() }
@@ -78,7 +97,7 @@ func (r *Recording) describe(leads []int) result.Input {
 	info := result.Input{
 		Name: s.Name, Path: s.Path, Format: s.Format, Start: s.Start.Format(base.ClockLayout), StartKnown: s.HasDate,
 		DurationS: s.DurationS, Signals: []result.Signal{}, Gaps: []result.Span{}, Leads: []string{},
-		Stated: s.Stated,
+		Stated: s.Stated, Parts: s.Parts,
 	}
 	for _, signal := range s.Signals {
 		info.Signals = append(info.Signals,

@@ -1,6 +1,7 @@
 package holter
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -63,10 +64,11 @@ func (r *Recording) Save(ctx context.Context, dir string, opt Options) (summary 
 		return summary, err
 	}
 	j.edits = journal.Steps()
+	j.summary.Review.Recorded = edits.Recorded(j.edits)
 	if err := j.save(ctx, draft); err != nil {
 		return j.summary, err
 	}
-	return j.summary, draft.Publish(origin, identity)
+	return store.Outward(j.summary), draft.Publish(origin, identity)
 }
 
 // save runs both phases into a draft.
@@ -74,12 +76,19 @@ func (j *job) save(ctx context.Context, draft *folder.Draft) error {
 	signal := store.NewSignalWriter(draft, &j.summary, j.source)
 	detections := store.NewDetectionWriter(draft, &j.summary)
 	labels := store.NewLabelWriter(draft, &j.summary)
+	medians := store.NewMedians(j.summary)
+	resampler := store.NewResampler(j.summary, func(chunk *store.Chunk) error {
+		return cmp.Or(signal.Write(chunk), medians.Write(chunk))
+	})
 	overview, err := j.run(ctx, outputs{
-		cleaned:  func(chunk *store.Chunk, _ [][]float32) error { return signal.Write(chunk) },
+		cleaned:  func(chunk *store.Chunk, _ [][]float32) error { return resampler.Write(chunk) },
 		detected: detections.Write,
 		labelled: labels.Write,
 	})
 	if err != nil {
+		return err
+	}
+	if err := cmp.Or(resampler.Close(), medians.Save(draft, j.summary, overview.SizeableClasses())); err != nil {
 		return err
 	}
 	for _, w := range []*store.Writer{signal, detections, labels} {
@@ -87,7 +96,7 @@ func (j *job) save(ctx context.Context, draft *folder.Draft) error {
 			return err
 		}
 	}
-	if err := store.WriteBeatless(draft, j.summary.Input, j.beatless); err != nil {
+	if err := store.WriteBeatless(draft, j.summary, j.beatless); err != nil {
 		return err
 	}
 	return conclude(ctx, draft, &j.summary, overview, store.OriginalOf(j.reader))

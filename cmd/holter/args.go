@@ -88,7 +88,11 @@ func spanFlags() []cli.Flag {
 func statedFlags() []cli.Flag {
 	const own = "the file's"
 	return []cli.Flag{
-		&cli.Float64Flag{Name: "rate", Usage: "the leads' sampling rate in `HZ`", DefaultText: own},
+		switchFlag("join", "the files named, or those of each folder, are the parts of one recording"),
+		&cli.Float64Flag{
+			Name: "rate", DefaultText: own,
+			Usage: "the `HZ` at which the leads were recorded; it relabels time, where --resample converts",
+		},
 		&cli.StringFlag{Name: "unit", Usage: "the leads' `UNIT`: uV, mV, V, or auto by their size", DefaultText: own},
 		&cli.Float64Flag{Name: "gain", Usage: "the leads' `COUNTS` in a millivolt", DefaultText: own},
 	}
@@ -113,7 +117,22 @@ func switchFlag(name, usage string) *cli.BoolFlag {
 }
 
 func keepPatientFlag() cli.Flag {
-	return switchFlag("keep-patient", "carry the patient's name and id into the outputs")
+	return switchFlag("keep-patient", "carry the patient's name and id, and the header's comments, into the outputs")
+}
+
+func resampleFlag() cli.Flag {
+	return &cli.Float64Flag{Name: "resample", Usage: "write the signals at a rate of `HZ`", DefaultText: "their own"}
+}
+
+func parseResample(c *cli.Context) (float64, error) {
+	rateHz := c.Float64("resample")
+	if c.IsSet("resample") && rateHz == 0 { // the library would take 0 for the signals' own
+		return 0, usageError("--resample is 0 and must be above that")
+	}
+	if err := input.CheckResample(rateHz); err != nil {
+		return 0, usageError(err.Error())
+	}
+	return rateHz, nil
 }
 
 // parseSpan reads --from and --to. A to of 0 means the end.

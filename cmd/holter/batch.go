@@ -36,7 +36,7 @@ func findItems(c *cli.Context) (own, all []batch.Item, err error) {
 				c.String("shard")))
 		}
 	}
-	all, err = batch.Find(c.Context, c.Args().Slice(), c.String("out"))
+	all, err = batch.Find(c.Context, c.Args().Slice(), c.String("out"), c.Bool("join"))
 	if err != nil || shards == 1 {
 		return all, all, err
 	}
@@ -65,9 +65,16 @@ func runBatch(c *cli.Context, opt holter.Options) error {
 	isTask := c.IsSet("items")
 	log := newRunLog(c, len(items))
 	defer log.close()
+	var neighbours batch.Neighbours
+	finished := func(o batch.Outcome) {
+		log.finished(o)
+		if o.Status == batch.Done && !c.Bool("join") {
+			neighbours.Add(o.Summary.Input)
+		}
+	}
 	run := batch.Run{
 		OutDir: outDir, Stated: stated, Options: opt, Force: c.Bool("force"),
-		Progress: log.progress, Finished: log.finished,
+		Progress: log.progress, Finished: finished,
 	}
 	defer run.Close()
 	if _, missing := os.Stat(outDir); missing != nil && len(all) == 1 && len(items) == 1 {
@@ -87,6 +94,9 @@ func runBatch(c *cli.Context, opt holter.Options) error {
 		return err
 	}
 	log.close()
+	if hint := neighbours.Hint(); hint != "" {
+		printProblem(c.App.ErrWriter, "warning: "+hint)
+	}
 	if !isTask {
 		batch.Forget(outDir, all)
 		_, err = batch.Reindex(c.Context, outDir)
@@ -100,4 +110,23 @@ func runBatch(c *cli.Context, opt holter.Options) error {
 	default:
 		return exitError{exitSomeFailed, fmt.Sprintf("%d of %d recordings failed", failed, len(items))}
 	}
+}
+
+// partsOf returns the files of the one recording that some arguments name. Without --join there must be one argument.
+func partsOf(c *cli.Context, arguments []string, usage string) ([]string, error) {
+	switch {
+	case len(arguments) == 0 || len(arguments) > 1 && !c.Bool("join"):
+		return nil, usageError(usage)
+	case !c.Bool("join"):
+		return arguments, nil
+	}
+	items, err := batch.Find(c.Context, arguments, defaultOut, true)
+	if err == nil && len(items) > 1 {
+		err = fmt.Errorf("%s and %s lie in different folders, so they count as different recordings; name one "+
+			"folder, or the parts themselves", items[0].Path, items[1].Path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return items[0].Paths(), nil
 }

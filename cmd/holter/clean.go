@@ -44,6 +44,7 @@ func cleanFlags() []cli.Flag {
 		&cli.Float64Flag{Name: "pause", Usage: "an interval over so many `SECONDS` is a pause", DefaultText: "2.5"},
 		&cli.Float64Flag{Name: "slow", Usage: "a rate below `BPM` for 30 s is bradycardia", DefaultText: "50"},
 		&cli.Float64Flag{Name: "fast", Usage: "a rate above `BPM` for 30 s is tachycardia", DefaultText: "100"},
+		resampleFlag(),
 		keepPatientFlag(),
 		fillGapsFlag(),
 		&cli.IntFlag{Name: "jobs", Usage: "use `N` cores", DefaultText: "all"},
@@ -74,6 +75,9 @@ func cleanOptions(c *cli.Context) (opt holter.Options, err error) {
 		opt.Formats = append(opt.Formats, holter.Format(format))
 	}
 	if opt.Method, err = parseMethod(c); err != nil {
+		return opt, err
+	}
+	if opt.ResampleHz, err = parseResample(c); err != nil {
 		return opt, err
 	}
 	if opt.From, opt.To, err = parseSpan(c); err != nil {

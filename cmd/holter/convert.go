@@ -18,19 +18,26 @@ func convertCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "convert",
 		Usage:     "change a recording's format without cleaning it",
-		ArgsUsage: "IN OUT",
+		ArgsUsage: "IN... OUT",
 		Description: "OUT ends in .edf, .bdf, .hea, .parquet or .csv. " +
 			"Without --leads it gets every signal, ECG or not.",
-		Flags:  append(spanFlags(), keepPatientFlag(), fillGapsFlag(), replaceFlag()),
+		Flags:  append(spanFlags(), resampleFlag(), keepPatientFlag(), fillGapsFlag(), replaceFlag()),
 		Action: convert,
 	}
 }
 
 func convert(c *cli.Context) error {
-	if c.NArg() != 2 {
-		return usageError("name a recording and a file to write, as in `holter convert day.ecg day.edf`")
+	last := max(0, c.NArg()-1)
+	output := c.Args().Get(last)
+	parts, err := partsOf(c, c.Args().Slice()[:last],
+		"name a recording and a file to write, as in `holter convert day.ecg day.edf`, or several parts with --join")
+	if err != nil {
+		return err
 	}
-	inPath, output := c.Args().Get(0), c.Args().Get(1)
+	resampleHz, err := parseResample(c)
+	if err != nil {
+		return err
+	}
 	if err := export.CheckPath(output); err != nil {
 		return usageError(err.Error())
 	}
@@ -42,7 +49,7 @@ func convert(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	recording, err := input.OpenWith(inPath, stated)
+	recording, err := input.Join(parts, stated)
 	if err != nil {
 		return err
 	}
@@ -62,6 +69,9 @@ func convert(c *cli.Context) error {
 	job.Signals, err = recording.Waveforms(list(c.String("leads")))
 	if err != nil {
 		return err
+	}
+	if resampleHz != 0 {
+		job.Recording = recording.Resampled(job.Signals, resampleHz)
 	}
 	if err := job.ToFiles(c.Context, &files, output); err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"path/filepath"
 	"strings"
 	"text/tabwriter"
 
@@ -19,21 +20,22 @@ func infoCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "info",
 		Usage:     "show what is in a file, and which signals count as ECG",
-		ArgsUsage: "INPUT",
+		ArgsUsage: "INPUT...",
 		Flags:     append(statedFlags(), switchFlag("json", "print JSON")),
 		Action:    info,
 	}
 }
 
 func info(c *cli.Context) error {
-	if c.NArg() != 1 {
-		return usageError("name one recording, as in `holter info day.edf`")
+	parts, err := partsOf(c, c.Args().Slice(), "name one recording, as in `holter info day.edf`, or its parts with --join")
+	if err != nil {
+		return err
 	}
 	stated, err := parseStated(c)
 	if err != nil {
 		return err
 	}
-	recording, err := holter.OpenWith(c.Args().First(), stated)
+	recording, err := holter.Join(parts, stated)
 	if err != nil {
 		return err
 	}
@@ -66,6 +68,13 @@ func printInfo(out io.Writer, input result.Input) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(w, "file\t%s\nformat\t%s\nstart\t%s\nlength\t%s\n",
 		text.Printable(input.Path), input.Format, start, clock(input.DurationS))
+	if n := len(input.Parts); n > 0 {
+		fmt.Fprintf(w, "parts\t%d, from %s to %s\n", n,
+			text.Printable(filepath.Base(input.Parts[0])), text.Printable(filepath.Base(input.Parts[n-1])))
+	}
+	for _, comment := range input.Comments {
+		fmt.Fprintf(w, "comment\t%s\n", text.Printable(strings.Join(strings.Fields(comment), " ")))
+	}
 	const gapsShown = 10
 	for _, gap := range input.Gaps[:min(gapsShown, len(input.Gaps))] {
 		fmt.Fprintf(w, "gap\t%s, from %s\n", clock(gap.EndS-gap.StartS), clock(gap.StartS))

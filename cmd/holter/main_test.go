@@ -72,7 +72,8 @@ func TestTheMainJob(t *testing.T) {
 	expect(t, exitDone, says("0:02:00 of I, II, V2", "routes", "restored", "140 (131 N, 0 S, 9 V", "before",
 		"report.html"), "clean", walk, "--format", "parquet,edf,wfdb")
 	want := ".holter beatless.parquet beats.parquet detections.parquet ensembles.parquet events.parquet " +
-		"hrv.parquet leads.parquet measurements.parquet report.html rhythms.parquet summary.json " +
+		"hours.parquet hrv.parquet leads.parquet measurements.parquet medians.parquet report.html " +
+		"rhythms.parquet summary.json " +
 		"walk.dat walk.edf walk.hea walk.qrs windows.parquet"
 	if got := listing("holter-out/walk"); got != want ||
 		listing("holter-out") != ".holter-state index.html index.parquet walk" {

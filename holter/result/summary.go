@@ -37,7 +37,9 @@ type Settings struct {
 	Rest  *Span  `json:"rest"`
 	Mains string `json:"mains"`
 	// HighpassHz is 0 for none.
-	HighpassHz  float64    `json:"highpass_hz"`
+	HighpassHz float64 `json:"highpass_hz"`
+	// ResampleHz is the rate of the outputs, or 0 if that is the input's own.
+	ResampleHz  float64    `json:"resample_hz,omitempty"`
 	KeepPatient bool       `json:"keep_patient"`
 	Report      bool       `json:"report"`
 	Thresholds  Thresholds `json:"thresholds"`
@@ -80,6 +82,8 @@ type Input struct {
 	Format string `json:"format"`
 	// AbsolutePath is where the file lay when it was cleaned. It is set by Save.
 	AbsolutePath string `json:"absolute_path,omitempty"`
+	// Parts has the absolute path of each file that was joined, in order of time.
+	Parts []string `json:"parts,omitempty"`
 	// Start is the recorder's clock, with no zone, as in 2026-03-01T08:30:00. Where StartKnown is
 	// false its date is 1970-01-01.
 	Start      string `json:"start"`
@@ -88,9 +92,11 @@ type Input struct {
 	DurationS float64  `json:"duration_s"`
 	Signals   []Signal `json:"signals"`
 	Gaps      []Span   `json:"gaps"`
-	// RateHz and Leads describe the cleaned leads.
+	// RateHz and Leads describe the cleaned leads. Every sample in the results counts at that rate.
 	RateHz float64  `json:"rate_hz"`
 	Leads  []string `json:"leads"`
+	// RecordedRateHz is the rate at which they were cleaned and analysed, if they were resampled after that.
+	RecordedRateHz float64 `json:"recorded_rate_hz,omitempty"`
 	// Stated is what the user said of the file's rate and unit.
 	Stated Stated `json:"stated,omitzero"`
 	// Uncalibrated is set if the size in volts of some lead's values is unknown. The cleaned leads then have a
@@ -98,6 +104,8 @@ type Input struct {
 	Uncalibrated bool `json:"uncalibrated,omitempty"`
 	// Patient is set only on request.
 	Patient string `json:"patient,omitempty"`
+	// Comments are those of a WFDB header, such as age, sex and diagnosis. Results have them only on request.
+	Comments []string `json:"comments,omitempty"`
 }
 
 // Signal describes one channel of a recording.

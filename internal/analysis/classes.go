@@ -72,3 +72,18 @@ func (c classes) finish() []*Class {
 	all := slices.SortedFunc(maps.Values(c.byID), func(a, b *Class) int { return cmp.Or(b.Beats-a.Beats, a.ID-b.ID) })
 	return slices.DeleteFunc(all, func(class *Class) bool { return class.Beats == 0 })
 }
+
+// SizeableClasses returns the kind of each class that has a hundredth of the beats, or manyBeats of them.
+func (o *Overview) SizeableClasses() map[int]store.Kind {
+	const manyBeats, fewestBeats = 100, 3
+	all, kinds := 0, map[int]store.Kind{}
+	for _, class := range o.Classes {
+		all += class.Beats
+	}
+	for _, class := range o.Classes {
+		if class.Beats >= max(fewestBeats, min(manyBeats, all/100)) {
+			kinds[class.ID] = class.Kind()
+		}
+	}
+	return kinds
+}

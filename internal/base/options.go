@@ -11,6 +11,7 @@ var optionFlags = []struct{ option, flag string }{
 	{"Options.To", "to"},
 	{"Options.Mains", "mains"},
 	{"Options.HighpassHz", "highpass"},
+	{"Options.ResampleHz", "resample"},
 	{"Options.Formats", "format"},
 	{"Options.Jobs", "jobs"},
 	{"Stated.RateHz", "rate"},

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -33,7 +34,7 @@ func TestAFolderYieldsEachRecordingOnce(t *testing.T) {
 		"part.dat": fixture.Counting(200),
 	}.Write(t)
 	items := fixture.Must(Find(t.Context(), []string{dir, filepath.Join(dir, "day.ecg"), filepath.Join(dir, "long")},
-		filepath.Join(dir, "out")))
+		filepath.Join(dir, "out"), false))
 	if got := names(items); !slices.Equal(got, []string{"day", "empty", "long", "night"}) {
 		t.Error(got)
 	}
@@ -49,7 +50,7 @@ func TestAListHoweverItWasSaved(t *testing.T) {
 		"sub/a b.edf\rcaf\xE9.edf", fixture.Int16s(wide...),
 	} {
 		dir := fixture.Files{"list.txt": list, "sub/a b.edf": "x", "café.edf": "x"}.Write(t)
-		items := fixture.Must(Find(t.Context(), []string{"@" + filepath.Join(dir, "list.txt")}, "out"))
+		items := fixture.Must(Find(t.Context(), []string{"@" + filepath.Join(dir, "list.txt")}, "out", false))
 		if len(items) != 2 || items[0].Bytes != 1 || items[1].Bytes != 1 {
 			t.Errorf("%q: %+v", list, items)
 		}
@@ -72,9 +73,10 @@ func TestShardsAreCompleteBalancedAndStable(t *testing.T) {
 				loads[len(loads)-1] += item.Bytes
 			}
 		}
+		isSame := func(a, b []Item) bool { return reflect.DeepEqual(a, b) }
 		if !slices.Equal(names(slices.Concat(shards...)), names(items)) ||
 			slices.Max(loads)-slices.Min(loads) > largest+1<<20 ||
-			!slices.EqualFunc(shards, Shards(rapid.Permutation(items).Draw(c, "order"), n), slices.Equal) {
+			!slices.EqualFunc(shards, Shards(rapid.Permutation(items).Draw(c, "order"), n), isSame) {
 			c.Fatal(shards)
 		}
 	})
@@ -90,7 +92,7 @@ func TestAPanicFailsOneRecordingAndTheIndexSaysSo(t *testing.T) {
 			}
 			return holter.Open(path)
 		}}
-	if err := run.Clean(t.Context(), fixture.Must(Find(t.Context(), []string{dir}, out))); err != nil {
+	if err := run.Clean(t.Context(), fixture.Must(Find(t.Context(), []string{dir}, out, false))); err != nil {
 		t.Fatal(err)
 	}
 	rows := fixture.Must(Reindex(t.Context(), out))
@@ -112,7 +114,7 @@ func BenchmarkCohort(b *testing.B) {
 		}
 		start := time.Now()
 		run := Run{OutDir: out, Progress: func(float64) {}, Finished: func(Outcome) {}}
-		if err := run.Clean(b.Context(), fixture.Must(Find(b.Context(), []string{dir}, out))); err != nil {
+		if err := run.Clean(b.Context(), fixture.Must(Find(b.Context(), []string{dir}, out, false))); err != nil {
 			b.Fatal(err)
 		}
 		fixture.Must(Reindex(b.Context(), out))

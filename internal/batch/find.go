@@ -17,6 +17,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/holter-ica/holter/holter"
+	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base/text"
 	"github.com/holter-ica/holter/internal/input"
 	"github.com/holter-ica/holter/internal/store/folder"
@@ -29,6 +31,22 @@ type Item struct {
 	// Name is that of its folder, unless another input has taken that.
 	Name  string
 	Bytes int64
+	// Parts has the paths of all its files, if it has several that are to be joined. Title then names the whole.
+	Parts []string
+	Title string
+}
+
+// Open opens the recording.
+func (item Item) Open(stated result.Stated) (*holter.Recording, error) {
+	return holter.Join(item.Paths(), stated)
+}
+
+// Paths has the main file of each part.
+func (item Item) Paths() []string {
+	if item.Parts == nil {
+		return []string{item.Path}
+	}
+	return item.Parts
 }
 
 // finder collects recordings, each once.
@@ -39,14 +57,16 @@ type finder struct {
 	seen    map[string]bool
 	parts   map[string]bool
 	visited map[string]bool
+	// folders has, by its Input, the folder in which an item was found, unless the user named it.
+	folders map[string]string
 }
 
 // Find returns the recordings that some arguments name: files, folders and @lists. It does not
-// look for any in outDir.
-func Find(ctx context.Context, arguments []string, outDir string) ([]Item, error) {
+// look for any in outDir. With joins, the files that are named make one recording, and so do those of each folder.
+func Find(ctx context.Context, arguments []string, outDir string, joins bool) ([]Item, error) {
 	f := &finder{
 		ctx: ctx, outDir: realPath(outDir), seen: map[string]bool{}, parts: map[string]bool{},
-		visited: map[string]bool{},
+		visited: map[string]bool{}, folders: map[string]string{},
 	}
 	for _, argument := range arguments {
 		paths := []string{argument}
@@ -71,6 +91,9 @@ func Find(ctx context.Context, arguments []string, outDir string) ([]Item, error
 		return nil, fmt.Errorf("%s: no recording was found; "+
 			"holter looks for EDF, BDF and ISHNE files, WFDB headers and tables of ECG samples",
 			strings.Join(arguments, ", "))
+	}
+	if joins {
+		items = f.join(items)
 	}
 	nameItems(items)
 	return items, ctx.Err()
@@ -120,6 +143,7 @@ func (f *finder) walk(dir string) {
 			}
 		case input.IsRecording(path):
 			f.add(path)
+			f.folders[folder.Canonical(path)] = realPath(dir)
 		}
 	}
 }
@@ -189,7 +213,7 @@ func nameItems(items []Item) {
 
 func (item Item) plainName() string {
 	const mostBytes = 200 // leaves room for the suffixes of drafts
-	name := strings.ToValidUTF8(input.NameOf(item.Input), "_")
+	name := strings.ToValidUTF8(cmp.Or(item.Title, input.NameOf(item.Input)), "_")
 	return cmp.Or(strings.TrimLeft(strings.ToValidUTF8(name[:min(len(name), mostBytes)], ""), `./\`), "record")
 }
 
@@ -215,7 +239,11 @@ func (item Item) folderIn(outDir string) string {
 
 // hasContentIn tells a recording that was moved from another of the same name.
 func (item Item) hasContentIn(dir string) bool {
-	return folder.HasContentOf(dir, input.FilesOf(item.Path))
+	var files []string
+	for _, path := range item.Paths() {
+		files = append(files, input.FilesOf(path)...)
+	}
+	return folder.HasContentOf(dir, files)
 }
 
 // Shards splits items into n shares of about equal size. The shares do not depend on the items' order.

@@ -47,9 +47,18 @@ type Row struct {
 	Reviewed   bool     `json:"reviewed"`
 	Conclusion string   `json:"conclusion,omitempty"`
 
-	warnings []string
-	// urgency orders the rows. It is the weight of the foremost concern.
-	urgency [3]float64
+	more
+}
+
+// more is what only the index's own files have of a row.
+type more struct {
+	WarningTexts []string `json:"-"`
+	// Urgency orders the rows. It is the weight of the foremost concern.
+	Urgency [3]float64 `json:"-"`
+	// Headlines has the values of headlinesOf.
+	Headlines []*float64 `json:"-"`
+	// Comments are the header's, if the results keep the patient.
+	Comments, Angina, StopReason string `json:"-"`
 }
 
 // longPauseS is the pause that guidelines on pacing begin to speak of.
@@ -70,8 +79,14 @@ func rowOf(name string, s result.Summary) Row {
 		MeanBPM: rhythm.MeanBPM, Beats: number(s.Totals.Beats),
 		Ventricular: number(rhythm.Ventricular.Beats), VentricularRuns: number(rhythm.Ventricular.Runs),
 		Supraventricular: number(rhythm.Supraventricular.Beats), Oscillations: number(rhythm.Oscillations),
-		Warnings: number(len(s.Warnings)), warnings: s.Warnings,
+		Warnings: number(len(s.Warnings)), more: more{WarningTexts: s.Warnings, Comments: strings.Join(s.Input.Comments, "\n")},
 		Edits: number(s.Review.Edits), Reviewed: s.Review.Reviewed, Conclusion: s.Review.Conclusion,
+	}
+	for _, h := range headlinesOf(s) {
+		row.Headlines = append(row.Headlines, h.Value)
+	}
+	if s.Exercise != nil {
+		row.Angina, row.StopReason = string(s.Exercise.Angina), s.Exercise.StopReason
 	}
 	if s.Settings.KeepPatient && s.Review.Recorded != "" {
 		row.Start = s.Review.Recorded
@@ -98,7 +113,7 @@ func rowOf(name string, s result.Summary) Row {
 			continue
 		}
 		if reasons == nil {
-			row.urgency = c.Weight
+			row.Urgency = c.Weight
 		}
 		reasons = append(reasons, c.Text)
 	}
@@ -143,24 +158,24 @@ func survey(outDir string, cache *rowCache) ([]Row, error) {
 		} else {
 			rows = append(rows, Row{
 				Record: file.Name(), Status: Missing, Input: input, Attention: "its files were changed or removed",
-				urgency: [3]float64{notDone},
+				more: more{Urgency: [3]float64{notDone}},
 			})
 		}
 	}
 	for _, e := range pending {
 		row := Row{
-			Record: e.Name, Status: Missing, Input: e.Input, Attention: "not done yet", urgency: [3]float64{notDone},
+			Record: e.Name, Status: Missing, Input: e.Input, Attention: "not done yet", more: more{Urgency: [3]float64{notDone}},
 		}
 		if e.Error != "" {
 			row.Status = Failed
 			row.Error = e.Error
 			row.Attention = "failed"
-			row.urgency[0] = hasFailed
+			row.Urgency[0] = hasFailed
 		}
 		rows = append(rows, row)
 	}
 	slices.SortFunc(rows, func(a, b Row) int {
-		return cmp.Or(slices.Compare(b.urgency[:], a.urgency[:]), cmp.Compare(a.Record, b.Record),
+		return cmp.Or(slices.Compare(b.Urgency[:], a.Urgency[:]), cmp.Compare(a.Record, b.Record),
 			cmp.Compare(a.Input, b.Input))
 	})
 	if len(rows) == 0 && !exists(filepath.Join(outDir, StateDir)) {

@@ -28,7 +28,7 @@ func TestEpisodesThatNeedALook(t *testing.T) {
 	if got != "silence for 3 min 00 s|atrial fibrillation for 40 s; ST depression of 0.21 mV in V5|" {
 		t.Error(got)
 	}
-	if slices.Compare(quiet.urgency[:], af.urgency[:]) <= 0 {
+	if slices.Compare(quiet.Urgency[:], af.Urgency[:]) <= 0 {
 		t.Error("AF comes before a silence")
 	}
 }

@@ -22,9 +22,11 @@ type rowCache struct {
 }
 
 type cachedRow struct {
-	Row      Row
-	Warnings []string
-	Urgency  [3]float64
+	Row                          Row
+	Warnings                     []string
+	Urgency                      [3]float64
+	Headlines                    []*float64
+	Comments, Angina, StopReason string
 }
 
 func openRowCache(outDir string) *rowCache {
@@ -52,7 +54,8 @@ func (c *rowCache) rowOf(dir string) (Row, error) {
 	if cached, ok := c.stored[key]; ok && err == nil {
 		c.used[key] = cached
 		row := cached.Row
-		row.Record, row.warnings, row.urgency = filepath.Base(dir), cached.Warnings, cached.Urgency
+		row.Record = filepath.Base(dir)
+		row.more = more{cached.Warnings, cached.Urgency, cached.Headlines, cached.Comments, cached.Angina, cached.StopReason}
 		return row, nil
 	}
 	s, err := store.ReadSummary(dir)
@@ -62,7 +65,7 @@ func (c *rowCache) rowOf(dir string) (Row, error) {
 	row := rowOf(filepath.Base(dir), s)
 	// An edit may have replaced the summary between the two readings.
 	if again, err := c.keyOf(dir); err == nil && again == key {
-		c.used[key] = cachedRow{row, row.warnings, row.urgency}
+		c.used[key] = cachedRow{row, row.WarningTexts, row.Urgency, row.Headlines, row.Comments, row.Angina, row.StopReason}
 	}
 	return row, nil
 }
@@ -70,6 +73,6 @@ func (c *rowCache) rowOf(dir string) (Row, error) {
 // save needs the claim on the index.
 func (c *rowCache) save() {
 	if raw, err := json.Marshal(c.used); err == nil && len(c.used) >= fewestCached {
-		os.WriteFile(c.path, raw, 0o666) // a torn file does not parse
+		os.WriteFile(c.path, raw, 0o600) // a torn file does not parse, and one that others cannot read costs them time
 	}
 }

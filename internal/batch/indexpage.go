@@ -51,7 +51,7 @@ func (r Row) StartText() string {
 }
 
 // WarningText has a line for each warning.
-func (r Row) WarningText() string { return strings.Join(r.warnings, "\n") }
+func (r Row) WarningText() string { return strings.Join(r.WarningTexts, "\n") }
 
 // Subsets names those that the page's filter can pick the row by.
 func (r Row) Subsets() string {

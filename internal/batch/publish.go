@@ -8,14 +8,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"path/filepath"
-	"strconv"
 
-	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/store/folder"
-	"github.com/holter-ica/holter/internal/store/table"
 	"github.com/holter-ica/holter/internal/ui/page"
 )
 
@@ -86,46 +82,4 @@ func replace(path, mark string, write func(io.Writer) error) error {
 		err = os.Rename(draft, path)
 	}
 	return folder.Explain(err)
-}
-
-func writeTable(out io.Writer, rows []Row) error {
-	var columns []table.Column
-	for _, name := range []string{"record", "status", "input", "error", "attention", "start"} {
-		columns = append(columns, table.Column{Name: name, Type: table.Text})
-	}
-	for _, name := range []string{"duration_s", "readable_share", "mean_bpm", "longest_pause_s"} {
-		columns = append(columns, table.Column{Name: name, Type: table.NullableFloat64})
-	}
-	for _, name := range []string{"beats", "ventricular_beats", "ventricular_runs", "oscillations", "warnings"} {
-		columns = append(columns, table.Column{Name: name, Type: table.NullableInt32})
-	}
-	columns = append(columns,
-		table.Column{Name: "af_share", Type: table.NullableFloat64},
-		table.Column{Name: "supraventricular_beats", Type: table.NullableInt32},
-		table.Column{Name: "edits", Type: table.NullableInt32},
-		table.Column{Name: "reviewed", Type: table.Boolean})
-	w := table.NewWriter(out, columns,
-		map[string]string{schemaKey: strconv.Itoa(base.Schema), "holter.version": base.Release})
-	for _, r := range rows {
-		texts := []string{r.Record, string(r.Status), r.Input, r.Error, r.Attention, r.Start}
-		for column, text := range texts {
-			w.Text(column, text)
-		}
-		figures := []*float64{
-			r.DurationS, r.ReadableShare, r.MeanBPM, r.LongestPauseS,
-			r.Beats, r.Ventricular, r.VentricularRuns, r.Oscillations, r.Warnings,
-			r.AFShare, r.Supraventricular, r.Edits,
-		}
-		w.Boolean(len(texts)+len(figures), r.Reviewed)
-		for k, figure := range figures {
-			column := len(texts) + k
-			value := *cmp.Or(figure, new(math.NaN()))
-			if columns[column].Type == table.NullableInt32 {
-				w.NullableInt32(column, value)
-			} else {
-				w.NullableFloat64(column, value)
-			}
-		}
-	}
-	return w.Close()
 }

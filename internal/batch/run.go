@@ -53,7 +53,7 @@ type Run struct {
 	Progress func(share float64)
 	Finished func(Outcome)
 
-	// open, if not nil, takes the place of holter.OpenWith, for a test that needs a fault.
+	// open, if not nil, takes the place of Item.Open, for a test that needs a fault.
 	open func(path string) (*holter.Recording, error)
 	// checked holds by path what Check opened, since opening a table reads all of it.
 	checked map[string]*holter.Recording
@@ -64,7 +64,7 @@ type Run struct {
 
 // Check reports whether an item can be cleaned, and writes nothing.
 func (r *Run) Check(item Item) error {
-	recording, err := r.take(item.Path)
+	recording, err := r.take(item)
 	if err != nil {
 		return err
 	}
@@ -83,7 +83,8 @@ func (r *Run) Close() {
 }
 
 // take returns a recording for the caller to close.
-func (r *Run) take(path string) (*holter.Recording, error) {
+func (r *Run) take(item Item) (*holter.Recording, error) {
+	path := item.Path
 	r.mu.Lock()
 	recording := r.checked[path]
 	delete(r.checked, path)
@@ -94,7 +95,7 @@ func (r *Run) take(path string) (*holter.Recording, error) {
 	case r.open != nil:
 		return r.open(path)
 	}
-	return holter.OpenWith(path, r.Stated)
+	return item.Open(r.Stated)
 }
 
 // Clean takes every item to its outcome. It stops early only if the context ends.
@@ -176,7 +177,7 @@ func (r *Run) attempt(ctx context.Context, o *Outcome, opt holter.Options) (err 
 			err = fmt.Errorf("%s: %w", o.Path, err)
 		}
 	}()
-	recording, err := r.take(o.Path)
+	recording, err := r.take(o.Item)
 	if err != nil {
 		return err
 	}
@@ -210,7 +211,7 @@ func (item Item) IsDone(outDir string, stated result.Stated, opt holter.Options)
 	if !folder.IsResult(dir) {
 		return false
 	}
-	recording, err := holter.OpenWith(item.Path, stated)
+	recording, err := item.Open(stated)
 	if err != nil {
 		return false
 	}

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"bufio"
 	"cmp"
 	"encoding/csv"
 	"fmt"
@@ -8,7 +9,6 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -55,7 +55,9 @@ func (r *Recording) adoptEvents(t tableFile) iter.Seq2[Annotation, error] {
 	eventsPath := r.Files[1]
 	for e, err := range read(eventsPath) {
 		if err != nil {
-			return Listed(nil) // someone else's file
+			r.warn(fmt.Sprintf("%s beside it is not a file of events as holter writes them, and is not read",
+				filepath.Base(eventsPath)))
+			return Listed(nil)
 		}
 		r.adoptCustomaryUnit()
 		if e.Kind == "start" && !r.HasDate {
@@ -89,7 +91,7 @@ func (r *Recording) adoptCustomaryUnit() {
 	}
 }
 
-// csvEvents yields nothing after an error.
+// csvEvents reads the file as we wrote it or as a spreadsheet saved it again. It yields nothing after an error.
 func csvEvents(path string) iter.Seq2[tableEvent, error] {
 	return func(yield func(tableEvent, error) bool) {
 		file, err := os.Open(path)
@@ -98,9 +100,13 @@ func csvEvents(path string) iter.Seq2[tableEvent, error] {
 			return
 		}
 		defer file.Close()
-		reader := csv.NewReader(file)
+		buffered := bufio.NewReader(file)
+		head, _ := buffered.Peek(len("\uFEFFkind,start_s,duration_s,time,text"))
+		reader := csv.NewReader(text.Decoder(buffered, head))
+		reader.Comma = cmp.Or(text.Separator(text.Lines(head[:len(head)&^1])), ',')
+		reader.LazyQuotes = true
 		names, _ := reader.Read()
-		if !slices.Equal(names, []string{"kind", "start_s", "duration_s", "time", "text"}) {
+		if strings.Trim(strings.Join(names, ","), "\uFEFF\"") != "kind,start_s,duration_s,time,text" {
 			yield(tableEvent{}, csv.ErrFieldCount)
 			return
 		}
@@ -121,10 +127,10 @@ func csvEvents(path string) iter.Seq2[tableEvent, error] {
 }
 
 func parseEvent(cells []string) (tableEvent, error) {
-	startS, badStart := strconv.ParseFloat(cells[1], 64)
-	durationS, badDuration := strconv.ParseFloat(cells[2], 64)
-	clock, badClock := time.Parse(base.ClockLayout, cells[3])
-	words := cells[4]
+	startS, badStart := strconv.ParseFloat(strings.Replace(cells[1], ",", ".", 1), 64)
+	durationS, badDuration := strconv.ParseFloat(strings.Replace(cells[2], ",", ".", 1), 64)
+	clock, badClock := time.Parse(base.ClockLayout, strings.Replace(cells[3], " ", "T", 1))
+	words, _ := text.Field([]byte(cells[4]))
 	if bare := strings.TrimPrefix(words, "'"); text.Cell(bare) == words {
 		words = bare
 	}

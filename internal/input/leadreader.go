@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
@@ -18,9 +19,10 @@ type LeadReader struct {
 
 	recording *Recording
 	leads     []Lead
-	resampler *dsp.Resampler
-	physical  []float64
-	slow      []float32
+	// converters has one for each lead that is slower, and nil for the others.
+	converters []*dsp.Converter
+	physical   []float64
+	slow       []float32
 }
 
 // NewLeadReader returns a reader of some of the recording's leads. It warns of each slower one.
@@ -31,10 +33,10 @@ func (r *Recording) NewLeadReader(leads []Lead) *LeadReader {
 			reader.RateHz, reader.Samples = s.RateHz, s.Samples
 		}
 	}
-	for _, lead := range leads {
+	reader.converters = make([]*dsp.Converter, len(leads))
+	for k, lead := range leads {
 		if s := r.Signals[lead.Signal]; s.RateHz != reader.RateHz {
-			const reach = 12 // flat up to 85 % of the slow lead's band
-			reader.resampler = dsp.NewResampler(0.5, reach)
+			reader.converters[k] = dsp.NewConverter(s.RateHz, reader.RateHz)
 			r.warn(fmt.Sprintf("lead %s is resampled from %g Hz to %g Hz, the rate of the fastest lead",
 				lead.Name, s.RateHz, reader.RateHz))
 		}
@@ -49,11 +51,13 @@ func (r *LeadReader) Read(dst [][]float32, start int64) error {
 		panic("input: fewer rows than leads")
 	}
 	for k, lead := range r.leads {
-		read := r.readScaled
-		if r.recording.Signals[lead.Signal].RateHz != r.RateHz {
-			read = r.readResampled
+		var err error
+		if r.converters[k] == nil {
+			err = r.readScaled(dst[k], lead, start)
+		} else {
+			err = r.readConverted(dst[k], lead, start, r.converters[k])
 		}
-		if err := read(dst[k], lead, start); err != nil {
+		if err != nil {
 			return err
 		}
 	}
@@ -71,32 +75,16 @@ func (r *LeadReader) readScaled(dst []float32, lead Lead, start int64) error {
 	return nil
 }
 
-// readResampled interpolates each valid stretch by itself, so that invalid samples do not spread.
-func (r *LeadReader) readResampled(dst []float32, lead Lead, start int64) error {
-	s := r.recording.Signals[lead.Signal]
-	step := s.RateHz / r.RateHz
-	reach := int64(r.resampler.Reach())
-	to := min(s.Samples, int64(float64(start+int64(len(dst)))*step)+reach+1)
-	from := max(0, min(int64(float64(start)*step)-reach, to-1))
-	r.slow = vec.Resize(r.slow, int(to-from))
-	if err := r.readScaled(r.slow, lead, from); err != nil {
-		return err
-	}
-	vec.Fill(dst, vec.NaN())
-	first := float64(start)*step - float64(from)
-	firstAtOrAfter := func(slow int) int {
-		const slack = 1e-6 // rounding must not push a sample that falls on the border past it
-		return max(0, min(len(dst), int(math.Ceil((float64(slow)-first)/step-slack))))
-	}
-	for end := 0; end < len(r.slow); end++ {
-		begin := end
-		for end < len(r.slow) && !vec.IsNaN(r.slow[end]) {
-			end++
-		}
-		if a, b := firstAtOrAfter(begin), firstAtOrAfter(end); a < b {
-			r.resampler.Resample(dst[a:b], r.slow[begin:end], first+float64(a)*step-float64(begin), step)
+func (r *LeadReader) readConverted(dst []float32, lead Lead, start int64, converter *dsp.Converter) error {
+	needed := base.Between(converter.Needs(start, len(dst)))
+	needed = needed.Within(base.Between(0, r.recording.Signals[lead.Signal].Samples))
+	r.slow = vec.Resize(r.slow, needed.Len())
+	if needed.Len() > 0 {
+		if err := r.readScaled(r.slow, lead, needed.Start); err != nil {
+			return err
 		}
 	}
+	converter.Convert(dst, start, r.slow, needed.Start)
 	return nil
 }
 

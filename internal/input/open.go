@@ -19,6 +19,17 @@ func OpenWith(path string, stated result.Stated) (*Recording, error) {
 	if err := CheckStated(stated); err != nil {
 		return nil, err
 	}
+	r, err := openUncalibrated(path, stated)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.calibrate(r.ECGSignals()); err != nil {
+		return nil, errors.Join(err, r.Close())
+	}
+	return r, nil
+}
+
+func openUncalibrated(path string, stated result.Stated) (*Recording, error) {
 	r, err := open(path, stated)
 	if err != nil {
 		return nil, nameFile(path, err)
@@ -28,9 +39,6 @@ func OpenWith(path string, stated result.Stated) (*Recording, error) {
 	r.Stated = stated
 	if err := r.applyRate(); err != nil {
 		return nil, errors.Join(nameFile(path, err), r.Close())
-	}
-	if err := r.calibrate(r.ECGSignals()); err != nil {
-		return nil, errors.Join(err, r.Close())
 	}
 	return r, nil
 }
@@ -73,10 +81,11 @@ func open(path string, stated result.Stated) (*Recording, error) {
 	return nil, errors.New(describeUnknown(head, path))
 }
 
-// NameOf returns a file's base name without its extension, and without a .gz after that.
+// NameOf returns a file's base name without its extension, and without a .gz or a .bz2 after that.
 func NameOf(path string) string {
 	base := filepath.Base(path)
-	if strings.EqualFold(filepath.Ext(base), ".gz") && filepath.Ext(withoutExtension(base)) != "" {
+	isPacked := strings.EqualFold(filepath.Ext(base), ".gz") || strings.EqualFold(filepath.Ext(base), ".bz2")
+	if isPacked && filepath.Ext(withoutExtension(base)) != "" {
 		base = withoutExtension(base)
 	}
 	if name := withoutExtension(base); strings.Trim(name, ".") != "" {

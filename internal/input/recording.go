@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"iter"
 	"slices"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -23,7 +24,9 @@ type Recording struct {
 	// Path is the main file: for WFDB, the header. Name is its base name without the extension.
 	Path, Name string
 	// Files lists every file that holds the recording.
-	Files  []string
+	Files []string
+	// Parts has the absolute paths of the main files that were joined, in order of time.
+	Parts  []string
 	Format string
 	// Start has no zone and is labelled UTC. Without HasDate its date is 1970-01-01.
 	Start            time.Time
@@ -45,6 +48,8 @@ type Recording struct {
 	isTable bool
 	// customaryUnit is what a table of this layout has if it names none.
 	customaryUnit string
+	// firstStampS is where a table's column of elapsed time begins.
+	firstStampS float64
 	// stored has the bytes that hold the samples, where a format keeps them apart from their description.
 	stored []storedBytes
 	// stretch, unless 0, takes the file's times to those of the stated rate.
@@ -132,7 +137,10 @@ func (r *Recording) Annotations() iter.Seq2[Annotation, error] {
 }
 
 // Warnings lists what was assumed or repaired so far. Reading may add to it.
-func (r *Recording) Warnings() []string { return slices.Concat(r.Backend.Warnings(), r.warnings) }
+func (r *Recording) Warnings() []string {
+	own := r.Backend.Warnings() // a joined one adds to the recording's
+	return slices.Concat(own, r.warnings)
+}
 
 func (r *Recording) warn(message string) {
 	if !slices.Contains(r.warnings, message) {
@@ -145,6 +153,14 @@ func (r *Recording) Clock() base.Clock { return base.Clock{Start: r.Start, DateK
 
 // Identity returns the text that describes the patient. WFDB has it among its comments.
 func (r *Recording) Identity() string { return cmp.Or(r.Patient, r.Notes) }
+
+// Comments returns those of a WFDB header.
+func (r *Recording) Comments() []string {
+	if r.Format != FormatWFDB || r.Notes == "" {
+		return nil
+	}
+	return strings.Split(r.Notes, "\n")
+}
 
 // Close releases the recording's files.
 func (r *Recording) Close() error { return r.Backend.Close() }

@@ -138,7 +138,11 @@ func (r *Recording) readDifference(dst []float64, d *difference, start int64) er
 // Reopen opens a recording as it was read for some results, and returns it with the leads that were
 // cleaned. It returns no leads if the file no longer has them all.
 func Reopen(described result.Input) (*Recording, []Lead, error) {
-	r, err := OpenWith(described.AbsolutePath, described.Stated)
+	paths := described.Parts
+	if paths == nil {
+		paths = []string{described.AbsolutePath}
+	}
+	r, err := Join(paths, described.Stated)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/input/label"
+	"github.com/holter-ica/holter/internal/input/tabular"
 )
 
 // autoUnit asks for the unit in which the leads have the size of an ECG.
@@ -45,7 +46,7 @@ func (r *Recording) applyRate() error {
 	if r.Stated.RateHz == 0 || ownHz == 0 || ownHz == r.Stated.RateHz {
 		return nil
 	}
-	r.warn(fmt.Sprintf("the file gives a rate of %.6g Hz; reading it at %g Hz, as --rate says",
+	r.warn(fmt.Sprintf("the file gives a rate of %.6g Hz; reading it at %g Hz, as --rate says"+tabular.ResampleHint,
 		ownHz, r.Stated.RateHz))
 	r.stretch = ownHz / r.Stated.RateHz
 	for i, s := range r.Signals {

@@ -115,7 +115,8 @@ func (t tableFile) looksLikeRecording() bool {
 		kind := r.kindOf(s)
 		isCandidate := kind != otherSignal || isVoltage || len(t.Signals) == 1 && rateHz != 0 && !label.IsOther(c.Name)
 		// Without a rate, even a column named after a lead may hold a result per patient.
-		if label.IsECG(c.Name) || kind == namedECG && rateHz != 0 || isCandidate && t.IsSmooth(column) {
+		isWaveform := isCandidate && t.IsSmooth(column) && (rateHz != 0 || !t.HasStamps())
+		if label.IsECG(c.Name) || kind == namedECG && rateHz != 0 || isWaveform {
 			return true
 		}
 	}
@@ -132,19 +133,26 @@ func (b tableBackend) Warnings() []string { return b.Table.Warnings }
 func (b tableBackend) Events() iter.Seq2[Annotation, error] { return b.events }
 
 func openTable(path string, stated result.Stated) (r *Recording, err error) {
-	err = withTable(path, func(t tableFile) error {
+	load := func(t tableFile) error {
 		table, err := t.Load(stated.RateHz, t.size)
 		if err == nil {
 			r = t.recording(table, path)
 		}
 		return err
-	})
+	}
+	err = withTable(path, load)
+	if blocks, ok := errors.AsType[tabular.Blocks](err); ok {
+		err = withTable(path, func(t tableFile) error {
+			t.SetKey(blocks)
+			return load(t)
+		})
+	}
 	return r, err
 }
 
 func (t tableFile) recording(table *tabular.Table, path string) *Recording {
 	r := &Recording{
-		Files: tableFiles(path), Format: t.format, Patient: t.Patient, isTable: true,
+		Files: tableFiles(path), Format: t.format, Patient: t.Patient, isTable: true, firstStampS: table.FirstS,
 		Start: table.Start, HasDate: table.HasDate, HasTime: table.HasTime,
 		DurationS: float64(table.Samples) / table.RateHz,
 	}
@@ -157,8 +165,12 @@ func (t tableFile) recording(table *tabular.Table, path string) *Recording {
 			Label: s.Name, Unit: s.Unit, RateHz: table.RateHz, Samples: table.Samples, Step: cmp.Or(s.Step, 1),
 			count: 1, auxiliary: s.Sparse || s.Flag,
 		})
-		if last := &r.Signals[len(r.Signals)-1]; s.Unit == "" && !label.IsOther(s.Name) {
+		last := &r.Signals[len(r.Signals)-1]
+		if s.Unit == "" && !label.IsOther(s.Name) {
 			last.Unit = t.Unit
+		}
+		if s.IsKeyed {
+			last.Transducer = "ECG"
 		}
 	}
 	// The one thing that a fast table measures is its ECG, whatever it is called.

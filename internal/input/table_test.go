@@ -137,9 +137,6 @@ func TestTheTimeOfATable(t *testing.T) {
 		tableCase("a counter that wraps", "# fs=100\nnSeq,ECG_uV\n"+rowsOf(func(i int) string {
 			return fmt.Sprint((i+i/300*3)%16, ",", spike(i))
 		}), "gaps [{3 3.03}]", "warning missing"),
-		tableCase("a row per lead", "t,lead,value\n"+rowsOf(func(i int) string {
-			return fmt.Sprint(float64(i/2)/100, []string{",I,", ",II,"}[i%2], spike(i))
-		}), "error pivot"),
 	})
 }
 

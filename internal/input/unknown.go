@@ -21,6 +21,10 @@ func describeUnknown(head []byte, path string) string {
 	signatures := []signature{
 		{"PK\x03\x04", "it is a ZIP archive or a workbook; unpack it, or save its sheet as CSV"},
 		{"\x1f\x8b", "it is compressed with gzip and holds no table of numbers; unpack it first"},
+		{"BZh", "it is compressed with bzip2 and holds no table of numbers; unpack it first"},
+		{"\xfd7zXZ", "it is compressed with xz; unpack it first"},
+		{"\x28\xb5\x2f\xfd", "it is compressed with zstd; unpack it first"},
+		{"7z\xbc\xaf", "it is a 7-Zip archive; unpack it first"},
 		{"%PDF", "it is a PDF document and not a recording; " + hint},
 		{"version https://git-lfs", "it is a Git LFS pointer and not the recording; fetch that with `git lfs pull`"},
 	}

@@ -17,8 +17,7 @@ func (s schema) annotationFile() string { return wfdb.RecordName(s.name) + ".qrs
 type annotationWriter struct {
 	*wfdb.AnnotationWriter
 	rateHz float64
-	// first is the sample that ticks count from.
-	first  int64
+	rates  rates
 	grades string
 	// ahead has the rows of the timeline that are still to come. rhythm is the last one, and note the last text.
 	ahead  []result.Episode
@@ -29,7 +28,8 @@ type annotationWriter struct {
 
 func writeAnnotations(ctx context.Context, out io.Writer, r *Results, timeline []result.Episode) error {
 	w := &annotationWriter{
-		AnnotationWriter: wfdb.NewAnnotationWriter(out), rateHz: r.Input.RateHz, first: r.Samples.Start, ahead: timeline,
+		AnnotationWriter: wfdb.NewAnnotationWriter(out), rateHz: r.Input.RateHz, rates: r.schema.rates,
+		ahead: timeline,
 	}
 	if err := r.Replay(ctx, labelledBeats, w.putChunk); err != nil {
 		return err
@@ -96,7 +96,7 @@ func (w *annotationWriter) putRhythms(upTo int64) {
 
 func (w *annotationWriter) put(symbol string, a wfdb.Annotation, sample int64) {
 	a.Code, _ = wfdb.Code(symbol)
-	a.Tick = max(0, sample-w.first)
+	a.Tick = max(0, w.rates.sampleOf(sample)-w.rates.written.Start)
 	if w.err == nil {
 		w.err = w.Write(a)
 	}

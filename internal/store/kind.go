@@ -20,6 +20,13 @@ func KindOf(beat result.Beat) Kind {
 	return Kind(beat.Label)
 }
 
+func (k Kind) label() result.Label {
+	if k == PacedKind {
+		return result.Unknown
+	}
+	return result.Label(k)
+}
+
 // Letter stands over a beat in a strip.
 func (k Kind) Letter() string {
 	if k == PacedKind {

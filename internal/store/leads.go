@@ -21,13 +21,14 @@ import (
 type leadTable struct {
 	*table.SampleWriter
 	clock   table.Clock
+	record  string
 	gaps    []result.Span
 	windows []int64
 }
 
 func newLeadTable(out io.Writer, s schema, gaps []result.Span) sink {
 	return &leadTable{SampleWriter: table.NewSampleWriter(out, s.leadColumns(), s.metadata()), clock: s.clock,
-		gaps: gaps}
+		record: s.name, gaps: gaps}
 }
 
 func (t *leadTable) Write(chunk *Chunk) error {
@@ -44,6 +45,7 @@ func (t *leadTable) Write(chunk *Chunk) error {
 			sample = end
 		}
 		t.Rising(windowColumn, t.windows)
+		t.Constant(firstLeadColumn+len(chunk.LeadsUV), t.record, int(to-from))
 		for lead, x := range chunk.LeadsUV {
 			t.Rounded(firstLeadColumn+lead, base.Between(from, to).Of(x, chunk.Samples))
 		}

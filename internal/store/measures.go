@@ -1,10 +1,14 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/store/table"
 )
 
 // Measurement describes the normal beats of one lead in a minute. What cannot be trusted is NaN.
@@ -57,6 +61,47 @@ func (s schema) hrv() layout[HRVSegment] {
 		measurement("pnn50", func(r *row) *float32 { return &r.PNN50Percent }),
 		measurement("lf_ms2", func(r *row) *float32 { return &r.LFMs2 }),
 		measurement("hf_ms2", func(r *row) *float32 { return &r.HFMs2 }),
+		night(s, func(r *row) float64 { return r.StartS + hrvMiddleS }),
+	}}
+}
+
+// hrvMiddleS is half of a segment.
+const hrvMiddleS = 150
+
+// night is null for a recording with no clock.
+func night[Row any](s schema, atS func(*Row) float64) column[Row] {
+	return derived("night", table.NullableBoolean, (*table.Writer).NullableBoolean, func(row *Row) *bool {
+		if !s.shown.TellsTimeOfDay() {
+			return nil
+		}
+		return new(s.shown.IsNight(atS(row)))
+	})
+}
+
+func (s schema) hours() layout[result.Hour] {
+	type row = result.Hour
+	bpmOf := func(rate *result.TimedRate) *float64 { return &cmp.Or(rate, new(result.TimedRate)).BPM }
+	return layout[row]{"hours.parquet", []column[row]{
+		recordName[row](s),
+		seconds("start_s", func(r *row) *float64 { return &r.StartS }),
+		seconds("end_s", func(r *row) *float64 { return &r.EndS }),
+		clockTime(s, func(r *row) float64 { return r.StartS }),
+		night(s, func(r *row) float64 { return (r.StartS + r.EndS) / 2 }),
+		seconds("readable_s", func(r *row) *float64 { return &r.ReadableS }),
+		count("beats", func(r *row) *int { return &r.Beats }),
+		figure("lowest_bpm", func(r *row) *float64 { return bpmOf(r.Lowest) }),
+		figure("mean_bpm", func(r *row) *float64 { return cmp.Or(r.MeanBPM, new(0.0)) }),
+		figure("highest_bpm", func(r *row) *float64 { return bpmOf(r.Highest) }),
+		count("ventricular_beats", func(r *row) *int { return &r.Ventricular }),
+		count("ventricular_couplets", func(r *row) *int { return &r.VentricularCouplets }),
+		count("ventricular_runs", func(r *row) *int { return &r.VentricularRuns }),
+		count("supraventricular_beats", func(r *row) *int { return &r.Supraventricular }),
+		count("supraventricular_couplets", func(r *row) *int { return &r.SupraventricularCouplets }),
+		count("supraventricular_runs", func(r *row) *int { return &r.SupraventricularRuns }),
+		seconds("af_s", func(r *row) *float64 { return &r.AFS }),
+		seconds("flutter_s", func(r *row) *float64 { return &r.FlutterS }),
+		count("pauses", func(r *row) *int { return &r.Pauses }),
+		count("paced_beats", func(r *row) *int { return &r.Paced }),
 	}}
 }
 

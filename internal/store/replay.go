@@ -21,6 +21,8 @@ const (
 	Labelled
 	// labelledBeats is that without the leads.
 	labelledBeats
+	// detectedLeads has the beats and the windows as cleaning left them, and the leads.
+	detectedLeads
 )
 
 // replay reads the tables of a folder side by side.
@@ -56,7 +58,7 @@ func (r *Results) Replay(ctx context.Context, part Part, visit func(*Chunk) erro
 
 func (p *replay) open() (err error) {
 	beats := p.schema.detections()
-	if p.part != Detected || p.SchemaVersion == 1 {
+	if p.part != Detected && p.part != detectedLeads || p.SchemaVersion == 1 {
 		beats = p.schema.beats()
 	}
 	if p.windows, err = p.schema.windows().open(p.dir); err != nil {
@@ -80,7 +82,10 @@ func (p *replay) read(start int64) error {
 	if p.part == Detected {
 		return p.readEnsembles(float64(next * result.WindowS))
 	}
-	if MaskArtifact(c.Windows, p.Review.Artifact); p.part == labelledBeats {
+	if p.part != detectedLeads {
+		MaskArtifact(c.Windows, p.Review.Artifact)
+	}
+	if p.part == labelledBeats {
 		return nil
 	}
 	c.LeadsUV = vec.ResizeRows(c.LeadsUV, len(p.Input.Leads), c.Samples.Len())
@@ -126,11 +131,14 @@ func (p *replay) readEnsembles(endS float64) (err error) {
 	c.Ensembles, err = p.ensembles.appendWhile(c.Ensembles[:0], func(e *result.Ensemble) bool {
 		return e.StartS < endS
 	})
-	half := int(base.Samples(EnsembleHalfS, p.Input.RateHz))
+	half := int(base.Samples(EnsembleHalfS, p.schema.writtenHz))
 	for _, e := range c.Ensembles {
 		if e.RIndex != half || len(e.UV) != 2*half+1 || e.Beats < 1 {
 			return p.ensembles.Damaged(fmt.Errorf("the average at %g s cannot be", e.StartS))
 		}
+	}
+	if restored, ok := p.leads.(*restoredLeads); ok {
+		convertEnsembles(c.Ensembles, restored.converter, p.Input.RateHz)
 	}
 	return err
 }
@@ -149,11 +157,12 @@ func (r *Results) Beatless() ([]Beatless, error) {
 }
 
 // IsDerived reports whether analysis writes a file of the folder, so that a new one replaces it.
-func IsDerived(input result.Input, file string) bool {
-	s := schemaOf(input)
+func IsDerived(summary result.Summary, file string) bool {
+	s := schemaOf(summary)
 	switch file {
 	case SummaryFile, ReportFile, ReportPDF, DisclosurePDF, s.beats().file, s.events().file, s.annotationFile(),
-		s.timeline().file, s.measurements().file, s.hrv().file, s.exerciseBins().file, s.exerciseStages().file:
+		s.timeline().file, s.measurements().file, s.hrv().file, s.exerciseBins().file, s.exerciseStages().file,
+		s.hours().file, s.medians().file:
 		return true
 	}
 	return false

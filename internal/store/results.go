@@ -10,15 +10,18 @@ import (
 
 	"github.com/holter-ica/holter/holter/result"
 	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/dsp/vec"
+	"github.com/holter-ica/holter/internal/input"
 )
 
-// ReadSummary reads the summary of a folder.
+// ReadSummary reads the summary of a folder. Its rate is the one at which the recording was cleaned.
 func ReadSummary(dir string) (s result.Summary, err error) {
 	path := filepath.Join(dir, SummaryFile)
 	raw, err := os.ReadFile(path)
 	if err == nil {
 		err = json.Unmarshal(raw, &s)
+		s = inward(s)
 	}
 	switch {
 	case err == nil && s.SchemaVersion > base.Schema:
@@ -38,7 +41,8 @@ func isPlausible(s result.Summary) bool {
 	leads, rateHz := len(s.Input.Leads), s.Input.RateHz
 	hasLeads := leads > 0 && leads <= base.MaxLeads && rateHz >= base.MinLeadRateHz && rateHz <= base.MaxLeadRateHz
 	hasSpan := s.Settings.FromS >= 0 && s.Settings.FromS < s.Settings.ToS && s.Settings.ToS <= base.MaxSeconds
-	return hasLeads && hasSpan && (s.Exercise == nil) == (s.Settings.Exercise == nil)
+	return hasLeads && hasSpan && input.CheckResample(s.Settings.ResampleHz) == nil &&
+		(s.Exercise == nil) == (s.Settings.Exercise == nil)
 }
 
 // SpanOf returns the time that was cleaned.
@@ -67,11 +71,14 @@ type Results struct {
 // Open opens the windows and the leads of a folder, which the summary describes. The other tables
 // are opened when they are needed.
 func Open(dir string, s result.Summary) (*Results, error) {
-	r := &Results{Summary: s, Samples: base.SpanOf(SpanOf(s), s.Input.RateHz), dir: dir, schema: schemaOf(s.Input)}
+	r := &Results{Summary: s, Samples: base.SpanOf(SpanOf(s), s.Input.RateHz), dir: dir, schema: schemaOf(s)}
 	var err error
 	r.windows, err = r.schema.windows().open(dir)
 	if err == nil {
-		r.leads, err = openLeads(dir, s, r.Samples)
+		r.leads, err = openLeads(dir, AsWritten(s), r.schema.written)
+	}
+	if err == nil && r.schema.differ() {
+		r.leads = &restoredLeads{leadReader: r.leads, converter: dsp.NewConverter(r.schema.writtenHz, s.Input.RateHz)}
 	}
 	if err != nil {
 		return nil, errors.Join(withRemedy(err), r.Close())
@@ -108,7 +115,7 @@ func (r *Results) Beats(from, to int64) ([]result.Beat, error) {
 			return nil, withRemedy(err)
 		}
 	}
-	first, err := r.beats.FirstRowNear("sample", from)
+	first, err := r.beats.FirstRowNear("sample", r.schema.sampleOf(from))
 	if err != nil {
 		return nil, withRemedy(err)
 	}
@@ -122,7 +129,7 @@ func (r *Results) Beats(from, to int64) ([]result.Beat, error) {
 func (r *Results) VisitBeats(visit func(*result.Beat)) error {
 	beats := r.schema.beats()
 	beats.columns = slices.DeleteFunc(beats.columns, func(c column[Detection]) bool {
-		return !slices.Contains([]string{"sample", "rr_ms", "class", "label", "paced"}, c.Name)
+		return !slices.Contains([]string{"sample", recordedSample, "rr_ms", "class", "label", "paced"}, c.Name)
 	})
 	if _, err := os.Stat(filepath.Join(r.dir, beats.file)); err != nil {
 		return withRemedy(err)
@@ -160,4 +167,13 @@ func (r *Results) Close() error {
 		err = errors.Join(err, r.leads.Close())
 	}
 	return err
+}
+
+// Timeline returns the rows of rhythms.parquet.
+func (r *Results) Timeline() (rows []result.Episode, err error) {
+	if r.SchemaVersion < base.Schema {
+		return nil, fmt.Errorf("%s: results of an earlier release have no timeline; `holter report` adds it", r.dir)
+	}
+	err = visitRows(r.dir, r.schema.timeline(), func(e *result.Episode) { rows = append(rows, *e) })
+	return rows, err
 }

@@ -31,10 +31,15 @@ type schema struct {
 	clock table.Clock
 	// unit is that of the cleaned leads.
 	unit string
+	rates
+	// shown is the clock that tells the night.
+	shown base.Clock
 }
 
-func schemaOf(input result.Input) schema {
-	s := schema{input.Name, input.Leads, table.Clock{Clock: base.ClockOf(input), RateHz: input.RateHz}, "uV"}
+func schemaOf(summary result.Summary) schema {
+	input, rates := summary.Input, ratesOf(summary)
+	clock := table.Clock{Clock: base.ClockOf(input), RateHz: rates.writtenHz}
+	s := schema{input.Name, input.Leads, clock, "uV", rates, base.ShownClock(summary)}
 	if input.Uncalibrated {
 		s.unit = label.Counts
 	}
@@ -94,10 +99,10 @@ func (s schema) beats() layout[Detection] {
 
 func (s schema) beatColumns() []column[Detection] {
 	type row = Detection
-	return []column[row]{
+	columns := []column[row]{
 		recordName[row](s),
 		position("sample", func(r *row) *int64 { return &r.Sample }),
-		clockTime(s, func(r *row) float64 { return float64(r.Sample) / s.clock.RateHz }),
+		clockTime(s, func(r *row) float64 { return float64(s.sampleOf(r.Sample)) / s.clock.RateHz }),
 		measurement("rr_ms", func(r *row) *float32 { return &r.RRMs }),
 		count("class", func(r *row) *int { return &r.Class }),
 		enumeration("label", Labels, func(r *row) *result.Label { return &r.Label }),
@@ -109,7 +114,15 @@ func (s schema) beatColumns() []column[Detection] {
 		laterMeasurement("p_onset_ms", func(r *row) *float32 { return &r.POnsetMs }),
 		laterMeasurement("t_end_ms", func(r *row) *float32 { return &r.TEndMs }),
 	}
+	if s.differ() {
+		// Analysis needs the beat where it was found.
+		columns[1] = derived("sample", table.Int64, (*table.Writer).Int64, func(r *row) int64 { return s.sampleOf(r.Sample) })
+		columns = append(columns, position(recordedSample, func(r *row) *int64 { return &r.Sample }))
+	}
+	return columns
 }
+
+const recordedSample = "recorded_sample"
 
 // detections has the beats as cleaning left them, with all that analysis needs to know of each.
 func (s schema) detections() layout[Detection] {
@@ -194,7 +207,7 @@ func (s schema) leadColumns() []table.Column {
 	for _, lead := range s.leads {
 		columns = append(columns, table.Column{Name: lead + "_uv", Type: table.NullableInt32})
 	}
-	return columns
+	return append(columns, table.Column{Name: "record", Type: table.Text})
 }
 
 // ExerciseRow is one lead in a stage or in a 10 s bin of an exercise test. Its figures are NaN where

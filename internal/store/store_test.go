@@ -19,7 +19,7 @@ import (
 	"github.com/holter-ica/holter/wfdb"
 )
 
-var twoLeads = schemaOf(result.Input{Name: "day", Leads: []string{"II", "V2"}, RateHz: 100})
+var twoLeads = schemaOf(result.Summary{Input: result.Input{Name: "day", Leads: []string{"II", "V2"}, RateHz: 100}})
 
 // numberFloats gives every float32 in a value a number of its own.
 func numberFloats(v reflect.Value, last *float64) {
@@ -96,7 +96,8 @@ func TestAnnotationsHaveGradesRhythmsAndPacedBeats(t *testing.T) {
 		chunk.Beats = append(chunk.Beats, Detection{Beat: beat})
 	}
 	var content bytes.Buffer
-	file := annotationWriter{AnnotationWriter: wfdb.NewAnnotationWriter(&content), rateHz: 100, first: 500}
+	file := annotationWriter{AnnotationWriter: wfdb.NewAnnotationWriter(&content), rateHz: 100}
+	file.rates.written.Start = 500
 	for startS, rhythm := range []result.BeatRhythm{
 		6: result.RhythmFibrillation, 7: result.RhythmOscillation, 8: result.RhythmPause, 10: result.RhythmPaced,
 	} {

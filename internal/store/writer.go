@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/dsp"
 	"github.com/holter-ica/holter/internal/input"
 	"github.com/holter-ica/holter/internal/store/folder"
 )
@@ -39,7 +41,7 @@ type Writer struct {
 }
 
 func newWriter(draft *folder.Draft, s *result.Summary) *Writer {
-	return &Writer{schema: schemaOf(s.Input), summary: s, draft: draft}
+	return &Writer{schema: schemaOf(*s), summary: s, draft: draft}
 }
 
 func (w *Writer) hasFormat(format string) bool {
@@ -65,6 +67,7 @@ func addTable[Row any](w *Writer, l layout[Row], rowsOf func(*Chunk) []Row) {
 func beatsOf(c *Chunk) []Detection { return c.Beats }
 
 // NewSignalWriter writes the cleaned leads, the windows and the ensembles of a recording, which the summary describes.
+// Its chunks must have passed a Resampler.
 func NewSignalWriter(draft *folder.Draft, s *result.Summary, recording *input.Recording) *Writer {
 	w := newWriter(draft, s)
 	addTable(w, w.windows(), func(c *Chunk) []result.Window { return c.Windows })
@@ -139,15 +142,15 @@ func writeTable[Row any](draft *folder.Draft, s schema, l layout[Row], rows []Ro
 }
 
 // WriteBeatless writes the beatless spans that cleaning found.
-func WriteBeatless(draft *folder.Draft, input result.Input, spans []Beatless) error {
-	s := schemaOf(input)
+func WriteBeatless(draft *folder.Draft, summary result.Summary, spans []Beatless) error {
+	s := schemaOf(summary)
 	return writeTable(draft, s, s.beatless(), spans)
 }
 
-// WriteEvents writes the events as a table.
-func WriteEvents(draft *folder.Draft, input result.Input, events []result.Event) error {
-	s := schemaOf(input)
-	return writeTable(draft, s, s.events(), events)
+// WriteFindings writes the summary's events and hours as tables.
+func WriteFindings(draft *folder.Draft, summary result.Summary) error {
+	s := schemaOf(summary)
+	return errors.Join(writeTable(draft, s, s.events(), summary.Events), writeTable(draft, s, s.hours(), summary.Rhythm.Hours))
 }
 
 // WriteTimeline writes the timeline as a table. Beside a WFDB export it also writes the annotations, from the
@@ -163,8 +166,17 @@ func WriteTimeline(ctx context.Context, draft *folder.Draft, r *Results, timelin
 }
 
 // WriteExercise writes the two tables of an exercise test.
-func WriteExercise(draft *folder.Draft, input result.Input, stages, bins []ExerciseRow) error {
-	s := schemaOf(input)
+func WriteExercise(draft *folder.Draft, summary result.Summary, stages, bins []ExerciseRow) error {
+	s := schemaOf(summary)
+	if s.differ() {
+		converter := dsp.NewConverter(s.recordedHz, s.writtenHz)
+		atWrittenRate := func(samples int) int { return int(base.Samples(float64(samples)/s.recordedHz, s.writtenHz)) }
+		for i, row := range stages {
+			if stages[i].RIndex = atWrittenRate(row.RIndex); len(row.UV) > 0 {
+				stages[i].UV = converter.ConvertAround(row.UV, row.RIndex, stages[i].RIndex, atWrittenRate(len(row.UV)))
+			}
+		}
+	}
 	if err := writeTable(draft, s, s.exerciseStages(), stages); err != nil {
 		return err
 	}
@@ -176,6 +188,6 @@ func WriteSummary(draft *folder.Draft, s result.Summary) error {
 	return WriteFile(draft, SummaryFile, func(out io.Writer) error {
 		encoder := json.NewEncoder(out)
 		encoder.SetIndent("", "  ")
-		return encoder.Encode(s)
+		return encoder.Encode(Outward(s))
 	})
 }

@@ -2,6 +2,7 @@
 package columnar
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -9,6 +10,7 @@ import (
 	"io"
 	"math"
 	"math/big"
+	"slices"
 	"strconv"
 
 	"github.com/parquet-go/parquet-go"
@@ -32,6 +34,7 @@ type Reader struct {
 	// at is the next row of the batch, which has filled rows.
 	at, filled int
 	values     []parquet.Value
+	warnings   []string
 }
 
 const batchRows = 1024
@@ -39,6 +42,8 @@ const batchRows = 1024
 type column struct {
 	leaf    int
 	convert func(parquet.Value) float64
+	// cells reads a column of texts, and is nil for any other.
+	cells   *delimited.Cells
 	ignored bool
 	batch   [batchRows]float64
 	pages   parquet.Pages
@@ -85,7 +90,19 @@ func NewReader(file io.ReaderAt, size int64) (_ *Reader, err error) {
 			described.Unit = cmp.Or(units, "uV")
 		}
 		described.Unit = cmp.Or(unitOf[leaf.Name()], described.Unit)
-		described.Kind, c.convert = converter(leaf.Type(), described.Name)
+		described.Kind, c.convert = converter(leaf.Type())
+		switch logical := leaf.Type().LogicalType(); {
+		case leaf.Type().Kind() == parquet.ByteArray && described.Kind == tabular.Text:
+			c.cells = delimited.NewCells(r.firstTexts(c.leaf))
+			described.Kind, described.IsZoned = c.cells.Kind, c.cells.IsZoned
+			c.convert = func(v parquet.Value) float64 { return c.cells.Value(v.ByteArray()) }
+		case r.isInterval(leaf.Name()):
+			described.Kind, described.Unit, c.convert = tabular.Number, "s", intervalSeconds
+		case isInstant(logical):
+			described.IsZoned, c.convert = true, r.inZone(c.convert)
+		default:
+			described.Unit = cmp.Or(r.durationUnit(leaf.Name()), described.Unit)
+		}
 		r.header.Columns = append(r.header.Columns, described)
 		r.columns = append(r.columns, c)
 	}
@@ -99,7 +116,7 @@ func (r *Reader) IsOurs() bool {
 }
 
 // converter returns what a column of some type holds, and how to read its values.
-func converter(t parquet.Type, name string) (tabular.Kind, func(parquet.Value) float64) {
+func converter(t parquet.Type) (tabular.Kind, func(parquet.Value) float64) {
 	var logical format.LogicalTypeValue
 	if t.LogicalType() != nil {
 		logical = t.LogicalType().Value
@@ -115,7 +132,7 @@ func converter(t parquet.Type, name string) (tabular.Kind, func(parquet.Value) f
 	case *format.TimestampType:
 		return tabular.Clock, inSeconds(logical.Unit)
 	case *format.TimeType:
-		return tabular.Clock, inSeconds(logical.Unit)
+		return tabular.Clock, pastMidnight(inSeconds(logical.Unit))
 	case *format.DecimalType:
 		scale := math.Pow10(int(logical.Scale))
 		return tabular.Number, func(v parquet.Value) float64 { return unscaled(v) / scale }
@@ -137,13 +154,26 @@ func converter(t parquet.Type, name string) (tabular.Kind, func(parquet.Value) f
 		return tabular.Number, parquet.Value.Double
 	case parquet.Int96:
 		return tabular.Clock, julianSeconds
-	case parquet.ByteArray:
-		if tabular.IsTime(name) {
-			parse := delimited.ClockParser()
-			return tabular.Clock, func(v parquet.Value) float64 { return parse(v.ByteArray()) }
-		}
 	}
-	return tabular.Text, func(v parquet.Value) float64 { return tabular.TextValue(v.Bytes()) }
+	var texts tabular.Texts
+	return tabular.Text, func(v parquet.Value) float64 { return texts.Value(v.Bytes()) }
+}
+
+// firstTexts returns some of the first values of a column. If they cannot be read, reading the rows says so.
+func (r *Reader) firstTexts(leaf int) (texts [][]byte) {
+	const judgedRows = 200
+	if len(r.file.RowGroups()) == 0 {
+		return nil
+	}
+	group := r.file.RowGroups()[0]
+	c := column{pages: group.ColumnChunks()[leaf].Pages(), convert: func(v parquet.Value) float64 {
+		texts = append(texts, bytes.Clone(v.ByteArray()))
+		return 0
+	}}
+	c.read(r.values[:max(0, min(group.NumRows(), judgedRows))])
+	c.releasePage()
+	c.pages.Close()
+	return texts
 }
 
 func whole(v parquet.Value) int64 {
@@ -196,8 +226,24 @@ func (r *Reader) Header() tabular.Header { return r.header }
 // Ignore spares the reading of a column's pages.
 func (r *Reader) Ignore(column int) { r.columns[column].ignored = true }
 
-// Warnings returns none.
-func (r *Reader) Warnings() []string { return nil }
+// TextOf returns the text behind a value of a column.
+func (r *Reader) TextOf(column int, value float64) string {
+	if cells := r.columns[column].cells; cells != nil {
+		return cells.TextOf(value)
+	}
+	return ""
+}
+
+// Warnings lists what was assumed so far.
+func (r *Reader) Warnings() []string {
+	warnings := slices.Clone(r.warnings)
+	for _, c := range r.columns {
+		if c.cells != nil {
+			warnings = append(warnings, c.cells.Warnings()...)
+		}
+	}
+	return slices.Compact(warnings)
+}
 
 // Next fills a value per column, NaN where there is none. It returns io.EOF after the last row.
 func (r *Reader) Next(row []float64) error {

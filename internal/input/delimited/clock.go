@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -19,8 +20,9 @@ type reading struct {
 	// minuteS is the whole minute, from midnight, and seconds the rest.
 	minuteS, seconds float64
 	// zoneS is how far the clock is ahead of UTC.
-	zoneS float64
-	date  string
+	zoneS   float64
+	isZoned bool
+	date    string
 	// periodS is where the clock starts over: after a day, or after an hour if it shows none.
 	periodS float64
 	// secondsFrom and secondsTo bound the seconds in the cell. They are equal if it has none.
@@ -29,6 +31,8 @@ type reading struct {
 
 var clockPattern = regexp.MustCompile(`(?i)^\[?(?:(.*?)[ T_]+)?(\d{1,4}):(\d{1,2})(?::(\d{1,2}))?([.,:]\d+)?` +
 	`\s*([AP]M)?\s*(?:Z|UTC|GMT)?(?:([-+])(\d\d):?(\d\d)?)?(?: UTC)?(?: +(\d.*?))?\]?$`)
+
+var utcPattern = regexp.MustCompile(`(?i)\d\s*(Z|UTC|GMT)`)
 
 // readClock reads a time of day or an elapsed time, with any date before or after it.
 func readClock(cell []byte) (r reading, ok bool) {
@@ -68,6 +72,7 @@ func readClock(cell []byte) (r reading, ok bool) {
 		r.seconds, _ = scanSeconds(cell[r.secondsFrom:r.secondsTo])
 	}
 	r.zoneS = number(zoneHours)*hourS + number(zoneMinutes)*60
+	r.isZoned = part(zoneSign) != "" || utcPattern.Match(cell)
 	if part(zoneSign) == "-" {
 		r.zoneS = -r.zoneS
 	}
@@ -89,10 +94,10 @@ var datePattern = regexp.MustCompile(
 
 var dateLayouts = []string{
 	"2006 1 2", "20060102", "2 Jan 2006", "2 January 2006", "Jan 2 2006", "January 2 2006", "2006 Jan 2",
-	"Mon Jan 2 2006", "Mon 2 Jan 2006",
+	"Mon Jan 2 2006", "Mon 2 Jan 2006", "2 Jan 06",
 }
 
-// readDate returns the days that a date may be. There are two for such as 03/04/2024, the day first and
+// readDate returns the days that a date may be. There are more for such as 03/04/2024, the day first and
 // the month first, and none if it cannot be read. Dots mean that the day comes first.
 func readDate(date string) []time.Time {
 	words := strings.Join(strings.FieldsFunc(date, func(r rune) bool { return strings.ContainsRune("-/., ", r) }), " ")
@@ -102,12 +107,13 @@ func readDate(date string) []time.Time {
 		}
 	}
 	var days []time.Time
-	if day, err := time.Parse("2 1 2006", words); err == nil {
-		days = append(days, day)
-	}
-	day, err := time.Parse("1 2 2006", words)
-	if err == nil && (len(days) == 0 || !strings.Contains(date, ".") && !day.Equal(days[0])) {
-		days = append(days, day)
+	for _, layout := range []string{"2 1 2006", "1 2 2006", "2 1 06", "1 2 06", "06 1 2"} {
+		day, err := time.Parse(layout, words)
+		// Only hyphens may stand after a year of two digits.
+		isUsual := layout != "06 1 2" || strings.Contains(date, "-")
+		if err == nil && isUsual && (len(days) == 0 || !strings.Contains(date, ".") && !slices.Contains(days, day)) {
+			days = append(days, day)
+		}
 	}
 	return days
 }
@@ -174,14 +180,13 @@ func secondsBetween(from, to string) float64 {
 	return nearestS
 }
 
-// ClockParser returns a reader of one column's times, for a table that is not text but holds them so. It
-// gives the values of a tabular.Clock column, and NaN for a cell that is no time.
-func ClockParser() func(cell []byte) float64 {
-	var c clock
-	return func(cell []byte) float64 {
-		if seconds, ok := c.parse(cell); ok {
-			return seconds
-		}
-		return math.NaN()
+func (c *clock) warnings() []string {
+	const remedy = ", so the date is left unknown; write them as YYYY-MM-DD to keep it"
+	switch {
+	case !c.undated || c.first.date == "" || strings.Contains(c.first.date, " day"):
+		return nil
+	case len(readDate(c.first.date)) > 1:
+		return []string{"its dates can be read with the day or the month first" + remedy}
 	}
+	return []string{"its dates cannot be read" + remedy}
 }

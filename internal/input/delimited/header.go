@@ -315,3 +315,41 @@ func countsRows(rows [][][]byte) bool {
 	}
 	return true
 }
+
+// nameByLines names the columns CH1, CH2... by the lines above them, where each has a line for its name and one for its
+// unit, as BIOPAC's AcqKnowledge writes them. It reports whether that is so.
+func (h *heading) nameByLines() bool {
+	channels := slices.DeleteFunc(slices.Clone(h.names), func(name string) bool { return !channelPattern.MatchString(name) })
+	lines := slices.DeleteFunc(slices.Clone(h.remarks), func(line string) bool { return strings.Trim(line, " \t,;") == "" })
+	if len(channels) == 0 || len(lines) < 2*len(channels) || h.units != nil {
+		return false
+	}
+	own := lines[len(lines)-2*len(channels):]
+	hasUnit := false
+	for i, line := range own {
+		own[i] = strings.Trim(line, " \t,;\"")
+		_, isVoltage := label.MicrovoltsPer(own[i])
+		if hasUnit = hasUnit || isVoltage; isVoltage && i%2 == 0 {
+			return false
+		}
+	}
+	if !hasUnit {
+		return false
+	}
+	h.remarks, h.units = lines[:len(lines)-len(own)], make([]string, len(h.names))
+	for i, name := range h.names {
+		if channelPattern.MatchString(name) {
+			h.names[i], h.units[i], own = own[0], own[1], own[2:]
+		}
+	}
+	return true
+}
+
+var channelPattern = regexp.MustCompile(`(?i)^CH ?\d+$`)
+
+// isRowOfCounts reports the row that gives each channel's number of samples, which is in the hundreds at least.
+func (s shape) isRowOfCounts(line []byte) bool {
+	return !slices.ContainsFunc(s.split(line), func(cell []byte) bool {
+		return len(cell) > 0 && (len(cell) < len("100") || len(bytes.Trim(cell, "0123456789")) > 0)
+	})
+}

@@ -3,6 +3,7 @@ package delimited
 import (
 	"bufio"
 	"bytes"
+	"compress/bzip2"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -15,16 +16,18 @@ import (
 // maxLineBytes holds the most columns that a table may have, each with a long number.
 const maxLineBytes = 64 << 10
 
-// lines yields the lines of a file that may be gzipped, in UTF-16, and have any line ends.
+// lines yields the lines of a file that may be packed by gzip or bzip2, in UTF-16, and have any line ends.
 type lines struct {
 	reader *bufio.Reader
-	// cut is set if a gzipped file ends too soon.
+	// cut is set if a compressed file ends too soon.
 	cut bool
 }
 
 func newLines(file io.Reader, size int64) (*lines, error) {
 	reader := bufio.NewReader(file)
-	if magic, _ := reader.Peek(2); string(magic) == "\x1f\x8b" {
+	if magic, _ := reader.Peek(10); isBzip2(magic) {
+		reader = bufio.NewReader(&bounded{bzip2.NewReader(reader), tabular.MostBytes(size), 0})
+	} else if bytes.HasPrefix(magic, []byte("\x1f\x8b")) {
 		unpacked, err := gzip.NewReader(reader)
 		if err != nil {
 			return nil, ErrNoTable
@@ -33,6 +36,11 @@ func newLines(file io.Reader, size int64) (*lines, error) {
 	}
 	head, _ := reader.Peek(4) // an error comes again with the first line
 	return &lines{reader: bufio.NewReaderSize(&lineFeeds{source: text.Decoder(reader, head)}, maxLineBytes)}, nil
+}
+
+// isBzip2 knows that format by its signature, and by that of its first block.
+func isBzip2(head []byte) bool {
+	return bytes.HasPrefix(head, []byte("BZh")) && bytes.HasPrefix(head[min(4, len(head)):], []byte("1AY&SY"))
 }
 
 var errLongLine = fmt.Errorf("it has a line of over %d kB, which is the limit; "+
@@ -57,7 +65,7 @@ func (l *lines) next() ([]byte, error) {
 	return nil, fmt.Errorf("it cannot be read to its end (%v); copy it again", err)
 }
 
-var errTooLarge = errors.New("the limit for a gzipped file of its size; unpack it first")
+var errTooLarge = errors.New("the limit for a compressed file of its size; unpack it first")
 
 // bounded fails once more than a limit has been read.
 type bounded struct {

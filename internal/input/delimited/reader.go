@@ -47,6 +47,7 @@ type column struct {
 	kind    tabular.Kind
 	ignored bool
 	clock   clock
+	texts   tabular.Texts
 	// previous is the last number, until the decimal mark is known.
 	previous float64
 }
@@ -73,8 +74,12 @@ func NewReader(file io.Reader, size int64) (*Reader, error) {
 	if first < 0 || !slices.Contains(s.dense, true) {
 		return nil, ErrNoTable
 	}
+	h := s.findHeading(head[:first])
+	if h.nameByLines() && s.isRowOfCounts(head[first]) {
+		first++
+	}
 	r := &Reader{lines: lines, head: head[first:], number: int64(first)}
-	return r, r.describe(s, s.findHeading(head[:first]))
+	return r, r.describe(s, h)
 }
 
 func readHead(lines *lines) (head [][]byte, err error) {
@@ -83,7 +88,7 @@ func readHead(lines *lines) (head [][]byte, err error) {
 		if err == io.EOF {
 			break
 		}
-		if isBinary(line) || err == errLongLine && !numbersPattern.Match(line[len(line)/2:]) {
+		if isBinary(line) || err == errLongLine && bytes.IndexByte(line, 0) >= 0 {
 			return nil, ErrNoTable
 		}
 		if err != nil {
@@ -97,8 +102,6 @@ func readHead(lines *lines) (head [][]byte, err error) {
 	}
 	return head, nil
 }
-
-var numbersPattern = regexp.MustCompile(`^[-+\d.eE,;\s]*$`)
 
 // isBinary lets a line have the NULs that pad a fixed field.
 func isBinary(line []byte) bool {
@@ -149,6 +152,10 @@ func (r *Reader) describe(s shape, h heading) (err error) {
 		if isMargin {
 			r.header.Columns[i].Kind = tabular.Text
 		}
+		if len(firstRows) > 0 && i < len(firstRows[0]) {
+			first, _ := readClock(firstRows[0][i])
+			r.header.Columns[i].IsZoned = first.isZoned
+		}
 		r.columns = append(r.columns, column{kind: r.header.Columns[i].Kind})
 	}
 	readRemarks(&r.header, h.remarks)
@@ -173,6 +180,9 @@ func (r *Reader) Header() tabular.Header { return r.header }
 
 // Ignore spares the reading of a column's cells.
 func (r *Reader) Ignore(column int) { r.columns[column].ignored = true }
+
+// TextOf returns the text behind a value of a column.
+func (r *Reader) TextOf(column int, value float64) string { return r.columns[column].texts.Of(value) }
 
 // Next fills a value per column, NaN where there is none. It returns io.EOF after the last row.
 func (r *Reader) Next(row []float64) (err error) {
@@ -264,7 +274,7 @@ func (r *Reader) parseCell(c *column, cell []byte) (float64, bool) {
 	case c.ignored || len(cell) == 0:
 		return value, true
 	case c.kind == tabular.Text:
-		return tabular.TextValue(cell), true
+		return c.texts.Value(cell), true
 	case c.kind == tabular.Clock:
 		value, ok = c.clock.parse(cell)
 	default:
@@ -296,7 +306,7 @@ func (r *Reader) learnDecimal(cell []byte, previous float64) {
 func (r *Reader) Warnings() []string {
 	var warnings []string
 	if r.lines.cut {
-		warnings = append(warnings, "the gzipped file is truncated; reading it as far as it goes")
+		warnings = append(warnings, "the compressed file is truncated; reading it as far as it goes")
 	}
 	if r.strays > 0 {
 		warnings = append(warnings, fmt.Sprintf("not every cell is a number in its place (%d are not, the first "+
@@ -308,10 +318,7 @@ func (r *Reader) Warnings() []string {
 			"if they stand for lost samples, write NaN in them", r.blanks))
 	}
 	for _, c := range r.columns {
-		if c.clock.undated && len(readDate(c.clock.first.date)) > 1 {
-			warnings = append(warnings, "its dates can be read with the day or the month first, "+
-				"so the date is left unknown; write them as YYYY-MM-DD to keep it")
-		}
+		warnings = append(warnings, c.clock.warnings()...)
 	}
 	return warnings
 }

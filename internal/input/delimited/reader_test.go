@@ -41,7 +41,7 @@ func TestNumbersAsPeopleDressThem(t *testing.T) {
 }
 
 func TestAClockRunsOnThroughAChangeOfZone(t *testing.T) {
-	parse := ClockParser()
+	parse := NewCells([][]byte{[]byte("2024-10-27T02:59:59.5+02:00")}).Value
 	before := parse([]byte("2024-10-27T02:59:59.5+02:00"))
 	if step := parse([]byte("2024-10-27T02:00:00.0+01:00")) - before; step != 0.5 {
 		t.Errorf("the step is %g s", step)

@@ -29,17 +29,18 @@ const (
 )
 
 var (
-	ratePattern     = regexp.MustCompile(`(?i)(?:` + rateKey + `)([^\d]{0,24})(\d+(?:[.,]\d+)?)[\s"]*(k?hz|hertz)?`)
-	intervalPattern = regexp.MustCompile(`(?i)` + intervalKey + between + `*([\d.,]+(?:e-\d+)? ?\pL+)`)
-	hertzPattern    = regexp.MustCompile(`(?i)()(\d+(?:[.,]\d+)?)[\s\x{A0}]*(k?hz|hertz)\b`)
-	filterPattern   = regexp.MustCompile(`(?i)filt|pass|notch|mains|line|band|cut|\b[hl]pf?\b`)
-	unitKeyPattern  = regexp.MustCompile(`(?i)\b(` + unitKey + `)`)
-	leadLinePattern = regexp.MustCompile(`(?i)^\W*(?:` + leadKey + `)\s*[:=,;\t"]` + between + `*(.*)$`)
-	personPattern   = regexp.MustCompile(`(?i)^\W*(?:` + personKey + `)` + between)
-	remarkPattern   = regexp.MustCompile(`(?i)^(?:` + unitKey + `|` + leadKey + `|` + personKey + `)[:=]*$`)
-	startPattern    = regexp.MustCompile(`(?i)record|start|date|time|begin|aufzeich|datum|enregistr|fecha`)
-	notStartPattern = regexp.MustCompile(`(?i)birth|dob|geburt|naissance|nacimiento|export|print|\bend|stop`)
-	momentPattern   = regexp.MustCompile(
+	ratePattern      = regexp.MustCompile(`(?i)(?:` + rateKey + `)([^\d]{0,24})(\d+(?:[.,]\d+)?)[\s"]*(k?hz|hertz)?`)
+	intervalPattern  = regexp.MustCompile(`(?i)` + intervalKey + between + `*([\d.,]+(?:e-\d+)? ?\pL+)`)
+	perSamplePattern = regexp.MustCompile(`(?i)([\d.,]+ ?\pL+)/sample`)
+	hertzPattern     = regexp.MustCompile(`(?i)()(\d+(?:[.,]\d+)?)[\s\x{A0}]*(k?hz|hertz)\b`)
+	filterPattern    = regexp.MustCompile(`(?i)filt|pass|notch|mains|line|band|cut|\b[hl]pf?\b`)
+	unitKeyPattern   = regexp.MustCompile(`(?i)\b(` + unitKey + `)`)
+	leadLinePattern  = regexp.MustCompile(`(?i)^\W*(?:` + leadKey + `)\s*[:=,;\t"]` + between + `*(.*)$`)
+	personPattern    = regexp.MustCompile(`(?i)^\W*(?:` + personKey + `)` + between)
+	remarkPattern    = regexp.MustCompile(`(?i)^(?:` + unitKey + `|` + leadKey + `|` + personKey + `)[:=]*$`)
+	startPattern     = regexp.MustCompile(`(?i)record|start|date|time|begin|aufzeich|datum|enregistr|fecha`)
+	notStartPattern  = regexp.MustCompile(`(?i)birth|dob|geburt|naissance|nacimiento|export|print|\bend|stop`)
+	momentPattern    = regexp.MustCompile(
 		`(?i)(\d{1,4}[-/. ](?:\d{1,2}|\pL{3,9})[-/. ]\d{1,4})[ T,]+(\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M)?)`)
 )
 
@@ -109,6 +110,9 @@ func statedRates(remarks []string) []float64 {
 			rates = append(rates, hertzOf(m))
 		}
 		if m := intervalPattern.FindStringSubmatch(line); m != nil {
+			rates = append(rates, rateOf(intervalS(m[1])))
+		}
+		if m := perSamplePattern.FindStringSubmatch(line); m != nil {
 			rates = append(rates, rateOf(intervalS(m[1])))
 		}
 		isJSON := strings.Contains(line, "{")

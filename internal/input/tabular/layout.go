@@ -2,7 +2,6 @@ package tabular
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -30,19 +29,23 @@ type Layout struct {
 	// times has the columns of time, the steadiest first, and counter is a column that counts rows, or -1.
 	times   []int
 	counter int
+	// inDays has the columns of time that count days, as spreadsheets do, with the day that is 1970-01-01.
+	inDays map[int]float64
+	// key is a column that says which signal a row belongs to, or -1.
+	key int
+	// isOneSignals is set for the rows of one such signal.
+	isOneSignals bool
 }
 
 var (
 	counterPattern = regexp.MustCompile(
 		`(?i)index|idx|seq|counter|packet|^unnamed|^(sample|row|frame)[ _]?(#|n|no|nr|num|number|id)$|` +
 			`^(n|no|nr|id|#)$`)
-	// longFormPattern matches a column that says which signal a row's value belongs to.
-	longFormPattern = regexp.MustCompile(`(?i)^(lead|channel|ch|signal|variable)([ _]?(name|id))?$`)
 )
 
 // Survey reads the first rows of a table.
 func Survey(source Source) (*Layout, error) {
-	l := &Layout{Header: source.Header(), source: source, counter: -1}
+	l := &Layout{Header: source.Header(), source: source, counter: -1, key: -1, inDays: map[int]float64{}}
 	if len(l.Columns) > base.MaxSignals {
 		return nil, fmt.Errorf("it has %d columns and the limit is %d; a table needs a row per sample and a "+
 			"column per signal", len(l.Columns), base.MaxSignals)
@@ -60,16 +63,64 @@ func Survey(source Source) (*Layout, error) {
 		}
 	}
 	for column := range l.Columns {
-		if err := l.assign(column); err != nil {
-			return nil, err
-		}
+		l.assign(column)
 	}
 	// A device's own stamps are steadier than the time at which a phone received them.
 	slices.SortStableFunc(l.times, func(a, b int) int { return cmp.Compare(l.steadiness(b), l.steadiness(a)) })
+	l.key = l.findKey()
 	return l, nil
 }
 
-func (l *Layout) assign(column int) error {
+// readAsDays turns a column of days into a clock, if it rises by the period of a lead.
+func (l *Layout) readAsDays(column int, t trend) {
+	const dayS, firstSerial, lastSerial, serialOf1970 = 86400, 30_000, 80_000, 25_569
+	c, periodS := &l.Columns[column], dayS*(t.last-t.first)/float64(t.steps)
+	isSerial := t.first >= firstSerial && t.first <= lastSerial
+	isFast := periodS >= 0 && periodS < 1.0/base.MinLeadRateHz*1.5
+	if SecondsIn(c.Unit) != 0 || !isFast || !(isSerial || t.first > 0 && t.first < 1 && periodS > 1.0/base.MaxLeadRateHz) {
+		return
+	}
+	c.Kind, l.inDays[column] = Clock, 0
+	if isSerial {
+		l.inDays[column] = serialOf1970
+	}
+	for row, days := range l.head[column] {
+		l.head[column][row] = (days - l.inDays[column]) * dayS
+	}
+}
+
+// next reads a row after the head.
+func (l *Layout) next(row []float64) error {
+	const dayS = 86400
+	err := l.source.Next(row)
+	if len(l.inDays) > 0 {
+		for column, zero := range l.inDays {
+			row[column] = (row[column] - zero) * dayS
+		}
+	}
+	return err
+}
+
+// visitRows goes through all rows, from the first. It can be called once.
+func (l *Layout) visitRows(visit func(row []float64) error) error {
+	row := make([]float64, len(l.Columns))
+	for read := 0; ; read++ {
+		if read < l.Rows {
+			for column, values := range l.head {
+				row[column] = values[read]
+			}
+		} else if err := l.next(row); err == io.EOF {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if err := visit(row); err != nil {
+			return err
+		}
+	}
+}
+
+func (l *Layout) assign(column int) {
 	c, t := l.Columns[column], trendOf(l.head[column])
 	name, isStandard := label.Standard(c.Name)
 	_, isVoltage := label.MicrovoltsPer(c.Unit)
@@ -77,8 +128,6 @@ func (l *Layout) assign(column int) error {
 	// x may be the abscissa, and i the index.
 	isLead := !isTime && (isVoltage || label.IsECG(c.Name) || isStandard && name != "X" && c.Name != "i")
 	switch {
-	case longFormPattern.MatchString(c.Name) && t.names(c.Kind):
-		return errors.New("its rows belong to different signals in turn; pivot it to a column per signal")
 	case c.Kind == Text:
 	case c.Kind == Clock:
 		l.times = append(l.times, column)
@@ -88,13 +137,13 @@ func (l *Layout) assign(column int) error {
 		if l.counter < 0 {
 			l.counter = column
 		}
-	case counterPattern.MatchString(c.Name):
+	case counterPattern.MatchString(c.Name) && SecondsIn(c.Unit) == 0:
 	case isTime, t.climbs():
+		l.readAsDays(column, t)
 		l.times = append(l.times, column)
 	default:
 		l.Signals = append(l.Signals, column)
 	}
-	return nil
 }
 
 // trend sums up the steps between a column's valid values.
@@ -132,14 +181,6 @@ func (t trend) counts() bool { return !t.fractional && t.steps > 0 && 5*t.ones >
 func (t trend) climbs() bool {
 	const fewestRises = 8
 	return t.rises >= fewestRises && 10*t.falls <= t.rises && t.last-t.first >= 0.9*(t.high-t.low)
-}
-
-// names reports whether a column's values can be the names or the numbers of several signals.
-func (t trend) names(kind Kind) bool {
-	if kind == Text {
-		return t.high > t.low
-	}
-	return t.steps > 0 && t.rises+t.falls == t.steps && !t.fractional && t.low >= 0 && t.high <= base.MaxLeads
 }
 
 // steadiness is the share, in whole twentieths, of the rows at which a column of time takes its usual step.
@@ -198,14 +239,21 @@ func (l *Layout) RoughRateHz() float64 {
 		return l.RateHz
 	}
 	var t timeline
-	for row, stamp := range l.head[l.times[0]] {
-		t.add(int64(row), stamp)
+	var row int64
+	for i, stamp := range l.head[l.times[0]] {
+		if l.key < 0 || l.head[l.key][i] == l.head[l.key][0] {
+			t.add(row, stamp)
+			row++
+		}
 	}
 	if !t.finish() {
 		return 0
 	}
 	return 1 / (t.period * cmp.Or(l.unitS(l.times[0]), likelyUnitS(t.period), 1))
 }
+
+// HasStamps reports whether some column tells the time.
+func (l *Layout) HasStamps() bool { return len(l.times) > 0 }
 
 // likelyUnitS returns the unit in which a period is that of a lead, or 0. At most one is, since the
 // rates of leads span less than a factor of 1000.
@@ -235,10 +283,14 @@ func (l *Layout) IsSmooth(column int) bool {
 	if len(values) < 2 {
 		return false
 	}
-	steps := make([]float64, len(values)-1)
+	// A column of grades or flags seldom moves either, but its least move is a good part of its range.
+	steps, least := make([]float64, len(values)-1), math.Inf(1)
 	for i := range steps {
 		steps[i] = math.Abs(values[i+1] - values[i])
+		if steps[i] > 0 {
+			least = min(least, steps[i])
+		}
 	}
 	const stepsInRange = 15 // an ECG spends most of its time between the complexes
-	return stepsInRange*median(steps) < slices.Max(values)-slices.Min(values)
+	return stepsInRange*max(median(steps), least) < slices.Max(values)-slices.Min(values)
 }

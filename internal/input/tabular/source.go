@@ -5,9 +5,11 @@ package tabular
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/holter-ica/holter/internal/base/text"
 	"github.com/holter-ica/holter/internal/input/label"
 )
 
@@ -18,6 +20,8 @@ type Source interface {
 	Next(row []float64) error
 	// Ignore tells that a column's values are no longer looked at.
 	Ignore(column int)
+	// TextOf returns the text behind a value of a Text column, if it is one of the first few that the column had.
+	TextOf(column int, value float64) string
 	// Warnings lists what was assumed or repaired so far.
 	Warnings() []string
 }
@@ -41,6 +45,8 @@ type Header struct {
 type Column struct {
 	Name, Unit string
 	Kind       Kind
+	// IsZoned is set for a Clock that says its zone, and so never jumps with summer time.
+	IsZoned bool
 }
 
 // Kind is what a column's values stand for.
@@ -50,17 +56,35 @@ const (
 	Number Kind = iota
 	// Clock values are seconds on the recorder's clock: from 1970, or from the first midnight if the date is unknown.
 	Clock
-	// Text values only tell one text from another; see TextValue.
+	// Text values only tell one text from another; see Texts.
 	Text
 )
 
-// TextValue is the value of a cell of a Text column: its FNV hash.
-func TextValue(cell []byte) float64 {
+// Texts gives the cells of a Text column their values, and remembers the first few. The zero value is ready.
+type Texts struct {
+	values []float64
+	texts  []string
+}
+
+// Value is a cell's FNV hash.
+func (t *Texts) Value(cell []byte) float64 {
 	hash := uint32(2166136261)
 	for _, b := range cell {
 		hash = (hash ^ uint32(b)) * 16777619
 	}
+	if len(t.values) < mostKeys && !slices.Contains(t.values, float64(hash)) {
+		decoded, _ := text.Field(cell)
+		t.values, t.texts = append(t.values, float64(hash)), append(t.texts, decoded)
+	}
 	return float64(hash)
+}
+
+// Of undoes Value, or returns "".
+func (t *Texts) Of(value float64) string {
+	if i := slices.Index(t.values, value); i >= 0 {
+		return t.texts[i]
+	}
+	return ""
 }
 
 // MostBytes bounds what a file of some size may unpack to, and the temporary file. An ECG packs by a

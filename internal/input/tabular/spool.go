@@ -10,9 +10,7 @@ import (
 
 // spool keeps columns of float32 in a temporary file, in blocks of spoolRows that hold each column in turn.
 type spool struct {
-	file *os.File
-	// named is set where the system removes no open file.
-	named   bool
+	file    temporary
 	columns []extent
 	block   []byte
 	rows    int64
@@ -38,12 +36,11 @@ type extent struct {
 }
 
 func newSpool(columns int, mostBytes int64) (*spool, error) {
-	file, err := os.CreateTemp("", "holter-table-")
+	file, err := newTemporary()
 	if err != nil {
-		return nil, explainTemporary(err)
+		return nil, err
 	}
-	// Without a name, the file is gone however the program ends.
-	s := &spool{file: file, named: os.Remove(file.Name()) != nil, mostBytes: mostBytes}
+	s := &spool{file: file, mostBytes: mostBytes}
 	s.block = make([]byte, columns*spoolRows*valueBytes)
 	for range columns {
 		s.columns = append(s.columns, extent{low: math.Inf(1), high: math.Inf(-1), scale: 1})
@@ -138,10 +135,26 @@ func (s *spool) read(dst []float64, column int, row int64) error {
 	return nil
 }
 
-func (s *spool) close() error {
-	err := s.file.Close()
-	if s.named {
-		err = errors.Join(err, os.Remove(s.file.Name()))
+// temporary is a file that is gone once it is closed.
+type temporary struct {
+	*os.File
+	// named is set where the system removes no open file.
+	named bool
+}
+
+func newTemporary() (temporary, error) {
+	file, err := os.CreateTemp("", "holter-table-")
+	if err != nil {
+		return temporary{}, explainTemporary(err)
+	}
+	// Without a name, the file is gone however the program ends.
+	return temporary{file, os.Remove(file.Name()) != nil}, nil
+}
+
+func (t temporary) Close() error {
+	err := t.File.Close()
+	if t.named {
+		err = errors.Join(err, os.Remove(t.Name()))
 	}
 	return err
 }

@@ -1,6 +1,7 @@
 package tabular
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -24,8 +25,13 @@ type Table struct {
 	Start            time.Time
 	HasDate, HasTime bool
 	Warnings         []string
+	// FirstS is the first row's stamp in seconds, or 0.
+	FirstS float64
 
-	spool *spool
+	// keys has a table for each signal of one in long form, and offset is where such a one begins.
+	keys   []*Table
+	offset int64
+	spool  *spool
 	// stretches has the runs of rows between the gaps.
 	stretches []stretch
 }
@@ -37,7 +43,11 @@ type Signal struct {
 	Step float64
 	// Sparse is set if most rows have no value, and Flag if the values are only 0 and 1, or never change.
 	Sparse, Flag bool
-	stored       int
+	// IsKeyed is set if its name is a value of the table, which is in long form.
+	IsKeyed bool
+	// stored is its place in the spool, or among the signals of key.
+	stored int
+	key    *Table
 }
 
 type stretch struct {
@@ -54,14 +64,17 @@ func (l *Layout) Load(statedHz float64, fileBytes int64) (*Table, error) {
 	if statedHz == 0 && l.RateHz == 0 && len(l.times) == 0 {
 		return nil, l.noRate("it has no column of time")
 	}
+	if l.key >= 0 {
+		return l.loadLong(statedHz, fileBytes)
+	}
 	spool, err := newSpool(len(l.Signals), MostBytes(fileBytes))
 	if err != nil {
 		return nil, err
 	}
 	t := &Table{spool: spool}
-	stamps, rows, err := l.copyRows(spool)
+	stamps, rows, err := t.copyRows(l)
 	if err == nil {
-		t.Warnings = l.source.Warnings()
+		t.Warnings = slices.Concat(l.source.Warnings(), t.Warnings)
 		err = t.describeSignals(l, rows)
 	}
 	if err == nil {
@@ -82,42 +95,56 @@ func (l *Layout) timeColumn() int {
 }
 
 // copyRows returns the number of rows up to the last that has a value or a stamp.
-func (l *Layout) copyRows(s *spool) (stamps *timeline, rows int64, err error) {
-	timeColumn := l.timeColumn()
+func (t *Table) copyRows(l *Layout) (stamps *timeline, rows int64, err error) {
+	timeColumn, blocks := l.timeColumn(), l.watchBlocks()
 	for column := range l.Columns {
-		if column != timeColumn && !slices.Contains(l.Signals, column) {
+		if column != timeColumn && !slices.Contains(l.Signals, column) && !slices.Contains(blocks.candidates, column) {
 			l.source.Ignore(column)
 		}
 	}
 	stamps = new(timeline)
 	var counter unwrapper
-	row := make([]float64, len(l.Columns))
-	for read := 0; ; read++ {
-		if read < l.Rows {
-			for column, values := range l.head {
-				row[column] = values[read]
-			}
-		} else if err := l.source.Next(row); err == io.EOF {
-			return stamps, rows, s.flush()
-		} else if err != nil {
-			return nil, 0, err
-		}
+	order := l.newOrderer(func(row []float64) error {
 		isEmpty := (timeColumn < 0 || math.IsNaN(row[timeColumn])) && !l.hasValue(row)
 		switch {
 		case timeColumn >= 0 && isEmpty:
-			continue // where rows have stamps, one with nothing in it is no sample
+			return nil // where rows have stamps, one with nothing in it is no sample
 		case len(l.times) > 0:
-			stamps.add(s.rows, row[timeColumn])
+			stamps.add(t.spool.rows, row[timeColumn])
 		case timeColumn >= 0:
-			stamps.add(s.rows, counter.next(row[timeColumn]))
-		}
-		if err := s.add(row, l.Signals); err != nil {
-			return nil, 0, err
+			stamps.add(t.spool.rows, counter.next(row[timeColumn]))
 		}
 		if !isEmpty {
-			rows = s.rows
+			rows = t.spool.rows + 1
 		}
+		return t.spool.add(row, l.Signals)
+	})
+	var wall wallClock
+	isWallClock := timeColumn >= 0 && l.Columns[timeColumn].Kind == Clock && !l.Columns[timeColumn].IsZoned
+	err = l.visitRows(func(row []float64) error {
+		if isWallClock {
+			row[timeColumn] = wall.steady(row[timeColumn])
+		}
+		if err := blocks.check(row); err != nil {
+			return err
+		}
+		return order.add(row)
+	})
+	if err != nil {
+		return nil, 0, err
 	}
+	if err := cmp.Or(order.flush(), t.spool.flush()); err != nil {
+		return nil, 0, err
+	}
+	if order.moved+order.dropped > 0 {
+		t.warn("its rows are not in order: %d that came late are put back at their times, and %d that came twice are "+
+			"taken once", order.moved, order.dropped)
+	}
+	for _, at := range wall.changes {
+		t.warn("its stamps jump by an hour to %s, which is taken for a change of the clock to or from summer time, "+
+			"with no sample lost; times after it are given by the clock from before", at.Format("15:04 on 2006-01-02"))
+	}
+	return stamps, rows, nil
 }
 
 func (l *Layout) hasValue(row []float64) bool {
@@ -161,6 +188,14 @@ func (t *Table) ReadSignal(dst []float64, signal int, start int64) (int, error) 
 	for i := range wanted.Len() {
 		dst[i] = math.NaN()
 	}
+	if s := t.Signals[signal]; s.key != nil {
+		own := wanted.Within(base.Between(s.key.offset, s.key.offset+s.key.Samples))
+		if own.Len() > 0 {
+			if _, err := s.key.ReadSignal(dst[own.Start-start:own.End-start], s.stored, own.Start-s.key.offset); err != nil {
+				return 0, err
+			}
+		}
+	}
 	first := sort.Search(len(t.stretches), func(i int) bool { return t.stretches[i].End > start })
 	for _, s := range t.stretches[first:] {
 		part := s.Within(wanted)
@@ -178,5 +213,13 @@ func (t *Table) ReadSignal(dst []float64, signal int, start int64) (int, error) 
 	return len(dst), nil
 }
 
-// Close removes the temporary file.
-func (t *Table) Close() error { return t.spool.close() }
+// Close removes the temporary files.
+func (t *Table) Close() (err error) {
+	for _, own := range t.keys {
+		err = errors.Join(err, own.Close())
+	}
+	if t.spool != nil {
+		err = errors.Join(err, t.spool.file.Close())
+	}
+	return err
+}

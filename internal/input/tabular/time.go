@@ -10,6 +10,9 @@ import (
 	"github.com/holter-ica/holter/internal/base"
 )
 
+// ResampleHint follows a warning that the stated rate is not the file's.
+const ResampleHint = "; that relabels the times, and --resample would keep them"
+
 func (l *Layout) noRate(cause string) error {
 	return fmt.Errorf("its sampling rate is unknown: %s, and %s; give the rate with Stated.RateHz",
 		cause, cmp.Or(l.RateDoubt, "it states none"))
@@ -20,6 +23,10 @@ func (l *Layout) noRate(cause string) error {
 func (t *Table) settleTime(l *Layout, stamps *timeline, rows int64, statedHz float64) error {
 	t.RateHz = cmp.Or(statedHz, l.RateHz)
 	fault := stamps.fault(rows)
+	if len(stamps.losses) > mostLosses {
+		return fmt.Errorf("it has over %d gaps, which is the limit; split it, or drop its time stamps and give "+
+			"Stated.RateHz", mostLosses)
+	}
 	var unitS, stampsHz float64
 	if fault == "" && len(l.times) > 0 {
 		unitS = cmp.Or(l.unitS(l.times[0]), likelyUnitS(stamps.period))
@@ -42,10 +49,10 @@ func (t *Table) settleTime(l *Layout, stamps *timeline, rows int64, statedHz flo
 		t.warn("the header gives a rate of %g Hz and the time stamps %.6g Hz; reading it at the header's, "+
 			"and if that is wrong, give --rate", t.RateHz, stampsHz)
 	case disagree:
-		t.warn("the time stamps give a rate of %.6g Hz; reading it at %g Hz, as --rate says", stampsHz, statedHz)
+		t.warn("the time stamps give a rate of %.6g Hz; reading it at %g Hz, as --rate says"+ResampleHint, stampsHz, statedHz)
 	}
 	if statedHz != 0 && l.RateHz != 0 && l.RateHz != statedHz {
-		t.warn("the header gives a rate of %g Hz; reading it at %g Hz, as --rate says", l.RateHz, statedHz)
+		t.warn("the header gives a rate of %g Hz; reading it at %g Hz, as --rate says"+ResampleHint, l.RateHz, statedHz)
 	}
 	if !(t.RateHz <= base.MaxSignalRateHz) {
 		return fmt.Errorf("its rate comes out as %.3g Hz, which cannot be; give the rate with Stated.RateHz", t.RateHz)
@@ -55,20 +62,26 @@ func (t *Table) settleTime(l *Layout, stamps *timeline, rows int64, statedHz flo
 	} else if stampsHz != 0 {
 		stamps.period = 1 / (stampsHz * unitS)
 	}
+	if fault == "" && unitS != 0 {
+		t.FirstS = unitS * trendOf(l.head[l.times[0]]).first
+	}
 	t.settleStart(l)
 	return t.placeRows(stamps, rows)
 }
 
 // fault finishes the timeline, and says why it is of no use, if it is not.
 func (t *timeline) fault(rows int64) string {
-	const mostUnsteady, fewestRowsPerLoss = 0.1, 8
+	// An error of mostDoubt is under a beat a minute, and 4 ms of a QT interval.
+	const mostUnsteady, fewestRowsPerLoss, mostDoubt = 0.1, 8, 0.01
 	switch rises := t.finish(); {
 	case t.backwardRow != 0:
 		return fmt.Sprintf("its time stamps go back at row %d of the data, as in a table that is not sorted, "+
 			"holds several recordings or spans a change of the clock", t.backwardRow+1)
 	case !rises:
 		return "its time stamps do not rise from row to row"
-	case len(t.losses) > min(mostLosses, 1+int(rows/fewestRowsPerLoss)),
+	case t.doubt() > mostDoubt:
+		return "its time stamps change too seldom, or jitter too much, to give a rate to within 1 %"
+	case len(t.losses) > 1+int(rows/fewestRowsPerLoss),
 		t.unsteady > mostUnsteady*float64(rows)*t.period:
 		return "its time stamps follow no steady rate"
 	}

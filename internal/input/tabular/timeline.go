@@ -24,6 +24,8 @@ type timeline struct {
 	threshold float64
 	// blockAnchors is the length of a block of the envelope, and reach how far ahead a row may catch up.
 	blockAnchors, reach int
+	// tick is the rows by which an anchor may be misplaced: one, for a coarse stamp, or all of its own for a first.
+	tick int64
 	envelope
 }
 
@@ -52,6 +54,9 @@ type envelope struct {
 	// backwardRow is the first row at which time starts over, or 0.
 	backwardRow int64
 	trend       line
+	// lastRow is that of the latest anchor, and spacing the recent rows from one to the next.
+	lastRow int64
+	spacing float64
 }
 
 const (
@@ -104,6 +109,9 @@ func (t *timeline) calibrate() {
 	spacing := median(spacings)
 	if spacing > 1 && len(t.pending) > 2 {
 		t.pending = slices.Delete(t.pending, 0, 1) // a coarse stamp's first row may be from any part of its tick
+		t.tick = 1
+	} else if spacing > 1 {
+		t.tick = int64(spacing)
 	}
 	t.blockAnchors = max(fewestInBlock, int(blockRows/spacing))
 	t.reach = reachBlocks * t.blockAnchors
@@ -113,9 +121,10 @@ func (t *timeline) calibrate() {
 		t.jitter = t.typicalFall()
 		t.threshold = max(0.6*t.period, 1.25*t.jitter)
 		if spacing > 1 {
-			t.threshold = max(t.threshold, 1.5*t.period) // a tick of a coarse clock holds a row more or less
+			t.allowForCoarseTicks()
 		}
 		t.envelope = envelope{origin: t.pending[0], blockRow: t.pending[0].row, earlier: math.Inf(1)}
+		t.spacing = min(spacing, float64(t.pending[1].row-t.pending[0].row))
 		if round == rounds {
 			return
 		}
@@ -125,6 +134,9 @@ func (t *timeline) calibrate() {
 		}
 	}
 }
+
+// allowForCoarseTicks is for a clock whose tick may hold a row more or less.
+func (t *timeline) allowForCoarseTicks() { t.threshold = max(t.threshold, 1.5*t.period) }
 
 // roughPeriod takes the usual step where there is one, since losses lengthen every mean over a
 // longer span. Rows that arrive in bursts have none, and nor have stamps about as coarse as the period.
@@ -234,12 +246,20 @@ func (t *timeline) walk(anchors []anchor, count int) {
 			}
 		} else if delay-floor > t.threshold && delay-t.lastDelay > t.threshold/2 && len(t.losses) <= mostLosses {
 			if length := t.lasting(anchors[i:], floor); length > 0 {
-				t.losses = append(t.losses, loss{a.row, length})
+				if t.isRounding(anchors[i:], length) {
+					t.allowForCoarseTicks()
+				} else {
+					t.losses = append(t.losses, loss{a.row, length})
+				}
 				t.lost += length
 				delay -= length
 			}
 		}
-		t.lastDelay = delay
+		const memoryAnchors = 8
+		if i > 0 {
+			t.spacing += (float64(a.row-anchors[i-1].row) - t.spacing) / memoryAnchors
+		}
+		t.lastDelay, t.lastRow = delay, a.row
 		if t.inBlock == 0 || delay < t.floor {
 			t.floor = delay
 		}
@@ -251,6 +271,25 @@ func (t *timeline) walk(anchors []anchor, count int) {
 			t.closeBlock(a.row)
 		}
 	}
+}
+
+// isRounding tells the step that stamps make where they lose a digit, as those with six in all do at each power of ten.
+// A stamp then appears half of its new tick before its time.
+func (t *timeline) isRounding(ahead []anchor, length float64) bool {
+	const judged = 8
+	last := min(judged, len(ahead)-1)
+	if last == 0 {
+		return false
+	}
+	spacing := float64(ahead[last].row-ahead[0].row) / float64(last)
+	return spacing > 1.4*t.spacing && length < 0.75*spacing*t.period
+}
+
+// doubt is about how far the period may be off, as a share of it.
+func (t *timeline) doubt() float64 {
+	// The earliest rows of many packets jitter far less than the packets do.
+	const jitterShare = 0.25
+	return (float64(t.tick) + jitterShare*t.jitter/t.period) / float64(t.lastRow-t.origin.row)
 }
 
 // lasting returns by how much all of the next anchors stay above the floor, or 0 if they catch up.

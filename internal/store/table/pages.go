@@ -36,6 +36,8 @@ type chunk struct {
 	// places count from the chunk's start.
 	places                      []format.PageLocation
 	rows, nulls, unpackedLength int64
+	// constant is the one text of a column that has a dictionary.
+	constant []byte
 }
 
 // page is a run of a column's rows. levels is empty if the column cannot be null.
@@ -119,6 +121,22 @@ func (f *pageFile) addPage(column int, encoding format.Encoding, p page) {
 	c.unpackedLength += int64(len(header)) + int64(f.header.UncompressedPageSize)
 }
 
+// addDictionary begins a column's chunk with a dictionary of one value.
+func (f *pageFile) addDictionary(column int, value []byte) {
+	var err error
+	f.compressed, err = codec.Encode(f.compressed, value)
+	f.err = cmp.Or(f.err, err)
+	header := encode(f, &format.PageHeader{
+		Type: format.DictionaryPage, UncompressedPageSize: int32(len(value)), CompressedPageSize: int32(len(f.compressed)),
+		CRC:                  int32(crc32.ChecksumIEEE(f.compressed)),
+		DictionaryPageHeader: thrift.New(format.DictionaryPageHeader{NumValues: 1, Encoding: format.Plain}),
+	})
+	c := &f.chunks[column]
+	c.pages.Write(header)
+	c.pages.Write(f.compressed)
+	c.unpackedLength += int64(len(header) + len(value))
+}
+
 func (f *pageFile) groupIsFull() bool {
 	length := 0
 	for i := range f.chunks {
@@ -152,8 +170,11 @@ func (f *pageFile) endGroup(describe func(column int) ([]format.Encoding, format
 				Type: element.Type.V, PathInSchema: []string{element.Name}, Encoding: encodings,
 				Codec:     codec.CompressionCodec(),
 				NumValues: c.rows, TotalUncompressedSize: c.unpackedLength, TotalCompressedSize: int64(c.pages.Len()),
-				DataPageOffset: f.written, Statistics: statistics,
+				DataPageOffset: c.places[0].Offset, Statistics: statistics,
 			},
+		}
+		if c.places[0].Offset > f.written {
+			group.Columns[column].MetaData.DictionaryPageOffset = f.written
 		}
 		group.TotalByteSize += c.unpackedLength
 		f.pageIndex.Write(index)

@@ -49,7 +49,7 @@ func (b *bounds[T]) include(low, high T) {
 	*b = bounds[T]{low, high, true}
 }
 
-// NewSampleWriter starts a file of Int64, Timestamp, NullableInt32 and NullableFloat64 columns.
+// NewSampleWriter starts a file of Int64, Timestamp, NullableInt32, NullableFloat64 and constant Text columns.
 func NewSampleWriter(out io.Writer, columns []Column, metadata map[string]string) *SampleWriter {
 	return &SampleWriter{
 		file: newPageFile(out, columns, metadata), columns: columns,
@@ -82,6 +82,18 @@ func (w *SampleWriter) steady(column int, first, step int64, n int) {
 		w.file.addPage(column, format.DeltaBinaryPacked, page{rows: rows, values: w.values})
 		first += step * pageRows
 	}
+}
+
+// Constant adds n rows to a Text column that has one value all through the file.
+func (w *SampleWriter) Constant(column int, text string, n int) {
+	if c := &w.file.chunks[column]; c.pages.Len() == 0 {
+		c.constant = []byte(text)
+		w.values = append(binary.LittleEndian.AppendUint32(w.values[:0], uint32(len(text))), text...)
+		w.file.addDictionary(column, w.values)
+	}
+	// A run of index 0, a bit wide.
+	w.values = append(binary.AppendUvarint(append(w.values[:0], 1), uint64(n)<<1), 0)
+	w.file.addPage(column, format.RLEDictionary, page{rows: n, values: w.values})
 }
 
 // Rising adds values that never fall to an Int64 or a Timestamp column.
@@ -180,6 +192,9 @@ func (w *SampleWriter) describe(column int) (encodings []format.Encoding, statis
 	high := uint64(whole.high)
 	length := 8
 	switch w.columns[column].Type {
+	case Text:
+		text := w.file.chunks[column].constant
+		return []format.Encoding{format.Plain, format.RLEDictionary}, format.Statistics{MinValue: text, MaxValue: text}
 	case NullableInt32:
 		encodings = []format.Encoding{format.RLE, format.DeltaBinaryPacked}
 		length = 4

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/parquet-go/parquet-go"
 )
@@ -31,6 +32,8 @@ const (
 	Boolean
 	// Bytes holds what only holter reads.
 	Bytes
+	NullableBoolean
+	NullableTimestamp
 )
 
 // Column names a column and its type.
@@ -46,6 +49,10 @@ func (t Type) node() parquet.Node {
 		return parquet.Encoded(parquet.String(), &parquet.RLEDictionary)
 	case NullableText:
 		return parquet.Optional(Text.node())
+	case NullableBoolean:
+		return parquet.Optional(Boolean.node())
+	case NullableTimestamp:
+		return parquet.Optional(Timestamp.node())
 	case Int32:
 		return parquet.Int(32)
 	case Int64:
@@ -167,6 +174,24 @@ func (w *Writer) textValue(s string) parquet.Value {
 
 // Boolean adds to a Boolean column.
 func (w *Writer) Boolean(column int, b bool) { w.add(column, parquet.BooleanValue(b)) }
+
+// NullableBoolean adds to a column of that type.
+func (w *Writer) NullableBoolean(column int, b *bool) {
+	if b == nil {
+		w.add(column, parquet.NullValue())
+	} else {
+		w.add(column, parquet.BooleanValue(*b).Level(0, 1, column))
+	}
+}
+
+// NullableTimestamp adds to a column of that type, which stores the zero time as null.
+func (w *Writer) NullableTimestamp(column int, t time.Time) {
+	if t.IsZero() {
+		w.add(column, parquet.NullValue())
+	} else {
+		w.add(column, parquet.Int64Value(t.UnixMicro()).Level(0, 1, column))
+	}
+}
 
 // Bytes adds to a Bytes column, and keeps the slice.
 func (w *Writer) Bytes(column int, b []byte) {

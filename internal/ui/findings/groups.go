@@ -120,3 +120,13 @@ func Absent(s result.Summary) (names []string) {
 }
 
 func mayBeFlutter(e result.Event) bool { return e.Kind == result.AtrialFibrillation && e.Text != "" }
+
+// GroupOf returns the findings of a kind that are not doubtful, or nil.
+func GroupOf(groups []Group, kind result.EventKind) Group {
+	for _, g := range groups {
+		if g[0].Kind == kind && g[0].Urgency != Doubtful {
+			return g
+		}
+	}
+	return nil
+}

@@ -55,15 +55,7 @@ func (v *view) Panels() []panel {
 	}
 }
 
-// group returns the findings of a kind that are not doubtful, or nil.
-func (v *view) group(kind result.EventKind) findings.Group {
-	for _, g := range v.Found {
-		if g[0].Kind == kind && g[0].Urgency != findings.Doubtful {
-			return g
-		}
-	}
-	return nil
-}
+func (v *view) group(kind result.EventKind) findings.Group { return findings.GroupOf(v.Found, kind) }
 
 func (v *view) isConcern(kind result.EventKind) bool {
 	return slices.ContainsFunc(v.Concerns, func(c findings.Concern) bool {
