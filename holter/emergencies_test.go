@@ -165,17 +165,7 @@ func TestArrestsInRealMotionAreShown(t *testing.T) {
 	t.Parallel()
 	var arrests, shown, others float64
 	for seed, name := range []string{"101", "112", "115", "122"} {
-		r := load(t, "mitdb/"+name, 300, 900)
-		var middlesS []float64
-		for marks, i := r.Beats(), 90; i+6 < len(marks); i += 130 {
-			from, to := marks[i].Sample+r.At(0.48), marks[i+6].Sample-r.At(0.26)
-			for _, x := range r.Leads {
-				for k := from; k < to; k++ {
-					x[k] = x[from] + (x[to]-x[from])*float32(k-from)/float32(to-from)
-				}
-			}
-			middlesS = append(middlesS, float64(from+to)/2/r.RateHz)
-		}
+		r, middlesS := load(t, "mitdb/"+name, 300, 900).WithArrests(func(beat int) bool { return beat%130 == 90 }, 5)
 		o := cleanRecord(t, r.MixEach(motionNoise(t), r.Mask(during(60, 600)), 0, seed), Options{})
 		found := 0.0
 		for _, atS := range middlesS {

@@ -54,7 +54,8 @@ func (e *Exercise) describe(s *result.Settings) error {
 		return fmt.Errorf("Exercise.AgeYears is %g and must be up to %d years", e.AgeYears, oldestYears)
 	case e.WeightKg != 0 && !(e.WeightKg >= lightestKg && e.WeightKg <= heaviestKg):
 		return fmt.Errorf("Exercise.WeightKg is %g and must be from %d to %d kg", e.WeightKg, lightestKg, heaviestKg)
-	case !slices.Contains([]result.Angina{"", result.NoAngina, result.NonLimitingAngina, result.LimitingAngina}, e.Angina):
+	case !slices.Contains([]result.Angina{"", result.NoAngina, result.NonLimitingAngina, result.LimitingAngina},
+		e.Angina):
 		return fmt.Errorf("Exercise.Angina is %q and must be none, non-limiting or limiting", e.Angina)
 	case !slices.IsSortedFunc(e.Stages, func(a, b result.Stage) int { return cmp.Compare(a.StartS, b.StartS) }):
 		return errors.New("the stages must be in order of time")
@@ -111,7 +112,9 @@ func (j *job) planTest(ctx context.Context) (*result.Exercise, error) {
 func (j *job) surveyRate(ctx context.Context, survey *exercise.Survey) error {
 	trial := j.summary
 	a := newAnalyser(trial, j.options.model(), j.edits, outputs{labelled: survey.Add})
-	found, err := j.clean(ctx, j.config, func(chunk *store.Chunk, _ [][]float32) error { return a.comparer.Add(chunk) })
+	found, err := j.clean(ctx, j.config, func(chunk *store.Chunk, _ [][]float32) error {
+		return a.comparer.Add(chunk)
+	})
 	if err == nil {
 		_, err = a.finish(&trial, found.Beatless)
 	}

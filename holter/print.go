@@ -51,7 +51,9 @@ type printer struct {
 // print adds the PDFs to a draft that is otherwise complete.
 func (p printer) print(ctx context.Context, draft *folder.Draft, s result.Summary, overview *analysis.Overview) error {
 	add := func(name string, write func(io.Writer) error) error {
-		return store.WriteFile(draft, name, func(out io.Writer) error { return p.browser.Print(ctx, out, p.Paper, write) })
+		return store.WriteFile(draft, name, func(out io.Writer) error {
+			return p.browser.Print(ctx, out, p.Paper, write)
+		})
 	}
 	err := add(store.ReportPDF, func(out io.Writer) error {
 		page, err := os.ReadFile(filepath.Join(draft.Dir(), store.ReportFile))

@@ -29,7 +29,8 @@ func atRest(seconds float64, episodes ...simulate.Episode) stress.Record {
 func TestFlutterHasNoSinusFigures(t *testing.T) {
 	check := func(t *testing.T, r stress.Record) {
 		o := analyse(t, r)
-		if rhythm := o.Rhythm; o.kinds() != "atrial_flutter" || rhythm.FlutterShare < 0.9 || rhythm.Intervals.PR != nil ||
+		if rhythm := o.Rhythm; o.kinds() != "atrial_flutter" || rhythm.FlutterShare < 0.9 ||
+			rhythm.Intervals.PR != nil ||
 			rhythm.NoVariability != result.MostlyFlutter {
 			t.Errorf("events are %+v, and the rhythm %+v", o.Events, rhythm)
 		}
@@ -46,7 +47,8 @@ func TestABlockIsOneNamedEpisodeOutsideHRV(t *testing.T) {
 		simulate.Block2To1: "2:1", simulate.Wenckebach: "Wenckebach", simulate.HighGradeBlock: "high grade",
 		simulate.CompleteBlock: "complete",
 	} {
-		o := analyse(t, atRest(360, simulate.Episode{AtS: 120, Rhythm: rhythm}, simulate.Episode{AtS: 240, Rhythm: simulate.Sinus}))
+		o := analyse(t, atRest(360, simulate.Episode{AtS: 120, Rhythm: rhythm},
+			simulate.Episode{AtS: 240, Rhythm: simulate.Sinus}))
 		blocks := o.events(result.AVBlock)
 		if len(blocks) != 1 || blocks[0].Text != text || math.Abs(blocks[0].EndS-blocks[0].StartS-120) > 6 {
 			t.Errorf("%s: %+v", rhythm, blocks)
@@ -87,7 +89,8 @@ func TestNoBriefFibrillationLastsMinutes(t *testing.T) {
 
 func TestFibrillationIsToldOnceWithItsRates(t *testing.T) {
 	o := analyse(t, atRest(1800, simulate.Episode{Rhythm: simulate.AtrialFibrillation}))
-	if e := o.Events[0]; len(o.Events) != 1 || e.LowestBPM > 90 || e.HighestBPM < 110 || e.FastS < 500 || e.FastS > 1300 {
+	if e := o.Events[0]; len(o.Events) != 1 || e.LowestBPM > 90 || e.HighestBPM < 110 || e.FastS < 500 ||
+		e.FastS > 1300 {
 		t.Errorf("events are %+v", o.Events)
 	}
 }
@@ -124,7 +127,8 @@ func TestSwappedLimbElectrodesAreNamed(t *testing.T) {
 				name, isInverted := strings.CutPrefix(from, "-")
 				vec.Scale(lead(swapped, to), map[bool]float32{true: -1, false: 1}[isInverted], lead(r, name))
 			}
-			if got := strings.Join(analyse(t, swapped).Warnings, ""); !strings.Contains(got, want) || want == "" && got != "" {
+			if got := strings.Join(analyse(t, swapped).Warnings, ""); !strings.Contains(got, want) || want == "" &&
+				got != "" {
 				t.Errorf("%q gives %q", want, got)
 			}
 		}
@@ -134,7 +138,9 @@ func TestSwappedLimbElectrodesAreNamed(t *testing.T) {
 		check(t, r)
 	})
 	t.Run("ptbdb", func(t *testing.T) {
-		paths := slices.DeleteFunc(fixture.Glob(t, "ptbdb/*/*.hea"), func(p string) bool { return !strings.Contains(p, "s0306") })
+		paths := slices.DeleteFunc(fixture.Glob(t, "ptbdb/*/*.hea"), func(p string) bool {
+			return !strings.Contains(p, "s0306")
+		})
 		check(t, fixture.Must(stress.Load(paths[0], 0, 20)))
 	})
 }
@@ -143,9 +149,11 @@ func TestARunIsNotThePeakOfATest(t *testing.T) {
 	r, _ := simulated(func(c *simulate.Config) {
 		c.DurationS, c.Motion, c.EctopicShare, c.Leads = 1140, nil, 0, []string{"II", "V2", "V5"}
 		c.HeartRate = simulate.Profile{
-			{Value: 72}, {AtS: 120, Value: 72}, {AtS: 840, Value: 140}, {AtS: 900, Value: 132}, {AtS: 1140, Value: 110},
+			{Value: 72}, {AtS: 120, Value: 72}, {AtS: 840, Value: 140}, {AtS: 900, Value: 132},
+			{AtS: 1140, Value: 110},
 		}
-		c.Rhythms = []simulate.Episode{{AtS: 540, Rhythm: simulate.AtrialTachycardia, BPM: 180}, {AtS: 552, Rhythm: simulate.Sinus}}
+		c.Rhythms = []simulate.Episode{{AtS: 540, Rhythm: simulate.AtrialTachycardia, BPM: 180},
+			{AtS: 552, Rhythm: simulate.Sinus}}
 	})
 	e := cleanRecord(t, r, Options{Exercise: &Exercise{}}).Exercise
 	if math.Abs(e.Peak.BPM-140) > 2 || math.Abs(*e.Recovery1BPM-8) > 3 || len(e.Runs) != 1 {
@@ -156,15 +164,18 @@ func TestARunIsNotThePeakOfATest(t *testing.T) {
 func TestALeadThatMotionDoesNotReachIsGood(t *testing.T) {
 	r, _ := simulated(func(c *simulate.Config) { c.Leads, c.Moving, c.Seed = simulate.LeadNames, 1, 1 })
 	o := analyse(t, r)
-	if three := o.Rhythm.Leads[2]; o.Totals.MovingS["RA"] == 0 || three.Qualities[result.Good] != int(o.Totals.Windows) {
+	if three := o.Rhythm.Leads[2]; o.Totals.MovingS["RA"] == 0 ||
+		three.Qualities[result.Good] != int(o.Totals.Windows) {
 		t.Errorf("%v moved, and %s is %v", o.Totals.MovingS, three.Lead, three.Qualities)
 	}
 }
 
 func TestAnnotationsBracketAnOscillation(t *testing.T) {
-	r := atRest(90, simulate.Episode{AtS: 30, Rhythm: simulate.VentricularFibrillation}, simulate.Episode{AtS: 50, Rhythm: simulate.Sinus})
+	r := atRest(90, simulate.Episode{AtS: 30, Rhythm: simulate.VentricularFibrillation},
+		simulate.Episode{AtS: 50, Rhythm: simulate.Sinus})
 	dir := filepath.Join(t.TempDir(), "r")
-	fixture.Must(fixture.Must(FromSamples(r.Leads, r.Names, r.RateHz)).Save(t.Context(), dir, Options{Formats: []Format{WFDB}}))
+	fixture.Must(fixture.Must(FromSamples(r.Leads, r.Names, r.RateHz)).Save(t.Context(), dir,
+		Options{Formats: []Format{WFDB}}))
 	file := fixture.Must(os.Open(filepath.Join(dir, "r.qrs")))
 	defer file.Close()
 	var marks string

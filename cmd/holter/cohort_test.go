@@ -38,12 +38,14 @@ func TestResamplingChangesNoFinding(t *testing.T) {
 		first := filesIn(format + "/day")
 		ok(t, "report", format)
 		// The report draws its classes anew, from the leads as they were written.
-		if changed := changedFiles(first, filesIn(format+"/day")); !slices.Equal(changed, []string{".holter", "report.html"}) {
+		if changed := changedFiles(first, filesIn(format+"/day")); !slices.Equal(changed,
+			[]string{".holter", "report.html"}) {
 			t.Errorf("%s: analysing again changes %v", format, changed)
 		}
 		r := openResults(t, format+"/day")
 		s, want := r.Summary(), own.Summary()
-		if s.Input.RateHz != 128 || !slices.Equal(s.Events, want.Events) || !reflect.DeepEqual(s.Rhythm, want.Rhythm) ||
+		if s.Input.RateHz != 128 || !slices.Equal(s.Events, want.Events) ||
+			!reflect.DeepEqual(s.Rhythm, want.Rhythm) ||
 			s.Rhythm.PacedBeats < 50 || !slices.Equal(fixture.Must(r.Rhythms()), fixture.Must(own.Rhythms())) {
 			t.Errorf("%s: %+v, want %+v", format, s.Rhythm, want.Rhythm)
 		}
@@ -166,7 +168,8 @@ func TestACohortsTablesAgreeWithItsSummaries(t *testing.T) {
 	}
 	for _, r := range rowsIn[indexRow]("holter-out/index.parquet") {
 		s, hasClock := openResults(t, "holter-out/"+r.Record).Summary(), r.Record == "a"
-		if (r.Start != nil) != hasClock || *r.SDNN != s.Rhythm.Variability.SDNNMs || r.RateHz != 250 || r.Duke != nil ||
+		if (r.Start != nil) != hasClock || *r.SDNN != s.Rhythm.Variability.SDNNMs || r.RateHz != 250 ||
+			r.Duke != nil ||
 			r.Notes != nil {
 			t.Errorf("%+v", r)
 		}
@@ -196,7 +199,8 @@ func TestACohortsTablesAgreeWithItsSummaries(t *testing.T) {
 	ok(t, "edit", "holter-out/a", "--class", "2", "--delete")
 	edited := labels()
 	ok(t, "edit", "holter-out/a", "--undo")
-	if !strings.HasPrefix(first, "NV") || len(edited) != len(first)-1 || read("holter-out/a/medians.parquet") != medians {
+	if !strings.HasPrefix(first, "NV") || len(edited) != len(first)-1 ||
+		read("holter-out/a/medians.parquet") != medians {
 		t.Errorf("the medians have the labels %s, and after deleting a class %s", first, edited)
 	}
 	expect(t, exitDone, says("age: 61"), "info", "b.hea")

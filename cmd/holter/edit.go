@@ -205,10 +205,12 @@ func parseDetails(pairs []string) (changes []result.Edit, err error) {
 	for _, pair := range pairs {
 		key, value, isPair := strings.Cut(pair, "=")
 		if !isPair {
-			return nil, usageError("--detail must be KEY=VALUE, with one of these keys: " + edits.List(edits.AllDetails))
+			return nil, usageError("--detail must be KEY=VALUE, with one of these keys: " +
+				edits.List(edits.AllDetails))
 		}
 		detail := result.Detail(strings.ToLower(strings.TrimSpace(key)))
-		changes = append(changes, result.Edit{Action: result.SetDetail, Detail: detail, Text: strings.TrimSpace(value)})
+		changes = append(changes, result.Edit{Action: result.SetDetail, Detail: detail,
+			Text: strings.TrimSpace(value)})
 	}
 	return changes, nil
 }

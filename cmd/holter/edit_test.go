@@ -204,7 +204,8 @@ func TestResultsOfEveryReleaseCanBeEdited(t *testing.T) {
 		}
 		old, beats := stateOf(dir)
 		ok(t, "edit", dir, "--at", fmt.Sprint(float64(beats[5].Sample)/old.Input.RateHz), "--label", "paced")
-		if s, now := stateOf(dir); !now[5].Paced || !now[5].Edited || now[4].Edited || s.Rhythm.PacedBeats != old.Rhythm.PacedBeats+1 {
+		if s, now := stateOf(dir); !now[5].Paced || !now[5].Edited || now[4].Edited ||
+			s.Rhythm.PacedBeats != old.Rhythm.PacedBeats+1 {
 			t.Errorf("%s: the beat is %+v", sample, now[5])
 		}
 	}

@@ -32,7 +32,8 @@ func wantIn(t *testing.T, text string, parts ...string) {
 
 func TestThePatientIsInTheReportAlone(t *testing.T) {
 	cleanDay(t, "--format", "parquet,edf,wfdb")
-	printed := editDay(t, "--detail", "name=<b>SECRET, X", "--detail", "born=SECRET 1950", "--detail", "lab=SECRET lab")
+	printed := editDay(t, "--detail", "name=<b>SECRET, X", "--detail", "born=SECRET 1950", "--detail",
+		"lab=SECRET lab")
 	editDay(t, "--recorded", "2031-05-06 23:58")
 	editDay(t, "--reviewed", "--reviewer", "<i>QX")
 	wantIn(t, read(day, "report.html"), "&lt;b&gt;SECRET, X", "SECRET 1950", "6 May 2031, 23:58:00", "7 May 00:01:2",

@@ -90,7 +90,8 @@ func printSummary(out io.Writer, s result.Summary, dir string) {
 func printRhythm(line func(name, value string), s result.Summary) {
 	r := s.Rhythm
 	if r.MeanBPM != nil && r.Lowest != nil {
-		line("rate", page.BPM(*r.MeanBPM)+", from "+page.Number(0, &r.Lowest.BPM)+" to "+page.Number(0, &r.Highest.BPM))
+		line("rate", page.BPM(*r.MeanBPM)+", from "+page.Number(0, &r.Lowest.BPM)+" to "+page.Number(0,
+			&r.Highest.BPM))
 	}
 	for _, g := range findings.Groups(s) {
 		worst := g.Worst()

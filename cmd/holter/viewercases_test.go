@@ -104,14 +104,16 @@ func openDesk(t *testing.T, b browser, results string, width, height int64) desk
 func TestTheViewerAtBothSizes(t *testing.T) {
 	b := newBrowser(t, "http://127.0.0.1:")
 	in, results := t.TempDir(), t.TempDir()
-	ok(t, "simulate", filepath.Join(in, "day.edf"), "--duration", "3:00:00", "--rate", "125", "--motion", "20:00-21:00",
+	ok(t, "simulate", filepath.Join(in, "day.edf"), "--duration", "3:00:00", "--rate", "125", "--motion",
+		"20:00-21:00",
 		"--electrodes", "1", "--rhythm", "pvc,5:00=sinus,1:10:00=vt@170,1:10:03=sinus,1:30:00=vt@160,1:30:02=sinus,"+
 			"2:00:00=arrest,2:00:09=sinus")
 	ok(t, "simulate", filepath.Join(in, "twelve.edf"), "--duration", "2:00", "--leads", "12", "--electrodes", "0")
 	ok(t, "clean", in, "-o", results)
 	for name, check := range map[string]func(desk){
-		"a key acts only on what is shown": aKeyActsOnlyOnWhatIsShown, "a double click edits once": aDoubleClickEditsOnce,
-		"typed text is kept": typedTextIsKept, "the report waits": theReportWaitsForTheSave,
+		"a key acts only on what is shown": aKeyActsOnlyOnWhatIsShown,
+		"a double click edits once":        aDoubleClickEditsOnce,
+		"typed text is kept":               typedTextIsKept, "the report waits": theReportWaitsForTheSave,
 		"the wrong patient": anotherRecordingClearsThePage, "zoom keeps the place": zoomKeepsThePlace,
 		"paging shows every line": pagingShowsEveryLineOnce, "calipers": calipersAreTiedToTheirSamples,
 		"room": theSignalHasRoom, "smaller things": smallerThings, "rhythms and the study": rhythmsAndTheStudy,
@@ -227,7 +229,8 @@ func calipersAreTiedToTheirSamples(d desk) {
 		chromedp.MouseEvent(chromedp.MouseMoved, x+189, y-38, chromedp.ButtonLeft),
 		chromedp.MouseEvent(chromedp.MouseReleased, x+189, y-38, chromedp.ButtonLeft),
 	), shows("2000 ms · 30 bpm · 1.01 mV"))
-	d.then(script(`gain.value = 20, gain.dispatchEvent(new Event("change"))`), shows("20 mm/mV ")+"||"+shows("s · 20 mm/mV"))
+	d.then(script(`gain.value = 20, gain.dispatchEvent(new Event("change"))`),
+		shows("20 mm/mV ")+"||"+shows("s · 20 mm/mV"))
 	d.then(chromedp.Sleep(0), shows("2000 ms · 30 bpm · 1.01 mV"))
 	d.then(drag(x, x-189, y), shows("4001 ms")+"||"+shows("4000 ms"))
 	d.then(goTo("9:30"), "!"+shows("Calipers:"))
@@ -235,7 +238,8 @@ func calipersAreTiedToTheirSamples(d desk) {
 
 func theSignalHasRoom(d desk) {
 	d.goTo("9:00", 3600)
-	d.then(chromedp.Sleep(0), fmt.Sprintf("plots.hidden == %t && paper.clientHeight > 400", d.height < 700)+fitsTheWindow)
+	d.then(chromedp.Sleep(0), fmt.Sprintf("plots.hidden == %t && paper.clientHeight > 400",
+		d.height < 700)+fitsTheWindow)
 	d.then(chromedp.KeyEvent("l"), fmt.Sprintf("plots.hidden == %t", d.height > 700))
 	d.then(chromedp.Steps(script(`sessionStorage.clear(), location.hash = "record=twelve"`)),
 		shows("5 mm/mV")+"&&"+fmt.Sprintf("12 * paper.clientHeight / paper.scrollHeight >= %d", 12*d.height/900-1))
@@ -273,7 +277,8 @@ func rhythmsAndTheStudy(d desk) {
 	d.goTo("9:00", 3600)
 	x, y := d.onPaper(0.2, 0.3)
 	d.then(chromedp.Steps(chromedp.KeyEvent("b"), drag(x, x+600, y)), shows("Rhythm…"))
-	d.then(script(`rhythm.value = "atrial_flutter", rhythm.dispatchEvent(new Event("change"))`), shows("Atrial flutter (1)"))
+	d.then(script(`rhythm.value = "atrial_flutter", rhythm.dispatchEvent(new Event("change"))`),
+		shows("Atrial flutter (1)"))
 	d.goTo("9:20", 4800)
 	d.then(drag(x, x+400, y), shows("Add pause"))
 	d.then(chromedp.KeyEvent("y"), shows("Pause (2)"))

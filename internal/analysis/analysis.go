@@ -202,7 +202,8 @@ func (a *Analysis) Finish(s *result.Summary, beatless []store.Beatless) (*Overvi
 	}
 	s.Events = inOrder(a.timeline.runs(), episodes, eventsOf(edited), markersAmong(s.Events), diaryMarkers(*s))
 	a.overview.Timeline = a.timeline.rows(store.SpanOf(*s), a.editor.beatlessRows(edited))
-	for _, span := range a.uncounted.finish(slices.Concat(s.Events, rejectedPauses(s.Review)), slices.Concat(a.editor.artifact, s.Input.Gaps)) {
+	for _, span := range a.uncounted.finish(slices.Concat(s.Events, rejectedPauses(s.Review)),
+		slices.Concat(a.editor.artifact, s.Input.Gaps)) {
 		a.leaveOut(span)
 	}
 	s.Totals = a.totals.finish(s.Totals.MainsHz)

@@ -13,8 +13,9 @@ const bridgedS = 30
 // An event of runKinds is a row of the timeline. One of episodeKinds goes on beneath runs, and through short breaks.
 var (
 	runKinds = map[result.BeatRhythm]result.EventKind{
-		result.RhythmVentricularRun: result.VentricularRun, result.RhythmSupraventricularRun: result.SupraventricularRun,
-		result.RhythmBigeminy: result.Bigeminy, result.RhythmTrigeminy: result.Trigeminy,
+		result.RhythmVentricularRun:      result.VentricularRun,
+		result.RhythmSupraventricularRun: result.SupraventricularRun,
+		result.RhythmBigeminy:            result.Bigeminy, result.RhythmTrigeminy: result.Trigeminy,
 	}
 	episodeKinds = map[result.BeatRhythm]result.EventKind{
 		result.RhythmFibrillation: result.AtrialFibrillation, result.RhythmFlutter: result.AtrialFlutter,

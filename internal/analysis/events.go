@@ -57,7 +57,9 @@ func (p *shortPauses) add(b timedBeat, isTrusted bool) {
 
 // markersAmong returns those that came with the input.
 func markersAmong(events []result.Event) []result.Event {
-	return slices.DeleteFunc(slices.Clone(events), func(e result.Event) bool { return e.Kind != result.Marker || e.Diary })
+	return slices.DeleteFunc(slices.Clone(events), func(e result.Event) bool {
+		return e.Kind != result.Marker || e.Diary
+	})
 }
 
 func diaryMarkers(s result.Summary) (markers []result.Event) {
@@ -112,10 +114,12 @@ func keepLonger(longest **result.Event, e result.Event) {
 // countRun breaks a tie by the other measure, and then by time, as every list of findings does.
 func countRun(ectopy *result.Ectopy, run result.Event) {
 	ectopy.Runs++
-	if ectopy.LongestRun == nil || cmp.Or(run.Beats-ectopy.LongestRun.Beats, cmp.Compare(run.BPM, ectopy.LongestRun.BPM)) > 0 {
+	if ectopy.LongestRun == nil || cmp.Or(run.Beats-ectopy.LongestRun.Beats,
+		cmp.Compare(run.BPM, ectopy.LongestRun.BPM)) > 0 {
 		ectopy.LongestRun = &run
 	}
-	if ectopy.FastestRun == nil || cmp.Or(cmp.Compare(run.BPM, ectopy.FastestRun.BPM), run.Beats-ectopy.FastestRun.Beats) > 0 {
+	if ectopy.FastestRun == nil || cmp.Or(cmp.Compare(run.BPM, ectopy.FastestRun.BPM),
+		run.Beats-ectopy.FastestRun.Beats) > 0 {
 		ectopy.FastestRun = &run
 	}
 }

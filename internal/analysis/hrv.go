@@ -35,7 +35,8 @@ func (v *variability) add(b timedBeat, nextRRS float64, isTrusted bool) {
 	for i, rhythm := range otherRhythms {
 		v.others[i] += countIf(b.Rhythm == rhythm)
 	}
-	isSinus := b.Rhythm == result.RhythmSinus || b.Rhythm == result.RhythmBigeminy || b.Rhythm == result.RhythmTrigeminy
+	isSinus := b.Rhythm == result.RhythmSinus || b.Rhythm == result.RhythmBigeminy ||
+		b.Rhythm == result.RhythmTrigeminy
 	isExtra := b.rrS+nextRRS < splitShare*v.lastRRS
 	v.lastRRS = b.rrS
 	isNormal := isTrusted && isSinus && b.Label == result.Normal && !isExtra

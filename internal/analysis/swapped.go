@@ -114,5 +114,6 @@ func isInverted(x []float32, rateHz float64) bool {
 		return x[r+base.Samples(fromS, rateHz) : r+base.Samples(toS, rateHz)]
 	}
 	before, level, qrs := vec.Mean(part(-0.25, -0.22)), vec.Mean(part(-0.085, -0.06)), part(-0.06, 0.07)
-	return vec.Mean(part(-0.22, -0.085))-(before+level)/2 < mostPUV && level-vec.Min(qrs) > downRatio*(vec.Max(qrs)-level)
+	return vec.Mean(part(-0.22, -0.085))-(before+level)/2 < mostPUV &&
+		level-vec.Min(qrs) > downRatio*(vec.Max(qrs)-level)
 }

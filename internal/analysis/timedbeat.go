@@ -18,7 +18,8 @@ type timedBeat struct {
 }
 
 func newTimedBeat(beat result.Beat, verdict labels.Verdict, rateHz float64) timedBeat {
-	return timedBeat{Verdict: verdict, atS: base.Milliseconds(float64(beat.Sample) / rateHz), rrS: float64(beat.RRMs) / 1000}
+	return timedBeat{Verdict: verdict, atS: base.Milliseconds(float64(beat.Sample) / rateHz),
+		rrS: float64(beat.RRMs) / 1000}
 }
 
 func (b timedBeat) hasInterval() bool { return !vec.IsNaN(float32(b.rrS)) }

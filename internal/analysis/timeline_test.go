@@ -39,7 +39,8 @@ func TestFibrillationGoesOnBeneathARunAndThroughAPause(t *testing.T) {
 	const want = "0 sinus, 20 atrial_fibrillation, 70 ventricular_run, 72 atrial_fibrillation, 111 pause, " +
 		"115 atrial_fibrillation, 136 sinus"
 	if af := s.Rhythm.LongestAF; day.rows() != want || len(s.Events) != 3 || af.EndS != 135 ||
-		af.LowestBPM != 60 || af.HighestBPM != 120 || af.FastS < 45 || af.FastS > 55 || s.Rhythm.Seconds["pause"] < 3.9 {
+		af.LowestBPM != 60 || af.HighestBPM != 120 || af.FastS < 45 || af.FastS > 55 ||
+		s.Rhythm.Seconds["pause"] < 3.9 {
 		t.Errorf("%s, and %+v", day.rows(), s.Events)
 	}
 }
@@ -71,9 +72,11 @@ func TestTheLaterEditSetsTheRhythm(t *testing.T) {
 	af, flutter := result.RhythmFibrillation, result.RhythmFlutter
 	for want, changes := range map[string][]result.Edit{
 		"0 sinus, 61 sinus*, 70 atrial_fibrillation*, 91 sinus*, 121 sinus": {
-			rejection(result.AtrialFibrillation, 61, 120), {Action: result.MarkAF, Span: result.Span{StartS: 70, EndS: 90}},
+			rejection(result.AtrialFibrillation, 61, 120),
+			{Action: result.MarkAF, Span: result.Span{StartS: 70, EndS: 90}},
 		},
-		"0 sinus, 61 sinus*, 121 sinus":                                  {withRhythm(af, 70, 90), rejection(result.AtrialFibrillation, 61, 120)},
+		"0 sinus, 61 sinus*, 121 sinus": {withRhythm(af, 70, 90),
+			rejection(result.AtrialFibrillation, 61, 120)},
 		"0 sinus, 50 atrial_flutter*, 81 atrial_fibrillation, 121 sinus": {withRhythm(flutter, 50, 80)},
 		"0 sinus, 10 pause*, 14 sinus*, 15 sinus, 61 atrial_fibrillation, 121 sinus": {
 			artifact(10.5, 13.5), withRhythm(result.RhythmPause, 10, 14), withRhythm(result.RhythmSinus, 14, 14.5),
@@ -91,7 +94,8 @@ func TestTheLaterEditSetsTheRhythm(t *testing.T) {
 		day := new(script).sinus(60, 1000).add("N", 60, 1000, af).sinus(59, 1000)
 		s, _ := day.edit(t, changes...)
 		hasEvent, hasShare := s.Rhythm.AFEpisodes > 0, s.Rhythm.AFShare > 0
-		if day.rows() != want || s.Review.Unfit != nil || hasEvent != strings.Contains(want, string(af)) || hasEvent != hasShare {
+		if day.rows() != want || s.Review.Unfit != nil || hasEvent != strings.Contains(want, string(af)) ||
+			hasEvent != hasShare {
 			t.Errorf("got %s with %+v and %+v, want %s", day.rows(), s.Events, s.Review.Unfit, want)
 		}
 	}

@@ -79,7 +79,8 @@ func rowOf(name string, s result.Summary) Row {
 		MeanBPM: rhythm.MeanBPM, Beats: number(s.Totals.Beats),
 		Ventricular: number(rhythm.Ventricular.Beats), VentricularRuns: number(rhythm.Ventricular.Runs),
 		Supraventricular: number(rhythm.Supraventricular.Beats), Oscillations: number(rhythm.Oscillations),
-		Warnings: number(len(s.Warnings)), more: more{WarningTexts: s.Warnings, Comments: strings.Join(s.Input.Comments, "\n")},
+		Warnings: number(len(s.Warnings)), more: more{WarningTexts: s.Warnings,
+			Comments: strings.Join(s.Input.Comments, "\n")},
 		Edits: number(s.Review.Edits), Reviewed: s.Review.Reviewed, Conclusion: s.Review.Conclusion,
 	}
 	for _, h := range headlinesOf(s) {
@@ -164,7 +165,8 @@ func survey(outDir string, cache *rowCache) ([]Row, error) {
 	}
 	for _, e := range pending {
 		row := Row{
-			Record: e.Name, Status: Missing, Input: e.Input, Attention: "not done yet", more: more{Urgency: [3]float64{notDone}},
+			Record: e.Name, Status: Missing, Input: e.Input, Attention: "not done yet",
+			more: more{Urgency: [3]float64{notDone}},
 		}
 		if e.Error != "" {
 			row.Status = Failed

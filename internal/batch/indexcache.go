@@ -55,7 +55,8 @@ func (c *rowCache) rowOf(dir string) (Row, error) {
 		c.used[key] = cached
 		row := cached.Row
 		row.Record = filepath.Base(dir)
-		row.more = more{cached.Warnings, cached.Urgency, cached.Headlines, cached.Comments, cached.Angina, cached.StopReason}
+		row.more = more{cached.Warnings, cached.Urgency, cached.Headlines, cached.Comments, cached.Angina,
+			cached.StopReason}
 		return row, nil
 	}
 	s, err := store.ReadSummary(dir)
@@ -65,7 +66,8 @@ func (c *rowCache) rowOf(dir string) (Row, error) {
 	row := rowOf(filepath.Base(dir), s)
 	// An edit may have replaced the summary between the two readings.
 	if again, err := c.keyOf(dir); err == nil && again == key {
-		c.used[key] = cachedRow{row, row.WarningTexts, row.Urgency, row.Headlines, row.Comments, row.Angina, row.StopReason}
+		c.used[key] = cachedRow{row, row.WarningTexts, row.Urgency, row.Headlines, row.Comments, row.Angina,
+			row.StopReason}
 	}
 	return row, nil
 }

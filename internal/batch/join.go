@@ -64,7 +64,8 @@ type neighbour struct {
 func (n *Neighbours) Add(in result.Input) {
 	if clock := base.ClockOf(in); clock.TellsTimeOfDay() {
 		startS := float64(clock.Start.UnixMilli()) / 1000
-		n.seen = append(n.seen, neighbour{in.Path, fmt.Sprint(in.Leads, math.Round(in.RateHz)), startS, startS + in.DurationS})
+		n.seen = append(n.seen, neighbour{in.Path, fmt.Sprint(in.Leads, math.Round(in.RateHz)), startS,
+			startS + in.DurationS})
 	}
 }
 

@@ -21,7 +21,8 @@ type earlierResults struct {
 
 func earlierIn(dir string) earlierResults {
 	summary, err := store.ReadSummary(dir)
-	return earlierResults{summary, folder.OriginIn(dir), folder.IdentityIn(dir).Signal, err == nil, edits.IsFollowed(dir)}
+	return earlierResults{summary, folder.OriginIn(dir), folder.IdentityIn(dir).Signal, err == nil,
+		edits.IsFollowed(dir)}
 }
 
 // unlike says how the earlier results differ from those now in a folder. It returns "" if they were made alike.

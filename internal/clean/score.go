@@ -125,7 +125,8 @@ func (s *scoring) listBeats(blocks around) {
 
 func waveformOf(beat beats.Beat) store.Waveform {
 	w := store.Waveform{
-		Known: 1, Ventricular: beat.VentricularOdds, Paced: beat.PacedOdds, Racing: beat.RacingOdds, Atrial: beat.Atrial,
+		Known: 1, Ventricular: beat.VentricularOdds, Paced: beat.PacedOdds, Racing: beat.RacingOdds,
+		Atrial: beat.Atrial,
 	}
 	if beat.Racing {
 		w.InTachycardia = 1

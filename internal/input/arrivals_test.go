@@ -50,7 +50,9 @@ func TestStampsThatAreTooCoarseAskForTheRate(t *testing.T) {
 		ECG  int32   `parquet:"ECG_uV"`
 	}
 	float32Times := func(rows int) string {
-		return parquetOf(rows, func(i int) narrow { return narrow{float32(1773475200 + float64(i)/100), int32(spike(i))} })
+		return parquetOf(rows, func(i int) narrow {
+			return narrow{float32(1773475200 + float64(i)/100), int32(spike(i))}
+		})
 	}
 	checkDeviations(t, []deviation{
 		tableCase("minutes", byMinute(6000), "error change too seldom", "error Stated.RateHz"),
@@ -64,7 +66,9 @@ func TestLongFormIsToldByTheData(t *testing.T) {
 	value := func(i, lead int) int { return spike(i) * (lead + 1) }
 	wave := func(i int) int { return int(300 * math.Sin(float64(i)/7)) }
 	inTurn := func(format string, names ...string) string {
-		return manyRows(1200, func(i int) string { return fmt.Sprintf(format, float64(i/3)/100, names[i%3], value(i/3, i%3)) })
+		return manyRows(1200, func(i int) string {
+			return fmt.Sprintf(format, float64(i/3)/100, names[i%3], value(i/3, i%3))
+		})
 	}
 	inBlocks := func(rows int, format string, names ...string) string {
 		return manyRows(len(names)*rows, func(i int) string {
@@ -73,7 +77,8 @@ func TestLongFormIsToldByTheData(t *testing.T) {
 	}
 	const format, second = "%.2f,%s,%d", " 100 Hz 400: [-4 10 18] to 6"
 	checkDeviations(t, []deviation{
-		tableCase("in turn", "time,sensor,ecg_uv\n"+inTurn(format, "I", "II", "V2"), "\nI"+spikes, "\nII"+second, "\nV2 "),
+		tableCase("in turn", "time,sensor,ecg_uv\n"+inTurn(format, "I", "II", "V2"), "\nI"+spikes, "\nII"+second,
+			"\nV2 "),
 		tableCase("any names", "time,x,ecg_uv\n"+inTurn(format, "a", "b", "c"), "\nb"+second, "warning 3 leads"),
 		// Numbers may be signals or places in a packet, so the waves must tell.
 		tableCase("numbers", "time,k,ecg_uv\n"+manyRows(1200, func(i int) string {
@@ -81,8 +86,10 @@ func TestLongFormIsToldByTheData(t *testing.T) {
 		}), "\nchannel_2 100 Hz 400: [0 84 168]"),
 		tableCase("no time", "fs=100\nk,uv\n"+inTurn("%[2]s,%[3]d", "I", "II", "Resp"), "\nII"+second, "warning Resp"),
 		tableCase("short blocks", "time,k,ecg_uv\n"+inBlocks(400, format, "I", "II"), "\nI"+spikes, "\nII"+second),
-		tableCase("long blocks", "time,k,ecg_uv\n"+inBlocks(5000, format, "I", "II", "V2"), "\nV2 100 Hz 5000: [-6 15"),
-		tableCase("blocks with no time", "fs=100\nk,uv\n"+inBlocks(5000, "%[2]s,%[3]d", "I", "II"), "\nII 100 Hz 5000"),
+		tableCase("long blocks", "time,k,ecg_uv\n"+inBlocks(5000, format, "I", "II", "V2"),
+			"\nV2 100 Hz 5000: [-6 15"),
+		tableCase("blocks with no time", "fs=100\nk,uv\n"+inBlocks(5000, "%[2]s,%[3]d", "I", "II"),
+			"\nII 100 Hz 5000"),
 		tableCase("patients", "time,subject,ecg_uv\n"+inBlocks(5000, format, "a", "b"), "error several recordings"),
 		tableCase("activities", "time,doing,ECG_uV\n"+rowsOf(func(i int) string {
 			return fmt.Sprint(float64(i)/100, []string{",sit,", ",walk,"}[i/200], spike(i))
@@ -96,7 +103,9 @@ func TestLongFormIsToldByTheData(t *testing.T) {
 func TestPacketsAreReadAtTheirTimes(t *testing.T) {
 	const packetRows, packets = 73, 400
 	for name, stampOf := range map[string]func(row int) int{
-		"a stamp a row": func(row int) int { return row }, "a stamp a packet": func(row int) int { return row / 73 * 73 },
+		"a stamp a row": func(row int) int { return row }, "a stamp a packet": func(row int) int {
+			return row / 73 * 73
+		},
 	} {
 		content := "time_s,ECG_uV\n" + manyRows(packetRows*packets, func(i int) string {
 			row := i + packetRows*map[int]int{20: 1, 21: -1}[i/packetRows%40]
@@ -175,12 +184,14 @@ func TestTablesThatNeedNoRefusal(t *testing.T) {
 				`{"columns": [{"field_name": "__index_level_0__", "numpy_type": "timedelta64[ns]"}]}`)), lead),
 		tableCase("a zone", inZone(`{"timezone": "Asia/Tokyo"}`), lead, "2026-03-15 08:59:58"),
 		tableCase("no zone", inZone("{}"), lead, "2026-03-14 23:59:58", "warning UTC"),
-		tableCase("serial dates", "time,ECG_uV\n"+stamped("%.10f,%g", 46095.5, 0.01/86400, 1), lead, "2026-03-14 12:00:00"),
+		tableCase("serial dates", "time,ECG_uV\n"+stamped("%.10f,%g", 46095.5, 0.01/86400, 1), lead,
+			"2026-03-14 12:00:00"),
 		tableCase("a year of two digits", "time;ECG_uV\n"+clocked("02.01.06 15:04:05.00", evening),
 			lead, "2026-03-14 23:59:58 known true; gaps []"),
 		tableCase("no date", "time;ECG_uV\n"+clocked("77.77.77 15:04:05.00", evening.Add(-time.Hour)),
 			lead, "warning dates cannot be read"),
-		tableCase("bzip2", string(fixture.Must(os.ReadFile(fixture.File("ones.csv.bz2")))), "II 100 Hz 400: [1 1 1] to 1"),
+		tableCase("bzip2", string(fixture.Must(os.ReadFile(fixture.File("ones.csv.bz2")))),
+			"II 100 Hz 400: [1 1 1] to 1"),
 		tableCase("xz", "\xfd7zXZ\x00\x00\x04\x01\x01\x02", "error compressed with xz"),
 	})
 }
@@ -198,7 +209,8 @@ func TestAFileOfEventsMayHaveBeenSavedAgain(t *testing.T) {
 	const events = "kind,start_s,duration_s,time,text\nstart,0,0,2020-05-05T09:49:17,\n" +
 		"annotation,1.5,0,2020-05-05T09:49:18.5,fell\n"
 	for content, want := range map[string]string{
-		"\uFEFF" + events: "event 1.5+0 fell", strings.NewReplacer(",", ";", "1.5", "1,5").Replace(events): "event 1.5+0 fell",
+		"\uFEFF" + events: "event 1.5+0 fell", strings.NewReplacer(",", ";", "1.5",
+			"1,5").Replace(events): "event 1.5+0 fell",
 		"when,what\n1.5,fell\n": "warning a.events.csv beside it is not",
 	} {
 		dir := fixture.Files{"a.csv": plainTable, "a.events.csv": content}.Write(t)

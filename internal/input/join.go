@@ -30,7 +30,8 @@ type part struct {
 
 func (p *part) endS() float64 { return p.startS + p.DurationS }
 
-// Join opens the parts of one recording. The first by name gives the whole its path. One part is opened as by OpenWith.
+// Join opens the parts of one recording. The first by name gives the whole its path. One part is opened as by
+// OpenWith.
 func Join(paths []string, stated result.Stated) (*Recording, error) {
 	switch {
 	case len(paths) == 0:
@@ -131,7 +132,8 @@ func (p *part) matchSignal(s *Signal, first *part) error {
 	}
 	switch {
 	case math.Abs(own.RateHz-s.RateHz) > tolerance*s.RateHz:
-		return apart(first, p, "%q has the rate %.8g Hz in one and %.8g Hz in the other", s.Label, s.RateHz, own.RateHz)
+		return apart(first, p, "%q has the rate %.8g Hz in one and %.8g Hz in the other", s.Label, s.RateHz,
+			own.RateHz)
 	case isVoltage && isWholeVoltage:
 		factor = ownUV / wholeUV
 	case own.Unit != s.Unit:

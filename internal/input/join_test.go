@@ -69,9 +69,10 @@ func TestPartsAreLaidOutByTheirClocksOrNames(t *testing.T) {
 func TestPartsThatDoNotBelongTogetherAreRefused(t *testing.T) {
 	first := piece{"a", "09:00:00 05/05/2020", 0, 900, ""}
 	for want, second := range map[string]piece{
-		"their samples there differ": {"b", first.start, 2000, 900, ""}, "only one has a clock": {"b", "", 900, 900, ""},
-		"one has the signals": {"b", "09:00:09 05/05/2020", 900, 900, "I"},
-		"over 31 days":        {"b", "09:00:09 05/08/2020", 900, 900, ""},
+		"their samples there differ": {"b", first.start, 2000, 900, ""},
+		"only one has a clock":       {"b", "", 900, 900, ""},
+		"one has the signals":        {"b", "09:00:09 05/05/2020", 900, 900, "I"},
+		"over 31 days":               {"b", "09:00:09 05/08/2020", 900, 900, ""},
 	} {
 		if _, err := joinPieces(t, first, second); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

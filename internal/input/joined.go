@@ -125,7 +125,8 @@ func (j *joined) findOverlap(last, p *part) (shiftS float64, isFound bool, err e
 	if err := j.readPart(p, head, signal, 0); err != nil {
 		return 0, false, err
 	}
-	if err := j.readPart(last, earlier, signal, base.Samples(p.startS-last.startS, s.RateHz)-int64(reach)); err != nil {
+	if err := j.readPart(last, earlier, signal, base.Samples(p.startS-last.startS,
+		s.RateHz)-int64(reach)); err != nil {
 		return 0, false, err
 	}
 	// Each part may have been scaled to its own range.

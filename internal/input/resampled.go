@@ -54,7 +54,8 @@ func (r *Recording) Resampled(signals []int, rateHz float64) *Recording {
 // CheckResample refuses a rate that no lead may have. 0 stands for the recording's own.
 func CheckResample(rateHz float64) error {
 	if rateHz != 0 && !(rateHz >= base.MinLeadRateHz && rateHz <= base.MaxLeadRateHz) {
-		return fmt.Errorf("Options.ResampleHz is %g and must be %d to %d Hz", rateHz, base.MinLeadRateHz, base.MaxLeadRateHz)
+		return fmt.Errorf("Options.ResampleHz is %g and must be %d to %d Hz", rateHz, base.MinLeadRateHz,
+			base.MaxLeadRateHz)
 	}
 	return nil
 }

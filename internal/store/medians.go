@@ -144,7 +144,8 @@ func writeMedians(draft *folder.Draft, summary result.Summary, rows []Median, cl
 
 // RewriteMedians is Save for a draft that has the cleaned leads of the results in dir. It reads those only if an
 // edit has brought in a class that has no median yet.
-func RewriteMedians(ctx context.Context, draft *folder.Draft, dir string, s result.Summary, classes map[int]Kind) error {
+func RewriteMedians(ctx context.Context, draft *folder.Draft, dir string, s result.Summary,
+	classes map[int]Kind) error {
 	var rows []Median
 	found := map[int]bool{}
 	err := visitRows(dir, schemaOf(s).medians(), func(row *Median) {

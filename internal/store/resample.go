@@ -84,7 +84,8 @@ type Resampler struct {
 	out   [][]float32
 }
 
-// NewResampler returns one for the results that a summary describes. If their rate stays, chunks pass straight through.
+// NewResampler returns one for the results that a summary describes. If their rate stays, chunks pass straight
+// through.
 func NewResampler(s result.Summary, visit func(*Chunk) error) *Resampler {
 	r := &Resampler{rates: ratesOf(s), visit: visit}
 	if r.differ() {

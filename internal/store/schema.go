@@ -116,7 +116,9 @@ func (s schema) beatColumns() []column[Detection] {
 	}
 	if s.differ() {
 		// Analysis needs the beat where it was found.
-		columns[1] = derived("sample", table.Int64, (*table.Writer).Int64, func(r *row) int64 { return s.sampleOf(r.Sample) })
+		columns[1] = derived("sample", table.Int64, (*table.Writer).Int64, func(r *row) int64 {
+			return s.sampleOf(r.Sample)
+		})
 		columns = append(columns, position(recordedSample, func(r *row) *int64 { return &r.Sample }))
 	}
 	return columns

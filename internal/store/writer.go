@@ -150,7 +150,8 @@ func WriteBeatless(draft *folder.Draft, summary result.Summary, spans []Beatless
 // WriteFindings writes the summary's events and hours as tables.
 func WriteFindings(draft *folder.Draft, summary result.Summary) error {
 	s := schemaOf(summary)
-	return errors.Join(writeTable(draft, s, s.events(), summary.Events), writeTable(draft, s, s.hours(), summary.Rhythm.Hours))
+	return errors.Join(writeTable(draft, s, s.events(), summary.Events),
+		writeTable(draft, s, s.hours(), summary.Rhythm.Hours))
 }
 
 // WriteTimeline writes the timeline as a table. Beside a WFDB export it also writes the annotations, from the
@@ -173,7 +174,8 @@ func WriteExercise(draft *folder.Draft, summary result.Summary, stages, bins []E
 		atWrittenRate := func(samples int) int { return int(base.Samples(float64(samples)/s.recordedHz, s.writtenHz)) }
 		for i, row := range stages {
 			if stages[i].RIndex = atWrittenRate(row.RIndex); len(row.UV) > 0 {
-				stages[i].UV = converter.ConvertAround(row.UV, row.RIndex, stages[i].RIndex, atWrittenRate(len(row.UV)))
+				stages[i].UV = converter.ConvertAround(row.UV, row.RIndex, stages[i].RIndex,
+					atWrittenRate(len(row.UV)))
 			}
 		}
 	}

@@ -13,7 +13,8 @@ const (
 
 func (b *Beat) continues() bool { return b.RRMs <= LongestRRMs }
 
-// nameRhythms sets each verdict's rhythm from the labels and the underlying one. A later step overrules an earlier one.
+// nameRhythms sets each verdict's rhythm from the labels and the underlying one. A later step overrules an earlier
+// one.
 func nameRhythms(beats []Beat, verdicts []Verdict) {
 	for i := range verdicts {
 		verdicts[i].Rhythm = verdicts[i].Underlying

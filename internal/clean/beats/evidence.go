@@ -19,12 +19,15 @@ const (
 	noisyMismatchTerm
 	// smallTerm is the log of how much less power it has than a usual QRS complex, as a P or a T wave has.
 	smallTerm
+	// noClassTerm is 1, in place of a match, while no shape is known. A heart would soon have made one.
+	noClassTerm
 )
 
 // Terms names the terms of Evidence.
 var Terms = [...]string{
 	baseTerm: "base", netTerm: "net", matchTerm: "match", partMatchTerm: "part_match",
 	mismatchTerm: "mismatch", noisyMismatchTerm: "noisy_mismatch", smallTerm: "small",
+	noClassTerm: "no_class",
 }
 
 // Weights are what is fitted of the search.

@@ -52,13 +52,13 @@ func held(odds float32) float32 { return max(-mostStepOdds, min(odds, mostStepOd
 const impossible = -1e6
 
 // PauseOdds weighs a pause against beats that cannot be seen. The net knows what an arrest looks like,
-// and the templates know whether this patient's beats would have stood out.
+// and the templates know whether this patient's beats would have stood out, and whether one does.
 func (s *Step) PauseOdds() float32 {
 	// A QRS complex with evenClearance is as likely seen as not.
 	const evenClearance, mostClearanceOdds = 2, 2
 	clearance := max(-mostClearanceOdds, min(s.Clearance-evenClearance, mostClearanceOdds))
 	// Fine fibrillation is no pause.
-	return held(s.Asystole) + clearance/2 - max(0, held(s.Racing)-FaintRacingOdds)
+	return held(s.Asystole) + clearance/2 - s.Matched - max(0, held(s.Racing)-FaintRacingOdds)
 }
 
 // score is what a step adds to a path in some state, against one that is Beating.

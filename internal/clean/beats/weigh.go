@@ -24,6 +24,8 @@ type Step struct {
 	Racing, Fibrillating, Asystole float32
 	// Clearance is the log of a usual QRS complex's power against the noise: how surely one would be seen.
 	Clearance float32
+	// Matched is the log of the odds of the best match with a known class, where they speak for a beat.
+	Matched float32
 	// Showing has a bit for each lead that is usable and is known to show the heart, and Quiet for each
 	// of those that has next to no noise where there may be a pause.
 	Showing, Quiet uint32
@@ -48,8 +50,6 @@ const (
 	hopelessOdds = -5
 	// triedOdds stands for the many places and classes that are tried.
 	triedOdds = -2
-	// noHeartOdds stands in for a match while no shape is known. A heart would have made one.
-	noHeartOdds = -50
 	// memberMisfit, plus the noise, is the most by which a beat may differ from its class.
 	memberMisfit = 0.4
 	// A class begins to count as conducted above someConducted of its beats, and does in full from mostConducted.
@@ -77,6 +77,10 @@ func (l *Lattice) Weigh(
 	}
 	for start := from; start < to; start += StepLength {
 		l.Steps = append(l.Steps, m.stepAt(odds, start, len(classes) > 0))
+	}
+	for _, c := range l.Candidates {
+		s := &l.Steps[max(0, min((int(c.Anchor-float64(t.First))-from)/StepLength, len(l.Steps)-1))]
+		s.Matched = max(s.Matched, c.Evidence[matchTerm])
 	}
 	for frame := range odds.Peaks(waveform.Spike, 0) {
 		if isOwn(frame) {
@@ -112,6 +116,9 @@ func (m *matcher) candidateAt(odds *waveform.Odds, frame int, classes []Class, w
 	}
 	b.Anchor = float64(m.First) + at
 	b.Evidence = evidenceOf(odds[waveform.Beat][frame], best, b.Class != 0, noise)
+	if class == nil {
+		b.Evidence[noClassTerm] = 1
+	}
 	b.Odds = w.Odds(b.Evidence)
 	return b
 }
@@ -139,7 +146,7 @@ func atrialAt(odds *waveform.Odds, frame int) store.Atrial {
 func (m *matcher) bestMatch(at int, classes []Class) (best match, class *Class) {
 	// No rarer class will beat a fit this close, so the rest need not be tried.
 	const closeCorrelation, closeMisfit = 0.97, 0.03
-	best.odds, best.size = noHeartOdds, 1
+	best.size = 1
 	for i := range classes {
 		fit := m.compare(at, classes[i].template)
 		fit.odds += triedOdds - vec.Ln((classes[0].count+1)/(classes[i].count+1))

@@ -8,13 +8,14 @@ package beats
 //   - MIT-BIH Noise Stress Test Database (Moody, Muldrow and Mark)
 var fittedWeights = Weights{
 	Terms: Evidence{
-		-0.69, // base
-		0.91,  // net
-		1.01,  // match
-		0.33,  // part_match
+		-1.51, // base
+		0.87,  // net
+		1.25,  // match
+		0.83,  // part_match
 		-0.80, // mismatch
-		0.24,  // noisy_mismatch
-		-0.73, // small
+		0.14,  // noisy_mismatch
+		-0.34, // small
+		-3.50, // no_class
 	},
-	BeatReward: 0.5, ChangeCost: 1, LargestChangeCost: 1, CloseCost: 1.5,
+	BeatReward: 0, ChangeCost: 2, LargestChangeCost: 1, CloseCost: 0.5,
 }

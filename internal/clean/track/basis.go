@@ -25,7 +25,8 @@ const (
 )
 
 // FindBasis fits each lead to those before it, the preferred ones coming first. Names play no part, since recorders
-// that scale or filter each lead by itself break the usual identities. It panics unless there are leads, of one length.
+// that scale or filter each lead by itself break the usual identities. It panics unless there are leads, of one
+// length.
 func FindBasis(scratch *vec.Arena, leads [][]float32, preferred ...int) Basis {
 	if len(leads) == 0 || !vec.HaveOneLength(leads) {
 		panic("track: there are no leads, or they differ in length")

@@ -316,11 +316,15 @@ func countsRows(rows [][][]byte) bool {
 	return true
 }
 
-// nameByLines names the columns CH1, CH2... by the lines above them, where each has a line for its name and one for its
-// unit, as BIOPAC's AcqKnowledge writes them. It reports whether that is so.
+// nameByLines names the columns CH1, CH2... by the lines above them, where each has a line for its name and one for
+// its unit, as BIOPAC's AcqKnowledge writes them. It reports whether that is so.
 func (h *heading) nameByLines() bool {
-	channels := slices.DeleteFunc(slices.Clone(h.names), func(name string) bool { return !channelPattern.MatchString(name) })
-	lines := slices.DeleteFunc(slices.Clone(h.remarks), func(line string) bool { return strings.Trim(line, " \t,;") == "" })
+	channels := slices.DeleteFunc(slices.Clone(h.names), func(name string) bool {
+		return !channelPattern.MatchString(name)
+	})
+	lines := slices.DeleteFunc(slices.Clone(h.remarks), func(line string) bool {
+		return strings.Trim(line, " \t,;") == ""
+	})
 	if len(channels) == 0 || len(lines) < 2*len(channels) || h.units != nil {
 		return false
 	}

@@ -77,7 +77,8 @@ func (l *Layout) readAsDays(column int, t trend) {
 	c, periodS := &l.Columns[column], dayS*(t.last-t.first)/float64(t.steps)
 	isSerial := t.first >= firstSerial && t.first <= lastSerial
 	isFast := periodS >= 0 && periodS < 1.0/base.MinLeadRateHz*1.5
-	if SecondsIn(c.Unit) != 0 || !isFast || !(isSerial || t.first > 0 && t.first < 1 && periodS > 1.0/base.MaxLeadRateHz) {
+	if SecondsIn(c.Unit) != 0 || !isFast || !(isSerial || t.first > 0 && t.first < 1 &&
+		periodS > 1.0/base.MaxLeadRateHz) {
 		return
 	}
 	c.Kind, l.inDays[column] = Clock, 0

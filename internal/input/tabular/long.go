@@ -103,7 +103,8 @@ func (l *Layout) areSignals(column int, rows map[float64][]int) bool {
 	}
 	areLeads := l.Columns[column].Kind == Text && l.namesLeads(column, rows)
 	// A counter within a packet also goes round at each stamp, but its rows are those of one smooth signal.
-	sharesTimes := 3*shared >= all && (l.Columns[column].Kind == Text && l.takesTurns(column, len(rows)) || steps >= ownSteps)
+	sharesTimes := 3*shared >= all && (l.Columns[column].Kind == Text && l.takesTurns(column, len(rows)) ||
+		steps >= ownSteps)
 	return areLeads || sharesTimes || apartness*ownSteps < steps
 }
 
@@ -242,7 +243,8 @@ func (l *Layout) split(fileBytes int64) (all []*keyRows, err error) {
 			if l.Columns[l.key].Kind == Text {
 				name = l.source.TextOf(l.key, key)
 			}
-			byKey[key] = &keyRows{Source: l.source, header: header, name: name, file: file, writer: bufio.NewWriter(file)}
+			byKey[key] = &keyRows{Source: l.source, header: header, name: name, file: file,
+				writer: bufio.NewWriter(file)}
 			all = append(all, byKey[key])
 		}
 		return byKey[key].add(row)
@@ -326,7 +328,8 @@ func (t *Table) addKey(own *Table, name string) error {
 // alignKeys starts the table with its earliest signal. Its gaps are those that all signals have.
 func (t *Table) alignKeys() {
 	first := slices.MinFunc(t.keys, func(a, b *Table) int { return cmp.Compare(a.FirstS, b.FirstS) })
-	t.RateHz, t.Start, t.HasDate, t.HasTime, t.FirstS = first.RateHz, first.Start, first.HasDate, first.HasTime, first.FirstS
+	t.RateHz, t.Start, t.HasDate, t.HasTime, t.FirstS = first.RateHz, first.Start, first.HasDate, first.HasTime,
+		first.FirstS
 	t.Gaps = first.Gaps
 	for _, own := range t.keys {
 		own.offset = base.Samples(min(own.FirstS-t.FirstS, base.MaxSeconds), t.RateHz)

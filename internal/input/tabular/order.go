@@ -66,7 +66,8 @@ func (o *orderer) add(row []float64) error {
 			o.moved++
 		}
 	}
-	o.stamps, o.rows, o.last = slices.Insert(o.stamps, place, stamp), slices.Insert(o.rows, place*o.width, row...), place
+	o.stamps, o.rows, o.last = slices.Insert(o.stamps, place, stamp), slices.Insert(o.rows, place*o.width, row...),
+		place
 	if most := min(heldRows, heldValues/o.width); len(o.stamps) >= 2*most {
 		// The rest of a packet that is later than this is passed on as it comes.
 		if o.last < most {

@@ -6,7 +6,8 @@ import (
 	"time"
 )
 
-// wallClock undoes the changes of a clock to and from summer time, in stamps that have no zone. The zero value is ready.
+// wallClock undoes the changes of a clock to and from summer time, in stamps that have no zone. The zero value is
+// ready.
 type wallClock struct {
 	previous, shiftS float64
 	// changes has the clock's time just after each.

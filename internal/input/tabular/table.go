@@ -191,7 +191,8 @@ func (t *Table) ReadSignal(dst []float64, signal int, start int64) (int, error) 
 	if s := t.Signals[signal]; s.key != nil {
 		own := wanted.Within(base.Between(s.key.offset, s.key.offset+s.key.Samples))
 		if own.Len() > 0 {
-			if _, err := s.key.ReadSignal(dst[own.Start-start:own.End-start], s.stored, own.Start-s.key.offset); err != nil {
+			if _, err := s.key.ReadSignal(dst[own.Start-start:own.End-start], s.stored,
+				own.Start-s.key.offset); err != nil {
 				return 0, err
 			}
 		}

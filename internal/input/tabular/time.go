@@ -49,10 +49,12 @@ func (t *Table) settleTime(l *Layout, stamps *timeline, rows int64, statedHz flo
 		t.warn("the header gives a rate of %g Hz and the time stamps %.6g Hz; reading it at the header's, "+
 			"and if that is wrong, give --rate", t.RateHz, stampsHz)
 	case disagree:
-		t.warn("the time stamps give a rate of %.6g Hz; reading it at %g Hz, as --rate says"+ResampleHint, stampsHz, statedHz)
+		t.warn("the time stamps give a rate of %.6g Hz; reading it at %g Hz, as --rate says"+ResampleHint, stampsHz,
+			statedHz)
 	}
 	if statedHz != 0 && l.RateHz != 0 && l.RateHz != statedHz {
-		t.warn("the header gives a rate of %g Hz; reading it at %g Hz, as --rate says"+ResampleHint, l.RateHz, statedHz)
+		t.warn("the header gives a rate of %g Hz; reading it at %g Hz, as --rate says"+ResampleHint, l.RateHz,
+			statedHz)
 	}
 	if !(t.RateHz <= base.MaxSignalRateHz) {
 		return fmt.Errorf("its rate comes out as %.3g Hz, which cannot be; give the rate with Stated.RateHz", t.RateHz)

@@ -273,8 +273,8 @@ func (t *timeline) walk(anchors []anchor, count int) {
 	}
 }
 
-// isRounding tells the step that stamps make where they lose a digit, as those with six in all do at each power of ten.
-// A stamp then appears half of its new tick before its time.
+// isRounding tells the step that stamps make where they lose a digit, as those with six in all do at each power of
+// ten. A stamp then appears half of its new tick before its time.
 func (t *timeline) isRounding(ahead []anchor, length float64) bool {
 	const judged = 8
 	last := min(judged, len(ahead)-1)

@@ -22,7 +22,8 @@ func (c *atrialComposer) flutter() {
 	if c.chance(0.2) {
 		cycle = rrOf(c.between(175, 420))
 	}
-	ratios := oneOf(c.dice, [][]float64{{2}, {2}, {2}, {3}, {4}, {4}, {2, 2, 2, 3}, {2, 4}, {2, 3, 4}, {3, 4, 4, 5}, {4, 6}})
+	ratios := oneOf(c.dice, [][]float64{{2}, {2}, {2}, {3}, {4}, {4}, {2, 2, 2, 3}, {2, 4}, {2, 3, 4}, {3, 4, 4, 5},
+		{4, 6}})
 	// The AV node takes longer after a short interval, which blurs the ratios.
 	slowing, wave := c.between(0, 0.5)*cycle, c.last
 	for c.last < c.until {

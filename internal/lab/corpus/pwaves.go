@@ -65,7 +65,8 @@ func (r *Recording) findPWaves() {
 		var shapes []shape
 		for i := first; i < min(first+together, len(r.Beats)); i++ {
 			if r.isSinus(i) {
-				members, shapes = append(members, i), append(shapes, cutShape(r, r.Beats[i].At, shapeBefore, -pWaveEnd+5))
+				members, shapes = append(members, i),
+					append(shapes, cutShape(r, r.Beats[i].At, shapeBefore, -pWaveEnd+5))
 			}
 		}
 		if len(members) < fewest {

@@ -139,12 +139,14 @@ func (w weighedCase) tally(weights beats.Weights) detectorTally {
 func fitRhythmCosts(ctx context.Context, w *beats.Weights, cases []weighedCase) error {
 	// A change must mend more than leastGain of the mistakes. Less would only fit these records more closely.
 	const rounds, step, leastGain = 2, 0.5, 0.004
+	// Cleaning spares a beat that is missed, as a suspect, but it draws one that is added.
+	const addedCost = 2
 	mistakesOf := func() (mistakes float64, err error) {
 		tallies, err := inParallel(ctx, len(cases), func(_ context.Context, i int) ([]detectorTally, error) {
 			return []detectorTally{cases[i].tally(*w)}, nil
 		})
 		for _, t := range tallies {
-			mistakes += t.annotated + t.found - 2*t.matched
+			mistakes += t.annotated - t.matched + addedCost*(t.found-t.matched)
 		}
 		return mistakes, err
 	}

@@ -20,7 +20,7 @@ import (
 )
 
 func TestDetectorRegressionRecoversKnownWeights(t *testing.T) {
-	want := beats.Weights{Terms: beats.Evidence{-1, 0.5, 2, 0, 1, -1.5, 0.3}}
+	want := beats.Weights{Terms: beats.Evidence{-1, 0.5, 2, 0, 1, -1.5, 0.3, -2}}
 	random := rand.New(rand.NewPCG(1, 2))
 	peaks := make([]knownCandidate, 50_000)
 	for i := range peaks {

@@ -32,6 +32,10 @@ var detectorConditions = [...]struct {
 	noise   string
 	snrDB   float64
 	oneLead bool
+	// These teach the search that a beat may be due and not come, and that there may be no heart at all.
+	hasArrests, hasNoHeart bool
+	// A strip is noisy throughout, so its beats often make no class.
+	isStrip bool
 }{
 	{name: "as recorded"},
 	{name: "motion at 6 dB", noise: "em", snrDB: 6},
@@ -39,6 +43,10 @@ var detectorConditions = [...]struct {
 	{name: "muscle at 6 dB", noise: "ma", snrDB: 6},
 	{name: "one lead, motion at 6 dB", noise: "em", snrDB: 6, oneLead: true},
 	{name: "one lead, motion at 0 dB", noise: "em", snrDB: 0, oneLead: true},
+	{name: "arrests, motion at 0 dB", noise: "em", snrDB: 0, hasArrests: true},
+	{name: "arrests, muscle at 0 dB", noise: "ma", snrDB: 0, hasArrests: true},
+	{name: "motion alone", noise: "em", oneLead: true, hasNoHeart: true},
+	{name: "a strip, one lead, motion at 0 dB", noise: "em", snrDB: 0, oneLead: true, isStrip: true},
 }
 
 // detectorNoisyS is how much of a record gets noise. The first half of a noise record covers it.
@@ -108,9 +116,13 @@ func (d detectorData) weigh(ctx context.Context, model detect.Model) ([]weighedC
 
 func (d detectorData) caseOf(r stress.Record, condition, seed int) detectorCase {
 	c := detectorConditions[condition]
-	isNoisy := func(atS float64) bool { return atS >= 60 && math.Mod(atS, 60) < 30 }
+	isNoisy := func(atS float64) bool { return c.isStrip || atS >= 60 && math.Mod(atS, 60) < 30 }
 	if c.noise != "" {
 		end := min(r.Len(), r.At(detectorNoisyS))
+		if c.isStrip {
+			const stripS = 10
+			end = min(end, r.At(stripS))
+		}
 		r.Marks = slices.DeleteFunc(slices.Clone(r.Marks), func(m stress.Mark) bool { return m.Sample >= end })
 		r.Leads = slices.Clone(r.Leads)
 		if c.oneLead {
@@ -119,7 +131,16 @@ func (d detectorData) caseOf(r stress.Record, condition, seed int) detectorCase 
 		for lead, x := range r.Leads {
 			r.Leads[lead] = x[:end]
 		}
-		r = r.MixEach(d.noises[c.noise], r.Mask(isNoisy), c.snrDB, seed*len(detectorConditions)+condition)
+		seed = seed*len(detectorConditions) + condition
+		if c.hasArrests {
+			const everyBeats, droppedBeats = 20, 5
+			r, _ = r.WithArrests(func(beat int) bool { return beat%everyBeats == everyBeats-1 }, droppedBeats)
+		}
+		r = r.MixEach(d.noises[c.noise], r.Mask(isNoisy), c.snrDB, seed)
+		if c.hasNoHeart {
+			speed := []float64{0.7, 1, 1.4}[seed/len(detectorConditions)%3]
+			r.Marks, r.Leads[0] = nil, d.noises[c.noise].Take(seed/len(detectorConditions), end, r.RateHz/speed, seed)
+		}
 	}
 	fibrillation := r.Fibrillation()
 	return detectorCase{r, condition, func(sample int) bool {

@@ -20,12 +20,14 @@ func TestAShortFitFindsTheBeatsOfNewPatientsOnAnyNumberOfCores(t *testing.T) {
 	for i := range hiss[0] {
 		hiss[0][i] = float32(random.NormFloat64())
 	}
-	groups := []corpus.Group{{Recordings: recordings[:12], Share: 0.1}}
-	examples := corpus.New(groups, corpus.Noises{Motion: hiss, Muscle: hiss, Wander: hiss}, 60, random)
-	train := func(steps int) *waveform.Model {
+	// A fit labels its recordings, so each needs its own.
+	train := func(patients, steps int) *waveform.Model {
+		own := fixture.Must(inParallel(t.Context(), patients, simulatedRecording))
+		noises := corpus.Noises{Motion: hiss, Muscle: hiss, Wander: hiss}
+		examples := corpus.New([]corpus.Group{{Recordings: own, Share: 0.1}}, noises, 60, randomFor("corpus"))
 		return fixture.Must(trainWaveform(t.Context(), examples, steps, func(string) {}))
 	}
-	model := train(200)
+	model := train(12, 200)
 	var beats, found, matched float64
 	for _, r := range recordings[12:] {
 		var marks []stress.Mark
@@ -43,9 +45,9 @@ func TestAShortFitFindsTheBeatsOfNewPatientsOnAnyNumberOfCores(t *testing.T) {
 	if matched < 0.8*max(beats, found) {
 		t.Errorf("of %g beats %g are found, among %g", beats, matched, found)
 	}
-	onAll := train(5)
+	onAll := train(4, 5)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	if !reflect.DeepEqual(onAll, train(5)) {
+	if !reflect.DeepEqual(onAll, train(4, 5)) {
 		t.Error("one core gives other weights")
 	}
 }

@@ -59,9 +59,11 @@ func TestEachRhythmHasItsPatternAndRate(t *testing.T) {
 		Torsade: {`\(VT V+`, 220}, TachycardiaUnderPacing: {`\(VT (V{1,4}\^)+V*`, 170},
 		VentricularFlutter: {`\(VFL `, 0}, VentricularFibrillation: {`\(VF `, 0},
 		FibrillationUnderPacing: {`\(VF \^+`, 0},
-		AtrialBlocked:           {`\(N (N+x){5,}N*`, 63}, AtrialFlutter: {`\(AFL N+`, 140}, VaryingFlutter: {`\(AFL N+`, 90},
-		LongPR: {`\(BI N+`, 70}, Wenckebach: {`\(BII (NNNx)+N{0,3}`, 52.5}, HighGradeBlock: {`\(BII (Nxx)+N?x?`, 23},
-		CompleteBlock: {`\(B3 (x{1,2}j)+x{0,2}`, 38},
+		AtrialBlocked:           {`\(N (N+x){5,}N*`, 63}, AtrialFlutter: {`\(AFL N+`, 140},
+		VaryingFlutter: {`\(AFL N+`, 90},
+		LongPR:         {`\(BI N+`, 70}, Wenckebach: {`\(BII (NNNx)+N{0,3}`, 52.5},
+		HighGradeBlock: {`\(BII (Nxx)+N?x?`, 23},
+		CompleteBlock:  {`\(B3 (x{1,2}j)+x{0,2}`, 38},
 	}
 	for _, rhythm := range Rhythms() {
 		c := minutes(Episode{Rhythm: rhythm})

@@ -150,3 +150,28 @@ func Simulate(c simulate.Config) (given, truth Record, err error) {
 	}
 	return read(false), read(true), nil
 }
+
+// WithArrests returns a copy in which so many beats are cut out after each of some, and the middle of each arrest.
+func (r Record) WithArrests(isLast func(beat int) bool, dropped int) (arrested Record, middlesS []float64) {
+	const afterS, beforeS = 0.48, 0.26 // the T wave of one beat and the P wave of another stay
+	arrested, marks := r.Clone(), r.Beats()
+	arrested.Marks = slices.Clone(r.Marks)
+	for i := 0; i+dropped+1 < len(marks); i++ {
+		if !isLast(i) {
+			continue
+		}
+		last, next := marks[i].Sample, marks[i+dropped+1].Sample
+		from, to := min(last+r.At(afterS), marks[i+1].Sample-r.At(MatchS)), next-r.At(beforeS)
+		for _, x := range arrested.Leads {
+			for k := from; k < to; k++ {
+				x[k] = x[from] + (x[to]-x[from])*float32(k-from)/float32(to-from)
+			}
+		}
+		arrested.Marks = slices.DeleteFunc(arrested.Marks, func(m Mark) bool {
+			return m.Sample > last && m.Sample < next
+		})
+		middlesS = append(middlesS, float64(from+to)/2/r.RateHz)
+		i += dropped
+	}
+	return arrested, middlesS
+}

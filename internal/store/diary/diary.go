@@ -51,7 +51,8 @@ type reader struct {
 
 // Parse returns the entries in the order of their lines. Some may lie outside the recording, but not all.
 // isByClock is false if all times are counted from the recording's start.
-func Parse(content string, clock base.Clock, lengthS float64) (entries []result.DiaryEntry, isByClock bool, err error) {
+func Parse(content string, clock base.Clock, lengthS float64) (entries []result.DiaryEntry, isByClock bool,
+	err error) {
 	r := reader{clock: clock, lengthS: lengthS}
 	for number, cells := range text.Cells(text.Lines([]byte(content))) {
 		if err := r.add(cells); err != nil {
@@ -64,7 +65,8 @@ func Parse(content string, clock base.Clock, lengthS float64) (entries []result.
 	case !slices.ContainsFunc(r.entries, func(e result.DiaryEntry) bool { return r.holds(e.StartS) }):
 		const layout = "2006-01-02 15:04"
 		return nil, false, fmt.Errorf("no entry of the diary lies in the recording, which runs from %s to %s; "+
-			"if its clock was wrong, give its start first", clock.Start.Format(layout), clock.Time(lengthS).Format(layout))
+			"if its clock was wrong, give its start first", clock.Start.Format(layout),
+			clock.Time(lengthS).Format(layout))
 	}
 	return r.entries, r.isByClock, nil
 }

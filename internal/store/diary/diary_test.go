@@ -51,13 +51,15 @@ func TestTimesCrossMidnightAndDays(t *testing.T) {
 		{1, "23:50 a\n00:10 b\n07:00 c", "Mon 23:50 a|Tue 00:10 b|Tue 07:00 c"},
 		{1, "02:00 a\n09:00 b\n07:00 c", "Tue 02:00 a|Mon 09:00 b|Tue 07:00 c"},
 		{0.5, "08:00 a\n21:00 b", "Mon 08:00:30 a|Mon 21:00 b"},
-		{3, "09:00 a\n22:00 b\n21:30 c\n09:00 d\n03:00 e\n12 am f", "Mon 09:00 a|Mon 22:00 b|Mon 21:30 c|Tue 09:00 d|" +
-			"Wed 03:00 e|Thu 00:00 f"},
+		{3, "09:00 a\n22:00 b\n21:30 c\n09:00 d\n03:00 e\n12 am f",
+			"Mon 09:00 a|Mon 22:00 b|Mon 21:30 c|Tue 09:00 d|" +
+				"Wed 03:00 e|Thu 00:00 f"},
 		{3, "date,time,note\n3/3/2026,23:00,a\n,01:00,b\n3/2/2026,10:00,c", "Tue 23:00 a|Wed 01:00 b|Mon 10:00 c"},
 		{1, "23:50-00:10 a\n2:30 - 2:45 pm b", "Mon 23:50:00+1200 a|Mon 14:30:00+900 b"},
 		{1, "start,end,symptom,duration\n10:00,10:01,a,0:05", "Mon 10:00:00+60 a; 0:05"},
-		{1, "time,activity,symptom\n10:00,sat down,\"one, and\ntwo\"\n11:00,2.5 mg,\"x", "Mon 10:00 sat down; one, and two|" +
-			"Mon 11:00 2.5 mg; x"},
+		{1, "time,activity,symptom\n10:00,sat down,\"one, and\ntwo\"\n11:00,2.5 mg,\"x",
+			"Mon 10:00 sat down; one, and two|" +
+				"Mon 11:00 2.5 mg; x"},
 		{1, "10:00 walked, then 2.30 km", "Mon 10:00 walked; then 2.30 km"},
 	} {
 		if got := entriesOf(c.content, monday, c.days); got != c.want {

@@ -31,7 +31,8 @@ var (
 	monthFirstPattern = pattern(monthName + ` (\d\d?)(?:st|nd|rd|th)?` + year + `(?:[, ]|$)`)
 	dayPattern        = pattern(`day ?(\d\d?)\b`)
 	weekdayPattern    = pattern(weekdayName + `(?:,? +(\d)|$)`)
-	clockPattern      = pattern(`(\d\d?)(?:[:.h]([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?` + meridiem + `?|` + meridiem + `)` +
+	clockPattern      = pattern(`(\d\d?)(?:[:.h]([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?` + meridiem + `?|` + meridiem +
+		`)` +
 		`(?:Z|[+-]\d\d:00$| ?(?:hrs?|h|uhr)\b)?`)
 	militaryPattern = pattern(`([01]\d|2[0-3])([0-5]\d)(?: ?(?:hrs?|h))?(?: |$)`)
 	rangePattern    = pattern(`(?:-|–|—|to |until ) ?\d`)
@@ -125,7 +126,8 @@ func scanTime(line *row, text string) int {
 	}
 	m = append(m, "", "", "")
 	hour, half := number(m[1]), strings.ToLower(m[4]+m[5])
-	runsOn := len(text) > len(m[0]) && !strings.HasSuffix(m[0], " ") && strings.Contains("0123456789", text[len(m[0]):][:1])
+	runsOn := len(text) > len(m[0]) && !strings.HasSuffix(m[0], " ") &&
+		strings.Contains("0123456789", text[len(m[0]):][:1])
 	if runsOn || !isElapsed && hour > 24 || half != "" && (hour == 0 || hour > 12) {
 		return 0
 	}

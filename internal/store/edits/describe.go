@@ -96,7 +96,8 @@ func Describe(e result.Edit, clock Clock) string {
 
 // KindName is a kind of event as words.
 func KindName(kind result.EventKind) string {
-	return strings.NewReplacer("st_", "ST ", "av_", "AV ", "blocked_p", "blocked P wave", "_", " ").Replace(string(kind))
+	return strings.NewReplacer("st_", "ST ", "av_", "AV ", "blocked_p", "blocked P wave", "_",
+		" ").Replace(string(kind))
 }
 
 // quote gives the start of a text, on one line.

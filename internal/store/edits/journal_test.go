@@ -31,7 +31,8 @@ func TestStepsAreTheEditsThatStand(t *testing.T) {
 	// A step that must not be followed has a question mark.
 	for script, want := range map[string]string{
 		"l l": "1 2", "llu": "1", "lluur": "1", "llul": "1 2", "ll1": "2", "ll1u": "1 2", "ll13": "1 2",
-		"clc": "2 3", "mo": "", "M": "1?", "Mm": "2", "ml": "2", "mlu": "1", "Ll": "1? 2", "La": "1", "LA": "1?", "aL": "2?",
+		"clc": "2 3", "mo": "", "M": "1?", "Mm": "2", "ml": "2", "mlu": "1", "Ll": "1? 2", "La": "1", "LA": "1?",
+		"aL": "2?",
 	} {
 		var content strings.Builder
 		for _, letter := range script {

@@ -116,7 +116,8 @@ func placeAll(e result.Edit, r *store.Results) (timesS []float64, err error) {
 		case e.Action == result.AddBeats:
 			beatS = timeOf(sample, r)
 		case distanceS > nearS:
-			return nil, refuse(fmt.Sprintf("there is no beat within %g s of %%s; give the time of an R peak", nearS), atS)
+			return nil, refuse(fmt.Sprintf("there is no beat within %g s of %%s; give the time of an R peak", nearS),
+				atS)
 		}
 		timesS = append(timesS, beatS)
 	}

@@ -94,7 +94,8 @@ func (j *Journal) ownership() []bool {
 	return isOurs
 }
 
-// signalBefore returns the last signal before an edit that is not its own. Earlier releases adopted without naming one.
+// signalBefore returns the last signal before an edit that is not its own. Earlier releases adopted without naming
+// one.
 func (j *Journal) signalBefore(place int) string {
 	for _, e := range slices.Backward(j.done[:place]) {
 		if e.Recording != "" && e.Recording != j.done[place].Recording {

@@ -108,7 +108,8 @@ func TestAReplacementThatWasKilledIsFinished(t *testing.T) {
 		publish(t, drafted(t, dir, "stale", "1"), Origin{Recipe: "a"})
 		d := drafted(t, dir, "first", "2")
 		fixture.Must(0, d.Carry("journal", []byte("3")))
-		fixture.Must(0, errors.Join(d.seal(mark{Files: map[string]int64{}, Carried: d.carried}), os.Rename(dir, d.old)))
+		fixture.Must(0, errors.Join(d.seal(mark{Files: map[string]int64{}, Carried: d.carried}),
+			os.Rename(dir, d.old)))
 		for _, name := range []string{"journal", "first", markName}[:moved] {
 			if name == markName {
 				os.Remove(filepath.Join(d.old, "stale"))

@@ -24,7 +24,8 @@ type mark struct {
 	Carried []string `json:"carried,omitempty"`
 }
 
-// owns reports whether a file is one that holter wrote. A print that the user has changed, as by signing it, is theirs.
+// owns reports whether a file is one that holter wrote. A print that the user has changed, as by signing it, is
+// theirs.
 func (m mark) owns(path string) bool {
 	size, isListed := m.Files[filepath.Base(path)]
 	if !isListed || !isPrint(path) {

@@ -127,7 +127,8 @@ func (f *pageFile) addDictionary(column int, value []byte) {
 	f.compressed, err = codec.Encode(f.compressed, value)
 	f.err = cmp.Or(f.err, err)
 	header := encode(f, &format.PageHeader{
-		Type: format.DictionaryPage, UncompressedPageSize: int32(len(value)), CompressedPageSize: int32(len(f.compressed)),
+		Type: format.DictionaryPage, UncompressedPageSize: int32(len(value)),
+		CompressedPageSize:   int32(len(f.compressed)),
 		CRC:                  int32(crc32.ChecksumIEEE(f.compressed)),
 		DictionaryPageHeader: thrift.New(format.DictionaryPageHeader{NumValues: 1, Encoding: format.Plain}),
 	})

@@ -39,7 +39,8 @@ func Find() (Browser, error) {
 	}
 	for _, variable := range []string{"ProgramFiles", "ProgramFiles(x86)", "LocalAppData"} {
 		if root := os.Getenv(variable); root != "" {
-			names = append(names, root+`\Google\Chrome\Application\chrome.exe`, root+`\Microsoft\Edge\Application\msedge.exe`)
+			names = append(names, root+`\Google\Chrome\Application\chrome.exe`,
+				root+`\Microsoft\Edge\Application\msedge.exe`)
 		}
 	}
 	if chosen := os.Getenv(BrowserVariable); chosen != "" {

@@ -49,7 +49,8 @@ func WriteDisclosure(ctx context.Context, out io.Writer, in Input) error {
 func (v *view) drawHour(hour result.Span) (p hourPage, err error) {
 	results, rateHz := v.in.Results, v.Input.RateHz
 	span := base.SpanOf(hour, rateHz)
-	windows, windowsErr := results.Windows(results.WindowOf(span.Start), results.WindowOf(max(span.Start, span.End-1))+1)
+	windows, windowsErr := results.Windows(results.WindowOf(span.Start),
+		results.WindowOf(max(span.Start, span.End-1))+1)
 	beats, beatsErr := results.Beats(span.Start, span.End)
 	lead := v.pickLeads("", windows, 1)[0]
 	uv := make([]float32, span.Len())
@@ -68,7 +69,8 @@ func (v *view) drawHour(hour result.Span) (p hourPage, err error) {
 		x := func(atS float64) float64 { return clockMM + lineWidth*max(0, min(1, (atS-startS)/lineS)) }
 		for _, w := range windows {
 			fromS := float64(w.Index * result.WindowS)
-			if left, right := x(fromS), x(fromS+result.WindowS); w.Lead == lead && !w.Quality.Trusted() && left < right {
+			if left, right := x(fromS), x(fromS+result.WindowS); w.Lead == lead && !w.Quality.Trusted() &&
+				left < right {
 				shade.Box(left, zeroMM-lineMM/2, right, zeroMM+lineMM/2)
 			}
 		}

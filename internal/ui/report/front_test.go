@@ -64,7 +64,8 @@ func TestTheLongestAndTheFastestRunAreNamedAndShown(t *testing.T) {
 		runs = append(runs, result.Event{Kind: runs[0].Kind, StartS: startS, EndS: startS + 3, Beats: 4 + i, BPM: 120})
 	}
 	v := readableDay(runs...)
-	v.Rhythm.Ventricular = result.Ectopy{Beats: 12_000, Couplets: 7, Runs: 7, LongestRun: &runs[6], FastestRun: &runs[0]}
+	v.Rhythm.Ventricular = result.Ectopy{Beats: 12_000, Couplets: 7, Runs: 7, LongestRun: &runs[6],
+		FastestRun: &runs[0]}
 	wantFacts(t, v.Panels(), map[string]string{
 		"Beats": "12 000 12 % of all ▲", "Couplets": "7", "Runs": "7 ▲",
 		"Longest run": "9 beats 120 bpm, at 08:14:00", "Fastest run": "210 bpm 3 beats, at 08:08:00",

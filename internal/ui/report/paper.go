@@ -245,7 +245,8 @@ func (v *view) annotate(f *page.Figure, startS float64, beats []result.Beat, eve
 		}
 	}
 	f.HeightMM += annotationMM
-	v.labelBeats(f, beats, base.SpanOf(result.Span{StartS: startS, EndS: startS + stripS}, v.Input.RateHz), stripLeftMM)
+	v.labelBeats(f, beats, base.SpanOf(result.Span{StartS: startS, EndS: startS + stripS}, v.Input.RateHz),
+		stripLeftMM)
 	endS := min(startS+stripS-0.3, v.Settings.ToS)
 	for atS := math.Ceil(startS+v.pastSecondS()-1e-6) - v.pastSecondS(); atS < endS; atS++ {
 		f.Label(x(atS), f.HeightMM-0.8, "middle muted", v.Clock.Time(atS).Format(time.TimeOnly))

@@ -62,7 +62,8 @@ func (v *view) dukeFact() fact {
 
 func (v *view) reserveFact() fact {
 	e := v.Exercise
-	f := fact{"Chronotropic index", page.Number(2, e.ChronotropicIndex), "low under 0.8 (Lauer, 1996)", findings.HasLowReserve(e)}
+	f := fact{"Chronotropic index", page.Number(2, e.ChronotropicIndex), "low under 0.8 (Lauer, 1996)",
+		findings.HasLowReserve(e)}
 	if e.ChronotropicIndex == nil {
 		f.Detail = "needs the age and a rest"
 	}
@@ -71,7 +72,8 @@ func (v *view) reserveFact() fact {
 
 func (v *view) pressureFact() fact {
 	e := v.Exercise
-	f := fact{"Fall in pressure", withUnit(0, e.PressureFallMmHg, "mmHg"), "systolic, in exercise", findings.HasPressureFall(e)}
+	f := fact{"Fall in pressure", withUnit(0, e.PressureFallMmHg, "mmHg"), "systolic, in exercise",
+		findings.HasPressureFall(e)}
 	if e.PressureFallMmHg == nil {
 		f.Detail = "needs readings in the stages file"
 	} else if *e.PressureFallMmHg == 0 {

@@ -68,7 +68,8 @@ func (s *Server) serveEdit(w http.ResponseWriter, r *http.Request) {
 func (s *Server) servePrint(w http.ResponseWriter, r *http.Request) {
 	s.serveChange(w, r, func(ctx context.Context, dir string) error {
 		values := r.URL.Query()
-		_, err := holter.Print(ctx, dir, holter.PrintOptions{Disclosure: values.Has("disclosure"), Paper: values.Get("paper")})
+		_, err := holter.Print(ctx, dir, holter.PrintOptions{Disclosure: values.Has("disclosure"),
+			Paper: values.Get("paper")})
 		return err
 	})
 }
