@@ -42,6 +42,8 @@ type Layer struct {
 	Shape
 	// Weights has a row of Out values for each tap and input, and then one of biases.
 	Weights []float32
+	// fixed has the same matrix, once the net is frozen.
+	fixed *vec.Fixed
 }
 
 func (l *Layer) matrix() []float32 { return l.Weights[:l.fanIn()*l.Out] }
@@ -63,7 +65,7 @@ func New(shapes []Shape, random *rand.Rand) Net {
 		if i > 0 && s.In == s.Out || i == len(shapes)-1 {
 			gain = residualGain
 		}
-		l := Layer{s, make([]float32, (s.fanIn()+1)*s.Out)}
+		l := Layer{Shape: s, Weights: make([]float32, (s.fanIn()+1)*s.Out)}
 		for k := range l.matrix() {
 			l.Weights[k] = float32(gain * random.NormFloat64() / math.Sqrt(float64(s.fanIn())))
 		}
@@ -96,13 +98,23 @@ func (n *Net) Unstandardise(mean, deviation []float32) {
 	}
 }
 
+// Freeze makes a net about twice as fast, by running all layers but the first in fixed point. Its weights may not
+// change after that.
+func (n *Net) Freeze() {
+	for i := 1; i < len(n.Layers); i++ {
+		l := &n.Layers[i]
+		l.fixed = new(vec.NewFixed(l.matrix(), l.Out))
+	}
+}
+
 // Embedded returns a function that gives the model which some built-in weights hold in gob's encoding.
-func Embedded[Model any](weights []byte) func() *Model {
+func Embedded[Model any](weights []byte, freeze func(*Model)) func() *Model {
 	return sync.OnceValue(func() *Model {
 		var m Model
 		if err := gob.NewDecoder(bytes.NewReader(weights)).Decode(&m); err != nil {
 			panic(fmt.Errorf("net: the embedded weights of %T are damaged: %w", m, err))
 		}
+		freeze(&m)
 		return &m
 	})
 }

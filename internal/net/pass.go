@@ -57,6 +57,10 @@ func (p *Pass) Apply(x Series) Series {
 
 // Add adds what Apply would give to dst, which may be x.
 func (p *Pass) Add(dst, x Series) {
+	if p.net.Layers[p.next].fixed != nil {
+		p.addFixed(dst, x)
+		return
+	}
 	layer, mark := p.next, p.scratch.Mark()
 	rectified := p.Input(x.Len(), x.Width)
 	rectify(rectified.Values(), x.Values())
@@ -69,6 +73,21 @@ func (p *Pass) Add(dst, x Series) {
 		p.addGradient(layer, dst, rectified)
 		p.passBack(layer, dst, x, rectified)
 	})
+}
+
+// fixedUnit leaves room for values up to 128, several times those of a trained net.
+const fixedUnit = 1.0 / 256
+
+func (p *Pass) addFixed(dst, x Series) {
+	defer p.scratch.Release(p.scratch.Mark())
+	l, values := p.take(dst, x), x.Values()
+	reach := -l.shift(0) * l.In
+	rectified := p.scratch.Shorts(len(values) + 2*reach)
+	clear(rectified[:reach])
+	clear(rectified[reach+len(values):])
+	vec.RectifyFixed(rectified[reach:], values, fixedUnit)
+	windows := vec.Windows{Values: rectified, Width: l.In, Dilation: l.Dilation, Unit: fixedUnit}
+	vec.AddFixedProduct(dst.Values(), windows, *l.fixed, l.biases())
 }
 
 func rectify(dst, x []float32) { vec.Clamp(dst, x, 0, math.MaxFloat32) }
@@ -103,12 +122,18 @@ func (p *Pass) Pool(members, steps, width int, run func(member int) Series) (hig
 	return highest, mean
 }
 
-func (p *Pass) convolve(dst, x Series) {
+// take moves on by a layer, which is to lead from x to dst.
+func (p *Pass) take(dst, x Series) *Layer {
 	l := &p.net.Layers[p.next]
 	if x.Width != l.In || dst.Width != l.Out || dst.Len() != x.Len() {
 		panic("net: the series do not fit the layer")
 	}
 	p.next++
+	return l
+}
+
+func (p *Pass) convolve(dst, x Series) {
+	l := p.take(dst, x)
 	vec.AddProduct(dst.Values(), p.windows(x.values, l.Shape, l.In, 1), l.matrix(), l.biases())
 }
 

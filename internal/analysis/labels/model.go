@@ -22,7 +22,13 @@ type Model struct {
 var weights []byte
 
 // Fitted returns the embedded model, which nobody may change.
-var Fitted = net.Embedded[Model](weights)
+var Fitted = net.Embedded[Model](weights, func(m *Model) {
+	for _, nets := range [][]net.Net{m.Ventricular, m.Intervals, m.Atrial, m.Fibrillation} {
+		for i := range nets {
+			nets[i].Freeze()
+		}
+	}
+})
 
 // Write writes the model as it is embedded.
 func (m *Model) Write(out io.Writer) error { return gob.NewEncoder(out).Encode(m) }

@@ -21,7 +21,7 @@ type Model struct {
 var weights []byte
 
 // Fitted returns the embedded model, which nobody may change.
-var Fitted = net.Embedded[Model](weights)
+var Fitted = net.Embedded[Model](weights, func(m *Model) { m.Net.Freeze() })
 
 // Write writes the model as it is embedded.
 func (m *Model) Write(out io.Writer) error { return gob.NewEncoder(out).Encode(m) }

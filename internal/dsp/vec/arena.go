@@ -1,5 +1,7 @@
 package vec
 
+import "unsafe"
+
 // Arena hands out scratch vectors from storage that it reuses, so that steady work allocates
 // nothing. The zero value is ready. It is not safe for concurrent use.
 type Arena struct {
@@ -25,6 +27,11 @@ func (a *Arena) Release(m Mark) {
 func (a *Arena) Vector(n int) []float32 {
 	const line = 16 // values in a cache line: loads that straddle two take twice as long
 	return a.values.take((n + line - 1) &^ (line - 1))[:n:n]
+}
+
+// Shorts returns n integers of arbitrary content.
+func (a *Arena) Shorts(n int) []int16 {
+	return unsafe.Slice((*int16)(unsafe.Pointer(unsafe.SliceData(a.Vector((n+1)/2)))), n)
 }
 
 // Zeros returns n zeros.

@@ -25,6 +25,10 @@ func interleaveVector(_ []float32, _ [][]float32) bool { return false }
 
 func productVector(_ []float32, _ Gathered, _, _ []float32) (doneRows int) { return 0 }
 
+func fixedProductVector(_ []float32, _ Windows, _ Fixed, _ []float32) (doneRows int) { return 0 }
+
+func rectifyFixedVector(_ []int16, _ []float32, _ float32) (done int) { return 0 }
+
 func combineTwoVector(_, _, _ []float32, _ []int32, _, _ []float32) bool { return false }
 
 // With no register to fill, the kernels below are never called.
