@@ -70,19 +70,15 @@ func Whitening(leads [][]float32) float64 {
 	if !ok {
 		return 0
 	}
-	return math.Abs(centralShare(scratch, w.White) - centralShare(scratch, w.Standardised))
+	return math.Abs(centralShare(w.White) - centralShare(w.Standardised))
 }
 
 // centralShare is the share of the samples within half a unit of 0.
-func centralShare(scratch *vec.Arena, rows [][]float32) float64 {
-	const bound, steep = 0.5, 1 << 24
-	inside := scratch.Vector(len(rows[0]))
+func centralShare(rows [][]float32) float64 {
+	const bound = 0.5
 	share := 0.0
 	for _, row := range rows {
-		vec.Abs(inside, row)
-		vec.Affine(inside, -steep, inside, steep*bound) // a step at the bound, once clamped
-		vec.Clamp(inside, inside, 0, 1)
-		share += float64(vec.Mean(inside))
+		share += float64(vec.CountWithin(row, bound)) / float64(len(row))
 	}
 	return share / float64(len(rows))
 }

@@ -48,7 +48,7 @@ func (p *Pipeline) Label() Stage {
 		for i := 1; i < len(w.beats); i++ {
 			w.beats[i-1].NextRR = w.beats[i].RR
 		}
-		beats.Label(w.beats)
+		beats.Label(w.beats, first, first+len(b.search.Beats))
 		b.beats = append(b.beats[:0], w.beats[first:][:len(b.search.Beats)]...)
 		return nil
 	}}

@@ -66,7 +66,8 @@ func Whiten(scratch *vec.Arena, channels [][]float32) (Whitening, bool) {
 	for rank < count && values[count-1-rank] > rankTolerance*values[count-1] {
 		rank++
 	}
-	w.White = scratch.ZeroRows(rank, n)
+	w.White = scratch.Rows(rank, n)
+	weights := scratch.Zeros(count)
 	w.Forward = scratch.ZeroRows(rank, count)
 	w.Backward = scratch.ZeroRows(rank, count)
 	for k := range rank {
@@ -77,10 +78,11 @@ func Whiten(scratch *vec.Arena, channels [][]float32) (Whitening, bool) {
 				continue
 			}
 			weight := float32(vectors[i*count+column])
-			vec.AddScaled(w.White[k], weight/size, unit[i])
+			weights[i] = weight / size
 			w.Forward[k][i] = weight / size / deviation[i]
 			w.Backward[k][i] = weight * size * deviation[i]
 		}
+		vec.Mix(w.White[k], nil, weights, unit)
 	}
 	return w, true
 }

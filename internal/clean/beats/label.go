@@ -5,16 +5,17 @@ import (
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
-// Label gives a series of beats their provisional labels: by the net's odds for each beat and for its
+// Label gives a part of a series of beats their provisional labels: by the net's odds for each beat and for its
 // class, and by its interval. Analysis gives the final ones.
-func Label(all []Beat) {
+func Label(all []Beat, from, to int) {
 	var ventricular, paced, counts [MaxClassID + 1]float32
-	for _, b := range all {
+	for i := range all {
+		b := &all[i]
 		ventricular[b.Class] += b.VentricularOdds
 		paced[b.Class] += b.PacedOdds
 		counts[b.Class]++
 	}
-	for i := range all {
+	for i := from; i < to; i++ {
 		b := &all[i]
 		ventricularOdds, pacedOdds := b.VentricularOdds, b.PacedOdds
 		if b.Class != 0 {
@@ -40,8 +41,11 @@ func isPremature(all []Beat, i int) bool {
 	const earlierBeats, earlyShare, irregularShare = 9, 0.82, 0.11
 	var room [earlierBeats]float32
 	intervals := room[:0]
-	for _, b := range all[max(0, i-earlierBeats):i] {
-		intervals = append(intervals, b.RR)
+	for k := max(0, i-earlierBeats); k < i; k++ {
+		intervals = append(intervals, all[k].RR)
+	}
+	if all[i].RR >= earlyShare*vec.Max(intervals) {
+		return false
 	}
 	usual, spread := vec.MedianSpread(intervals)
 	return all[i].RR > 0 && all[i].RR < earlyShare*usual && spread < irregularShare*usual

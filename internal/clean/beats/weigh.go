@@ -172,6 +172,8 @@ func (m *matcher) stepAt(odds *waveform.Odds, start int, isHeartKnown bool) (s S
 	const (
 		// A lead shows the heart if it has showingShare of the largest lead's QRS power.
 		showingShare = 0.04
+		// Below hopelessPauseOdds there is no pause, and it does not matter how quiet the leads are.
+		hopelessPauseOdds = -2 * mostStepOdds
 		// P waves stay below quietShare of a lead's QRS power, or below quietPower.
 		quietShare, quietPower = 0.05, 1200
 	)
@@ -190,7 +192,7 @@ func (m *matcher) stepAt(odds *waveform.Odds, start int, isHeartKnown bool) (s S
 		qrs, noise := sumBands(m.usual, lead*bands), sumBands(m.noise, lead*bands)
 		if noise < unusablePower && qrs >= showingShare*largest && isHeartKnown {
 			s.Showing |= 1 << lead
-			if s.PauseOdds() > -mostStepOdds && m.unrestAt(lead, start) < max(quietShare*qrs, quietPower) {
+			if s.Asystole > hopelessPauseOdds && m.unrestAt(lead, start) < max(quietShare*qrs, quietPower) {
 				s.Quiet |= 1 << lead
 			}
 		}

@@ -117,20 +117,17 @@ func product(dst []float32, x band, a int, y band, b int) {
 		vec.Mul(dst, x[0][a], y[0][b])
 		return
 	}
-	vec.SumOfProducts(dst, 1.0/track.Cell,
-		&[track.Cell][]float32{x[0][a], x[1][a], x[2][a], x[3][a]},
-		&[track.Cell][]float32{y[0][b], y[1][b], y[2][b], y[3][b]})
+	vec.SumOfProducts(dst, nil, 1.0/track.Cell,
+		[][]float32{x[0][a], x[1][a], x[2][a], x[3][a]}, [][]float32{y[0][b], y[1][b], y[2][b], y[3][b]})
 }
 
 // power returns the sum over leads of each cell's mean square, in scratch.
 func (b band) power(scratch *vec.Arena) []float32 {
 	total := scratch.Vector(len(b[0][0]))
-	defer scratch.Release(scratch.Mark())
-	own := scratch.Vector(len(total))
-	product(total, b, 0, b, 0)
-	for lead := 1; lead < len(b[0]); lead++ {
-		product(own, b, lead, b, lead)
-		vec.Add(total, total, own)
+	var earlier []float32
+	for _, leads := range b {
+		vec.SumOfProducts(total, earlier, 1/float32(len(b)), leads, leads)
+		earlier = total
 	}
 	return total
 }

@@ -130,7 +130,7 @@ func (cleaner *Cleaner) Artifact(scratch *vec.Arena, in Input) Output {
 		c.meanNoiseWeight[j] = scratch.Vector(c.cells)
 		c.stationary[j] = scratch.Vector(c.cells)
 		awayFromBeats(c.noiseWeight[j], c.envelope[j], evidence)
-		dsp.Triangle(scratch, c.meanNoiseWeight[j], c.noiseWeight[j], noiseSpan(j))
+		c.smoothNoise(c.meanNoiseWeight[j], c.noiseWeight[j], j)
 
 		power := c.residual[j].power(scratch)
 		background(scratch, c.stationary[j], power, j)
@@ -171,6 +171,16 @@ func noiseSpan(j int) int { return max(spanCells, spanWaves*periodCells(j)) }
 // localMean sets dst to the weighted mean of x around each cell. share is the local mean of the weights.
 func (c *cleaning) localMean(dst, x, weight, share []float32, j int) {
 	vec.Mul(dst, x, weight)
-	dsp.Triangle(c.scratch, dst, dst, noiseSpan(j))
+	c.smoothNoise(dst, dst, j)
 	vec.Div(dst, dst, share)
+}
+
+// smoothNoise averages over the span in which a band's noise is measured. That is long, so coarse steps will do.
+func (c *cleaning) smoothNoise(dst, x []float32, j int) {
+	const stepCells = 16
+	defer c.scratch.Release(c.scratch.Mark())
+	means := c.scratch.Vector((len(x) + stepCells - 1) / stepCells)
+	dsp.Means(means, x, stepCells)
+	dsp.Triangle(c.scratch, means, means, noiseSpan(j)/stepCells)
+	dsp.Spread(dst, means, stepCells)
 }

@@ -271,7 +271,7 @@ func TestCovarianceSolvesWhatItMultiplies(t *testing.T) {
 	c.multiply(got, want)
 	wantBetween(t, "the first product", float64(got[0][0]), -3, -3)
 	c.factor(new(vec.Arena), 3)
-	c.solve(got)
+	c.solve(got, got)
 	for lead, x := range got {
 		vec.Sub(x, x, want[lead])
 		wantBetween(t, "error", float64(vec.Power(x)), 0, 1e-6)

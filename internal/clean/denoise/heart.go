@@ -93,7 +93,9 @@ func (c *cleaning) heart(j int, allowed allowance) covariance {
 	vec.Mul(inBeats, c.envelope[j], allowed.rest)
 	vec.Affine(mismatchGain, 1, c.envelope[j], 1)
 	vec.Mul(mismatchGain, mismatchGain, allowed.guard)
+	mismatch := scratch.Vector(c.cells)
 	for a := range leads {
+		vec.Mul(mismatch, c.mismatchRoot[a], mismatchGain)
 		for b := range a + 1 {
 			e := at(a, b)
 			entry := heart[e]
@@ -103,16 +105,13 @@ func (c *cleaning) heart(j int, allowed allowance) covariance {
 			if a == b {
 				typical += isotropic * usualPower
 				floor = floor*1.02 + 0.05
-				vec.Add(entry, entry, allowed.leftover)
 				// The model's own noise is an average of the motion around it.
-				vec.AddScaled(entry, c.Tuning.ErrorGain*errorSpectrum[j], c.ModelError[a])
+				modelError := c.Tuning.ErrorGain * errorSpectrum[j]
+				vec.Mix(entry, entry, []float32{1, modelError}, [][]float32{allowed.leftover, c.ModelError[a]})
 			}
-			vec.AddScaled(entry, floor, allowed.rest)
-			vec.AddScaled(entry, c.inBeats[j][e], inBeats)
-			vec.Mul(differs, c.mismatchRoot[a], c.mismatchRoot[b])
-			vec.Mul(differs, differs, mismatchGain)
-			vec.Add(differs, differs, unknown)
-			vec.AddScaled(entry, typical, differs)
+			vec.SumOfProducts(differs, unknown, 1, [][]float32{mismatch}, c.mismatchRoot[b:])
+			weights := []float32{floor, c.inBeats[j][e], typical}
+			vec.Mix(entry, entry, weights, [][]float32{allowed.rest, inBeats, differs})
 		}
 	}
 	return heart

@@ -1,6 +1,9 @@
 package denoise
 
-import "github.com/holter-ica/holter/internal/dsp/vec"
+import (
+	"github.com/holter-ica/holter/internal/base"
+	"github.com/holter-ica/holter/internal/dsp/vec"
+)
 
 // covariance is a symmetric matrix that changes from cell to cell. It holds each entry of the lower
 // triangle as a vector over cells, so that all the matrices are solved at once by vector arithmetic.
@@ -24,7 +27,7 @@ func (f covariance) outer(b band) {
 	}
 }
 
-// factor replaces f by its LDLᵀ factors: D on the diagonal, and -L below it.
+// factor replaces f by its LDLᵀ factors: D on the diagonal, and L below it.
 func (f covariance) factor(scratch *vec.Arena, leads int) {
 	defer scratch.Release(scratch.Mark())
 	cells := len(f[0])
@@ -36,39 +39,47 @@ func (f covariance) factor(scratch *vec.Arena, leads int) {
 		vec.Scale(pivot, loading, pivot)
 		for j := range i {
 			entry := f[at(i, j)]
-			for k := range j {
-				vec.MulAdd(entry, unscaled[k], f[at(j, k)])
+			if j == 0 {
+				copy(unscaled[j], entry)
+			} else {
+				vec.SumOfProducts(unscaled[j], entry, -1, unscaled[:j], f[at(j, 0):])
 			}
-			copy(unscaled[j], entry)
-			vec.Div(entry, entry, f[at(j, j)])
-			vec.Scale(entry, -1, entry)
-			vec.MulAdd(pivot, unscaled[j], entry)
+			vec.Div(entry, unscaled[j], f[at(j, j)])
+		}
+		if i > 0 {
+			vec.SumOfProducts(pivot, pivot, -1, unscaled[:i], f[at(i, 0):])
 		}
 		vec.Clamp(pivot, pivot, smallestPivot, 1e30)
 	}
 }
 
-// solve replaces x by f⁻¹x, given the factors of f.
-func (f covariance) solve(x [][]float32) {
-	for i := range x {
-		for j := range i {
-			vec.MulAdd(x[i], f[at(i, j)], x[j])
-		}
+// row lists the entries of one row in room, from a column on.
+func (f covariance) row(room *[base.MaxLeads][]float32, i, from, leads int) [][]float32 {
+	for j := from; j < leads; j++ {
+		room[j] = f[at(i, j)]
+	}
+	return room[from:leads]
+}
+
+// solve sets dst, which may be x, to f⁻¹x, given the factors of f.
+func (f covariance) solve(dst, x [][]float32) {
+	var room [base.MaxLeads][]float32
+	copy(dst[0], x[0])
+	for i := 1; i < len(x); i++ {
+		vec.SumOfProducts(dst[i], x[i], -1, dst[:i], f[at(i, 0):])
 	}
 	for i := len(x) - 1; i >= 0; i-- {
-		vec.Div(x[i], x[i], f[at(i, i)])
-		for j := i + 1; j < len(x); j++ {
-			vec.MulAdd(x[i], f[at(j, i)], x[j])
+		vec.Div(dst[i], dst[i], f[at(i, i)])
+		if i+1 < len(x) {
+			vec.SumOfProducts(dst[i], dst[i], -1, dst[i+1:], f.row(&room, i, i+1, len(x)))
 		}
 	}
 }
 
 // multiply sets dst = f·x.
 func (f covariance) multiply(dst, x [][]float32) {
+	var room [base.MaxLeads][]float32
 	for i := range dst {
-		vec.Mul(dst[i], f[at(i, 0)], x[0])
-		for j := 1; j < len(x); j++ {
-			vec.MulAdd(dst[i], f[at(i, j)], x[j])
-		}
+		vec.SumOfProducts(dst[i], nil, 1, x, f.row(&room, i, 0, len(x)))
 	}
 }

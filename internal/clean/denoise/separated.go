@@ -94,11 +94,11 @@ func (c *cleaning) sourcePowers(s *Separation, j int) [][]float32 {
 func (s *Separation) setNoise(noise covariance, powers [][]float32) {
 	for a := range s.outside[0] {
 		for b := range a + 1 {
-			entry := noise[at(a, b)][s.from:s.to]
-			clear(entry)
+			var sizes [mostRemoved]float32
 			for k, source := range s.removed {
-				vec.AddScaled(entry, source.MixingUV[a]*source.MixingUV[b], powers[k])
+				sizes[k] = source.MixingUV[a] * source.MixingUV[b]
 			}
+			vec.Mix(noise[at(a, b)][s.from:s.to], nil, sizes[:], powers)
 		}
 	}
 }
@@ -144,11 +144,8 @@ func (c *cleaning) setError(dst [][]float32, s *Separation, j int, total covaria
 		for lead, size := range source.MixingUV {
 			vec.Fill(work[lead], size)
 		}
-		factors.solve(work)
-		clear(variance)
-		for lead, size := range source.MixingUV {
-			vec.AddScaled(variance, size, work[lead])
-		}
+		factors.solve(work, work)
+		vec.Mix(variance, nil, source.MixingUV, work)
 		vec.Mul(variance, variance, powers[k])
 		vec.Affine(variance, -1, variance, 1)
 		vec.Clamp(variance, variance, 0, 1)

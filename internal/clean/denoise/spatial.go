@@ -112,13 +112,9 @@ func single(scratch *vec.Arena, v mat.Vector) []float32 {
 // addPowerAlong adds to dst each cell's mean square of a weighted sum of the leads, from a cell on.
 func (b band) addPowerAlong(scratch *vec.Arena, dst, weights []float32, from int) {
 	defer scratch.Release(scratch.Mark())
-	sum := scratch.Vector(len(dst))
-	scale := 1 / vec.Root(float32(len(b)))
-	for _, leads := range b {
-		clear(sum)
-		for lead, x := range leads {
-			vec.AddScaled(sum, scale*weights[lead], x[from:][:len(dst)])
-		}
-		vec.MulAdd(dst, sum, sum)
+	sums := scratch.Rows(len(b), len(dst))
+	for phase, leads := range b {
+		vec.Mix(sums[phase], nil, weights, scratch.Slices(leads, from, from+len(dst)))
 	}
+	vec.SumOfProducts(dst, dst, 1/float32(len(b)), sums, sums)
 }

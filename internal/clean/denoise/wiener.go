@@ -25,10 +25,7 @@ func (w wiener) prepare() {
 // noiseOf sets dst, which may be x, to the part of x that the filter takes for noise.
 func (w wiener) noiseOf(dst, x band) {
 	for phase, leads := range x {
-		for lead := range w.work {
-			copy(w.work[lead], leads[lead])
-		}
-		w.total.solve(w.work)
+		w.total.solve(w.work, leads)
 		w.noise.multiply(dst[phase], w.work)
 	}
 }
@@ -52,11 +49,15 @@ func (c *cleaning) filterBand(j int, out Output) {
 		}
 	}
 	w := wiener{scratch: scratch, heart: c.heart(j, allowed), work: scratch.Rows(leads, c.cells)}
-	w.noise, w.total = scratch.ZeroRows(entries(leads), c.cells), scratch.Rows(entries(leads), c.cells)
+	w.noise, w.total = scratch.Rows(entries(leads), c.cells), scratch.Rows(entries(leads), c.cells)
 	spare := newBand(scratch, j, leads, c.cells)
 	remains := func(s Separation) bool { return !s.Suffices }
 	if !c.WithoutSWT && !c.NoBorrow && slices.ContainsFunc(out.Separations, remains) {
 		c.measureNoise(w, spare, j)
+	} else {
+		for _, entry := range w.noise {
+			clear(entry)
+		}
 	}
 	for i := range out.Separations {
 		if s := &out.Separations[i]; s.Suffices {
@@ -66,7 +67,12 @@ func (c *cleaning) filterBand(j int, out Output) {
 	w.prepare()
 	w.noiseOf(c.residual[j], c.residual[j])
 	// What the filter would take from the model is what it borrows, since the model was set aside.
-	w.noiseOf(spare, c.model[j])
+	// For its mean over a window, one sample in each cell is enough.
+	model := c.model[j]
+	if !c.NoBorrow {
+		model, spare = model[:1], spare[:1]
+	}
+	w.noiseOf(spare, model)
 
 	errors, power := w.work, scratch.Vector(c.cells)
 	for lead, row := range errors {
@@ -82,14 +88,14 @@ func (c *cleaning) filterBand(j int, out Output) {
 	}
 	for lead := range leads {
 		vec.AddScaled(out.ErrorPower[lead], overlap*inBand[j], errors[lead])
-		product(power, c.model[j], lead, c.model[j], lead)
+		product(power, model, lead, model, lead)
 		vec.AddScaled(out.ModelPower[lead], overlap*inBand[j], power)
 		if c.NoBorrow {
 			for phase, x := range c.residual[j] {
 				vec.Add(x[lead], x[lead], spare[phase][lead])
 			}
 		} else {
-			product(power, spare, lead, c.model[j], lead)
+			product(power, spare, lead, model, lead)
 			vec.AddScaled(out.BorrowedPower[lead], overlap*inBand[j], power)
 		}
 	}
@@ -112,7 +118,6 @@ func (c *cleaning) measureNoise(w wiener, artifact band, j int) {
 		vec.Mul(short, entry, c.stationary[j])
 		dsp.Triangle(c.scratch, short, short, max(shortCells, periodCells(j)))
 		c.localMean(entry, entry, c.noiseWeight[j], c.meanNoiseWeight[j], j)
-		vec.Scale(entry, c.Tuning.LongBoost, entry)
-		vec.AddScaled(entry, c.Tuning.ShortBoost, short)
+		vec.Mix(entry, nil, []float32{c.Tuning.LongBoost, c.Tuning.ShortBoost}, [][]float32{entry, short})
 	}
 }

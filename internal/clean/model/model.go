@@ -140,7 +140,7 @@ func (b *Builder) makeRoom() {
 		vec.Fill(b.noise[lead], 1)
 		b.qrsWaves[lead] = qrsWaves{
 			byBeat:   scratch.Zeros(count * qrsLength),
-			bySample: scratch.Zeros(count * qrsLength),
+			bySample: scratch.Zeros(count*qrsLength + vec.ShortestFastCombine),
 			power:    scratch.Zeros(count),
 			noise:    scratch.Zeros(count),
 		}

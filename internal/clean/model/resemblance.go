@@ -56,7 +56,13 @@ func (b *Builder) cutQRS(i int) {
 
 // project sets dst to the dot product of each neighbour's QRS complex with a wave.
 func (b *Builder) project(dst []float32, lead int, wave []float32) {
-	vec.Combine(dst, b.qrsWaves[lead].bySample[b.near.first:], b.sampleOffsets[:], wave)
+	var room [vec.ShortestFastCombine]float32
+	padded := dst
+	if len(dst) < len(room) {
+		padded = room[:]
+	}
+	vec.Combine(padded, b.qrsWaves[lead].bySample[b.near.first:], b.sampleOffsets[:], wave)
+	copy(dst, padded)
 }
 
 // resemblance returns, in scratch, a value near 1 for the neighbours whose complex differs from the

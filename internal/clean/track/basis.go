@@ -103,8 +103,9 @@ func (b Basis) Pick(scratch *vec.Arena, rows [][]float32) [][]float32 {
 
 // Derive sets dst to a lead's combination of rows of the independent leads.
 func (b Basis) Derive(dst []float32, lead int, rows [][]float32) {
-	clear(dst)
-	for k, row := range rows {
-		vec.AddScaled(dst, b.Weights[lead][k], row)
+	if k := slices.Index(b.Leads, lead); k >= 0 {
+		copy(dst, rows[k])
+	} else {
+		vec.Mix(dst, nil, b.Weights[lead], rows)
 	}
 }

@@ -33,7 +33,7 @@ func fillAVX(dst *float32, n int, value float32)
 func productsAVX(a, b *float32, n int) (ab, aa, bb float32)
 
 //go:noescape
-func sumOfProductsAVX(dst *float32, n int, a, b *[4][]float32, k float32)
+func clampAVX(dst, x *float32, n int, low, high float32)
 
 //go:noescape
 func dotAVX(a, b *float32, n int) float32

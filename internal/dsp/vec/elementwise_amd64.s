@@ -48,6 +48,7 @@ last: \
 #define MULADD(at, r) VMOVUPS DST(at), r; VMOVUPS A(at), Y5; VFMADD231PS B(at), Y5, r
 #define AFFINE(at, r) VMOVUPS A(at), r; VFMADD213PS Y7, Y6, r
 #define ADDSCALED(at, r) VMOVUPS DST(at), r; VFMADD231PS A(at), Y6, r
+#define CLAMP(at, r) VMOVUPS A(at), r; VMAXPS r, Y6, r; VMINPS r, Y7, r
 #define FILL(at, r) VMOVAPS Y6, r
 
 // func addAVX(dst, a, b *float32, n int)
@@ -112,6 +113,16 @@ TEXT ·addScaledAVX(SB), NOSPLIT, $0-28
 	MOVQ n+16(FP), CX
 	VBROADCASTSS k+24(FP), Y6
 	EACH(ADDSCALED)
+	RET
+
+// func clampAVX(dst, x *float32, n int, low, high float32)
+TEXT ·clampAVX(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), DI
+	MOVQ x+8(FP), SI
+	MOVQ n+16(FP), CX
+	VBROADCASTSS low+24(FP), Y6
+	VBROADCASTSS high+28(FP), Y7
+	EACH(CLAMP)
 	RET
 
 // func fillAVX(dst *float32, n int, value float32)
@@ -229,25 +240,4 @@ one:
 	MOVSS X0, ab+24(FP)
 	MOVSS X1, aa+28(FP)
 	MOVSS X2, bb+32(FP)
-	RET
-
-// func sumOfProductsAVX(dst *float32, n int, a, b *[4][]float32, k float32)
-TEXT ·sumOfProductsAVX(SB), NOSPLIT, $0-36
-	MOVQ dst+0(FP), DI
-	MOVQ n+8(FP), CX
-	MOVQ a+16(FP), AX
-	MOVQ 0(AX), SI
-	MOVQ 24(AX), R8
-	MOVQ 48(AX), R9
-	MOVQ 72(AX), R10
-	MOVQ b+24(FP), AX
-	MOVQ 0(AX), BX
-	MOVQ 24(AX), R11
-	MOVQ 48(AX), R12
-	MOVQ 72(AX), R13
-	VBROADCASTSS k+32(FP), Y6
-
-#define TERM(at, a, b, r) VMOVUPS at(a)(AX*4), Y5; VFMADD231PS at(b)(AX*4), Y5, r
-#define FOUR(at, r) MUL(at, r); TERM(at, R8, R11, r); TERM(at, R9, R12, r); TERM(at, R10, R13, r); VMULPS Y6, r, r
-	EACH(FOUR)
 	RET

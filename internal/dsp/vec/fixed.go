@@ -15,8 +15,8 @@ type Fixed struct {
 	unit  float32
 }
 
-// NewFixed rounds a matrix as finely as it can with no sum overflowing. It panics unless the rows are a multiple of 16,
-// and the width one of ProductColumns.
+// NewFixed rounds a matrix as finely as it can with no sum overflowing. It panics unless the rows are a multiple of
+// 16, and the width one of ProductColumns.
 func NewFixed(b []float32, width int) Fixed {
 	if width <= 0 || width%ProductColumns != 0 || len(b)%(fixedRun*width) != 0 {
 		panic("vec: the matrix has an impossible shape")

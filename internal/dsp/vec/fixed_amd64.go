@@ -5,7 +5,8 @@ package vec
 // fixedTiles adds to ProductColumns columns of so many tiles of 4 rows. Strides are in bytes.
 //
 //go:noescape
-func fixedTiles(dst *float32, a, b *int16, bias *float32, tiles, taps, rowStride, tapGap, widthStride int, unit float32)
+func fixedTiles(dst *float32, a, b *int16, bias *float32, tiles, taps, rowStride, tapGap, widthStride int,
+	unit float32)
 
 //go:noescape
 func rectifyFixed16(dst *int16, x *float32, blocks int, scale float32)

@@ -5,6 +5,9 @@ import "math"
 // This file has the kernels that the library lacks. Each has a plain Go form, which is also its
 // definition, and on amd64 with AVX2 or AVX-512 a vector form that does the bulk of the work.
 
+// ShortestFastCombine is the fewest values for which Combine has a vector form on every processor that has one.
+const ShortestFastCombine = 24
+
 // Combine sets dst[i] to the sum over k of weights[k] * x[offsets[k]+i]. dst may not overlap x.
 // It panics if an index lies outside x.
 func Combine(dst, x []float32, offsets []int32, weights []float32) {

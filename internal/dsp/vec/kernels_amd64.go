@@ -28,7 +28,7 @@ func combine64(dst, x *float32, blocks int, offsets *int32, weights *float32, co
 func combine48(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
 
 //go:noescape
-func combine24(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
+func combine24(dst, x *float32, offsets *int32, weights *float32, count int)
 
 //go:noescape
 func combineTwo48(first, second, x *float32, offsets *int32, firstWeights, secondWeights *float32, count int)
@@ -59,7 +59,7 @@ func slideRank(dst, x, sorted *float32, steps, width, rank int)
 
 // combineVector ends with a block that overlaps the one before, and so needs no loop for the rest.
 func combineVector(dst, x []float32, offsets []int32, weights []float32) bool {
-	const wide, middle, narrow = 64, 48, 24
+	const wide, middle, narrow = 64, 48, ShortestFastCombine
 	n := len(dst)
 	count := len(offsets)
 	if hasWideVectors && n > 0 && count > 0 {
@@ -81,7 +81,7 @@ func combineVector(dst, x []float32, offsets []int32, weights []float32) bool {
 	default:
 		for ; done < n; done += narrow {
 			at := min(done, n-narrow)
-			combine24(&dst[at], &x[at], 1, &offsets[0], &weights[0], count)
+			combine24(&dst[at], &x[at], &offsets[0], &weights[0], count)
 		}
 	}
 	return true

@@ -54,15 +54,42 @@ TEXT ·combine48(SB), NOSPLIT, $0-48
 	COMBINE(EACH6, 192)
 	RET
 
-// func combine24(dst, x *float32, blocks int, offsets *int32, weights *float32, count int)
-TEXT ·combine24(SB), NOSPLIT, $0-48
+#define ADD_OTHER(sum, at) VFMADD231PS at(DX), Y9, sum
+
+// func combine24(dst, x *float32, offsets *int32, weights *float32, count int)
+//
+// Three sums would wait on their own last values, so odd rows have three of their own.
+TEXT ·combine24(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), DI
 	MOVQ x+8(FP), SI
-	MOVQ blocks+16(FP), CX
-	MOVQ offsets+24(FP), R8
-	MOVQ weights+32(FP), R9
-	MOVQ count+40(FP), R10
-	COMBINE(EACH3, 96)
+	MOVQ offsets+16(FP), R8
+	MOVQ weights+24(FP), R9
+	MOVQ count+32(FP), R10
+	EACH6(CLEAR)
+	XORQ AX, AX
+
+rows:
+	MOVLQSX (R8)(AX*4), BX
+	LEAQ (SI)(BX*4), BX
+	VBROADCASTSS (R9)(AX*4), Y8
+	EACH3(ADD)
+	INCQ AX
+	CMPQ AX, R10
+	JEQ  done
+	MOVLQSX (R8)(AX*4), DX
+	LEAQ (SI)(DX*4), DX
+	VBROADCASTSS (R9)(AX*4), Y9
+	ADD_OTHER(Y3, 0); ADD_OTHER(Y4, 32); ADD_OTHER(Y5, 64)
+	INCQ AX
+	CMPQ AX, R10
+	JLT  rows
+
+done:
+	VADDPS Y3, Y0, Y0
+	VADDPS Y4, Y1, Y1
+	VADDPS Y5, Y2, Y2
+	EACH3(STORE)
+	VZEROUPPER
 	RET
 
 #define EACH_TWO(do) do(Y0, Y6, 0); do(Y1, Y7, 32); do(Y2, Y8, 64); do(Y3, Y9, 96); do(Y4, Y10, 128); do(Y5, Y11, 160)

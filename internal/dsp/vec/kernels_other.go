@@ -29,18 +29,24 @@ func fixedProductVector(_ []float32, _ Windows, _ Fixed, _ []float32) (doneRows 
 
 func rectifyFixedVector(_ []int16, _ []float32, _ float32) (done int) { return 0 }
 
+func mixVector(_, _, _ []float32, _ [][]float32) (done int) { return 0 }
+
+func sumOfProductsVector(_, _ []float32, _ float32, _, _ [][]float32) (done int) { return 0 }
+
+func countWithinVector(_ []float32, _ float32) (count, done int) { return 0, 0 }
+
 func combineTwoVector(_, _, _ []float32, _ []int32, _, _ []float32) bool { return false }
 
 // With no register to fill, the kernels below are never called.
 func fillsRegister(int) bool { return false }
 
-func addAVX(_, _, _ *float32, _ int)                                    {}
-func subAVX(_, _, _ *float32, _ int)                                    {}
-func mulAVX(_, _, _ *float32, _ int)                                    {}
-func divAVX(_, _, _ *float32, _ int)                                    {}
-func mulAddAVX(_, _, _ *float32, _ int)                                 {}
-func affineAVX(_, _ *float32, _ int, _, _ float32)                      {}
-func addScaledAVX(_, _ *float32, _ int, _ float32)                      {}
-func fillAVX(_ *float32, _ int, _ float32)                              {}
-func productsAVX(_, _ *float32, _ int) (ab, aa, bb float32)             { return 0, 0, 0 }
-func sumOfProductsAVX(_ *float32, _ int, _, _ *[4][]float32, _ float32) {}
+func addAVX(_, _, _ *float32, _ int)                        {}
+func subAVX(_, _, _ *float32, _ int)                        {}
+func mulAVX(_, _, _ *float32, _ int)                        {}
+func divAVX(_, _, _ *float32, _ int)                        {}
+func mulAddAVX(_, _, _ *float32, _ int)                     {}
+func affineAVX(_, _ *float32, _ int, _, _ float32)          {}
+func addScaledAVX(_, _ *float32, _ int, _ float32)          {}
+func fillAVX(_ *float32, _ int, _ float32)                  {}
+func productsAVX(_, _ *float32, _ int) (ab, aa, bb float32) { return 0, 0, 0 }
+func clampAVX(_, _ *float32, _ int, _, _ float32)           {}

@@ -111,8 +111,22 @@ func checkElementwise(c *rapid.T, a, b []float32) {
 	check("AddScaled", func(dst []float32) { AddScaled(dst, 2, b) }, func(a, b float32) float32 { return a + 2*b })
 	check("Fill", func(dst []float32) { Fill(dst, 2) }, func(_, _ float32) float32 { return 2 })
 	check("SumOfProducts",
-		func(dst []float32) { SumOfProducts(dst, 0.5, &[4][]float32{a, a, b, b}, &[4][]float32{a, b, b, b}) },
+		func(dst []float32) { SumOfProducts(dst, nil, 0.5, [][]float32{a, a, b, b}, [][]float32{a, b, b, b}) },
 		func(a, b float32) float32 { return (a*a + a*b + 2*b*b) / 2 })
+	check("SumOfProducts on a base", func(dst []float32) {
+		SumOfProducts(dst, dst, -1, [][]float32{a},
+			[][]float32{b})
+	},
+		func(a, b float32) float32 { return a - a*b })
+	check("Mix", func(dst []float32) { Mix(dst, b, []float32{2, -3}, [][]float32{dst, b}) },
+		func(a, b float32) float32 { return 2*a - 2*b })
+	check("Clamp", func(dst []float32) { Clamp(dst, dst, -0.5, 1) }, func(a, _ float32) float32 {
+		return max(-0.5, min(a, 1))
+	})
+	within := slices.DeleteFunc(slices.Clone(a), func(x float32) bool { return Magnitude(x) >= 0.5 })
+	if got := CountWithin(a, 0.5); got != len(within) {
+		c.Fatalf("CountWithin: %d, want %d", got, len(within))
+	}
 	ab, aa, bb := Products(a, b)
 	if Magnitude(ab-Dot(a, b))+Magnitude(aa-Dot(a, a))+Magnitude(bb-Dot(b, b)) > 1e-3 {
 		c.Fatalf("Products: %g, %g and %g", ab, aa, bb)

@@ -135,7 +135,11 @@ func Log(dst, x []float32) {
 // Clamp sets dst to x, held between low and high.
 func Clamp(dst, x []float32, low, high float32) {
 	checkLengths(dst, x)
-	f32.Clamp(dst, x, low, high)
+	if fillsRegister(len(dst)) {
+		clampAVX(&dst[0], &x[0], len(dst), low, high)
+	} else {
+		f32.Clamp(dst, x, low, high)
+	}
 }
 
 // Dot returns the sum of a * b.
@@ -148,23 +152,6 @@ func Products(a, b []float32) (ab, aa, bb float32) {
 		return productsAVX(&a[0], &b[0], len(a))
 	}
 	return Dot(a, b), Dot(a, a), Dot(b, b)
-}
-
-// SumOfProducts sets dst to k times the sum over i of a[i] * b[i]. dst may be none of those.
-func SumOfProducts(dst []float32, k float32, a, b *[4][]float32) {
-	for i := range a {
-		checkLengths(dst, a[i])
-		checkLengths(dst, b[i])
-	}
-	if fillsRegister(len(dst)) {
-		sumOfProductsAVX(&dst[0], len(dst), a, b, k)
-		return
-	}
-	clear(dst)
-	for i := range a {
-		MulAdd(dst, a[i], b[i])
-	}
-	Scale(dst, k, dst)
 }
 
 // Sum returns the sum of x.
