@@ -58,7 +58,8 @@ func (j *job) runInMemory(ctx context.Context, out outputs) (*exercise.Test, err
 // reading its own, and pass the resampler as so many more leads.
 type exporter struct {
 	*store.Resampler
-	conditioned [][]float32
+	// invalid stands in for the leads of a gap, since the caller may change them.
+	conditioned, invalid [][]float32
 }
 
 func newExporter(s result.Summary, emit func(result.Chunk) error) *exporter {
@@ -80,6 +81,13 @@ func (e *exporter) add(chunk *store.Chunk, conditionedUV [][]float32) error {
 	}
 	both := *chunk
 	both.LeadsUV = slices.Concat(chunk.LeadsUV, e.conditioned)
+	if chunk.IsGap {
+		e.invalid = vec.ResizeRows(e.invalid, len(chunk.LeadsUV), chunk.Samples.Len())
+		for lead, x := range e.invalid {
+			vec.Fill(x, vec.NaN())
+			both.LeadsUV[lead] = x
+		}
+	}
 	return e.Write(&both)
 }
 

@@ -78,8 +78,8 @@ type Pipeline struct {
 	converter  track.Converter
 	mains      *condition.MainsFilter
 	hissFilter dsp.FIRHighpass
-	firstBlock int
-	blocks     int
+	// The stages are at work on so many blocks from one on.
+	firstBlock, blocks int
 	// worked is the span of the blocks.
 	worked base.Span
 	spare  spareRows
@@ -113,8 +113,25 @@ func Run(ctx context.Context, c Config, cores int, emit Emit) (Findings, error) 
 			p.Deliver(emit),
 		},
 	)
-	err := flow.Run(ctx, p.blocks, cores, stages)
+	left := c.blocksToWork()
+	for _, idle := range c.idleBlocks(left) {
+		if err := p.runOn(ctx, base.Between(left.Start, idle.Start), cores, stages); err != nil {
+			return Findings{}, err
+		}
+		if err := p.deliverIdle(ctx, idle, emit); err != nil {
+			return Findings{}, err
+		}
+		left.Start = idle.End
+	}
+	err := p.runOn(ctx, left, cores, stages)
 	return p.findings(), err
+}
+
+// blocksToWork has the numbers of the wanted blocks, and of their context.
+func (c Config) blocksToWork() base.Span {
+	last := base.WindowOf(c.Samples-1, c.RateHz) / blockWindows
+	first := max(0, int64(c.Span.StartS/blockS)-blocksBefore)
+	return base.Between(first, min(last, int64(c.Span.EndS/blockS)+blocksAfter)+1)
 }
 
 // Track returns a whole recording in memory, as the beat search is given it.
@@ -128,7 +145,7 @@ func Track(ctx context.Context, c Config) (track.Track, error) {
 		}
 		return nil
 	}
-	err := flow.Run(ctx, p.blocks, 1, []Stage{p.Read(), p.Condition(), {InOrder: true, Run: collect}})
+	err := p.runOn(ctx, c.blocksToWork(), 1, []Stage{p.Read(), p.Condition(), {InOrder: true, Run: collect}})
 	return t, err
 }
 
@@ -146,11 +163,6 @@ func newPipeline(c Config) *Pipeline {
 	if c.Without.Templates {
 		p.detector.Weights = p.detector.Weights.NetAlone()
 	}
-	last := int(base.WindowOf(c.Samples-1, c.RateHz) / blockWindows)
-	p.firstBlock = max(0, int(c.Span.StartS/blockS)-blocksBefore)
-	p.blocks = min(last, int(c.Span.EndS/blockS)+blocksAfter) - p.firstBlock + 1
-	p.worked.Start = p.sampleAt(float64(p.firstBlock * blockS))
-	p.worked.End = p.sampleAt(float64((p.firstBlock + p.blocks) * blockS))
 	return p
 }
 

@@ -2,6 +2,7 @@ package dsp
 
 import (
 	"math"
+	"sync"
 
 	"github.com/holter-ica/holter/internal/dsp/vec"
 )
@@ -20,18 +21,43 @@ type Resampler struct {
 // NewResampler returns a resampler that halves amplitudes at cutoff, in cycles per input sample,
 // and that looks at least reach input samples to each side.
 func NewResampler(cutoff float64, reach int) *Resampler {
+	// Making one takes longer than a strip of ten seconds does to read.
+	const mostKept = 16
+	made.Lock()
+	defer made.Unlock()
+	key := resamplerDesign{cutoff, reach}
+	if made.byDesign[key] == nil {
+		if len(made.byDesign) == mostKept {
+			clear(made.byDesign)
+		}
+		made.byDesign[key] = key.make()
+	}
+	return made.byDesign[key]
+}
+
+type resamplerDesign struct {
+	cutoff float64
+	reach  int
+}
+
+var made = struct {
+	sync.Mutex
+	byDesign map[resamplerDesign]*Resampler
+}{byDesign: map[resamplerDesign]*Resampler{}}
+
+func (d resamplerDesign) make() *Resampler {
 	const (
 		beta  = 5.5 // 60 dB in the stop band
 		lanes = 4   // twice this fills a vector register
 	)
-	half := (reach + lanes - 1) / lanes * lanes
+	half := (d.reach + lanes - 1) / lanes * lanes
 	r := &Resampler{taps: 2 * half, kernels: make([]float32, (phases+1)*2*half)}
 	for phase := range phases + 1 {
 		kernel := r.kernels[phase*r.taps:][:r.taps]
 		for k := range kernel {
 			t := float64(k-half+1) - float64(phase)/phases
 			edge := t / float64(half)
-			kernel[k] = float32(sinc(2*cutoff*t) * besselI0(beta*math.Sqrt(max(0, 1-edge*edge))))
+			kernel[k] = float32(sinc(2*d.cutoff*t) * besselI0(beta*math.Sqrt(max(0, 1-edge*edge))))
 		}
 		vec.Scale(kernel, 1/vec.Sum(kernel), kernel)
 	}
@@ -40,7 +66,7 @@ func NewResampler(cutoff float64, reach int) *Resampler {
 
 // NewBandResampler returns a resampler that also halves amplitudes at a lower cutoff, and passes no offset.
 func NewBandResampler(low, high float64, reach int) *Resampler {
-	r := NewResampler(high, reach)
+	r := resamplerDesign{high, reach}.make()
 	vec.Sub(r.kernels, r.kernels, NewResampler(low, reach).kernels)
 	return r
 }

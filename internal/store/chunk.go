@@ -25,6 +25,8 @@ type Chunk struct {
 	Samples base.Span
 	// LeadsUV has the cleaned samples, NaN where invalid. It is nil where they were not asked for.
 	LeadsUV [][]float32
+	// IsGap may be set if nothing of the chunk was recorded. Nobody may then change LeadsUV.
+	IsGap bool
 	// Windows has an entry per window and lead, in order of time and then of lead. It is never empty.
 	Windows   []result.Window
 	Beats     []Detection

@@ -93,6 +93,9 @@ func (d *Detector) Stages() []Stage {
 	}
 }
 
+// Resume prepares for another run of the stages, on later blocks. The templates stay.
+func (d *Detector) Resume() { d.learnt = 0 }
+
 // SampleOf returns the sample of the recording that is nearest to a beat's R peak.
 func (d *Detector) SampleOf(b beats.Beat) int64 { return base.Samples(b.R()/track.Rate, d.RateHz) }
 

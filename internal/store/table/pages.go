@@ -6,71 +6,65 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"io"
+	"slices"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding/rle"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// pageFile lays encoded pages out as a Parquet file of flat columns. The library's own writer takes a
-// boxed value at a time, which made it a seventh of a run, and holds 130 bytes a page until it closes.
+// pageFile lays encoded pages out as a Parquet file. The library's own writer takes a boxed value at a time, which
+// made it a fifth of a run, and holds 130 bytes a page until it closes.
 type pageFile struct {
 	out     io.Writer
 	written int64
 	footer  format.FileMetaData
 	chunks  []chunk
-	// pageIndex has the encoded offset index of each chunk so far, which lets readers seek.
+	// pageIndex has the encoded indexes of each chunk so far, which let readers seek.
 	pageIndex bytes.Buffer
 	// encoder writes into encoded.
-	encoder            *thrift.Encoder
-	encoded            bytes.Buffer
-	header             format.PageHeader
-	joined, compressed []byte
+	encoder                    *thrift.Encoder
+	encoded                    bytes.Buffer
+	levels, joined, compressed []byte
 	// err is the first error. Nothing is written after it.
 	err error
 }
 
 // chunk is a column's part of the open row group.
 type chunk struct {
-	pages bytes.Buffer
-	// places count from the chunk's start.
-	places                      []format.PageLocation
-	rows, nulls, unpackedLength int64
-	// constant is the one text of a column that has a dictionary.
-	constant []byte
+	Column
+	dictionary, pages bytes.Buffer
+	// places count from the first page.
+	places                              []format.PageLocation
+	rows, values, nulls, unpackedLength int64
+	encodings                           []format.Encoding
+	statistics
 }
 
-// page is a run of a column's rows. levels is empty if the column cannot be null.
+// page is a run of a column's rows.
 type page struct {
-	rows, nulls    int
-	levels, values []byte
+	rows int
+	// present has a 1 or a 0 for each value of a column that may be null, and continues a 1 for all but
+	// the first of each list.
+	present, continues []byte
+	encoding           format.Encoding
+	values             []byte
+	// whole has the range of integers, and real that of other numbers.
+	whole bounds[int64]
+	real  bounds[float64]
 }
 
-const (
-	magic = "PAR1"
-	// groupBytes bounds a row group, which is held in memory, compressed, until it is written.
-	groupBytes = 6 << 20
-)
+const magic = "PAR1"
 
 func newPageFile(out io.Writer, columns []Column, metadata map[string]string) *pageFile {
-	f := &pageFile{out: out, chunks: make([]chunk, len(columns))}
+	f := &pageFile{out: out, footer: emptyFooter(columns, metadata), chunks: make([]chunk, len(columns))}
+	for i, c := range columns {
+		f.chunks[i].Column = c
+	}
 	f.encoder = thrift.NewEncoder(new(thrift.CompactProtocol).NewWriter(&f.encoded))
-	f.footer, f.err = emptyFooter(columns, metadata)
 	f.write([]byte(magic))
 	return f
-}
-
-// emptyFooter has the library describe the columns.
-func emptyFooter(columns []Column, metadata map[string]string) (format.FileMetaData, error) {
-	var empty bytes.Buffer
-	if err := NewWriter(&empty, columns, metadata).Close(); err != nil {
-		return format.FileMetaData{}, err
-	}
-	file, err := parquet.OpenFile(bytes.NewReader(empty.Bytes()), int64(empty.Len()))
-	if err != nil {
-		return format.FileMetaData{}, err
-	}
-	return *file.Metadata(), nil
 }
 
 func (f *pageFile) write(data []byte) {
@@ -80,74 +74,101 @@ func (f *pageFile) write(data []byte) {
 	}
 }
 
+func (f *pageFile) checked(encoded []byte, err error) []byte {
+	f.err = cmp.Or(f.err, err)
+	return encoded
+}
+
+type structure interface {
+	format.PageHeader | format.OffsetIndex | format.ColumnIndex | format.FileMetaData
+}
+
 // encode returns a structure of the format as bytes, which are valid until the next call.
-func encode[T format.PageHeader | format.OffsetIndex | format.FileMetaData](f *pageFile, structure *T) []byte {
+func encode[T structure](f *pageFile, value *T) []byte {
 	f.encoded.Reset()
-	f.err = cmp.Or(f.err, f.encoder.Encode(structure))
+	f.err = cmp.Or(f.err, f.encoder.Encode(value))
 	return f.encoded.Bytes()
 }
 
+var levelEncoding = rle.Encoding{BitWidth: 1}
+
 // addPage writes a page of version 1. In those of version 2, fastparquet misreads 64-bit deltas in silence.
-func (f *pageFile) addPage(column int, encoding format.Encoding, p page) {
-	content := p.values
-	if len(p.levels) > 0 {
-		f.joined = binary.LittleEndian.AppendUint32(f.joined[:0], uint32(len(p.levels)))
-		f.joined = append(append(f.joined, p.levels...), p.values...)
-		content = f.joined
+func (f *pageFile) addPage(column int, p page) {
+	f.joined = f.joined[:0]
+	for _, levels := range [...][]byte{p.continues, p.present} {
+		if len(levels) == 0 {
+			continue
+		}
+		if bytes.IndexByte(levels, 1-levels[0]) < 0 {
+			f.levels = append(binary.AppendUvarint(f.levels[:0], uint64(len(levels))<<1), levels[0]) // one run
+		} else {
+			f.levels = f.checked(levelEncoding.EncodeLevels(f.levels, levels))
+		}
+		f.joined = appendByteArray(f.joined, f.levels)
 	}
-	var err error
-	f.compressed, err = codec.Encode(f.compressed, content)
-	f.err = cmp.Or(f.err, err)
-	f.header = format.PageHeader{
-		Type:                 format.DataPage,
-		UncompressedPageSize: int32(len(content)),
-		CompressedPageSize:   int32(len(f.compressed)),
-		CRC:                  int32(crc32.ChecksumIEEE(f.compressed)),
+	f.joined = append(f.joined, p.values...)
+	c, values := &f.chunks[column], max(p.rows, len(p.present))
+	start := c.pages.Len()
+	f.pack(c, &c.pages, f.joined, format.PageHeader{
+		Type: format.DataPage,
 		DataPageHeader: thrift.New(format.DataPageHeader{
-			NumValues: int32(p.rows), Encoding: encoding,
+			NumValues: int32(values), Encoding: p.encoding,
 			DefinitionLevelEncoding: format.RLE, RepetitionLevelEncoding: format.RLE,
 		}),
-	}
-	c := &f.chunks[column]
-	header := encode(f, &f.header)
+	})
 	c.places = append(c.places, format.PageLocation{
-		Offset: int64(c.pages.Len()), CompressedPageSize: int32(len(header)) + f.header.CompressedPageSize,
-		FirstRowIndex: c.rows,
+		Offset: int64(start), CompressedPageSize: int32(c.pages.Len() - start), FirstRowIndex: c.rows,
 	})
-	c.pages.Write(header)
-	c.pages.Write(f.compressed)
-	c.rows += int64(p.rows)
-	c.nulls += int64(p.nulls)
-	c.unpackedLength += int64(len(header)) + int64(f.header.UncompressedPageSize)
+	c.rows, c.values = c.rows+int64(p.rows), c.values+int64(values)
+	c.nulls += int64(bytes.Count(p.present, []byte{0}))
+	c.uses(p.encoding)
+	if len(p.present) > 0 {
+		c.uses(format.RLE)
+	}
+	c.statistics.addPage(c.Type, p)
 }
 
-// addDictionary begins a column's chunk with a dictionary of one value.
-func (f *pageFile) addDictionary(column int, value []byte) {
-	var err error
-	f.compressed, err = codec.Encode(f.compressed, value)
-	f.err = cmp.Or(f.err, err)
-	header := encode(f, &format.PageHeader{
-		Type: format.DictionaryPage, UncompressedPageSize: int32(len(value)),
-		CompressedPageSize:   int32(len(f.compressed)),
-		CRC:                  int32(crc32.ChecksumIEEE(f.compressed)),
-		DictionaryPageHeader: thrift.New(format.DictionaryPageHeader{NumValues: 1, Encoding: format.Plain}),
-	})
+func (c *chunk) uses(encoding format.Encoding) {
+	if at, isKnown := slices.BinarySearch(c.encodings, encoding); !isKnown {
+		c.encodings = slices.Insert(c.encodings, at, encoding)
+	}
+}
+
+// pack completes a page's header, and adds it and the content to a part of a chunk.
+func (f *pageFile) pack(c *chunk, part *bytes.Buffer, content []byte, header format.PageHeader) {
+	f.compressed = f.checked(codec.Encode(f.compressed, content))
+	header.UncompressedPageSize, header.CompressedPageSize = int32(len(content)), int32(len(f.compressed))
+	header.CRC = int32(crc32.ChecksumIEEE(f.compressed))
+	encoded := encode(f, &header)
+	part.Write(encoded)
+	part.Write(f.compressed)
+	c.unpackedLength += int64(len(encoded) + len(content))
+}
+
+// setDictionary gives a column of the open row group its texts: sorted, and plainly encoded in the order of their
+// indices.
+func (f *pageFile) setDictionary(column int, sorted []string, words []byte) {
 	c := &f.chunks[column]
-	c.pages.Write(header)
-	c.pages.Write(f.compressed)
-	c.unpackedLength += int64(len(header) + len(value))
+	if c.rows == 0 {
+		return
+	}
+	f.pack(c, &c.dictionary, words, format.PageHeader{
+		Type:                 format.DictionaryPage,
+		DictionaryPageHeader: thrift.New(format.DictionaryPageHeader{NumValues: int32(len(sorted))}),
+	})
+	c.uses(format.Plain)
+	c.texts = sorted
 }
 
-func (f *pageFile) groupIsFull() bool {
-	length := 0
+func (f *pageFile) heldBytes() (length int) {
 	for i := range f.chunks {
 		length += f.chunks[i].pages.Len()
 	}
-	return length >= groupBytes
+	return length
 }
 
-// endGroup writes the open row group. describe gives a column's encodings and bounds.
-func (f *pageFile) endGroup(describe func(column int) ([]format.Encoding, format.Statistics)) {
+// endGroup writes the open row group.
+func (f *pageFile) endGroup() {
 	group := format.RowGroup{NumRows: f.chunks[0].rows, FileOffset: f.written, Ordinal: int16(len(f.footer.RowGroups))}
 	if group.NumRows == 0 {
 		return
@@ -157,44 +178,54 @@ func (f *pageFile) endGroup(describe func(column int) ([]format.Encoding, format
 	}
 	group.Columns = make([]format.ColumnChunk, len(f.chunks))
 	for column := range f.chunks {
-		c := &f.chunks[column]
-		element := f.footer.Schema[1+column] // the first element is the root
-		for i := range c.places {
-			c.places[i].Offset += f.written
-		}
-		index := encode(f, &format.OffsetIndex{PageLocations: c.places})
-		encodings, statistics := describe(column)
-		statistics.NullCount = c.nulls
-		group.Columns[column] = format.ColumnChunk{
-			OffsetIndexOffset: int64(f.pageIndex.Len()), OffsetIndexLength: int32(len(index)),
-			MetaData: format.ColumnMetaData{
-				Type: element.Type.V, PathInSchema: []string{element.Name}, Encoding: encodings,
-				Codec:     codec.CompressionCodec(),
-				NumValues: c.rows, TotalUncompressedSize: c.unpackedLength, TotalCompressedSize: int64(c.pages.Len()),
-				DataPageOffset: c.places[0].Offset, Statistics: statistics,
-			},
-		}
-		if c.places[0].Offset > f.written {
-			group.Columns[column].MetaData.DictionaryPageOffset = f.written
-		}
-		group.TotalByteSize += c.unpackedLength
-		f.pageIndex.Write(index)
-		f.write(c.pages.Bytes())
-		c.pages.Reset()
-		c.places = c.places[:0]
-		c.rows = 0
-		c.nulls = 0
-		c.unpackedLength = 0
+		group.TotalByteSize += f.chunks[column].unpackedLength
+		group.Columns[column] = f.writeChunk(&f.chunks[column])
 	}
 	group.TotalCompressedSize = f.written - group.FileOffset
 	f.footer.RowGroups = append(f.footer.RowGroups, group)
 	f.footer.NumRows += group.NumRows
 }
 
+// writeChunk empties a chunk. The places of its indexes count from the start of all indexes.
+func (f *pageFile) writeChunk(c *chunk) (described format.ColumnChunk) {
+	meta := &described.MetaData
+	for _, element := range c.elements() {
+		meta.Type, meta.PathInSchema = element.Type.V, append(meta.PathInSchema, element.Name)
+	}
+	meta.Encoding, meta.Codec, meta.NumValues = c.encodings, codec.CompressionCodec(), c.values
+	meta.TotalUncompressedSize, meta.TotalCompressedSize = c.unpackedLength, int64(c.dictionary.Len()+c.pages.Len())
+	meta.Statistics = c.statistics.ofChunk(c.Type)
+	meta.Statistics.NullCount = c.nulls
+	if c.dictionary.Len() > 0 {
+		meta.DictionaryPageOffset = f.written
+		f.write(c.dictionary.Bytes())
+	}
+	meta.DataPageOffset = f.written
+	f.write(c.pages.Bytes())
+	for i := range c.places {
+		c.places[i].Offset += meta.DataPageOffset
+	}
+	described.OffsetIndexOffset = int64(f.pageIndex.Len())
+	length, _ := f.pageIndex.Write(encode(f, &format.OffsetIndex{PageLocations: c.places}))
+	described.OffsetIndexLength = int32(length)
+	if len(c.byPage.NullPages) > 0 {
+		described.ColumnIndexOffset = int64(f.pageIndex.Len())
+		length, _ = f.pageIndex.Write(encode(f, &c.byPage))
+		described.ColumnIndexLength = int32(length)
+	}
+	c.dictionary.Reset()
+	c.pages.Reset()
+	*c = chunk{Column: c.Column, dictionary: c.dictionary, pages: c.pages, places: c.places[:0]}
+	return described
+}
+
 func (f *pageFile) close() error {
 	for _, group := range f.footer.RowGroups {
 		for column := range group.Columns {
-			group.Columns[column].OffsetIndexOffset += f.written
+			c := &group.Columns[column]
+			if c.OffsetIndexOffset += f.written; c.ColumnIndexLength > 0 {
+				c.ColumnIndexOffset += f.written
+			}
 		}
 	}
 	f.write(f.pageIndex.Bytes())

@@ -2,13 +2,13 @@
 package table
 
 import (
-	"io"
+	"bytes"
 	"maps"
-	"math"
 	"slices"
-	"time"
+	"sync"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 )
 
 // Type is the type of a column.
@@ -34,6 +34,7 @@ const (
 	Bytes
 	NullableBoolean
 	NullableTimestamp
+	types
 )
 
 // Column names a column and its type.
@@ -42,7 +43,6 @@ type Column struct {
 	Type Type
 }
 
-// node uses plain encoding and, with NewWriter, pages of version 1, which every reader gets right.
 func (t Type) node() parquet.Node {
 	switch t {
 	case Text:
@@ -75,197 +75,41 @@ func (t Type) node() parquet.Node {
 	return parquet.List(parquet.Leaf(parquet.FloatType))
 }
 
-// ordered is a group that keeps its columns in the given order. parquet.Group sorts them by name.
-type ordered struct {
-	parquet.Group
-	columns []Column
-}
-
-func (o ordered) Fields() []parquet.Field {
-	fields := o.Group.Fields()
-	position := func(f parquet.Field) int {
-		return slices.IndexFunc(o.columns, func(c Column) bool { return c.Name == f.Name() })
+// footers has, for each type, the library's description of an empty file with one such column.
+var footers = sync.OnceValue(func() (all [types]format.FileMetaData) {
+	for t := range types {
+		var empty bytes.Buffer
+		err := parquet.NewWriter(&empty, parquet.NewSchema("holter", parquet.Group{"column": t.node()})).Close()
+		var file *parquet.File
+		if err == nil {
+			file, err = parquet.OpenFile(bytes.NewReader(empty.Bytes()), int64(empty.Len()))
+		}
+		if err != nil {
+			panic(err)
+		}
+		all[t] = *file.Metadata()
 	}
-	slices.SortFunc(fields, func(a, b parquet.Field) int { return position(a) - position(b) })
-	return fields
+	return all
+})
+
+// elements describes a column, down to its leaf.
+func (c Column) elements() []format.SchemaElement {
+	elements := slices.Clone(footers()[c.Type].Schema[1:]) // the first is the root
+	elements[0].Name = c.Name
+	return elements
 }
 
-const (
-	// groupValues bounds a row group, which is held in memory, compressed, until it is written.
-	groupValues = 1 << 19
-	// pageBytes lets a reader of a few beats or windows decode little else.
-	pageBytes = 16 << 10
-	// batchValues fit the processor's cache.
-	batchValues = 1024
-)
-
-// Writer writes a file of beats, windows or the like. Values are added to each column in turn, and
-// EndRows is called whenever all columns have the same length. The first error sticks, and EndRows
-// and Close return it.
-type Writer struct {
-	writer  *parquet.GenericWriter[parquet.Row]
-	columns []*parquet.ColumnWriter
-	pending [][]parquet.Value
-	texts   map[string]parquet.Value
-	// inGroup counts the values of the open row group.
-	inGroup int
-	err     error
-}
-
-// NewWriter starts a file with the given key-value metadata.
-func NewWriter(out io.Writer, columns []Column, metadata map[string]string) *Writer {
-	root := ordered{parquet.Group{}, columns}
+// emptyFooter describes a file with no rows.
+func emptyFooter(columns []Column, metadata map[string]string) format.FileMetaData {
+	usual := footers()[Int64]
+	footer := format.FileMetaData{Version: usual.Version, CreatedBy: usual.CreatedBy, Schema: usual.Schema[:1:1]}
 	for _, c := range columns {
-		root.Group[c.Name] = c.Type.node()
+		footer.Schema = append(footer.Schema, c.elements()...)
+		footer.ColumnOrders = append(footer.ColumnOrders, usual.ColumnOrders...)
 	}
-	options := []parquet.WriterOption{
-		parquet.NewSchema("holter", root), parquet.Compression(codec), parquet.PageBufferSize(pageBytes),
-		parquet.DataPageVersion(1),
-	}
+	footer.Schema[0].NumChildren.Set(int32(len(columns)))
 	for _, key := range slices.Sorted(maps.Keys(metadata)) {
-		options = append(options, parquet.KeyValueMetadata(key, metadata[key]))
+		footer.KeyValueMetadata = append(footer.KeyValueMetadata, format.KeyValue{Key: key, Value: metadata[key]})
 	}
-	w := &Writer{
-		writer: parquet.NewGenericWriter[parquet.Row](out, options...), pending: make([][]parquet.Value, len(columns)),
-		texts: map[string]parquet.Value{},
-	}
-	w.columns = w.writer.ColumnWriters()
-	return w
-}
-
-func (w *Writer) add(column int, value parquet.Value) {
-	w.pending[column] = append(w.pending[column], value)
-	if len(w.pending[column]) >= batchValues {
-		w.drain(column)
-	}
-}
-
-func (w *Writer) drain(column int) {
-	if values := w.pending[column]; len(values) > 0 && w.err == nil {
-		_, w.err = w.columns[column].WriteRowValues(values)
-		w.inGroup += len(values)
-	}
-	w.pending[column] = w.pending[column][:0]
-}
-
-// Text adds to a Text column.
-func (w *Writer) Text(column int, s string) { w.add(column, w.textValue(s)) }
-
-// NullableText adds to a column of that type.
-func (w *Writer) NullableText(column int, s string) {
-	if s == "" {
-		w.add(column, parquet.NullValue())
-	} else {
-		w.add(column, w.textValue(s).Level(0, 1, column))
-	}
-}
-
-func (w *Writer) textValue(s string) parquet.Value {
-	const remembered = 256 // more than the names and verdicts that repeat from row to row
-	value, ok := w.texts[s]
-	if !ok {
-		value = parquet.ByteArrayValue([]byte(s))
-		if len(w.texts) < remembered {
-			w.texts[s] = value
-		}
-	}
-	return value
-}
-
-// Boolean adds to a Boolean column.
-func (w *Writer) Boolean(column int, b bool) { w.add(column, parquet.BooleanValue(b)) }
-
-// NullableBoolean adds to a column of that type.
-func (w *Writer) NullableBoolean(column int, b *bool) {
-	if b == nil {
-		w.add(column, parquet.NullValue())
-	} else {
-		w.add(column, parquet.BooleanValue(*b).Level(0, 1, column))
-	}
-}
-
-// NullableTimestamp adds to a column of that type, which stores the zero time as null.
-func (w *Writer) NullableTimestamp(column int, t time.Time) {
-	if t.IsZero() {
-		w.add(column, parquet.NullValue())
-	} else {
-		w.add(column, parquet.Int64Value(t.UnixMicro()).Level(0, 1, column))
-	}
-}
-
-// Bytes adds to a Bytes column, and keeps the slice.
-func (w *Writer) Bytes(column int, b []byte) {
-	const valueBytes = 4 // what the bound on a row group takes a value to be
-	w.inGroup += len(b) / valueBytes
-	w.add(column, parquet.ByteArrayValue(b))
-}
-
-// Int32 adds to an Int32 column.
-func (w *Writer) Int32(column, n int) { w.add(column, parquet.Int32Value(int32(n))) }
-
-// Int64 adds to an Int64 or a Timestamp column.
-func (w *Writer) Int64(column int, n int64) { w.add(column, parquet.Int64Value(n)) }
-
-// Float64 adds to a Float64 column.
-func (w *Writer) Float64(column int, x float64) { w.add(column, parquet.DoubleValue(x)) }
-
-// NullableInt32 adds a whole number, or NaN, to a column of that type.
-func (w *Writer) NullableInt32(column int, x float64) {
-	w.addNullable(column, parquet.Int32Value(int32(x)), x)
-}
-
-// NullableFloat32 adds to a column of that type. An infinite value is stored as null too.
-func (w *Writer) NullableFloat32(column int, x float32) {
-	w.addNullable(column, parquet.FloatValue(x), float64(x))
-}
-
-// NullableFloat64 adds to a column of that type.
-func (w *Writer) NullableFloat64(column int, x float64) {
-	w.addNullable(column, parquet.DoubleValue(x), x)
-}
-
-func (w *Writer) addNullable(column int, value parquet.Value, x float64) {
-	if math.IsNaN(x) || math.IsInf(x, 0) {
-		w.add(column, parquet.NullValue())
-	} else {
-		w.add(column, value.Level(0, 1, column))
-	}
-}
-
-// Float32List adds one list to a column of that type.
-func (w *Writer) Float32List(column int, list []float32) {
-	if len(list) == 0 {
-		w.pending[column] = append(w.pending[column], parquet.NullValue().Level(0, 0, column))
-	}
-	for i, x := range list {
-		w.pending[column] = append(w.pending[column], parquet.FloatValue(x).Level(min(i, 1), 1, column))
-	}
-	if len(w.pending[column]) >= batchValues {
-		w.drain(column)
-	}
-}
-
-// EndRows marks a point where all columns have the same length, at which a row group may end.
-func (w *Writer) EndRows() error {
-	if w.inGroup >= groupValues {
-		for column := range w.columns {
-			w.drain(column)
-		}
-		w.inGroup = 0
-		if w.err == nil {
-			w.err = w.writer.Flush()
-		}
-	}
-	return w.err
-}
-
-// Close writes the rest, and the file's footer. It does not close the underlying writer.
-func (w *Writer) Close() error {
-	for column := range w.columns {
-		w.drain(column)
-	}
-	if w.err != nil {
-		return w.err
-	}
-	return w.writer.Close()
+	return footer
 }

@@ -3,13 +3,16 @@ package table
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/parquet-go/parquet-go"
 	"pgregory.net/rapid"
@@ -64,17 +67,19 @@ func TestSamplesEqualWhatTheLibraryWrites(t *testing.T) {
 	rapid.Check(t, func(c *rapid.T) {
 		var ours, theirs bytes.Buffer
 		w := NewSampleWriter(&ours, columns, map[string]string{"a": "b"})
-		reference := NewWriter(&theirs, columns, map[string]string{"a": "b"})
+		reference := newReference(&theirs, columns)
 		clock := Clock{RateHz: 360}
 		var first int64
 		for _, y := range rapid.SliceOfN(rapid.SliceOfN(values, 0, 300), 0, 4).Draw(c, "runs") {
 			x := make([]float32, len(y))
 			for i := range y {
 				x[i] = float32(y[i])
-				reference.Int64(0, first+int64(i))
-				reference.Int64(1, clock.At(float64(first+int64(i))/clock.RateHz))
-				reference.NullableInt32(2, math.RoundToEven(float64(x[i])))
-				reference.NullableFloat64(3, 2*y[i])
+				sample := first + int64(i)
+				fixture.Must(reference.WriteRows([]parquet.Row{{
+					parquet.Int64Value(sample), parquet.Int64Value(clock.At(float64(sample)/clock.RateHz)).Level(0, 0,
+						1),
+					optional(2, y[i], int32(math.RoundToEven(float64(x[i])))), optional(3, y[i], 2*y[i]),
+				}}))
 			}
 			w.Samples(0, 1, clock, first, len(y))
 			w.Rounded(2, x)
@@ -84,12 +89,85 @@ func TestSamplesEqualWhatTheLibraryWrites(t *testing.T) {
 		if err := errors.Join(w.Close(), reference.Close()); err != nil {
 			c.Fatal(err)
 		}
-		got, want := contentsOf(ours.Bytes()), contentsOf(theirs.Bytes())
-		if got.schema != want.schema || got.metadata != "b" ||
-			!slices.EqualFunc(got.rows, want.rows, parquet.Row.Equal) ||
-			!slices.Equal(got.statistics, want.statistics) {
-			c.Fatalf("got %v\nwant %v", got, want)
+		checkEqual(c, ours.Bytes(), theirs.Bytes())
+	})
+}
+
+// newReference returns the library's writer. It sorts the columns by name.
+func newReference(out *bytes.Buffer, columns []Column) *parquet.Writer {
+	root := parquet.Group{}
+	for _, c := range columns {
+		root[c.Name] = c.Type.node()
+	}
+	return parquet.NewWriter(out, parquet.NewSchema("holter", root))
+}
+
+// optional is null where x is NaN.
+func optional[T any](column int, x float64, value T) parquet.Value {
+	if math.IsNaN(x) {
+		return parquet.NullValue().Level(0, 0, column)
+	}
+	return parquet.ValueOf(value).Level(0, 1, column)
+}
+
+func checkEqual(c *rapid.T, ours, theirs []byte) {
+	got, want := contentsOf(ours), contentsOf(theirs)
+	if got.schema != want.schema || got.metadata != "b" || !slices.Equal(got.statistics, want.statistics) ||
+		!slices.EqualFunc(got.rows, want.rows, parquet.Row.Equal) {
+		c.Fatalf("got %.2000v\nwant %.2000v", fmt.Sprint(got), fmt.Sprint(want))
+	}
+}
+
+func TestEveryTypeEqualsWhatTheLibraryWrites(t *testing.T) {
+	var columns []Column
+	for kind := range types {
+		columns = append(columns, Column{fmt.Sprintf("c%02d", kind), kind})
+	}
+	rapid.Check(t, func(c *rapid.T) {
+		var ours, theirs bytes.Buffer
+		w, reference := NewWriter(&ours, columns, map[string]string{"a": "b"}), newReference(&theirs, columns)
+		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(c, "seed"), 0))
+		nullShare := rapid.SampledFrom([]float64{0, 0.3, 1}).Draw(c, "nulls")
+		for range rapid.SampledFrom([]int{0, 1, 2, 7, 8, 9, 30, 100, 300, pageValues + 1}).Draw(c, "rows") {
+			n, x := random.IntN(200)-100, math.NaN()
+			text, flag, list := fmt.Sprint(n), n > 0, slices.Repeat([]float32{float32(n)}, n&3)
+			maybeText, maybeFlag, maybeTime := "", (*bool)(nil), time.Time{}
+			if random.Float64() >= nullShare {
+				x, maybeText, maybeFlag, maybeTime = float64(n), text, &flag, time.UnixMicro(int64(n))
+			}
+			w.Text(0, text)
+			w.Int32(1, n)
+			w.Int64(2, int64(n))
+			w.Int64(3, int64(n))
+			w.Float64(4, float64(n))
+			w.NullableInt32(5, x)
+			w.NullableFloat32(6, float32(x))
+			w.NullableFloat64(7, x)
+			w.Float32List(8, list)
+			w.NullableText(9, maybeText)
+			w.Boolean(10, flag)
+			w.Bytes(11, []byte(text))
+			w.NullableBoolean(12, maybeFlag)
+			w.NullableTimestamp(13, maybeTime)
+			row := parquet.Row{
+				parquet.ValueOf(text), parquet.ValueOf(int32(n)).Level(0, 0, 1), parquet.ValueOf(n).Level(0, 0, 2),
+				parquet.ValueOf(n).Level(0, 0, 3), parquet.ValueOf(float64(n)).Level(0, 0, 4),
+				optional(5, x, int32(n)), optional(6, x, float32(n)), optional(7, x, x),
+			}
+			for i, value := range list {
+				row = append(row, parquet.ValueOf(value).Level(min(i, 1), 1, 8))
+			}
+			if len(list) == 0 {
+				row = append(row, parquet.NullValue().Level(0, 0, 8))
+			}
+			row = append(row, optional(9, x, text), parquet.ValueOf(flag).Level(0, 0, 10),
+				parquet.ValueOf(text).Level(0, 0, 11), optional(12, x, flag), optional(13, x, n))
+			fixture.Must(reference.WriteRows([]parquet.Row{row}))
 		}
+		if err := errors.Join(w.Close(), reference.Close()); err != nil {
+			c.Fatal(err)
+		}
+		checkEqual(c, ours.Bytes(), theirs.Bytes())
 	})
 }
 
@@ -97,7 +175,7 @@ type contents struct {
 	schema, metadata string
 	rows             []parquet.Row
 	// statistics has each chunk's count of nulls, and its bounds if it has any.
-	statistics []float64
+	statistics []string
 }
 
 func contentsOf(data []byte) (c contents) {
@@ -115,11 +193,11 @@ func contentsOf(data []byte) (c contents) {
 	for _, group := range file.RowGroups() {
 		for _, chunk := range group.ColumnChunks() {
 			stored := chunk.(*parquet.FileColumnChunk)
-			c.statistics = append(c.statistics, float64(stored.NullCount()))
-			if low, high, known := stored.Bounds(); known && low.Kind() == parquet.Double {
-				c.statistics = append(c.statistics, low.Double(), high.Double())
-			} else if known {
-				c.statistics = append(c.statistics, float64(low.Int64()), float64(high.Int64()))
+			c.statistics = append(c.statistics, fmt.Sprint(stored.NullCount()))
+			// Booleans, bytes and lists go without bounds.
+			hasBounds := !slices.Contains([]int{8, 10, 11, 12}, chunk.Column())
+			if low, high, known := stored.Bounds(); known && hasBounds {
+				c.statistics = append(c.statistics, strings.ReplaceAll(fmt.Sprint(low, high), "-0", "0"))
 			}
 		}
 	}

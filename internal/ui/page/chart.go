@@ -1,9 +1,12 @@
 package page
 
 import (
-	"fmt"
+	"html"
+	"html/template"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 )
 
 // Unit is the number of a figure's own units in a millimetre. Whole numbers of them keep paths short.
@@ -23,7 +26,30 @@ func (f *Figure) ViewBox() string {
 	return "0 0 " + strconv.Itoa(units(f.WidthMM)) + " " + strconv.Itoa(units(f.HeightMM))
 }
 
-func units(mm float64) int { return int(math.Round(mm * Unit)) }
+// Content is the inside of the SVG element. A template would take several times as long over its many labels.
+func (f *Figure) Content() template.HTML {
+	const bytesPerTag = 64
+	size := bytesPerTag * (len(f.Paths) + len(f.Texts))
+	for _, p := range f.Paths {
+		size += len(p.data)
+	}
+	var svg strings.Builder
+	svg.Grow(size)
+	for _, p := range f.Paths {
+		if len(p.data) > 0 {
+			svg.WriteString(`<path class="` + html.EscapeString(p.Class) + `" d="`)
+			svg.Write(p.data)
+			svg.WriteString(`"/>`)
+		}
+	}
+	for _, t := range f.Texts {
+		svg.WriteString(`<text x="` + strconv.Itoa(t.X) + `" y="` + strconv.Itoa(t.Y) + `" class="` +
+			html.EscapeString(t.Class) + `">` + html.EscapeString(t.Text) + "</text>")
+	}
+	return template.HTML(svg.String())
+}
+
+func units(mm float64) int { return int(math.Floor(mm*Unit + 0.5)) }
 
 // Text is a label. Its class says how it is aligned and set.
 type Text struct {
@@ -62,17 +88,28 @@ func (p *Path) To(xMM, yMM float64) {
 	x, y := units(xMM), units(yMM)
 	if !p.drawing {
 		// The empty line makes a point that stands alone show as a dot.
-		p.data = fmt.Appendf(p.data, "M%d %dl0 0", x, y)
+		p.data = append(appendMove(p.data, x, y), "l0 0"...)
 	} else if x != p.x || y != p.y {
-		for _, step := range [...]int{x - p.x, y - p.y} {
-			if step >= 0 {
-				p.data = append(p.data, ' ')
-			}
-			p.data = strconv.AppendInt(p.data, int64(step), 10)
-		}
+		p.data = appendNumber(appendNumber(p.data, x-p.x), y-p.y)
 	}
 	p.x, p.y = x, y
 	p.drawing = true
+}
+
+func appendMove(data []byte, x, y int) []byte {
+	return appendNumber(strconv.AppendInt(append(data, 'M'), int64(x), 10), y)
+}
+
+// appendNumber parts a number from the one before it by a space or its sign.
+func appendNumber(data []byte, n int) []byte {
+	sign := byte(' ')
+	if n < 0 {
+		sign, n = '-', -n
+	}
+	if n < 10 {
+		return append(data, sign, byte('0'+n))
+	}
+	return strconv.AppendInt(append(data, sign), int64(n), 10)
 }
 
 // Lift makes the next point begin a new line.
@@ -111,10 +148,12 @@ func (f *Figure) Paper(topMM float64) {
 		return fine
 	}
 	for x := 0; float64(x) <= f.WidthMM; x++ {
-		rule(x).Line(float64(x), topMM, float64(x), f.HeightMM)
+		p := rule(x)
+		p.data = appendNumber(append(appendMove(p.data, x*Unit, units(topMM)), 'V'), units(f.HeightMM))
 	}
 	for y := 0; topMM+float64(y) <= f.HeightMM; y++ {
-		rule(y).Line(0, topMM+float64(y), f.WidthMM, topMM+float64(y))
+		p := rule(y)
+		p.data = appendNumber(append(appendMove(p.data, 0, units(topMM)+y*Unit), 'H'), units(f.WidthMM))
 	}
 }
 
@@ -133,6 +172,11 @@ func (p *Path) Trace(uv []float32, rateHz, leftMM, zeroMM, topMM, bottomMM float
 	if rateHz > 1.5*densestHz {
 		run = int(2 * rateHz / densestHz)
 	}
+	const bytesPerPoint = 5
+	p.data = slices.Grow(p.data, bytesPerPoint*min(2, run)*len(uv)/run)
+	draw := func(i int) {
+		p.To(leftMM+float64(i)*(MMPerS/rateHz), max(topMM, min(zeroMM-float64(uv[i])*MMPerUV, bottomMM)))
+	}
 	p.drawing = false
 	for from := 0; from < len(uv); from += run {
 		low, high := from, from
@@ -143,8 +187,8 @@ func (p *Path) Trace(uv []float32, rateHz, leftMM, zeroMM, topMM, bottomMM float
 				high = i
 			}
 		}
-		for _, i := range [...]int{min(low, high), max(low, high)} {
-			p.To(leftMM+float64(i)/rateHz*MMPerS, max(topMM, min(zeroMM-float64(uv[i])*MMPerUV, bottomMM)))
+		if draw(min(low, high)); low != high {
+			draw(max(low, high))
 		}
 	}
 	p.drawing = false
