@@ -76,7 +76,7 @@ const (
 	fromHeartRate   = "heart_rate"
 )
 
-// planTest takes a first pass over an exercise test, and returns its stages and their source.
+// planTest returns the stages of an exercise test and their source.
 // Cleaning needs them, since the rest is the noise gate's reference.
 func (j *job) planTest(ctx context.Context) (*result.Exercise, error) {
 	span := j.config.Span
@@ -84,11 +84,7 @@ func (j *job) planTest(ctx context.Context) (*result.Exercise, error) {
 		return nil, fmt.Errorf("%s: an exercise test may last %d h; cut it out with Options.From and Options.To",
 			j.source.Path, exercise.LongestS/3600)
 	}
-	survey := exercise.NewSurvey(j.config.Leads, j.config.RateHz, span)
-	if err := j.surveyRate(ctx, survey); err != nil {
-		return nil, err
-	}
-	stages, source, err := j.findStages(survey)
+	stages, source, err := j.findStages(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -108,9 +104,9 @@ func (j *job) planTest(ctx context.Context) (*result.Exercise, error) {
 	return &result.Exercise{StageSource: source, Stages: stages}, nil
 }
 
-// surveyRate labels the beats, so that a run cannot pass for the peak.
-func (j *job) surveyRate(ctx context.Context, survey *exercise.Survey) error {
-	trial := j.summary
+// surveyRate takes a first pass over the test. It labels the beats, so that a run cannot pass for the peak.
+func (j *job) surveyRate(ctx context.Context) (*exercise.Survey, error) {
+	trial, survey := j.summary, exercise.NewSurvey(j.config.Leads, j.config.RateHz, j.config.Span)
 	a := newAnalyser(trial, j.options.model(), j.edits, outputs{labelled: survey.Add})
 	found, err := j.clean(ctx, j.config, func(chunk *store.Chunk, _ [][]float32) error {
 		return a.comparer.Add(chunk)
@@ -118,7 +114,7 @@ func (j *job) surveyRate(ctx context.Context, survey *exercise.Survey) error {
 	if err == nil {
 		_, err = a.finish(&trial, found.Beatless)
 	}
-	return err
+	return survey, err
 }
 
 // startByAnnotations sets the times of a protocol.
@@ -135,7 +131,7 @@ func (j *job) startByAnnotations(wanted *result.ExerciseSettings) error {
 	return nil
 }
 
-func (j *job) findStages(survey *exercise.Survey) (stages []result.Stage, source string, err error) {
+func (j *job) findStages(ctx context.Context) (stages []result.Stage, source string, err error) {
 	switch wanted := j.summary.Settings.Exercise; {
 	case len(wanted.Stages) > 0:
 		return wanted.Stages, fromFile, j.checkStarts(wanted.Stages)
@@ -145,12 +141,20 @@ func (j *job) findStages(survey *exercise.Survey) (stages []result.Stage, source
 				return nil, "", err
 			}
 		}
+		survey, err := j.surveyRate(ctx)
+		if err != nil {
+			return nil, "", err
+		}
 		protocol, _ := exercise.ParseProtocol(wanted.Protocol) // describe has checked it
 		stages = survey.ByProtocol(protocol, wanted.StartS, wanted.StopS)
 		return stages, fromProtocol, j.checkStarts(stages)
 	}
 	if stages, err = exercise.ByAnnotations(j.source); err != nil || len(stages) > 0 {
 		return stages, fromAnnotations, err
+	}
+	survey, err := j.surveyRate(ctx)
+	if err != nil {
+		return nil, "", err
 	}
 	stages, rose := survey.ByHeartRate()
 	if !rose {

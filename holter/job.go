@@ -13,7 +13,6 @@ import (
 	"github.com/holter-ica/holter/internal/clean"
 	"github.com/holter-ica/holter/internal/clean/electrode"
 	"github.com/holter-ica/holter/internal/clean/tuning"
-	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/input"
 	"github.com/holter-ica/holter/internal/store"
 	"github.com/holter-ica/holter/internal/store/edits"
@@ -121,38 +120,13 @@ func (j *job) findRest(ctx context.Context) (err error) {
 		stages = j.summary.Exercise.Stages
 	}
 	if rest := j.summary.Settings.Rest; rest != nil {
-		j.config.RestNegentropy, err = j.measureRest(ctx, *rest)
+		j.config.RestNegentropy, err = clean.RestNegentropy(ctx, j.config, *rest)
 		if err == nil && j.config.RestNegentropy == nil {
 			err = fmt.Errorf("%s: no lead has a signal between %g s and %g s; give another %s",
 				j.source.Path, rest.StartS, rest.EndS, base.OptionOf("rest"))
 		}
 	} else if rest := exercise.RestOf(stages); rest >= 0 && len(stages) > 1 {
-		j.config.RestNegentropy, err = j.measureRest(ctx, stages[rest].Span)
+		j.config.RestNegentropy, err = clean.RestNegentropy(ctx, j.config, stages[rest].Span)
 	}
 	return err
-}
-
-// measureRest returns each lead's median negentropy over the windows of a stretch, or nil if no lead has a signal.
-func (j *job) measureRest(ctx context.Context, rest result.Span) ([]float32, error) {
-	const longestS = 3600 // bounds memory; an hour of rest is ample
-	config := j.config
-	config.Span = result.Span{StartS: rest.StartS, EndS: min(rest.EndS, rest.StartS+longestS)}
-	values := make([][]float32, config.Leads)
-	_, err := j.clean(ctx, config, func(chunk *store.Chunk, _ [][]float32) error {
-		for _, w := range chunk.Windows {
-			centreS := (float64(w.Index) + 0.5) * result.WindowS
-			if centreS >= rest.StartS && centreS <= rest.EndS && !vec.IsNaN(w.Negentropy) {
-				values[w.Lead] = append(values[w.Lead], w.Negentropy)
-			}
-		}
-		return nil
-	})
-	medians := make([]float32, len(values))
-	for lead := range values {
-		medians[lead] = vec.Median(values[lead])
-	}
-	if err != nil || vec.Max(medians) == 0 {
-		return nil, err
-	}
-	return medians, nil
 }

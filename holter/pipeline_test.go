@@ -278,21 +278,3 @@ func TestVariabilityAgreesWithTheAnnotatedBeats(t *testing.T) {
 	atMost(t, "error of SDNN", math.Abs(got.SDNNMs/float64(sdnn)-1), 0.05)
 	atMost(t, "error of RMSSD", math.Abs(got.RMSSDMs/float64(vec.Root(vec.Power(steps)))-1), 0.05)
 }
-
-// BenchmarkHour reports the whole job on an hour of three leads as a multiple of one plain band-pass over it.
-func BenchmarkHour(b *testing.B) {
-	given, _ := simulated(func(c *simulate.Config) { c.DurationS, c.Motion[0].EndS = 3600, 1125 })
-	recording := fixture.Must(FromSamples(given.Leads, given.Names, given.RateHz))
-	dir := filepath.Join(b.TempDir(), "hour")
-	var baseline time.Duration
-	b.ReportAllocs()
-	for b.Loop() {
-		fixture.Must(recording.Save(b.Context(), dir, Options{Jobs: 1}))
-		b.StopTimer()
-		start := time.Now()
-		stress.InBandAll(given.Leads, given.RateHz)
-		baseline += time.Since(start)
-		b.StartTimer()
-	}
-	b.ReportMetric(float64(b.Elapsed())/float64(baseline), "band-passes")
-}

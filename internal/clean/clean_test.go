@@ -2,13 +2,16 @@ package clean
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"testing"
 
 	"github.com/holter-ica/holter/gate"
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/clean/condition"
 	"github.com/holter-ica/holter/internal/clean/tuning"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 	"github.com/holter-ica/holter/internal/lab/simulate"
 	"github.com/holter-ica/holter/internal/lab/stress"
 	"github.com/holter-ica/holter/internal/store"
@@ -105,5 +108,57 @@ func TestARunEndsAtTheCallersError(t *testing.T) {
 	})
 	if !errors.Is(err, full) || chunks != 1 {
 		t.Errorf("%v after %d chunks", err, chunks)
+	}
+}
+
+// gapped has a recording's first minute, a gap, and the rest.
+type gapped struct {
+	leads [][]float32
+	gap   base.Span
+	reads *int
+}
+
+func (g gapped) Read(dst [][]float32, start int64) error {
+	*g.reads++
+	for lead, x := range g.leads {
+		for i := range dst[lead] {
+			switch at := start + int64(i); {
+			case g.gap.Contains(at):
+				dst[lead][i] = vec.NaN()
+			case at < g.gap.Start:
+				dst[lead][i] = x[at]
+			default:
+				dst[lead][i] = x[at-int64(g.gap.Len())]
+			}
+		}
+	}
+	return nil
+}
+
+func TestALongGapIsNotWorkedThroughAndGivesTheSameRows(t *testing.T) {
+	c, given, truth := walk(t, "I", "II")
+	gap, reads := result.Span{StartS: 20, EndS: 3620}, 0
+	c.Source, c.Gaps = gapped{given.Leads, base.SpanOf(gap, c.RateHz), &reads}, []result.Span{gap}
+	c.Samples, c.Span.EndS = c.Samples+3600*250, c.Span.EndS+3600
+	leads, windows, beats := collect(t, c, 2)
+	if reads > 9 || len(leads[1]) != int(c.Samples) || len(windows) != 2*750 || beats < len(truth.Marks)-2 {
+		t.Fatalf("%d blocks read, %d samples, %d windows, %d beats", reads, len(leads[1]), len(windows), beats)
+	}
+	worked := windows[2*30]
+	for i, w := range windows[2*30 : 2*700] {
+		worked.Index, worked.Lead, worked.NegentropyRest = int64(30+i/2), i%2, w.NegentropyRest
+		if fmt.Sprint(w) != fmt.Sprint(worked) || !vec.IsNaN(leads[w.Lead][w.Index*5*250]) {
+			t.Fatalf("%+v, want %+v", w, worked)
+		}
+	}
+}
+
+func TestANamedRestIsMeasuredAsCleaningMeasuresIt(t *testing.T) {
+	c, _, _ := walk(t, "I", "II")
+	_, windows, _ := collect(t, c, 1)
+	got, err := RestNegentropy(t.Context(), c, result.Span{StartS: 115, EndS: 130})
+	want := vec.Median([]float32{windows[2*23+1].Negentropy, windows[2*24+1].Negentropy, windows[2*25+1].Negentropy})
+	if err != nil || got[1] != want {
+		t.Errorf("%v, %v; want %g", got, err, want)
 	}
 }

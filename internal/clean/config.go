@@ -8,6 +8,7 @@ package clean
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/holter-ica/holter/internal/base"
 	"github.com/holter-ica/holter/internal/dsp"
@@ -55,6 +56,8 @@ type Config struct {
 	// Montage tells which electrode a source of noise is.
 	Montage electrode.Montage
 	Without Ablation
+	// Spent, if not nil, hears how long a stage took over a block.
+	Spent func(stage string, took time.Duration)
 }
 
 // Ablation switches parts of the default method off, to measure what each earns.
@@ -102,16 +105,13 @@ type Emit func(chunk *store.Chunk, conditionedUV [][]float32) error
 func Run(ctx context.Context, c Config, cores int, emit Emit) (Findings, error) {
 	p := newPipeline(c)
 	stages := slices.Concat(
-		[]Stage{p.Read(), p.Condition()},
-		p.Search(),
-		[]Stage{
-			p.Label(),
-			p.Fit(),
-			p.Gate(),
-			p.Clean(), // ICA or SWT, under the guard
-			p.Score(),
-			p.Deliver(emit),
-		},
+		p.timed("read", p.Read()),
+		p.timed("condition", p.Condition()),
+		p.timed("beats", append(p.Search(), p.Label())...),
+		p.timed("gates", p.Fit(), p.Gate()),
+		p.timed("noise", p.Clean()), // ICA or SWT, under the guard
+		p.timed("scores", p.Score()),
+		p.timed("deliver", p.Deliver(emit)),
 	)
 	left := c.blocksToWork()
 	for _, idle := range c.idleBlocks(left) {
@@ -127,11 +127,25 @@ func Run(ctx context.Context, c Config, cores int, emit Emit) (Findings, error) 
 	return p.findings(), err
 }
 
+func (p *Pipeline) timed(name string, stages ...Stage) []Stage {
+	for i := 0; i < len(stages) && p.Spent != nil; i++ {
+		run := stages[i].Run
+		stages[i].Run = func(w *Worker, blocks around) error {
+			defer func(start time.Time) { p.Spent(name, time.Since(start)) }(time.Now())
+			return run(w, blocks)
+		}
+	}
+	return stages
+}
+
 // blocksToWork has the numbers of the wanted blocks, and of their context.
 func (c Config) blocksToWork() base.Span {
-	last := base.WindowOf(c.Samples-1, c.RateHz) / blockWindows
-	first := max(0, int64(c.Span.StartS/blockS)-blocksBefore)
-	return base.Between(first, min(last, int64(c.Span.EndS/blockS)+blocksAfter)+1)
+	first, last := int64(c.Span.StartS/blockS), int64(c.Span.EndS/blockS)
+	return base.Between(first-blocksBefore, last+blocksAfter+1).Within(c.allBlocks())
+}
+
+func (c Config) allBlocks() base.Span {
+	return base.Between(0, base.WindowOf(c.Samples-1, c.RateHz)/blockWindows+1)
 }
 
 // Track returns a whole recording in memory, as the beat search is given it.

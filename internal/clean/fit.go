@@ -132,6 +132,14 @@ func qrsGain(scratch *vec.Arena, residual, model []float32) float32 {
 	return 1 + vec.Dot(r, m)/(vec.Dot(m, m)+1e-9)
 }
 
+// negentropyOf is NaN unless the lead is mostly usable in the window.
+func negentropyOf(b *Block, lead int, window base.Span) float32 {
+	if !(faultShare(b, lead, window).total() < 0.5) {
+		return vec.NaN()
+	}
+	return float32(gate.Negentropy(window.Of(b.conditioned[lead], b.samples)))
+}
+
 // measureGates takes the negentropy and the whitening of the conditioned leads, as the paper does.
 func (p *Pipeline) measureGates(scratch *vec.Arena, b *Block) {
 	b.whitening = vec.Resize(b.whitening, b.numWindows)
@@ -140,11 +148,9 @@ func (p *Pipeline) measureGates(scratch *vec.Arena, b *Block) {
 		live := scratch.List(p.Leads)[:0]
 		for lead, x := range b.conditioned {
 			m := &b.measures[w*p.Leads+lead]
-			m.live = faultShare(b, lead, window).total() < 0.5
-			m.negentropy = vec.NaN()
-			if m.live {
+			m.negentropy = negentropyOf(b, lead, window)
+			if m.live = !vec.IsNaN(m.negentropy); m.live {
 				live = append(live, window.Of(x, b.samples))
-				m.negentropy = float32(gate.Negentropy(live[len(live)-1]))
 			}
 		}
 		b.whitening[w] = vec.NaN()

@@ -79,7 +79,9 @@ func (all excerpts) size(quantile float64) float64 {
 	for _, e := range all {
 		size := 0.0
 		for _, changes := range e {
-			size = max(size, floats.Norm(changes, math.Inf(1)))
+			if len(changes) > 0 {
+				size = max(size, floats.Max(changes), -floats.Min(changes))
+			}
 		}
 		if size > 0 {
 			sizes = append(sizes, size)

@@ -95,9 +95,16 @@ func periodicity(scratch *vec.Arena, x, between []float32, longest float32) (bes
 	vec.Clamp(slope, slope, -limit, limit)
 	vec.Mul(squares, slope, slope)
 	byLag := scratch.Zeros(comparedCycles*longestCycle + 2)
-	for lag := shortestCycle; lag <= int(comparedCycles*longest)+1; lag++ {
-		byLag[lag] = correlation(vec.LaggedDot(slope, slope, lag),
-			vec.LaggedDot(squares, between, lag), vec.LaggedDot(between, squares, lag))
+	lags := max(0, int(comparedCycles*longest)+2-shortestCycle)
+	lagged := func(later, earlier []float32) []float32 {
+		padded, sums := scratch.Zeros(len(later)+lags), scratch.Vector(lags)
+		copy(padded, later[shortestCycle:])
+		vec.Correlate(sums, padded, earlier)
+		return sums
+	}
+	cross, laterPower, earlierPower := lagged(slope, slope), lagged(squares, between), lagged(between, squares)
+	for i := range lags {
+		byLag[shortestCycle+i] = correlation(cross[i], laterPower[i], earlierPower[i])
 	}
 	at := func(lag float32) float32 {
 		whole := int(lag)

@@ -86,7 +86,14 @@ func beatRow(cells []beatCell, rateHz, cellMM, headMM float64) *page.Figure {
 
 // centred returns a trace less the median of its valid samples.
 func centred(x []float32) []float32 {
+	const enough = 256 // samples for a median
 	y := make([]float32, len(x))
-	vec.Affine(y, 1, x, -vec.Median(slices.DeleteFunc(slices.Clone(x), vec.IsNaN)))
+	some := y[:0]
+	for i := 0; i < len(x); i += 1 + len(x)/enough {
+		if !vec.IsNaN(x[i]) {
+			some = append(some, x[i])
+		}
+	}
+	vec.Affine(y, 1, x, -vec.Median(some))
 	return y
 }

@@ -37,7 +37,7 @@ func commonestNormal(beats []result.Beat) []result.Beat {
 func (v *view) markBeat(title string, startS float64) (*markedBeat, error) {
 	results, rateHz := v.in.Results, v.Input.RateHz
 	m := &markedBeat{Title: title, Time: v.Clock.At(startS), Figures: "no clear normal beats"}
-	minute := base.SpanOf(result.Span{StartS: startS, EndS: startS + 60}, rateHz)
+	minute := base.SpanOf(result.Span{StartS: startS, EndS: min(startS+60, v.Settings.ToS)}, rateHz)
 	held := minute.Widen(base.Samples(waves.CycleAfterS, rateHz) + 1)
 	leads := vec.ResizeRows(nil, len(v.Input.Leads), held.Len())
 	beats, beatsErr := results.Beats(minute.Start, minute.End)
