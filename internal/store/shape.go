@@ -118,10 +118,15 @@ const (
 )
 
 func toSteps(x float32) int16 {
-	if vec.IsNaN(x) {
-		return noSteps
+	switch steps := x * stepsPerUnit; {
+	case vec.Magnitude(steps) < math.MaxInt16:
+		return int16(math.RoundToEven(float64(steps)))
+	case steps > 0:
+		return math.MaxInt16
+	case steps < 0:
+		return -math.MaxInt16
 	}
-	return int16(math.RoundToEven(float64(max(-math.MaxInt16, min(x*stepsPerUnit, math.MaxInt16)))))
+	return noSteps
 }
 
 func fromSteps(steps int16) float32 {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"encoding/binary"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
@@ -31,4 +32,21 @@ func (c *smallCodec) Encode(dst, src []byte) ([]byte, error) {
 	}
 	defer c.encoders.Put(encoder)
 	return encoder.EncodeAll(src, dst[:0]), nil
+}
+
+// appendStored appends a Zstandard frame that holds content as it is (RFC 8878, section 3.1.1).
+func appendStored(dst, content []byte) []byte {
+	const frameMagic, oneSegmentWithSize, longestBlock = 0xFD2FB528, 0xA0, 128 << 10
+	dst = append(binary.LittleEndian.AppendUint32(dst, frameMagic), oneSegmentWithSize)
+	dst = binary.LittleEndian.AppendUint32(dst, uint32(len(content)))
+	for isLast := false; !isLast; {
+		length := min(len(content), longestBlock)
+		header := length << 3
+		if isLast = length == len(content); isLast {
+			header++
+		}
+		dst = append(append(dst, byte(header), byte(header>>8), byte(header>>16)), content[:length]...)
+		content = content[length:]
+	}
+	return dst
 }

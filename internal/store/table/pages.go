@@ -40,6 +40,8 @@ type chunk struct {
 	rows, values, nulls, unpackedLength int64
 	encodings                           []format.Encoding
 	statistics
+	// untried counts the next pages that are to be stored as they are.
+	untried int
 }
 
 // page is a run of a column's rows.
@@ -136,7 +138,16 @@ func (c *chunk) uses(encoding format.Encoding) {
 
 // pack completes a page's header, and adds it and the content to a part of a chunk.
 func (f *pageFile) pack(c *chunk, part *bytes.Buffer, content []byte, header format.PageHeader) {
-	f.compressed = f.checked(codec.Encode(f.compressed, content))
+	// Packed samples and scores seldom compress. After a page that did not, so many are not tried.
+	const untriedPages, shortestTried, leastGain = 7, 64, 0.02
+	if c.untried > 0 || len(content) < shortestTried {
+		c.untried, f.compressed = max(0, c.untried-1), appendStored(f.compressed[:0], content)
+	} else {
+		f.compressed = f.checked(codec.Encode(f.compressed, content))
+		if float64(len(f.compressed)) > (1-leastGain)*float64(len(content)) {
+			c.untried = untriedPages
+		}
+	}
 	header.UncompressedPageSize, header.CompressedPageSize = int32(len(content)), int32(len(f.compressed))
 	header.CRC = int32(crc32.ChecksumIEEE(f.compressed))
 	encoded := encode(f, &header)

@@ -216,3 +216,13 @@ func TestAFailedWriteIsReported(t *testing.T) {
 		t.Fatal(ending, closing)
 	}
 }
+
+func TestAStoredFrameIsZstandard(t *testing.T) {
+	for _, length := range []int{0, 1, 63, 128 << 10, 128<<10 + 1, 300_000} {
+		content := make([]byte, length)
+		rand.NewChaCha8([32]byte{}).Read(content)
+		if got, err := codec.Decode(nil, appendStored(nil, content)); err != nil || !bytes.Equal(got, content) {
+			t.Errorf("%d bytes come back as %d: %v", length, len(got), err)
+		}
+	}
+}
