@@ -27,7 +27,8 @@ func infoCommand() *cli.Command {
 }
 
 func info(c *cli.Context) error {
-	parts, err := partsOf(c, c.Args().Slice(), "name one recording, as in `holter info day.edf`, or its parts with --join")
+	const remedy = "name one recording, as in `holter info day.edf`, or its parts with --join"
+	parts, err := partsOf(c, c.Args().Slice(), remedy)
 	if err != nil {
 		return err
 	}

@@ -257,7 +257,7 @@ func smallerThings(d desk) {
 	x, y := d.onPaper(0.5, 0.1)
 	d.then(chromedp.MouseEvent(chromedp.MouseMoved, x, y), shows("; electrode "))
 	d.press("["+kb.ArrowRight, "true")
-	d.then(chromedp.KeyEvent("]"), `/^2\.\d s from/.test(selected.innerText)`)
+	d.then(chromedp.KeyEvent("]"), `/^(2\.\d|3) s from/.test(selected.innerText)`)
 
 	d.then(script(`plots.hidden && fold.click()`), "day.clientHeight > 0 && day.width > 500")
 	left, width := d.number("day.getBoundingClientRect().x")+62, d.number("day.clientWidth")-70

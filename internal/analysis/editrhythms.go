@@ -8,7 +8,8 @@ import (
 
 // applyRhythm follows a step that gives a span a rhythm, or takes one from it.
 func (e *editor) applyRhythm(s *step, own base.Span) {
-	for i := e.firstFrom(s.reach.StartS - sameBeatS); i < len(e.beats) && e.beats[i].atS < s.reach.EndS+sameBeatS; i++ {
+	endS := s.reach.EndS + sameBeatS
+	for i := e.firstFrom(s.reach.StartS - sameBeatS); i < len(e.beats) && e.beats[i].atS < endS; i++ {
 		b := &e.beats[i]
 		if b.fate == deleted || !holds(s.reach, base.Milliseconds(b.atS)) {
 			continue

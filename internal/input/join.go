@@ -87,8 +87,8 @@ func absolute(path string) string {
 }
 
 func apart(a, b *part, reason string, values ...any) error {
-	return fmt.Errorf("%s and %s are not parts of one recording: %s; give each recording's parts a folder of their own",
-		a.Path, b.Path, fmt.Sprintf(reason, values...))
+	return fmt.Errorf("%s and %s are not parts of one recording: %s; "+
+		"give each recording's parts a folder of their own", a.Path, b.Path, fmt.Sprintf(reason, values...))
 }
 
 // match checks that all parts are of one patient and have the same signals.

@@ -87,13 +87,18 @@ func TestAPassFollowsTheDefinitionAtEveryLength(t *testing.T) {
 	n := New(pooledShapes, random)
 	var p Pass
 	var scratch vec.Arena
-	for _, steps := range []int{100, 1, 7, 16, 37} {
+	tolerance := 1e-5
+	for round, steps := range slices.Repeat([]int{100, 1, 7, 16, 37}, 2) {
+		if round == 5 {
+			n.Freeze()
+			tolerance = fixedUnit
+		}
 		members := [][]float32{randomValues(random, 6*steps), randomValues(random, 6*steps)}
 		scratch.Release(vec.Mark{})
 		p.Begin(&n, &scratch)
 		got := runPooled(&p, members).Values()
 		for i, want := range plainPooled(&n, members) {
-			if math.Abs(float64(got[i])-want) > 1e-5 {
+			if math.Abs(float64(got[i])-want) > tolerance {
 				t.Fatalf("%d steps: output %d is %g, want %g", steps, i, got[i], want)
 			}
 		}

@@ -116,7 +116,8 @@ func TestAnnotationsHaveGradesRhythmsAndPacedBeats(t *testing.T) {
 		}
 		got = append(got, fmt.Sprintf("%d%s%s/%d", fixture.Must(a, err).Tick, a.Symbol(), a.Text, a.Subtype))
 	}
-	want := strings.Fields("0~gg/0 100+(AFIB/0 100N/0 200[/0 200+(VFL/0 300]/0 300+(U/0 499V/0 500~pu/35 500+(P/0 500//0")
+	want := strings.Fields("0~gg/0 100+(AFIB/0 100N/0 200[/0 200+(VFL/0 300]/0 300+(U/0 " +
+		"499V/0 500~pu/35 500+(P/0 500//0")
 	if !slices.Equal(got, want) {
 		t.Errorf("annotations are %v", got)
 	}

@@ -35,7 +35,8 @@ func predictedBPM(settings result.ExerciseSettings) float64 {
 
 var (
 	anginaPattern = regexp.MustCompile(`(?i)angina|angor|chest (pain|discomfort|tightness|pressure)|brustschmerz`)
-	denialPattern = regexp.MustCompile(`(?i)\b(no|not|nil|without|denie[sd]|free|atypical|keine?|ohne|pas|sans)\b|\bnon.?angin`)
+	denialPattern = regexp.MustCompile(
+		`(?i)\b(no|not|nil|without|denie[sd]|free|atypical|keine?|ohne|pas|sans)\b|\bnon.?angin`)
 	clausePattern = regexp.MustCompile(`(?i)[,;.]|\bbut\b`)
 	stopPattern   = regexp.MustCompile(`(?i)stop|terminat|abbruch|(^|[^-\w])limiting`)
 )

@@ -2,6 +2,7 @@ package labels
 
 import (
 	"github.com/holter-ica/holter/holter/result"
+	"github.com/holter-ica/holter/internal/dsp/vec"
 )
 
 // shortestEpisodeS is the 30 s from which guidelines count an episode of fibrillation or flutter.
@@ -44,7 +45,7 @@ func (l *Labeller) markUnderlying(beats []Beat, odds Odds) {
 	l.path.find(len(beats), changeCosts, evidence, func(i, state int) {
 		l.verdicts[i].Underlying = underlyingRhythms[state]
 	})
-	l.holdToLength(beats)
+	l.holdToLength(beats, odds)
 	for from, to := range stretches(l.verdicts) {
 		switch l.verdicts[from].Underlying {
 		case result.RhythmFibrillation:
@@ -98,8 +99,9 @@ func (l *Labeller) burstOdds(beats []Beat, odds Odds, i int, fastAtria float32) 
 	return bounded(evidence)
 }
 
-// holdToLength keeps an episode of shortestEpisodeS or more, or one that fills most of a strip, and a shorter burst.
-func (l *Labeller) holdToLength(beats []Beat) {
+// holdToLength keeps an episode of shortestEpisodeS or more, or one that fills most of a strip, and a shorter burst
+// that is fast and irregular.
+func (l *Labeller) holdToLength(beats []Beat, odds Odds) {
 	const fewestBeats = 8 // no fewer show that a rhythm is irregular
 	shortestS := min(shortestEpisodeS, (beats[len(beats)-1].AtS-beats[0].AtS)/2)
 	for from, to := range stretches(l.verdicts) {
@@ -109,8 +111,12 @@ func (l *Labeller) holdToLength(beats []Beat) {
 			continue
 		case isLong && (rhythm == result.RhythmFibrillation || lengthS >= shortestEpisodeS):
 			rhythm = result.RhythmFibrillation
-		case 1000*lengthS < slowRRMs*float64(to-from-1):
+		case 1000*lengthS < slowRRMs*float64(to-from-1) && vec.Mean(odds.Irregular[from:to]) > 0:
 			rhythm = result.RhythmSupraventricularRun
+			// Its first beats come before there is evidence of anything but ectopy.
+			for from > 0 && odds.Supraventricular[from-1] > 0 && l.verdicts[from-1].Underlying == result.RhythmSinus {
+				from--
+			}
 		default:
 			rhythm = result.RhythmSinus
 		}

@@ -58,7 +58,8 @@ func RectifyFixed(dst []int16, x []float32, unit float32) {
 func AddFixedProduct(dst []float32, a Windows, b Fixed, bias []float32) {
 	width := len(bias)
 	if a.Width <= 0 || a.Width%fixedRun != 0 || b.rows == 0 || b.rows%a.Width != 0 || len(b.pairs) != b.rows*width ||
-		len(dst)%width != 0 || a.Dilation < 0 || len(a.Values) < (len(dst)/width+(b.rows/a.Width-1)*a.Dilation)*a.Width {
+		len(dst)%width != 0 || a.Dilation < 0 ||
+		len(a.Values) < (len(dst)/width+(b.rows/a.Width-1)*a.Dilation)*a.Width {
 		panic("vec: the matrices do not fit together")
 	}
 	done := fixedProductVector(dst, a, b, bias)

@@ -23,7 +23,8 @@ const (
 	// MostCharacters are a few sentences.
 	MostCharacters = 1000
 	dayS           = 24 * 3600
-	hint           = `write an entry as "14:32, dizzy", "2026-03-02 14:32, dizzy" or, from the start, "+1:30:00, dizzy"`
+	hint           = `write an entry as "14:32, dizzy", "2026-03-02 14:32, dizzy" ` +
+		`or, from the start, "+1:30:00, dizzy"`
 )
 
 // row is what a line says.

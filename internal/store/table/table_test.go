@@ -94,12 +94,12 @@ func TestSamplesEqualWhatTheLibraryWrites(t *testing.T) {
 }
 
 // newReference returns the library's writer. It sorts the columns by name.
-func newReference(out *bytes.Buffer, columns []Column) *parquet.Writer {
+func newReference(out *bytes.Buffer, columns []Column) *parquet.GenericWriter[parquet.Row] {
 	root := parquet.Group{}
 	for _, c := range columns {
 		root[c.Name] = c.Type.node()
 	}
-	return parquet.NewWriter(out, parquet.NewSchema("holter", root))
+	return parquet.NewGenericWriter[parquet.Row](out, parquet.NewSchema("holter", root))
 }
 
 // optional is null where x is NaN.

@@ -84,8 +84,8 @@ func (b Browser) Print(ctx context.Context, out io.Writer, paper string, write f
 		return ctx.Err()
 	case runErr != nil || err != nil:
 		// Not wrapped, since it would be explained as an error of writing.
-		return fmt.Errorf("%s did not print (%v: %s); if it is confined, as a snap is, set TMPDIR to a folder in your "+
-			"home; %s", b, cmp.Or(runErr, err), lastLine(said), ByHand)
+		return fmt.Errorf("%s did not print (%v: %s); if it is confined, as a snap is, "+
+			"set TMPDIR to a folder in your home; %s", b, cmp.Or(runErr, err), lastLine(said), ByHand)
 	}
 	_, err = io.Copy(out, result)
 	return err

@@ -58,7 +58,8 @@ func (v *view) drawHour(hour result.Span) (p hourPage, err error) {
 		return p, err
 	}
 	// Lines begin on the clock's minutes.
-	firstS := hour.StartS - float64(v.Clock.Time(hour.StartS).Second()) - float64(v.Clock.Time(hour.StartS).Nanosecond())/1e9
+	start := v.Clock.Time(hour.StartS)
+	firstS := hour.StartS - float64(start.Second()) - float64(start.Nanosecond())/1e9
 	lines := int(math.Ceil((hour.EndS - firstS) / lineS))
 	f := &page.Figure{WidthMM: widthMM, HeightMM: lineMM * float64(lines+1), Title: "An hour of ECG"}
 	shade, plain, ectopic := f.Path("shade"), f.Path("cleaned"), f.Path("ectopic")
@@ -95,8 +96,8 @@ func (v *view) drawHour(hour result.Span) (p hourPage, err error) {
 		}
 	}
 	p.Title, p.Figure = v.Clock.At(hour.StartS)+" to "+v.Clock.At(hour.EndS), f
-	p.Note = fmt.Sprintf("%s, cleaned, a minute to a line, %.1f mm/mV. Red: ectopic beats. Shaded: poor or unreadable.",
-		v.Input.Leads[lead], 1000*mmPerUV)
+	p.Note = fmt.Sprintf("%s, cleaned, a minute to a line, %.1f mm/mV. Red: ectopic beats. "+
+		"Shaded: poor or unreadable.", v.Input.Leads[lead], 1000*mmPerUV)
 	return p, nil
 }
 

@@ -3,7 +3,7 @@ import { ACCENT, FONT, label } from "./pen.js";
 import { $, clamp, on, state, view } from "./state.js";
 
 /** @typedef {{atS: number, uv: number}} Tip */
-/** @typedef {{key: string, bottom: number, yOf: (uv: number) => number, uvAt: (y: number) => number}} Row */
+/** @typedef {import("./shapes.js").Row} Row */
 
 /** @type {{row: string, tips: Tip[]} | undefined} */
 let calipers;
@@ -24,7 +24,9 @@ export function dropCalipers() {
  */
 export function legAt(x) {
   const NEAR_PX = 6;
-  const isNear = (/** @type {Tip} */ tip) => Math.abs(state.painted.axis.xAt(tip.atS) - x) <= NEAR_PX;
+  const axis = state.painted?.axis;
+  if (!axis) return -1;
+  const isNear = (/** @type {Tip} */ tip) => Math.abs(axis.xAt(tip.atS) - x) <= NEAR_PX;
   return calipers && ownRow() ? calipers.tips.findLastIndex(isNear) : -1;
 }
 
@@ -56,7 +58,7 @@ function describe([first, second]) {
   const ms = Math.round(1000 * Math.abs(second.atS - first.atS));
   const parts = [`${ms} ms`];
   if (ms >= SHORTEST_BEAT_MS) parts.push(`${Math.round(60000 / ms)} bpm`);
-  if (!state.record.uncalibrated) parts.push(`${(Math.round((second.uv - first.uv) / 10) / 100 + 0).toFixed(2)} mV`);
+  if (!state.record?.uncalibrated) parts.push(`${(Math.round((second.uv - first.uv) / 10) / 100 + 0).toFixed(2)} mV`);
   return parts.join(" · ");
 }
 
@@ -66,7 +68,7 @@ function describe([first, second]) {
  */
 export function drawCalipers(pen) {
   const row = ownRow();
-  if (!calipers || !row) return dropCalipers();
+  if (!calipers || !row || !state.painted?.axis) return dropCalipers();
   const { axis, height } = state.painted;
   const xs = calipers.tips.map((tip) => axis.xAt(tip.atS));
   const ys = calipers.tips.map((tip) => row.yOf(tip.uv));

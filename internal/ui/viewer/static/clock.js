@@ -20,7 +20,8 @@ export function moment(record, seconds) {
 export function duration(seconds) {
   // As the report writes it.
   const whole = Math.round(seconds);
-  const pair = (large, small, count) => `${Math.floor(count / 60)} ${large} ${`${count % 60}`.padStart(2, 0)} ${small}`;
+  const pair = (large, small, count) =>
+    `${Math.floor(count / 60)} ${large} ${`${count % 60}`.padStart(2, 0)} ${small}`;
   if (whole < 60) return `${Math.round(10 * seconds) / 10} s`;
   return whole < 3600 ? pair("min", "s", whole) : pair("h", "min", Math.round(whole / 60));
 }

@@ -57,7 +57,7 @@ export class Field {
     if (draftOf(key)?.text === stored && this.sent === undefined) sessionStorage.removeItem(key);
     const draft = draftOf(key);
     if (this.input.value !== (draft?.text ?? stored)) this.input.value = draft?.text ?? stored;
-    this.input.readOnly = !state.record.can_edit;
+    this.input.readOnly = !state.record?.can_edit;
     this.input.classList.toggle("unsaved", draft !== null);
     this.question.hidden = !draft || draft.base === stored || this.sent !== undefined;
     if (!this.question.hidden) this.ask(stored);

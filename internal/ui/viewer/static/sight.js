@@ -25,6 +25,7 @@ function dropUnseen() {
 
 function dropVanished() {
   const { selection, painted, record, editsUnderWay } = state;
+  if (!painted || !record) return;
   const isSettled = editsUnderWay === 0 && painted.data.revision === record.revision && painted.axis && isDrawn();
   if (selection?.type === "beat" && isSettled && painted.data.beats && !beatAt(selection.atS)) select(undefined);
 }
@@ -33,7 +34,9 @@ function dropVanished() {
 function clearPage() {
   for (const canvas of document.querySelectorAll("canvas"))
     canvas.getContext("2d")?.clearRect(0, 0, 2 * canvas.width, 2 * canvas.height);
-  const parts = ["findings", "classes", "edits", "edited", "actions", "selected", "window", "scale", "minute", "leads"];
+  const parts = [
+    "findings", "classes", "edits", "edited", "actions", "selected", "window", "scale", "minute", "leads",
+  ];
   for (const id of parts) $(id)?.replaceChildren();
   for (const id of ["note", "report"]) $(id)?.toggleAttribute("hidden", true);
   for (const id of ["undo", "redo", "reviewed", "pdf", "disclosure"]) $(id)?.toggleAttribute("disabled", true);
@@ -48,6 +51,7 @@ let lastShown = { from: 0, to: 0 };
 /** After a jump, a paper that scrolls shows the finding's lead, or else the clearest. */
 function showBestLead() {
   const { painted, record, selection } = state;
+  if (!painted || !record) return;
   const [shown, paper] = [painted.view, $("paper")];
   const hasJumped = shown.name !== lastShown.name || shown.from > lastShown.to || shown.to < lastShown.from;
   lastShown = shown;

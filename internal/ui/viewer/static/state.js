@@ -7,11 +7,11 @@ export const view = { name: "", from: 0, to: 0, gain: 10, show: "oc", lead: "", 
 
 export const state = {
   // record describes the open recording, and is undefined while one opens.
-  record: undefined,
+  record: /** @type {import("./shapes.js").Recording | undefined} */ (undefined),
   // painted has the view that is on the paper, the answer that it was drawn from, and its layout.
-  painted: undefined,
+  painted: /** @type {import("./shapes.js").Painted | undefined} */ (undefined),
   // selection is what an edit would act on: a beat, a moment, a span, a finding or a class.
-  selection: undefined,
+  selection: /** @type {import("./shapes.js").Selection | undefined} */ (undefined),
   // tool is what a drag does: "pan", "span" or "calipers".
   tool: "pan",
   showsDetails: false,

@@ -4,13 +4,13 @@ import { Field } from "./drafts.js";
 import { settled } from "./edit.js";
 import { $, announce, element, fail, on, say, state, view } from "./state.js";
 
-/** @typedef {{key: string, name: string, text: string}} Detail */
+/** @typedef {import("./shapes.js").Detail} Detail */
 
 /** @type {(id: string) => HTMLInputElement} */
 const input = (id) => /** @type {HTMLInputElement} */ ($(id));
 
 /** @type {() => Detail[]} */
-const details = () => state.record.details;
+const details = () => state.record?.details ?? [];
 
 function addDetailFields() {
   if (input("fields").childElementCount > 0) return;
@@ -22,7 +22,7 @@ function addDetailFields() {
   }
 }
 
-const recorded = () => state.record.review.recorded?.replace("T", " ") ?? "";
+const recorded = () => state.record?.review.recorded?.replace("T", " ") ?? "";
 new Field(input("recorded"), recorded, (text) => ({ action: "recorded", text })).savesOnLeaving();
 
 const diary = new Field(
@@ -93,7 +93,7 @@ function printPDF(isDisclosure) {
 
 on("record", addDetailFields);
 on("record", () => {
-  for (const id of ["enter", "browse", "pdf", "disclosure"]) input(id).disabled = !state.record.can_edit;
+  for (const id of ["enter", "browse", "pdf", "disclosure"]) input(id).disabled = !state.record?.can_edit;
 });
 input("enter").addEventListener("click", () => diary.save());
 input("browse").addEventListener("click", () => input("file").click());
