@@ -93,13 +93,15 @@ func TestDetectorWeightsNeverSeeTheFoldLeftOut(t *testing.T) {
 		}
 		detectorWrite(t, filepath.Join(dir, "nstdb", kind), noise)
 	}
-	for number := 300; number < 306; number++ {
+	// A strip has a dozen beats, so a share of them means something only with ten patients to a fold.
+	for number := 300; number < 330; number++ {
 		writePatient(number, uint64(number))
 	}
 	sourceWithout := func(fold int) string {
 		fitted, err := Detector(t.Context(), Config{DataDir: dir, LeaveOut: fold, Detector: detect.Fitted()})
 		table := fitted.Unseen
-		if err != nil || fold != NoFold && len(table.Rows) != len(detectorConditions) {
+		const withNoHeart = 1 // that condition has no beats to find, and so no row
+		if err != nil || fold != NoFold && len(table.Rows) != len(detectorConditions)-withNoHeart {
 			t.Fatalf("fold %d: %v, %v", fold, err, table)
 		}
 		for _, row := range table.Rows {
