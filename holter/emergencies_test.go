@@ -82,6 +82,21 @@ func TestRealTachycardiaUnderLargeSpikesIsReportedAndKept(t *testing.T) {
 	analyse(t, r).wantRacing(t, r, fromS, 600)
 }
 
+func TestABroadSlowTachycardiaInMotionIsReportedAndKept(t *testing.T) {
+	t.Parallel()
+	r := load(t, "vfdb/611", 900, 1500)
+	onset := slices.IndexFunc(r.Marks, func(m stress.Mark) bool { return strings.HasPrefix(m.Text, "(VT") })
+	given := r.MixEach(motionNoise(t), r.Mask(during(0, 600)), 6, 0)
+	analyse(t, given).wantRacing(t, given, float64(r.Marks[onset].Sample)/r.RateHz, 600)
+}
+
+func TestBranchBlockThatComesAndGoesInOneLeadMakesNoRun(t *testing.T) {
+	t.Parallel()
+	r := load(t, "hard/212", 0, 0)
+	r.Leads, r.Names = r.Leads[1:], r.Names[1:]
+	atMost(t, "ventricular runs", float64(len(analyse(t, r).events(result.VentricularRun))), 0)
+}
+
 func TestEveryKindOfVentricularPacingIsPacedAndNoneIsARun(t *testing.T) {
 	for _, rhythm := range []simulate.Rhythm{
 		simulate.PacedUnipolar, simulate.PacedDual, simulate.PacedBiventricular, simulate.PacedTracking,

@@ -43,9 +43,9 @@ func compose(scratch *vec.Arena, d dice, conducted, ectopy []shape) *Recording {
 	}
 	c.sinusRR = min(c.sinusRR, rrOf(24))
 	episodes := []func(){
-		c.sinus, c.tachycardia, c.supraventricular, c.pacing, c.escape, c.fibrillation, c.chaos,
+		c.sinus, c.tachycardia, c.broadTachycardia, c.supraventricular, c.pacing, c.escape, c.fibrillation, c.chaos,
 	}
-	shares := []float64{5, 3, 2.2, 1.5, 0.2, 0.9, 0.4}
+	shares := []float64{5, 3, 1.2, 2.2, 1.5, 0.2, 0.9, 0.4}
 	if d.chance(0.3) {
 		shares = []float64{1}
 	}
@@ -102,6 +102,18 @@ func (c *composer) tachycardia() {
 		}
 		turned := math.Cos(twist * float64(i))
 		c.beat(focus, Ventricular, rr*c.factor(spread), cycle, gain*math.Copysign(max(0.4, math.Abs(turned)), turned))
+	}
+	c.last += c.sinusRR * c.between(0, 0.6)
+}
+
+// broadTachycardia is slow, and its large complexes fill the cycle, as under a sodium channel blocker.
+// With no sharp edge, only its steadiness tells it from a runner's steps.
+func (c *composer) broadTachycardia() {
+	rr, spread := rrOf(c.scale(118, 190)), c.scale(0.003, 0.03)
+	focus, gain := oneOf(c.dice, c.ectopy).widened(c.between(1.2, 2.2)), c.scale(0.7, 2.5)
+	cycle := rr * c.between(0.5, 1.2)
+	for range int(c.scale(15, 80)) {
+		c.beat(focus, Ventricular, rr*c.factor(spread), cycle, gain)
 	}
 	c.last += c.sinusRR * c.between(0, 0.6)
 }

@@ -38,6 +38,17 @@ func smallCorpus() *Corpus {
 	return New([]Group{{[]*Recording{regular(60), regular(9)}, 0.1}}, Noises{noise, noise, noise}, 40, seeded(3))
 }
 
+func TestAWidenedShapeKeepsItsCentreAndHeight(t *testing.T) {
+	narrow, want := shape(vec.ResizeRows(nil, 1, shapeLength)), shape(vec.ResizeRows(nil, 1, shapeLength))
+	narrow.addBell(0, 0.025, 1000, []float64{1})
+	want.addBell(0, 0.05, 1000, []float64{1})
+	for i, got := range narrow.widened(2)[0] {
+		if vec.Magnitude(got-want[0][i]) > 10 {
+			t.Errorf("sample %d is %g uV, not %g", i, got, want[0][i])
+		}
+	}
+}
+
 func TestExamplesAreFiniteRepeatableAndShowEveryOutput(t *testing.T) {
 	c := smallCorpus()
 	var positive, negative [waveform.Outputs]int

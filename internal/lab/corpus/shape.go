@@ -64,6 +64,19 @@ func (s shape) addBell(atS, widthS, peakUV float64, direction []float64) {
 	}
 }
 
+// widened returns the shape as slower conduction would draw it. What then lies beyond its ends fades out.
+func (s shape) widened(factor float64) shape {
+	const taper = 16
+	wide := shape(vec.ResizeRows(nil, len(s), shapeLength))
+	for lead, x := range wide {
+		track.Interpolator.Resample(x, s[lead], shapeBefore*(1-1/factor), 1/factor)
+		for i := range x {
+			x[i] *= vec.Ramp(float32(min(i, len(x)-1-i)), 0, taper)
+		}
+	}
+	return wide
+}
+
 // near returns a direction that is more or less like another.
 func (d dice) near(direction []float64, spread float64) []float64 {
 	other := make([]float64, len(direction))

@@ -103,6 +103,7 @@ func (n noises) examplesOf(ctx context.Context, detector detect.Model, s source)
 			stretched(oneLead(r, between(random, math.Pi/4, 3*math.Pi/4)), random),
 			n.inAllLeads(r, random),
 			n.inOneLead(stretched(r, random), random),
+			withBranchBlock(oneLead(r, between(random, 0, math.Pi)), random),
 		)
 	case ventricularRhythms:
 		variants = append(variants, oneLead(r, between(random, 0, math.Pi)))
