@@ -9,7 +9,8 @@ const (
 	// A clipped wave stays on one value for clippedS and for clippedSamples. A round peak stays two samples at most.
 	clippedS       = 0.008
 	clippedSamples = 3
-	// It meets or leaves that value by a step of cornerUV, which the top of a round wave does not.
+	// It meets or leaves that value by a step of cornerUV, or stays for saturatedS.
+	// The top of a round wave does neither.
 	cornerUV = 30
 	// nearestLimitUV is the least distance from the lead's median to the limit of a recorder.
 	nearestLimitUV = 50
@@ -38,7 +39,8 @@ func FindClipped(scratch *vec.Arena, dst []base.Span, x []float32, rateHz float6
 			probe = run.End - 1
 			step := max(vec.Magnitude(x[max(valid.Start, run.Start-1)]-level),
 				vec.Magnitude(x[min(valid.End-1, run.End)]-level))
-			if int64(run.Len()) < shortest || step < cornerUV {
+			isRound := step < cornerUV && float64(run.Len()) < saturatedS*rateHz
+			if int64(run.Len()) < shortest || isRound {
 				continue
 			}
 			if vec.IsNaN(baseline) {

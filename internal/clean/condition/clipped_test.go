@@ -25,3 +25,15 @@ func TestFindClippedTellsACutPeakFromARoundOne(t *testing.T) {
 		t.Errorf("cut peaks give %v", runs)
 	}
 }
+
+func TestALongStayOnTheLimitIsClippedHoweverGentlyItBegins(t *testing.T) {
+	const rateHz = 250
+	x := make([]float32, 10*rateHz)
+	for i := range x {
+		fromPeak := float64(i-1250) / 100
+		x[i] = float32(min(300, 400*math.Exp(-fromPeak*fromPeak/2)))
+	}
+	if runs := FindClipped(new(vec.Arena), nil, x, rateHz); len(runs) != 1 || runs[0] != base.Between(1175, 1326) {
+		t.Errorf("the runs are %v", runs)
+	}
+}
