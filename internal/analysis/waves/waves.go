@@ -32,7 +32,7 @@ const (
 	noiseGain  = 1.5
 	// The slope must stay that low for these times. At the tip of a Q or an S wave it does not.
 	onsetLullS = 0.008
-	endLullS   = 0.014
+	endLullS   = 0.018
 	// A wide complex can rest for plateauS. What lies beyond is part of it if it is steeper than a P or T wave.
 	plateauS   = 0.04
 	steepShare = 0.2
