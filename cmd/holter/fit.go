@@ -36,7 +36,11 @@ func fitCommand() *cli.Command {
 			&cli.IntFlag{
 				Name: "leave-out", Usage: "keep the patients of `FOLD` unseen, and score them", DefaultText: "none",
 			},
-			&cli.IntFlag{Name: "steps", Value: fit.WaveformSteps, Usage: "train the waveform net for `N` steps"},
+			&cli.IntFlag{
+				Name: "steps", Usage: "train the waveform net for `N` steps",
+				DefaultText: fmt.Sprintf("%d, or %d with --resume", fit.WaveformSteps, fit.ResumedSteps),
+			},
+			&cli.BoolFlag{Name: "resume", Usage: "train the built-in waveform net further, and not a new one"},
 		},
 		Action: runFit,
 	}
@@ -45,12 +49,15 @@ func fitCommand() *cli.Command {
 func runFit(c *cli.Context) error {
 	config := fit.Config{
 		DataDir: c.String("data"), LeaveOut: fit.NoFold, Steps: c.Int("steps"), Detector: detect.Fitted(),
-		Note: func(step string) { printProblem(c.App.ErrWriter, step) },
+		Resume: c.Bool("resume"), Note: func(step string) { printProblem(c.App.ErrWriter, step) },
 	}
 	if c.IsSet("leave-out") {
 		if config.LeaveOut = c.Int("leave-out"); config.LeaveOut < 0 || config.LeaveOut >= fit.Folds {
 			return usageError(fmt.Sprintf("--leave-out is %d and must be 0, 1 or 2", config.LeaveOut))
 		}
+	}
+	if config.Resume && config.LeaveOut != fit.NoFold {
+		return usageError("the built-in net has seen every fold, so --resume cannot go with --leave-out; drop one")
 	}
 	if config.DataDir == "" || c.Args().Present() {
 		return usageError("fit takes its databases from --data DIR, and no other arguments")
@@ -59,7 +66,7 @@ func runFit(c *cli.Context) error {
 	if only != "" && !slices.ContainsFunc(fittedParts, func(part fittedPart) bool { return part.name == only }) {
 		return usageError(fmt.Sprintf("--only is %q and must be %s", only, partNames))
 	}
-	if config.Steps < 1 {
+	if c.IsSet("steps") && config.Steps < 1 {
 		return usageError(fmt.Sprintf("--steps is %d and must be 1 or more", config.Steps))
 	}
 	if _, err := os.Stat(inSource(c, labelWeights)); err != nil {

@@ -109,7 +109,7 @@ func TestWrongUsage(t *testing.T) {
 		"exercise x --age 200": "--age",
 		"bench --only all":     "--only",
 		"clean x --jobs many":  "--jobs: it takes a number", "view --port 99999": "--port is 99999",
-		"clean x --force=maybe": "true or false",
+		"clean x --force=maybe": "true or false", "fit --data x --resume --leave-out 1": "has seen every fold",
 	} {
 		expect(t, exitUsage, says(part), strings.Fields(args)...)
 	}

@@ -8,14 +8,14 @@ package beats
 //   - MIT-BIH Noise Stress Test Database (Moody, Muldrow and Mark)
 var fittedWeights = Weights{
 	Terms: Evidence{
-		-1.51, // base
-		0.87,  // net
-		1.25,  // match
-		0.83,  // part_match
-		-0.80, // mismatch
-		0.14,  // noisy_mismatch
-		-0.34, // small
-		-3.50, // no_class
+		-2.05, // base
+		0.90,  // net
+		1.33,  // match
+		1.04,  // part_match
+		-1.02, // mismatch
+		0.50,  // noisy_mismatch
+		-0.17, // small
+		-2.75, // no_class
 	},
-	BeatReward: 0, ChangeCost: 2, LargestChangeCost: 1, CloseCost: 0.5,
+	BeatReward: 0, ChangeCost: 1.5, LargestChangeCost: 1.5, CloseCost: 0.5,
 }

@@ -17,7 +17,7 @@ func (e *excerpt) changeHeart() {
 		func() {}, e.arrest, e.splice, e.interpolate, e.paceAtria, e.paceBlindly, e.loseHeart, e.shakeInPause,
 		e.dropSome,
 	}
-	changes[e.weighted(52, 13, 9, 7, 3, 2, 5, 2, 7)]()
+	changes[e.weighted(50, 13, 9, 7, 3, 2, 5, 4, 7)]()
 	if e.races() && e.chance(0.3) {
 		e.paceThroughRacing()
 	}

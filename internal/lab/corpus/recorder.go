@@ -84,7 +84,7 @@ func (e *excerpt) addPop() {
 }
 
 func (e *excerpt) someKind() noiseKind {
-	return noiseKind(e.weighted([]float64{motion: 44, muscle: 14, jolts: 16, steps: 14, tremor: 10, hiss: 2}...))
+	return noiseKind(e.weighted([]float64{motion: 42, muscle: 14, jolts: 15, steps: 13, tremor: 10, hiss: 6}...))
 }
 
 // addBurst adds noise to some leads, for all or part of the time. They may share an electrode, and so the noise.

@@ -20,8 +20,10 @@ type Config struct {
 	DataDir string
 	// LeaveOut is a fold whose patients the weights are not to see, or NoFold.
 	LeaveOut int
-	// Steps is how long the waveform net is trained, or 0 for WaveformSteps.
+	// Steps is how long the waveform net is trained, or 0 for WaveformSteps or ResumedSteps.
 	Steps int
+	// Resume starts the waveform net from that of Detector, and not at random.
+	Resume bool
 	// Detector finds the beats for the parts that come after it.
 	Detector detect.Model
 	// Note is told of each step as it begins.

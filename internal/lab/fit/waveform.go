@@ -14,8 +14,8 @@ import (
 	"github.com/holter-ica/holter/internal/net"
 )
 
-// WaveformSteps is the length of a whole fit of the waveform net.
-const WaveformSteps = 60_000
+// WaveformSteps is the length of a whole fit of the waveform net, and ResumedSteps that of a resumed one.
+const WaveformSteps, ResumedSteps = 60_000, 5_000
 
 // Waveform fits the net that reads the samples. Equal data give equal weights on one kind of processor.
 func Waveform(ctx context.Context, c Config) (*waveform.Model, error) {
@@ -33,7 +33,15 @@ func Waveform(ctx context.Context, c Config) (*waveform.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	model, err := trainWaveform(ctx, examples, cmp.Or(c.Steps, WaveformSteps), c.Note)
+	model, rate, steps := untrainedWaveform(), float32(waveformRate), WaveformSteps
+	if c.Resume {
+		for i, layer := range c.Detector.Net.Net.Layers {
+			copy(model.Net.Layers[i].Weights, layer.Weights)
+		}
+		examples.Label(model)
+		rate, steps = resumedRate, ResumedSteps
+	}
+	err = trainWaveform(ctx, model, examples, rate, cmp.Or(c.Steps, steps), c.Note)
 	model.Credit = creditOf(sources, noiseCredit)
 	return model, err
 }
@@ -51,6 +59,8 @@ const (
 	shards, shardExamples = 4, 6
 	// The rate rises over the first steps, and then falls to 0 in a straight line.
 	waveformRate, waveformRisingShare, waveformDecay = 5e-3, 0.02, 0.03
+	// A resumed fit learns new examples, and moves too little to change its verdict on most others.
+	resumedRate = 2e-4
 	// The net labels what nobody has marked after every so much of the fit, and reports its losses as often.
 	labellingShare = 0.1
 )
@@ -77,10 +87,13 @@ func (s *shard) addExample(examples *corpus.Corpus) {
 	s.gradient.Finish()
 }
 
+func untrainedWaveform() *waveform.Model {
+	return &waveform.Model{Net: net.New(waveform.Shapes(), randomFor("waveform"))}
+}
+
 func trainWaveform(
-	ctx context.Context, examples *corpus.Corpus, steps int, note func(string),
-) (*waveform.Model, error) {
-	model := &waveform.Model{Net: net.New(waveform.Shapes(), randomFor("waveform"))}
+	ctx context.Context, model *waveform.Model, examples *corpus.Corpus, rate float32, steps int, note func(string),
+) error {
 	trainer := net.NewTrainer(&model.Net)
 	trainer.Orthogonal = true
 	var all [shards]shard
@@ -99,7 +112,7 @@ func trainWaveform(
 		}
 		working.Wait()
 		done := float32(step) / float32(steps)
-		trainer.Step(waveformRate*min(done/waveformRisingShare, 1-done), waveformDecay)
+		trainer.Step(rate*min(done/waveformRisingShare, 1-done), waveformDecay)
 		if step%period == 0 {
 			losses := all[0].losses[:]
 			vec.Scale(losses, 1/float32(period*shardExamples), losses)
@@ -108,5 +121,5 @@ func trainWaveform(
 			examples.Label(model)
 		}
 	}
-	return model, ctx.Err()
+	return ctx.Err()
 }

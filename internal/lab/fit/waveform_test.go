@@ -25,7 +25,8 @@ func TestAShortFitFindsTheBeatsOfNewPatientsOnAnyNumberOfCores(t *testing.T) {
 		own := fixture.Must(inParallel(t.Context(), patients, simulatedRecording))
 		noises := corpus.Noises{Motion: hiss, Muscle: hiss, Wander: hiss}
 		examples := corpus.New([]corpus.Group{{Recordings: own, Share: 0.1}}, noises, 60, randomFor("corpus"))
-		return fixture.Must(trainWaveform(t.Context(), examples, steps, func(string) {}))
+		model := untrainedWaveform()
+		return fixture.Must(model, trainWaveform(t.Context(), model, examples, waveformRate, steps, func(string) {}))
 	}
 	model := train(12, 200)
 	var beats, found, matched float64
