@@ -51,7 +51,9 @@ func (f *Features) ratio(of func(*Beat) float32) []float32 {
 func (f *Features) heard(of func(*Beat) float32) []float32 { return f.clamp(f.field(of), -sure, sure) }
 
 // against returns x less its lower quartile among the beats nearby, which are mostly normal.
-func (f *Features) against(x []float32) []float32 { return f.minus(x, f.quantile(x, 15, 0.25)) }
+func (f *Features) against(x []float32) []float32 {
+	return f.minus(x, f.quantile(x, 15, lowerQuartile))
+}
 
 // trust has what tells a real beat from noise.
 func (f *Features) trust() (doubt, grade, noise []float32) {
@@ -110,8 +112,8 @@ func (f *Features) Ventricular() [][]float32 {
 		f.field(func(b *Beat) float32 { return b.Outline.RiseS - b.NormalOutline.RiseS }),
 		f.ratio(func(b *Beat) float32 { return b.Outline.Sharpness - b.NormalOutline.Sharpness }),
 		f.ratio(func(b *Beat) float32 { return b.Outline.TSize - b.NormalOutline.TSize }),
-		pLikeness, f.minus(pLikeness, f.quantile(pLikeness, 15, 0.75)), residue,
-		f.minus(residue, f.quantile(residue, 15, 0.5)),
+		pLikeness, f.minus(pLikeness, f.quantile(pLikeness, 15, upperQuartile)), residue,
+		f.minus(residue, f.quantile(residue, 15, median)),
 		f.gap(func(b *Beat) float32 { return b.OnsetLikeness }),
 		premature, pause, f.clamp(f.abs(pause), 0, fullPause),
 		f.field(func(b *Beat) float32 { return b.PShiftedLikeness }),
@@ -131,7 +133,7 @@ func (f *Features) Ventricular() [][]float32 {
 		f.ratio(func(b *Beat) float32 { return b.Outline.TSize }),
 		f.ratio(func(b *Beat) float32 { return b.PRatio }),
 		f.shift(nearest, -1), f.shift(nearest, 1), f.shift(previous, 1),
-		f.shift(doubt, -1), f.shift(doubt, 1), f.shift(t.early, -1), f.quantile(own, 4, 0.5),
+		f.shift(doubt, -1), f.shift(doubt, 1), f.shift(t.early, -1), f.quantile(own, 4, median),
 	})
 	for _, x := range habits {
 		features = append(features, f.groups.mean(x))
@@ -187,7 +189,7 @@ func (f *Features) Fibrillation(odds Odds) [][]float32 {
 		f.smoothWhere(f.ratio(func(b *Beat) float32 { return b.PSize }), isClear, 16),
 		f.smoothWhere(f.field(func(b *Beat) float32 { return b.PPreviousLikeness }), isClear, 16),
 		stepBack(1), stepBack(2),
-		f.quantile(f.abs(f.minus(f.timing.rr, f.quantile(f.timing.rr, 10, 0.5))), 15, 0.4),
+		f.quantile(f.abs(f.minus(f.timing.rr, f.quantile(f.timing.rr, 10, median))), 15, 0.4),
 	}
 }
 
@@ -207,18 +209,18 @@ func (f *Features) Atrial(odds Odds) [][]float32 {
 	premature := f.heard(func(b *Beat) float32 { return b.Waveform.Premature })
 	pWave := f.heard(func(b *Beat) float32 { return b.Waveform.PWave })
 	return slices.Concat(f.Intervals(ventricular), [][]float32{
-		premature, pWave, f.minus(pWave, f.quantile(pWave, 20, 0.75)),
+		premature, pWave, f.minus(pWave, f.quantile(pWave, 20, upperQuartile)),
 		f.field(func(b *Beat) float32 { return b.Waveform.Known }),
 		f.clamp(odds.Supraventricular, -sure, sure), fibrillation, f.smooth(fibrillation, 32),
 		doubt, grade, noise, unlike, f.against(unlike),
 		f.against(f.ratio(func(b *Beat) float32 { return b.Unrest })),
 		f.field(func(b *Beat) float32 { return b.Outline.WidthS - b.NormalOutline.WidthS }),
-		usual, nearby, previous, size, f.against(size), f.minus(residue, f.quantile(residue, 15, 0.5)),
+		usual, nearby, previous, size, f.against(size), f.minus(residue, f.quantile(residue, 15, median)),
 		f.field(func(b *Beat) float32 { return b.PShiftedLikeness }),
 		f.field(func(b *Beat) float32 { return b.PCoherence }),
 		f.ratio(func(b *Beat) float32 { return b.PRatio }),
-		f.minus(usual, f.quantile(usual, 20, 0.75)),
-		f.minus(usual, f.farQuantile(usual, 300, 0.75)),
+		f.minus(usual, f.quantile(usual, 20, upperQuartile)),
+		f.minus(usual, f.farQuantile(usual, 300, upperQuartile)),
 		f.smoothWhere(usual, conducted, 16), f.smoothWhere(nearby, conducted, 32),
 		f.smoothWhere(previous, conducted, 16), f.smoothWhere(size, conducted, 16), f.smooth(noise, 16),
 	})

@@ -90,7 +90,7 @@ func (t *tachycardia) begin(beats []Beat, verdicts []Verdict, first int) {
 		return
 	}
 	var buffer [steadyBeats]float32
-	median := func(from, to int) float32 {
+	medianRRMs := func(from, to int) float32 {
 		intervals := buffer[:0]
 		for i := from; i < to; i++ {
 			if !beats[i].continues() {
@@ -100,8 +100,8 @@ func (t *tachycardia) begin(beats []Beat, verdicts []Verdict, first int) {
 		}
 		return vec.Median(intervals)
 	}
-	beforeMs := median(first-beforeBeats, first)
-	found := tachycardia{cycleMs: median(first+warmUpBeats, end), class: beats[end-1].Class}
+	beforeMs := medianRRMs(first-beforeBeats, first)
+	found := tachycardia{cycleMs: medianRRMs(first+warmUpBeats, end), class: beats[end-1].Class}
 	if !(found.cycleMs < fastRRMs && beforeMs > 0) {
 		return
 	}

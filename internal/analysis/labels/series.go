@@ -113,6 +113,8 @@ func (s series) constant(value float32) []float32 {
 	return y
 }
 
+const lowerQuartile, median, upperQuartile = 0.25, 0.5, 0.75
+
 // quantile returns a quantile of the values within reach beats.
 func (s series) quantile(x []float32, reach int, share float64) []float32 {
 	y := s.vector()

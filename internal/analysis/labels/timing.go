@@ -23,6 +23,8 @@ const (
 	stepFloor = 0.01
 	// largestChange, in the log of an interval, is a factor of 2.7. Beyond it, more says nothing more.
 	largestChange = 1
+	// longRRQuantile is still a sinus interval where most beats come early, as in a run.
+	longRRQuantile = 0.85
 )
 
 func newTiming(s series, rrMs []float32) *timing {
@@ -51,13 +53,13 @@ func newTiming(s series, rrMs []float32) *timing {
 	t.features = [][]float32{
 		t.rr, t.known, t.early, t.late, t.pause,
 		t.change(t.rr, s.shift(t.rr, -1)), t.change(t.next, t.rr),
-		t.change(t.rr, s.quantile(t.rr, 10, 0.85)),
-		t.change(t.rr, s.farQuantile(t.rr, 50, 0.5)),
-		t.change(t.rr, s.farQuantile(t.rr, 100, 0.85)),
-		t.change(t.rr, s.farQuantile(t.rr, 300, 0.5)),
-		s.log(s.quantile(step, 5, 0.5), stepFloor),
-		s.log(s.quantile(step, 20, 0.25), stepFloor),
-		s.log(s.quantile(step, 20, 0.75), stepFloor),
+		t.change(t.rr, s.quantile(t.rr, 10, longRRQuantile)),
+		t.change(t.rr, s.farQuantile(t.rr, 50, median)),
+		t.change(t.rr, s.farQuantile(t.rr, 100, longRRQuantile)),
+		t.change(t.rr, s.farQuantile(t.rr, 300, median)),
+		s.log(s.quantile(step, 5, median), stepFloor),
+		s.log(s.quantile(step, 20, lowerQuartile), stepFloor),
+		s.log(s.quantile(step, 20, upperQuartile), stepFloor),
 	}
 	// An interval that repeats one of the last few belongs to a pattern, which fibrillation has not.
 	for back := 1; back <= 4; back++ {
@@ -80,7 +82,7 @@ func (t *timing) jumps(cycle []float32) [][]float32 {
 		// A jump's nearness falls to a half over halfBeats.
 		halfBeats = 30
 	)
-	level := t.quantile(cycle, 2, 0.5)
+	level := t.quantile(cycle, 2, median)
 	jump := t.change(t.shift(level, 1), t.shift(level, -2))
 	var features [][]float32
 	for _, direction := range []int{1, -1} {
