@@ -120,7 +120,7 @@ func TestAPageOfLinesLeadsToABeatAndItsStripIsSavedToScale(t *testing.T) {
 }
 
 // timeSteps presses keys that go from the whole recording down to one beat and along it.
-// Each time runs until the next frame after the drawing.
+// Each time runs until the next frame after the drawing. A step past the end draws nothing, and is left out.
 const timeSteps = `void (async () => {
 	const times = [], keys = ["0", ...Array(17).fill(["+", "ArrowRight"]).flat(),
 		"1", ...Array(10).fill("PageDown"), "3", ...Array(5).fill("PageDown"), "1"];
@@ -131,6 +131,7 @@ const timeSteps = `void (async () => {
 			observer.observe(document.body, {attributes: true});
 		});
 		document.body.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
+		if (document.body.ariaBusy != "true") continue;
 		await drawn;
 		await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
 		times.push(performance.now() - start);
