@@ -44,7 +44,7 @@ func TestAWholeReviewInABrowser(t *testing.T) {
 	b.then(chromedp.KeyEvent(kb.Delete), shows("Saved: reject the pause")+"&& !"+shows("Pause (1)")+"&&"+
 		shows("Ventricular run at 08:02:00"))
 
-	b.then(chromedp.KeyEvent("k"+kb.ArrowDown), shows("ventricular beats of class")+
+	b.then(chromedp.KeyEvent("k"+kb.ArrowDown), shows("ventricular beats of class")+"&&"+viewSpans("to < 300")+
 		`&& classes.querySelector("[aria-current=true] canvas[data-drawn]")`)
 	inClass := fixture.Must(chromedp.Run(b.ctx, chromedp.Evaluate[int](`+selected.innerText.match(/\d+/)[0]`)))
 	for _, step := range []struct {

@@ -140,7 +140,8 @@ func aKeyActsOnlyOnWhatIsShown(d desk) {
 func aDoubleClickEditsOnce(d desk) {
 	d.then(d.doubleClick("Reject"), shows("Saved: reject"))
 	d.wantEdits(1)
-	d.then(chromedp.KeyEvent("k"+kb.ArrowDown), shows("beats of class")+"&&"+viewSpans("true"))
+	// The paper goes to the first beat of the class a moment after it is chosen, and takes no edit on the way.
+	d.then(chromedp.KeyEvent("k"+kb.ArrowDown), shows("beats of class")+"&&"+viewSpans("to < 300"))
 	d.then(d.doubleClick("N"), shows("Saved: label"))
 	d.wantEdits(2)
 }
