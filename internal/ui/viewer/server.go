@@ -202,7 +202,19 @@ func withRecording[Answer reply](s *Server, answer func(*recording, query) (Answ
 	}
 }
 
-func (s *Server) use(name string, visit func(*recording) error) error {
+// use may call visit more than once. An edit moves the folder aside for a moment, which fails a read that is under
+// way; the next try waits for the folder to come back.
+func (s *Server) use(name string, visit func(*recording) error) (err error) {
+	const mostTries = 3 // one more edit may follow at once; a fault that lasts is real
+	for range mostTries {
+		if err = s.tryUse(name, visit); err == nil {
+			break
+		}
+	}
+	return err
+}
+
+func (s *Server) tryUse(name string, visit func(*recording) error) error {
 	dir, err := s.folderOf(name)
 	if err != nil {
 		return err

@@ -7,6 +7,7 @@ import (
 	"math"
 	"net/http/httptest"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -167,5 +168,35 @@ func TestAConcernThatIsNoEventIsShown(t *testing.T) {
 	after := ask[description](t, s, "record?").Concerns
 	if len(before) != 0 || len(after) != 1 || !strings.Contains(after[0], "unreadable") {
 		t.Errorf("the concerns are %q, and %q once most is artifact", before, after)
+	}
+}
+
+func TestRequestsAreAnsweredWhileEditsReplaceTheFolder(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows renames no folder with an open file")
+	}
+	s := serveWalk(t)
+	const editCount = 30
+	edited := make(chan error, 1)
+	go func() {
+		var err error
+		for i := 0; i < editCount && err == nil; i++ {
+			edit := result.Edit{Action: "conclusion", Text: fmt.Sprint(i)}
+			_, err = holter.Edit(t.Context(), filepath.Join(s.outDir, "walk"), edit)
+		}
+		edited <- err
+	}()
+	for len(edited) == 0 {
+		w := httptest.NewRecorder()
+		s.ServeHTTP(w, httptest.NewRequest("GET", "http://localhost/api/find?what=beat&record=walk", nil))
+		if w.Code != 200 {
+			t.Errorf("%d %s", w.Code, w.Body)
+		}
+	}
+	if err := <-edited; err != nil {
+		t.Fatal(err)
+	}
+	if got := ask[description](t, s, "record?").Review.Conclusion; got != fmt.Sprint(editCount-1) {
+		t.Errorf("the conclusion is %q, and not the last one", got)
 	}
 }
