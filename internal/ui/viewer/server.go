@@ -133,17 +133,33 @@ func (s *Server) folderOf(name string) (string, error) {
 	return dir, nil
 }
 
+// readFolder may call read more than once. An edit moves the folder aside for a moment, which fails a read that is
+// under way; the next try waits for the folder to come back.
+func (s *Server) readFolder(name string, read func(dir string) error) (err error) {
+	const mostTries = 3 // one more edit may follow at once; a fault that lasts is real
+	for range mostTries {
+		var dir string
+		if dir, err = s.folderOf(name); err == nil {
+			err = read(dir)
+		}
+		if err == nil {
+			break
+		}
+	}
+	return err
+}
+
 // serveFile waits for an edit that is under way, so that it never gives the report from before.
 func (s *Server) serveFile(name string) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		s.editing.Lock()
-		dir, err := s.folderOf(r.URL.Query().Get("record"))
 		var file *os.File
-		if err == nil {
+		err := s.readFolder(r.URL.Query().Get("record"), func(dir string) (err error) {
 			if file, err = os.OpenInRoot(dir, name); err != nil {
-				err = errUnknown
+				return errUnknown
 			}
-		}
+			return nil
+		})
 		s.editing.Unlock()
 		if err != nil {
 			respond(w, "", err)
@@ -193,32 +209,18 @@ func withRecording[Answer reply](s *Server, answer func(*recording, query) (Answ
 		var a Answer
 		q, err := parseQuery(r)
 		if err == nil {
-			err = s.use(r.URL.Query().Get("record"), func(open *recording) (err error) {
-				a, err = answer(open, q)
-				return err
+			err = s.readFolder(r.URL.Query().Get("record"), func(dir string) error {
+				return s.use(dir, func(open *recording) (err error) {
+					a, err = answer(open, q)
+					return err
+				})
 			})
 		}
 		respond(w, a, err)
 	}
 }
 
-// use may call visit more than once. An edit moves the folder aside for a moment, which fails a read that is under
-// way; the next try waits for the folder to come back.
-func (s *Server) use(name string, visit func(*recording) error) (err error) {
-	const mostTries = 3 // one more edit may follow at once; a fault that lasts is real
-	for range mostTries {
-		if err = s.tryUse(name, visit); err == nil {
-			break
-		}
-	}
-	return err
-}
-
-func (s *Server) tryUse(name string, visit func(*recording) error) error {
-	dir, err := s.folderOf(name)
-	if err != nil {
-		return err
-	}
+func (s *Server) use(dir string, visit func(*recording) error) (err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if earlier := s.open; earlier == nil || earlier.dir != dir || !earlier.isCurrent() {

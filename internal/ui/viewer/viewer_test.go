@@ -176,6 +176,7 @@ func TestRequestsAreAnsweredWhileEditsReplaceTheFolder(t *testing.T) {
 		t.Skip("Windows renames no folder with an open file")
 	}
 	s := serveWalk(t)
+	fixture.Must(holter.CleanFile(t.Context(), fixture.File("walk.edf"), s.outDir, holter.Options{})) // for a report
 	const editCount = 30
 	edited := make(chan error, 1)
 	go func() {
@@ -187,10 +188,12 @@ func TestRequestsAreAnsweredWhileEditsReplaceTheFolder(t *testing.T) {
 		edited <- err
 	}()
 	for len(edited) == 0 {
-		w := httptest.NewRecorder()
-		s.ServeHTTP(w, httptest.NewRequest("GET", "http://localhost/api/find?what=beat&record=walk", nil))
-		if w.Code != 200 {
-			t.Errorf("%d %s", w.Code, w.Body)
+		for _, path := range []string{"api/find?what=beat", "report?"} {
+			w := httptest.NewRecorder()
+			s.ServeHTTP(w, httptest.NewRequest("GET", "http://localhost/"+path+"&record=walk", nil))
+			if w.Code != 200 {
+				t.Errorf("%s: %d %s", path, w.Code, w.Body)
+			}
 		}
 	}
 	if err := <-edited; err != nil {
