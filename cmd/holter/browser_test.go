@@ -185,6 +185,11 @@ func script(code string) chromedp.Action[chromedp.Void] {
 	return chromedp.Evaluate[chromedp.Void]("void (" + code + ")")
 }
 
+// leaveBy runs a script that opens another document. It answers first, since the answer could be lost with the page.
+func leaveBy(code string) chromedp.Action[chromedp.Void] {
+	return script("setTimeout(() => " + code + ")")
+}
+
 func goTo(clock string) chromedp.Action[chromedp.Void] {
 	return chromedp.Steps(script("time.select()"), chromedp.KeyEvent(clock+kb.Enter))
 }

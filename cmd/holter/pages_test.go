@@ -69,7 +69,7 @@ func TestTheIndexSortsAndFilters(t *testing.T) {
 	b.then(sortBy(11), lists("p9 p2 p10"))
 	b.then(sortBy(2), lists("p2 p9 p10"))
 	b.then(chromedp.Steps(sortBy(11), chromedp.Click(chromedp.CSS("tbody a"))), shows("Holter report"))
-	b.then(chromedp.Steps(script("history.back()"), chromedp.Sleep(0)), lists("p9 p2 p10"))
+	b.then(leaveBy("history.back()"), lists("p9 p2 p10"))
 	b.then(chromedp.Reload(), lists("p9 p2 p10")+"&&"+shows("Paced"))
 	for words, want := range map[string]string{"AF": "p2", "100": "", "10": "p10", "pvc": "p9"} {
 		b.then(script(fmt.Sprintf(`words.value = %q, filter()`, words)), lists(want))

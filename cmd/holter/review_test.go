@@ -76,7 +76,7 @@ func TestAWholeReviewInABrowser(t *testing.T) {
 
 	b.then(chromedp.Reload(), shows("6 edits in force")+`&& conclusion.value == "<b>Seen" && reviewed.checked &&`+
 		shows(hostile)+"&&"+viewSpans("from < 300 && to > 300")+"&& !"+shows("Saved"))
-	b.then(script("location = report.href"), `location.pathname.endsWith("/report") &&`+
+	b.then(leaveBy("location = report.href"), `location.pathname.endsWith("/report") &&`+
 		`document.readyState == "complete" &&`+shows("<b>Seen")+"&&"+shows(hostile)+"&&"+shows("6 edits"))
 	if pdf := fixture.Must(chromedp.Call(b.ctx, page.PrintToPDF, page.PrintToPDFParams{})).Data; len(pdf) < 20_000 ||
 		!bytes.HasPrefix(pdf, []byte("%PDF")) {

@@ -179,7 +179,7 @@ func theReportWaitsForTheSave(d desk) {
 		script("reviewed.click(), report.click()")), "window.tab && !tab.location.href")
 	<-d.gate
 	d.then(chromedp.Sleep(0), "tab.location.href")
-	d.then(script("location = tab.location.href"), shows("Reviewed by QX"))
+	d.then(leaveBy("location = tab.location.href"), shows("Reviewed by QX"))
 }
 
 func anotherRecordingClearsThePage(d desk) {
